@@ -1,0 +1,31 @@
+"""Sort objects in a lattice with an arm that carries several at once. Importing this loads no ROS."""
+
+from pkgutil import extend_path
+
+# In a checkout, the generated interfaces and the kernels lie in the installed copy of the package.
+__path__ = extend_path(__path__, __name__)
+
+from mblr_ros.model.costs import Costs
+from mblr_ros.model.errors import BadInput, Cancelled, IllegalPlan, MblrError, PlanningFailed
+from mblr_ros.model.plan import Operation, Plan
+from mblr_ros.model.problem import Problem
+from mblr_ros.model.replay import Replay, replay
+from mblr_ros.model.tool import Tool
+from mblr_ros.planners.solve import PLANNERS, plan
+
+__all__ = [
+    "PLANNERS",
+    "BadInput",
+    "Cancelled",
+    "Costs",
+    "IllegalPlan",
+    "MblrError",
+    "Operation",
+    "Plan",
+    "PlanningFailed",
+    "Problem",
+    "Replay",
+    "Tool",
+    "plan",
+    "replay",
+]

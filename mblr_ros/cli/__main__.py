@@ -1,0 +1,55 @@
+"""Finds the subcommand, runs it, and turns errors into a line and an exit status."""
+
+import argparse
+import importlib
+import os
+import pkgutil
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from mblr_ros import cli
+from mblr_ros.model.errors import BadInput, MblrError
+
+DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(BAD_INPUT, f"{self.prog}: {message}\nSee `{self.prog} --help`.\n")
+
+
+def _parser(arguments: Sequence[str]) -> argparse.ArgumentParser:
+    parser = _Parser(prog="mblr", description="Sort objects in a lattice with an arm that carries several at once.")
+    subcommands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    names = [module.name for module in pkgutil.iter_modules(cli.__path__) if not module.name.startswith("_")]
+    # Importing only the subcommand that was asked for keeps the start quick.
+    for name in [name for name in names if name in arguments[:1]] or names:
+        module = importlib.import_module(f"{cli.__name__}.{name}")
+        summary = (module.__doc__ or "").partition("\n")[0]
+        subparser = subcommands.add_parser(name, help=summary, description=module.__doc__)
+        module.configure(subparser)
+        subparser.set_defaults(run=module.run)
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    options = _parser(arguments).parse_args(arguments or ["--help"])
+    try:
+        status: int = options.run(options)
+        sys.stdout.flush()
+        return status
+    except MblrError as error:
+        print(f"mblr: {error}", file=sys.stderr)
+        return BAD_INPUT if isinstance(error, BadInput) else FAILED
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except BrokenPipeError:
+        # The reader, such as `head`, has had enough. Python would complain again at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return DONE
+
+
+if __name__ == "__main__":
+    sys.exit(main())

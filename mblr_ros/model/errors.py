@@ -1,0 +1,36 @@
+"""The package's exceptions. Every message names the cause."""
+
+from collections.abc import Iterable
+
+
+class MblrError(Exception):
+    """Base of every error that this package raises on purpose."""
+
+
+class BadInput(MblrError, ValueError):
+    """A problem, tool, file or setting that cannot be used as given."""
+
+
+class IllegalPlan(MblrError):
+    """A plan that breaks a rule of its problem."""
+
+
+class PlanningFailed(MblrError):
+    """A planner could not finish, though its input was sound."""
+
+
+class Cancelled(MblrError):
+    """The caller asked for the work to stop."""
+
+
+def quoted(value: object, longest: int = 40) -> str:
+    """A user's value, fit for one line of a message."""
+    text = repr(value)
+    return text if len(text) <= longest else text[: longest - 3] + "..."
+
+
+def some(items: Iterable[str], most: int = 5) -> str:
+    """List the first few items and count the rest."""
+    listed = list(items)
+    rest = f" and {len(listed) - most} more" if len(listed) > most else ""
+    return ", ".join(listed[:most]) + rest

@@ -1,0 +1,1 @@
+"""The robot cell: its geometry, kinematics, trajectories and clearance."""

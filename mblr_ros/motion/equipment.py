@@ -1,0 +1,134 @@
+"""The sections of a cell file that say how to reach the drivers and how jobs are run."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from mblr_ros.model.checks import non_negative, positive, whole_number
+from mblr_ros.model.errors import BadInput
+
+
+@dataclass(frozen=True)
+class FingerLinkage:
+    """How a finger gripper's joint maps to its opening: linearly, from `closed` (0 m) to `open` (`stroke` m)."""
+
+    open: float
+    closed: float
+    stroke: float
+
+    def position(self, opening: float) -> float:
+        return self.closed + (self.open - self.closed) * opening / self.stroke
+
+    def opening(self, position: float) -> float:
+        return self.stroke * (position - self.closed) / (self.open - self.closed)
+
+
+_LINKAGES = {
+    "robotiq_2f85": FingerLinkage(0.0, 0.7929, 0.085),
+    "robotiq_2f140": FingerLinkage(0.0, 0.695, 0.14),
+    "robotiq_hande": FingerLinkage(0.025, 0.0, 0.05),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Timed:
+    """The expected seconds enter predictions. A gripper that has not answered after `timeout` has failed."""
+
+    grip_seconds: float = 0.35
+    release_seconds: float = 0.2
+    timeout: float = 3.0
+
+    def __post_init__(self) -> None:
+        for name in ("grip_seconds", "release_seconds", "timeout"):
+            positive(name, getattr(self, name))
+
+
+@dataclass(frozen=True, kw_only=True)
+class FingerGripper(_Timed):
+    """A Robotiq behind a ros2_control gripper controller. `opening` (m) is how far it opens to release."""
+
+    type: Literal["robotiq_2f85", "robotiq_2f140", "robotiq_hande"]
+    controller: str
+    joint: str
+    opening: float
+    action: Literal["GripperCommand", "ParallelGripperCommand"] = "GripperCommand"
+    max_effort: float = 40.0
+    settle_seconds: float = 0.08
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        non_negative("max_effort", self.max_effort)
+        positive("settle_seconds", self.settle_seconds)
+        if positive("opening", self.opening) > self.linkage.stroke:
+            raise BadInput(f"opening is {self.opening} m, but a {self.type} opens to {self.linkage.stroke} m")
+
+    @property
+    def linkage(self) -> FingerLinkage:
+        return _LINKAGES[self.type]
+
+
+@dataclass(frozen=True, kw_only=True)
+class VacuumGripper(_Timed):
+    """An OnRobot VG10 or VGC10 on Modbus TCP. Vacuum is in percent; from `held_vacuum` up, a part is held."""
+
+    type: Literal["onrobot_vg10", "onrobot_vgc10"]
+    host: str = ""
+    port: int = 502
+    unit: int = 65
+    channels: Literal["A", "B", "AB"] = "AB"
+    vacuum: int = 60
+    held_vacuum: int = 25
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        whole_number("port", self.port, 1, 65535)
+        whole_number("unit", self.unit, 0, 255)
+        whole_number("vacuum", self.vacuum, 2, 80)
+        whole_number("held_vacuum", self.held_vacuum, 1, self.vacuum - 1)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ValveGripper(_Timed):
+    """Any valve on a digital output of the UR, with an optional part-present input."""
+
+    type: Literal["digital_output"]
+    output: int
+    grip_level: bool = True
+    input: int | None = None
+    present_level: bool = True
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        whole_number("output", self.output, 0, 17)
+        if self.input is not None:
+            whole_number("input", self.input, 0, 17)
+
+
+Gripper = FingerGripper | VacuumGripper | ValveGripper
+
+
+@dataclass(frozen=True, kw_only=True)
+class Driver:
+    """Where the UR driver is. With no `controller`, the one that obeys the speed slider on this distro is used."""
+
+    namespace: str = "/"
+    controller: str = ""
+    goal_tolerance: float = 0.002
+    path_tolerance: float = 0.05
+    timeout: float = 5.0
+
+    def __post_init__(self) -> None:
+        for name in ("goal_tolerance", "path_tolerance", "timeout"):
+            positive(name, getattr(self, name))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Camera:
+    """A stream is believed once `settle_frames` agree. A camera that reports `once` a job is believed at once."""
+
+    reports: Literal["stream", "once"] = "stream"
+    settle_frames: int = 3
+    timeout: float = 3.0
+
+    def __post_init__(self) -> None:
+        whole_number("settle_frames", self.settle_frames, 1, 1000)
+        positive("timeout", self.timeout)

@@ -1,0 +1,46 @@
+"""A request in the numbers that the kernels work on, and their answer back in labels."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mblr_ros.model.labels import Label
+from mblr_ros.model.plan import Operation
+from mblr_ros.planners.request import Request
+
+NOTHING = -1
+ANYTHING = -2
+
+
+class Encoded:
+    """Read by `read_instance` in kernels/instance.hpp. A kind is the number of a label."""
+
+    def __init__(self, request: Request) -> None:
+        problem, costs = request.problem, request.costs
+        self.labels = [label for label in dict.fromkeys((*problem.start, *problem.held)) if label is not None]
+        self._kinds: dict[Label, int] = {label: kind for kind, label in enumerate(self.labels)}
+        self._kinds[None] = NOTHING
+        self.kinds = len(self.labels)
+        self.start, self.goal, self.held = map(self._encode, (problem.start, problem.goal, problem.held))
+        self.goal[list(problem.free)] = ANYTHING
+        self.keep = np.zeros(len(problem), dtype=np.int32)
+        self.keep[list(problem.keep)] = 1
+        self.positions = np.zeros((len(problem), 3))
+        self.positions[:, : problem.positions.shape[1]] = problem.positions
+        self.arm, self.rest = problem.arm, problem.rest
+        self.buffers, self.heads = request.tool.buffers, request.tool.heads
+        self.costs = costs
+
+    def _encode(self, labels: Sequence[Label]) -> NDArray[np.int32]:
+        return np.fromiter(map(self._kinds.__getitem__, labels), dtype=np.int32, count=len(labels))
+
+    def encode_steps(self, operations: Sequence[Operation]) -> NDArray[np.int32]:
+        """One row (cell, put, take) for each operation."""
+        rows = [(cell, self._kinds[put], self._kinds[take]) for cell, put, take in operations]
+        return np.array(rows, dtype=np.int32).reshape(-1, 3)
+
+    def decode_steps(self, steps: NDArray[np.int32]) -> list[Operation]:
+        labels = np.array([*self.labels, None], dtype=object)  # NOTHING indexes the last
+        columns = zip(steps[:, 0].tolist(), labels[steps[:, 1]].tolist(), labels[steps[:, 2]].tolist(), strict=True)
+        return list(map(Operation._make, columns))

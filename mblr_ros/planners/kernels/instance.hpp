@@ -1,0 +1,42 @@
+// A problem as the kernels see it. Free of Python, so that search code compiles quickly.
+#pragma once
+
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <vector>
+
+namespace mblr {
+
+constexpr int kNothing = -1;
+constexpr int kAnything = -2;  // in `goal` only
+
+struct Step {
+  int cell, put, take;
+};
+
+struct Instance {
+  int cells = 0, kinds = 0, arm = 0, rest = 0, buffers = 1, heads = 2;
+  std::vector<int> start, goal, held, keep;
+  std::vector<std::array<double, 3>> positions;
+
+  // Unweighted means fewest operations first, then least travel. See Costs.
+  bool weighted = false;
+  double operation_cost = 0, travel_cost = 1, pick_cost = 0, put_cost = 0, head_change_cost = 0;
+  // cells x cells, or null. The caller's Costs owns them.
+  const double* leg_table = nullptr;
+  const double* head_change_table = nullptr;
+
+  double leg(int from, int to) const {
+    if (leg_table) return leg_table[static_cast<std::size_t>(from) * cells + to];
+    const auto &a = positions[from], &b = positions[to];
+    const double x = a[0] - b[0], y = a[1] - b[1], z = a[2] - b[2];
+    return std::sqrt(x * x + y * y + z * z);
+  }
+
+  double head_change(int from, int to) const {
+    return head_change_table ? head_change_table[static_cast<std::size_t>(from) * cells + to] : head_change_cost;
+  }
+};
+
+}  // namespace mblr

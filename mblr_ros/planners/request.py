@@ -1,0 +1,42 @@
+"""What a planner is given, and what it gives back."""
+
+import threading
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from mblr_ros.model.costs import Costs
+from mblr_ros.model.plan import Operation
+from mblr_ros.model.problem import Problem
+from mblr_ros.model.tool import Tool
+
+
+@dataclass(frozen=True)
+class Request:
+    """A problem that is known to be solvable. `deadline` is on the `time.monotonic` clock."""
+
+    problem: Problem
+    tool: Tool
+    costs: Costs
+    deadline: float
+    seed: int
+    iterations: int | None
+    workers: int
+    cancel: threading.Event
+
+    @property
+    def seconds_left(self) -> float:
+        return max(0.0, self.deadline - time.monotonic())
+
+    def should_stop(self) -> bool:
+        return self.cancel.is_set() or time.monotonic() >= self.deadline
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A planner's answer, before replay. `lower_bound` and `optimal` are what the planner itself has proven."""
+
+    operations: Sequence[Operation]
+    lower_bound: float = 0.0
+    optimal: bool = False
+    notes: tuple[str, ...] = ()

@@ -1,0 +1,76 @@
+"""The one entry point to all planners."""
+
+import importlib
+import os
+import threading
+import time
+
+from mblr_ros.model.checks import positive, whole_number
+from mblr_ros.model.costs import Costs
+from mblr_ros.model.errors import BadInput, quoted
+from mblr_ros.model.plan import Plan
+from mblr_ros.model.problem import Problem
+from mblr_ros.model.replay import replay
+from mblr_ros.model.tool import Tool
+from mblr_ros.planners.request import Outcome, Request
+
+PLANNERS = ("cycle-following", "cycle-switching", "dp")
+DEFAULT_PLANNER = "dp"
+DEFAULT_TIME_LIMIT = 1.0
+
+
+def plan(
+    problem: Problem,
+    tool: Tool | None = None,
+    costs: Costs | None = None,
+    *,
+    planner: str = DEFAULT_PLANNER,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    seed: int = 0,
+    iterations: int | None = None,
+    workers: int | None = None,
+    cancel: threading.Event | None = None,
+) -> Plan:
+    """Plan the rearrangement. The result has passed `replay`.
+
+    Args:
+        tool: Default: one buffer and two heads.
+        costs: Default: fewest operations, then least travel.
+        planner: One of `PLANNERS`.
+        time_limit: Seconds after which a search returns its best plan.
+        seed: Seeds the planners that draw random numbers.
+        iterations: Ends such a search after this much work, so that a seed gives the same plan on any machine.
+        workers: Threads that a search may use. Default: the cores this process may run on.
+        cancel: Set it from another thread to get the best plan so far at once.
+    """
+    if planner not in PLANNERS:
+        raise BadInput(f"there is no planner {quoted(planner)}; choose from {', '.join(PLANNERS)}")
+    solve = importlib.import_module(f"mblr_ros.planners.{planner.replace('-', '_')}").solve
+    began = time.monotonic()
+    request = Request(
+        problem,
+        tool or Tool(),
+        costs or Costs(),
+        began + positive("the time limit", time_limit),
+        whole_number("the seed", seed, 0, 2**63 - 1),
+        None if iterations is None else whole_number("iterations", iterations, 1, 2**63 - 1),
+        len(os.sched_getaffinity(0)) if workers is None else whole_number("workers", workers, 1, 1024),
+        cancel or threading.Event(),
+    )
+    request.costs.check_fits(len(problem))
+    problem.check_solvable(request.tool)
+    outcome: Outcome = solve(request)
+    played = replay(problem, outcome.operations, request.tool, request.costs)
+    return Plan(
+        problem,
+        request.tool,
+        request.costs,
+        tuple(outcome.operations),
+        played.travel,
+        played.cost,
+        played.cost if outcome.optimal else outcome.lower_bound,
+        outcome.optimal,
+        planner,
+        time.monotonic() - began,
+        outcome.notes,
+    )
