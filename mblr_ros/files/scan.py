@@ -1,0 +1,49 @@
+"""What a file says about a lattice, and what the user says about the file."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from mblr_ros.model.costs import Costs
+from mblr_ros.model.labels import Arrangement
+from mblr_ros.model.lattice import Shape, cell_name
+
+
+@dataclass(frozen=True)
+class Hints:
+    """The command's flags of the same names. `default_shape` serves a file that does not fix its own."""
+
+    shape: Shape | None = None
+    default_shape: Shape | None = None
+    unread: str | None = None
+    racks: tuple[str, ...] = ()
+    sheet: str | None = None
+    layout: str | None = None
+    label_column: str | None = None
+    encoding: str | None = None
+    others: str | None = None
+
+
+@dataclass(frozen=True)
+class Scan:
+    """An arrangement as a file gives it.
+
+    Attributes:
+        unread: Cells whose content is unknown. Their labels are None.
+        lines: Where in the file a cell was given, such as "line 4".
+        racks: The names of the racks, where the file gives them.
+        details: Further keyword arguments for Problem.
+    """
+
+    shape: Shape
+    labels: Arrangement
+    unread: tuple[int, ...] = ()
+    lines: Mapping[int, str] = field(default_factory=dict)
+    racks: tuple[str, ...] = ()
+    goal: Arrangement | None = None
+    details: Mapping[str, Any] = field(default_factory=dict)
+    costs: Costs = field(default_factory=Costs)
+
+    def cell_name(self, cell: int) -> str:
+        names = self.details.get("names")
+        return str(names[cell]) if names else cell_name(self.shape, cell)

@@ -1,0 +1,80 @@
+"""The one place where a user's file becomes bytes and text."""
+
+import codecs
+import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from mblr_ros.model.errors import BadInput, quoted
+
+MAX_BYTES = 32 * 2**20
+
+# UTF-32's mark begins with UTF-16's, so it is tried first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_UNDECODED = range(0xDC80, 0xDD00)
+
+
+@contextmanager
+def naming(place: object) -> Iterator[None]:
+    """Put a file's name, or a place in it, before the message of any BadInput."""
+    try:
+        yield
+    except BadInput as error:
+        raise BadInput(f"{place}: {error}") from None
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise BadInput(f"cannot be read: {error.strerror}") from None
+    if len(data) > MAX_BYTES:
+        raise BadInput(f"the file is larger than the limit of {MAX_BYTES // 2**20} MiB")
+    return data
+
+
+def decode(data: bytes, encoding: str | None = None) -> str:
+    """Text with plain line ends. Bytes of an unknown code page are kept, for `checked_text` to find.
+
+    They do no harm in a title, and a guess would do harm in a label.
+    """
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    name = marked or encoding or _unmarked_utf16(data)
+    try:
+        text = data.decode(name) if name and name != "utf-8" else data.decode("utf-8", "surrogateescape")
+    except LookupError:
+        raise BadInput(f"there is no text encoding {quoted(name)}; try cp1252, mac-roman or shift-jis") from None
+    except UnicodeError:
+        raise BadInput(f"this is not {name} text") from None
+    text = text.lstrip("\ufeff").rstrip("\x00\x1a")
+    if "\x00" in text:
+        raise BadInput("this is not a text file; use CSV, TSV, text, .xlsx, JSON or YAML")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _unmarked_utf16(data: bytes) -> str | None:
+    sample = data[:4096]
+    even, odd = sample[::2].count(0), sample[1::2].count(0)
+    if max(even, odd) * 4 <= len(sample) or min(even, odd) * 4 > max(even, odd):
+        return None
+    return "utf-16-be" if even > odd else "utf-16-le"
+
+
+def checked_text(text: str) -> str:
+    """A label or a rack's name. Accents are composed, so that files from any system agree on them."""
+    if text.isascii():
+        return text
+    if any(ord(character) in _UNDECODED for character in text):
+        shown = "".join("?" if ord(character) in _UNDECODED else character for character in text)
+        raise BadInput(f"{quoted(shown)} is not UTF-8; name the file's encoding, as in --encoding cp1252")
+    if any(unicodedata.category(character) == "Cs" for character in text):
+        raise BadInput(f"{quoted(text)} holds half of a character")
+    return unicodedata.normalize("NFC", text)

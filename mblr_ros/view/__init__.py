@@ -1,0 +1,1 @@
+"""Showing trays, plans and the robot: as text, pictures and pages."""
