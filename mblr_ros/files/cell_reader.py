@@ -1,0 +1,197 @@
+"""Builds dataclasses from a YAML file. Each value is read as its field's type asks, never as YAML guesses."""
+
+import codecs
+import dataclasses
+import difflib
+import math
+import re
+import types
+import typing
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any, Literal, NoReturn, TypeVar
+
+import yaml
+
+from mblr_ros.model.errors import BadInput, quoted
+
+MAX_BYTES = 256 * 1024
+# Aliases can make a small file stand for a vast one.
+MAX_ENTRIES = 50_000
+
+_NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+_TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+Built = TypeVar("Built")
+Entries = dict[str, tuple[yaml.Node, yaml.Node]]
+
+
+class Reader:
+    """One YAML file. Every fault is a BadInput that names the file, the line and the key."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._entries_left = MAX_ENTRIES
+        self.root = self._parse(self._text())
+
+    def fail(self, node: yaml.Node, where: str, cause: str) -> NoReturn:
+        raise BadInput(f"{self.path}, line {node.start_mark.line + 1}: {where + ': ' if where else ''}{cause}")
+
+    def entries(self, node: yaml.Node, where: str, depth: int = 0) -> Entries:
+        """The (key, value) nodes of a mapping by name, with those merged in by `<<`."""
+        if not isinstance(node, yaml.MappingNode):
+            self.fail(node, where, f"expected keys with values, not {_shown(node)}")
+        self._entries_left -= len(node.value) + 1
+        if self._entries_left < 0 or depth > 20:
+            self.fail(node, where, "aliases make this file too large")
+        own: Entries = {}
+        merged: Entries = {}
+        for key, value in node.value:
+            if not isinstance(key, yaml.ScalarNode):
+                self.fail(key, where, f"a key must be a word, not {_shown(key)}")
+            if key.tag.endswith(":merge"):
+                for source in value.value if isinstance(value, yaml.SequenceNode) else [value]:
+                    merged = self.entries(source, where, depth + 1) | merged
+            elif key.value in own:
+                first = own[key.value][0].start_mark.line + 1
+                self.fail(key, where, f"the key {quoted(key.value)} is given twice, first on line {first}")
+            else:
+                own[key.value] = key, value
+        return merged | own
+
+    def section(self, kind: type[Built], node: yaml.Node, where: str, skip: Iterable[str] = (), **given: Any) -> Built:
+        """Build the dataclass `kind`. Keys in `skip` are passed over, and `given` holds further defaults."""
+        fields = {f.name: f for f in dataclasses.fields(kind) if f.init and not f.metadata.get("derived")}  # type: ignore[arg-type]
+        hints = typing.get_type_hints(kind)
+        for name, (key, value) in self.entries(node, where).items():
+            if name in skip:
+                continue
+            if name not in fields:
+                self.fail(key, where, f"unknown key {quoted(name)}; {suggestion(name, fields)}")
+            hint, inner = hints[name], f"{where}.{name}".lstrip(".")
+            if fields[name].metadata.get("one_for_all") and isinstance(value, yaml.ScalarNode):
+                given[name] = tuple(self.value(part, value, inner) for part in typing.get_args(hint))
+            else:
+                given[name] = self.value(hint, value, inner)
+        required = (name for name, f in fields.items() if f.default is f.default_factory is dataclasses.MISSING)
+        if missing := [name for name in required if name not in given]:
+            self.fail(node, where, f"missing {'keys' if missing[1:] else 'key'}: {', '.join(missing)}")
+        try:
+            return kind(**given)
+        except BadInput as error:
+            if not where:
+                raise BadInput(f"{self.path}: {error}") from None
+            self.fail(node, where, str(error))
+
+    def value(self, hint: Any, node: yaml.Node, where: str) -> Any:
+        origin, parts = typing.get_origin(hint), typing.get_args(hint)
+        if not node.tag.startswith("tag:yaml.org,2002:") or "python" in node.tag:
+            self.fail(node, where, f"the tag {quoted(node.tag)} is not supported")
+        if origin in (types.UnionType, typing.Union):
+            return self._one_of(parts, node, where)
+        if origin is tuple:
+            return self._list(parts, node, where)
+        if isinstance(hint, type) and dataclasses.is_dataclass(hint):
+            return self.section(hint, yaml.MappingNode("", [], node.start_mark) if _is_null(node) else node, where)
+        if origin is Literal:
+            text = self._scalar(str, node, where)
+            choices = {str(part): part for part in parts}
+            if text not in choices:
+                self.fail(node, where, f"{quoted(text)} is not one of {', '.join(choices)}")
+            return choices[text]
+        return self._scalar(hint, node, where)
+
+    def _one_of(self, kinds: tuple[Any, ...], node: yaml.Node, where: str) -> Any:
+        if type(None) in kinds and _is_null(node):
+            return None
+        kinds = tuple(kind for kind in kinds if kind is not type(None))
+        if len(kinds) == 1:
+            return self.value(kinds[0], node, where)
+        by_type = {name: kind for kind in kinds for name in typing.get_args(typing.get_type_hints(kind)["type"])}
+        entries = self.entries(node, where)
+        if "type" not in entries:
+            self.fail(node, where, f"missing key: type, one of {', '.join(by_type)}")
+        name = self._scalar(str, entries["type"][1], f"{where}.type")
+        if name not in by_type:
+            self.fail(entries["type"][1], f"{where}.type", f"{quoted(name)} is not one of {', '.join(by_type)}")
+        return self.section(by_type[name], node, where)
+
+    def _list(self, parts: tuple[Any, ...], node: yaml.Node, where: str) -> tuple[Any, ...]:
+        any_length = parts[-1] is Ellipsis
+        if any_length and _is_null(node):
+            return ()
+        if not isinstance(node, yaml.SequenceNode) or not (any_length or len(node.value) == len(parts)):
+            self.fail(node, where, f"expected a list{'' if any_length else f' of {len(parts)}'}, not {_shown(node)}")
+        return tuple(
+            self.value(parts[0 if any_length else index], item, f"{where}[{index}]")
+            for index, item in enumerate(node.value)
+        )
+
+    def _scalar(self, kind: type, node: yaml.Node, where: str) -> Any:
+        if isinstance(node, yaml.ScalarNode):
+            text: str = node.value
+            if kind is str:
+                return "" if _is_null(node) else text
+            if kind is Path and text and "\0" not in text:
+                return (self.path.parent / (Path.home() / text[2:] if text.startswith("~/") else text)).absolute()
+            if kind is bool and text.lower() in _TRUTH:
+                return _TRUTH[text.lower()]
+            if _NUMBER.fullmatch(text.strip()) and math.isfinite(number := float(text)):
+                if kind is float:
+                    return number
+                if kind is int and number.is_integer():
+                    return int(number)
+        wanted = {str: "text", Path: "a path", bool: "true or false", float: "a finite number", int: "a whole number"}
+        self.fail(node, where, f"expected {wanted[kind]}, not {_shown(node)}")
+
+    def _text(self) -> str:
+        try:
+            with self.path.open("rb") as file:
+                data = file.read(MAX_BYTES + 1)
+        except OSError as error:
+            raise BadInput(f"cannot read {self.path}: {error.strerror}") from None
+        if len(data) > MAX_BYTES:
+            raise BadInput(f"{self.path} is larger than the limit of {MAX_BYTES // 1024} KiB")
+        unmarked = "utf-16-be" if data[:1] == b"\0" else "utf-16-le" if data[1:2] == b"\0" else "utf-8-sig"
+        try:
+            return data.decode(next((name for mark, name in _MARKS if data.startswith(mark)), unmarked))
+        except UnicodeDecodeError as error:
+            line = data[: error.start].count(b"\n") + 1
+            raise BadInput(f"{self.path}, line {line}: this is not UTF-8 text; save the file as UTF-8") from None
+
+    def _parse(self, text: str) -> yaml.Node:
+        try:
+            root: yaml.Node | None = yaml.compose(text, yaml.SafeLoader)
+        except yaml.MarkedYAMLError as error:
+            line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
+            cause = ", ".join(part for part in (error.context, error.problem) if part)
+            raise BadInput(f"{self.path}{line}: not valid YAML: {cause}") from None
+        except yaml.YAMLError as error:
+            raise BadInput(f"{self.path}: not valid YAML: {str(error).splitlines()[0]}") from None
+        except RecursionError:
+            raise BadInput(f"{self.path} is nested too deeply") from None
+        if root is None:
+            raise BadInput(f"{self.path} is empty")
+        return root
+
+
+def suggestion(word: str, choices: Iterable[str]) -> str:
+    choices = list(choices)
+    close = difflib.get_close_matches(word.lower()[:100], choices, 1)
+    return f"did you mean {close[0]!r}?" if close else f"choose from {', '.join(choices)}"
+
+
+def _is_null(node: yaml.Node) -> bool:
+    return node.tag.endswith(":null")
+
+
+def _shown(node: yaml.Node) -> str:
+    if isinstance(node, yaml.ScalarNode):
+        return "nothing" if _is_null(node) else quoted(node.value)
+    return f"a list of {len(node.value)}" if isinstance(node, yaml.SequenceNode) else "keys with values"
