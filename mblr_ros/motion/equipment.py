@@ -123,12 +123,19 @@ class Driver:
 
 @dataclass(frozen=True, kw_only=True)
 class Camera:
-    """A stream is believed once `settle_frames` agree. A camera that reports `once` a job is believed at once."""
+    """A stream is believed once `settle_frames` agree, and has failed after `timeout` seconds of silence.
 
-    reports: Literal["stream", "once"] = "stream"
+    A camera that reports `once` a job is believed at once. With `auto`, a frame that no other follows within
+    `report_seconds` is taken for such a report. No arrangement older than `max_age` seconds is acted on.
+    """
+
+    reports: Literal["auto", "stream", "once"] = "auto"
     settle_frames: int = 3
     timeout: float = 3.0
+    report_seconds: float = 1.5
+    max_age: float = 600.0
 
     def __post_init__(self) -> None:
         whole_number("settle_frames", self.settle_frames, 1, 1000)
-        positive("timeout", self.timeout)
+        for name in ("timeout", "report_seconds", "max_age"):
+            positive(name, getattr(self, name))
