@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from mblr_ros.model.costs import Costs
 from mblr_ros.model.plan import Operation
 from mblr_ros.model.problem import Problem
+from mblr_ros.model.replay import replay
 from mblr_ros.model.tool import Tool
 
 
@@ -30,6 +31,14 @@ class Request:
 
     def should_stop(self) -> bool:
         return self.cancel.is_set() or time.monotonic() >= self.deadline
+
+    def best(self, plans: Sequence[Sequence[Operation]]) -> Sequence[Operation]:
+        """The first of the plans that the objective ranks highest."""
+
+        def rank(plan: Sequence[Operation]) -> tuple[int, float]:
+            return 0 if self.costs.weighted else len(plan), replay(self.problem, plan, self.tool, self.costs).cost
+
+        return plans[0] if len(plans) == 1 else min(plans, key=rank)
 
 
 @dataclass(frozen=True)

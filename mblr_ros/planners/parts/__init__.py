@@ -1,0 +1,1 @@
+"""The steps that the cycle planners and `dp` are made of."""
