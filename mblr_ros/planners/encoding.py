@@ -1,13 +1,16 @@
 """A request in the numbers that the kernels work on, and their answer back in labels."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mblr_ros.model.labels import Label
 from mblr_ros.model.plan import Operation
-from mblr_ros.planners.request import Request
+
+if TYPE_CHECKING:
+    from mblr_ros.planners.request import Request
 
 NOTHING = -1
 ANYTHING = -2
@@ -16,7 +19,7 @@ ANYTHING = -2
 class Encoded:
     """Read by `read_instance` in kernels/instance.hpp. A kind is the number of a label."""
 
-    def __init__(self, request: Request) -> None:
+    def __init__(self, request: "Request") -> None:
         problem, costs = request.problem, request.costs
         self.labels = [label for label in dict.fromkeys((*problem.start, *problem.held)) if label is not None]
         self._kinds: dict[Label, int] = {label: kind for kind, label in enumerate(self.labels)}

@@ -3,13 +3,15 @@
 import threading
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 from mblr_ros.model.costs import Costs
 from mblr_ros.model.plan import Operation
 from mblr_ros.model.problem import Problem
 from mblr_ros.model.replay import replay
 from mblr_ros.model.tool import Tool
+from mblr_ros.planners.encoding import Encoded
 
 
 @dataclass(frozen=True)
@@ -25,9 +27,17 @@ class Request:
     workers: int
     cancel: threading.Event
 
+    @cached_property
+    def encoded(self) -> Encoded:
+        return Encoded(self)
+
     @property
     def seconds_left(self) -> float:
         return max(0.0, self.deadline - time.monotonic())
+
+    def share(self, fraction: float) -> "Request":
+        """The same request, with only this fraction of the time that is left."""
+        return replace(self, deadline=self.deadline - (1 - fraction) * self.seconds_left)
 
     def should_stop(self) -> bool:
         return self.cancel.is_set() or time.monotonic() >= self.deadline

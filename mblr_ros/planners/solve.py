@@ -14,7 +14,7 @@ from mblr_ros.model.replay import replay
 from mblr_ros.model.tool import Tool
 from mblr_ros.planners.request import Outcome, Request
 
-PLANNERS = ("cycle-following", "cycle-switching", "dp")
+PLANNERS = ("cycle-following", "cycle-switching", "dp", "opt", "exact")
 DEFAULT_PLANNER = "dp"
 DEFAULT_TIME_LIMIT = 1.0
 
@@ -45,6 +45,8 @@ def plan(
     """
     if planner not in PLANNERS:
         raise BadInput(f"there is no planner {quoted(planner)}; choose from {', '.join(PLANNERS)}")
+    from mblr_ros.planners.bounds import lower_bounds  # so that importing the package needs no built kernel
+
     solve = importlib.import_module(f"mblr_ros.planners.{planner.replace('-', '_')}").solve
     began = time.monotonic()
     request = Request(
@@ -59,8 +61,11 @@ def plan(
     )
     request.costs.check_fits(len(problem))
     problem.check_solvable(request.tool)
+    bounds = lower_bounds(request)
     outcome: Outcome = solve(request)
     played = replay(problem, outcome.operations, request.tool, request.costs)
+    count = len(outcome.operations)
+    optimal = outcome.optimal or bounds.prove(count, played.cost)
     return Plan(
         problem,
         request.tool,
@@ -68,8 +73,8 @@ def plan(
         tuple(outcome.operations),
         played.travel,
         played.cost,
-        played.cost if outcome.optimal else outcome.lower_bound,
-        outcome.optimal,
+        played.cost if optimal else min(played.cost, max(outcome.lower_bound, bounds.on_cost(count))),
+        optimal,
         planner,
         time.monotonic() - began,
         outcome.notes,

@@ -13,7 +13,7 @@ from mblr_ros.model.cycles import Cycle, find_cycles
 from mblr_ros.model.labels import Label
 from mblr_ros.model.plan import Operation
 from mblr_ros.model.problem import Problem
-from mblr_ros.planners.encoding import NOTHING, Encoded
+from mblr_ros.planners.encoding import NOTHING
 from mblr_ros.planners.kernels._tours import Lattice
 from mblr_ros.planners.parts.matching import match
 from mblr_ros.planners.request import Request
@@ -33,7 +33,7 @@ class Moves:
 
     def __init__(self, request: Request) -> None:
         self.opening, problem = _park(request)
-        self.encoded = Encoded(replace(request, problem=problem))
+        self.encoded = (replace(request, problem=problem) if self.opening else request).encoded
         self.lattice = Lattice(self.encoded)
         self.cells, self.arm, self.rest = list(problem.start), problem.arm, problem.rest
         self.hand: Label = None

@@ -1,0 +1,33 @@
+"""What no plan can do better than. The arguments are in docs/algorithms.md."""
+
+from dataclasses import dataclass
+
+from mblr_ros.planners.kernels._exact import bound_start
+from mblr_ros.planners.request import Request
+
+_ROUNDING = 1e-10
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """No plan has fewer than `operations`. Those with just so many cost `with_fewest` or more, the rest `with_more`."""
+
+    operations: int
+    with_fewest: float
+    with_more: float
+    weighted: bool
+
+    def on_cost(self, operations: int) -> float:
+        """A bound on the optimum's cost, given that a legal plan of this many operations exists."""
+        if not self.weighted and operations == self.operations:
+            return self.with_fewest
+        return min(self.with_fewest, self.with_more)
+
+    def prove(self, operations: int, cost: float) -> bool:
+        """Whether they show a legal plan to be optimal."""
+        has_fewest = self.weighted or operations == self.operations
+        return has_fewest and cost <= self.on_cost(operations) * (1 + _ROUNDING)
+
+
+def lower_bounds(request: Request) -> Bounds:
+    return Bounds(*bound_start(request.encoded), request.costs.weighted)

@@ -1,0 +1,35 @@
+"""A search over all legal plans, for any objective, that proves its optimum."""
+
+import sys
+from collections.abc import Sequence
+
+from mblr_ros.model.plan import Operation
+from mblr_ros.planners import dp
+from mblr_ros.planners.kernels import _exact
+from mblr_ros.planners.request import Outcome, Request
+
+MEMORY_LIMIT = 2**30  # bytes
+_SHARE_FOR_DP = 0.1
+
+
+def solve(request: Request) -> Outcome:
+    return improve(request, dp.solve(request.share(_SHARE_FOR_DP)).operations)
+
+
+def improve(request: Request, incumbent: Sequence[Operation], memory_limit: int | None = None) -> Outcome:
+    """Prove a legal plan optimal, or find the optimum. Out of time or memory, give the best plan and bound so far.
+
+    It uses one thread, and `request.iterations` limits the states that it expands.
+    """
+    encoded, memory_limit = request.encoded, memory_limit or MEMORY_LIMIT
+    steps, lower_bound, proven, out_of_memory = _exact.search(
+        encoded,
+        encoded.encode_steps(incumbent),
+        memory_limit,
+        request.iterations or sys.maxsize,
+        request.seconds_left,
+        request.cancel,
+    )
+    why = f"reached its limit of {memory_limit >> 20} MiB" if out_of_memory else "was stopped"
+    notes = () if proven else (f"the exact search {why} before it had a proof",)
+    return Outcome(encoded.decode_steps(steps), lower_bound, proven, notes)

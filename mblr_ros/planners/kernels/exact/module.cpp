@@ -1,0 +1,35 @@
+#include "binding.hpp"
+#include "bound.hpp"
+#include "search.hpp"
+
+namespace mblr::exact {
+namespace {
+
+std::tuple<int, double, double> bound_start(const py::object& encoded) {
+  const Instance instance = read_instance(encoded);
+  py::gil_scoped_release released;
+  const State state(instance);
+  Bound bound(instance);
+  const Needed needed = bound.operations(state);
+  const CostBound cost = bound.cost(state, needed);
+  return {needed.operations, cost.fewest, cost.more};
+}
+
+py::tuple bound_search(const py::object& encoded, const py::object& incumbent, double most_bytes, long most_expansions,
+                       double seconds, const py::object& cancel) {
+  const Instance instance = read_instance(encoded);
+  const std::vector<Step> steps = read_steps(incumbent);
+  const auto work = [&](const Stop& stop) { return search(instance, steps, most_bytes, most_expansions, stop); };
+  const Result result = run_stoppable(seconds, cancel, work);
+  return py::make_tuple(write_steps(result.best), result.lower_bound, result.ending == Ending::kProven,
+                        result.ending == Ending::kOutOfMemory);
+}
+
+}  // namespace
+
+PYBIND11_MODULE(_exact, module) {
+  module.def("bound_start", bound_start);
+  module.def("search", bound_search);
+}
+
+}  // namespace mblr::exact

@@ -1,0 +1,162 @@
+#include "search.hpp"
+
+#include <queue>
+
+#include "bound.hpp"
+#include "nodes.hpp"
+
+namespace mblr::exact {
+namespace {
+
+constexpr int kHeldSlot = -1, kArmSlot = -2, kFrontSlot = -3;
+constexpr double kBytesPerNode = 128;  // with its share of the table and the queue, while those grow
+constexpr double kTie = 1e-11;         // costs this close, as a share, differ by rounding only
+
+// What plans are ranked by. `operations` stays 0 under weights.
+struct Rank {
+  int operations;
+  double cost;
+
+  bool beats(const Rank& other) const {
+    return operations != other.operations ? operations < other.operations : cost < other.cost * (1 - kTie);
+  }
+};
+
+struct Waiting {
+  double estimate;
+  int operations, node;
+
+  // The queue's top is the lowest estimate, and the newest among equals.
+  bool operator<(const Waiting& other) const {
+    if (operations != other.operations) return operations > other.operations;
+    return estimate != other.estimate ? estimate > other.estimate : node < other.node;
+  }
+};
+
+class Search {
+ public:
+  Search(const Instance& instance, const std::vector<Step>& incumbent, const Stop& stop)
+      : instance_(instance),
+        stop_(stop),
+        counted_(!instance.weighted),
+        front_matters_(instance.head_change_table || instance.head_change_cost > 0),
+        bound_(instance),
+        parent_bound_(instance),
+        root_(instance),
+        state_(instance),
+        best_(incumbent),
+        to_beat_{counted_ * static_cast<int>(incumbent.size()), plan_cost(instance, incumbent)} {}
+
+  Result run(double most_bytes, long most_expansions) {
+    consider({where(state_.arm, state_.front), 0, 0, -1, 0, kNothing});
+    for (long expansions = 0; !queue_.empty(); ++expansions) {
+      const Waiting next = queue_.top();
+      if (!Rank{next.operations, next.estimate}.beats(to_beat_)) break;
+      if (next.operations == to_beat_.operations) proven_ = std::max(proven_, next.estimate);
+      if (nodes_.size() * kBytesPerNode > most_bytes) return {best_, proven_, Ending::kOutOfMemory};
+      queue_.pop();
+      if (nodes_.find(nodes_[next.node].key) != next.node) continue;  // reached more cheaply since
+      if (expansions >= most_expansions || !expand(next.node)) return {best_, proven_, Ending::kStopped};
+    }
+    return {best_, to_beat_.cost, Ending::kProven};
+  }
+
+ private:
+  Key where(int arm, int front) const {
+    return front_matters_ ? Key::of(kArmSlot, arm) + Key::of(kFrontSlot, front) : Key::of(kArmSlot, arm);
+  }
+
+  static Key lying(int cell, int kind) {
+    return kind == kNothing ? Key{} : Key::of(cell, kind) - Key::of(kHeldSlot, kind);
+  }
+
+  void restore(int index) {
+    path_.clear();
+    for (; index > 0; index = nodes_[index].parent) path_.push_back({nodes_[index].cell, nodes_[index].put, kNothing});
+    std::reverse(path_.begin(), path_.end());
+    state_ = root_;
+    for (Step& step : path_) {
+      step.take = state_.cells[step.cell];
+      state_.apply(step);
+    }
+  }
+
+  // False if told to stop.
+  bool expand(int index) {
+    restore(index);
+    const Node node = nodes_[index];
+    const int arm = state_.arm, front = state_.front, load = static_cast<int>(state_.held.size());
+    const int needed = parent_bound_(state_).operations;
+    const bool none_to_spare = counted_ && node.operations + needed >= to_beat_.operations;
+    const Key key = node.key - where(arm, front);
+    puts_ = state_.held;
+    puts_.push_back(kNothing);
+    std::sort(puts_.begin(), puts_.end());
+    puts_.erase(std::unique(puts_.begin(), puts_.end()), puts_.end());
+
+    for (int cell = 0; cell < instance_.cells; ++cell) {
+      if (instance_.keep[cell]) continue;
+      const int take = state_.cells[cell];
+      for (int put : puts_) {
+        const Step step{cell, put, take};
+        const bool fits = load < instance_.heads && load + (put == kNothing) <= instance_.buffers;
+        if (take == kNothing ? put == kNothing : !fits) continue;
+        if (none_to_spare && !parent_bound_.may_advance(step)) continue;
+        if ((work_ += instance_.cells) > 8192 && (work_ = 0, stop_())) return false;
+        const Node child{key + where(cell, front_after(step)) + lying(cell, put) - lying(cell, take),
+                         node.cost + approach_cost(instance_, arm, front, step) + handling_cost(instance_, step),
+                         node.operations + counted_,
+                         index,
+                         cell,
+                         put};
+        const int twin = nodes_.find(child.key);
+        if (twin >= 0 && !Rank{child.operations, child.cost}.beats({nodes_[twin].operations, nodes_[twin].cost})) continue;
+        state_.apply(step);
+        path_.push_back(step);
+        consider(child);
+        path_.pop_back();
+        state_.undo(step, arm, front);
+      }
+    }
+    return true;
+  }
+
+  // `state_` and `path_` are the node's.
+  void consider(const Node& node) {
+    const Needed needed = bound_.operations(state_);
+    const int operations = node.operations + counted_ * needed.operations;
+    if (operations > to_beat_.operations) return;
+    if (needed.operations == 0) {
+      // The search goes on from here too: by a cost table, a further stop may be the cheaper way home.
+      const Rank finished{operations, node.cost + return_cost(instance_, state_.arm)};
+      if (finished.beats(to_beat_)) to_beat_ = finished, best_ = path_;
+    }
+    const CostBound left = bound_.cost(state_, needed);
+    const double estimate = node.cost + (counted_ ? left.fewest : std::min(left.fewest, left.more));
+    if (Rank{operations, estimate}.beats(to_beat_)) queue_.push({estimate, operations, nodes_.add(node)});
+  }
+
+  const Instance& instance_;
+  const Stop& stop_;
+  const bool counted_, front_matters_;
+  Bound bound_;
+  OperationBound parent_bound_;
+  const State root_;
+  State state_;
+  std::vector<Step> path_, best_;
+  std::vector<int> puts_;
+  Rank to_beat_;
+  double proven_ = 0;
+  long work_ = 0;
+  Nodes nodes_;
+  std::priority_queue<Waiting> queue_;
+};
+
+}  // namespace
+
+Result search(const Instance& instance, const std::vector<Step>& incumbent, double most_bytes, long most_expansions,
+              const Stop& stop) {
+  return Search(instance, incumbent, stop).run(most_bytes, most_expansions);
+}
+
+}  // namespace mblr::exact
