@@ -1,0 +1,26 @@
+// Beam search over a window, in layers by the number of objects placed.
+#pragma once
+
+#include <optional>
+
+#include "effort.hpp"
+#include "window.hpp"
+
+namespace mblr::search {
+
+// How states are ranked. No one style suits every problem, so the search tries several.
+struct Style {
+  double share;       // travel to come, per unit of distance that objects have still to go
+  double balance;     // weight of the travel lost to strands of unequal length
+  double cut;         // the most that one missing cut can add to that, in operations
+  double lookahead;   // weight of the travel wasted on the way to the nearest target
+  double cycle;       // travel to come for entering a closed cycle, in mean trips
+  double side_width;  // states kept after a step that places nothing, as a share of the width
+  double reach;       // how far behind such a state may rank, in mean trips
+  double slack;
+};
+
+// Widens the beam to use `seconds` of the effort. Returns the window's own steps, if it finds a way through.
+std::optional<Steps> beam_search(const Window& window, const Style& style, Effort& effort, double seconds);
+
+}  // namespace mblr::search

@@ -1,0 +1,62 @@
+// The beam's states, the moves from them, and how these are ranked.
+#pragma once
+
+#include "beam.hpp"
+#include "pool.hpp"
+#include "strands.hpp"
+
+namespace mblr::search {
+
+// All of a state but its cells.
+struct State {
+  double spent = 0;
+  double handling_left = 0;  // the least that the wrong cells will cost, travel aside
+  std::uint64_t cells_key = 0;
+  int trail = -1;
+  Target at = 0, front = kEmpty;  // `front` is what the working head holds
+  std::uint16_t wrong = 0;
+  Hand hand;
+};
+
+class Moves {
+ public:
+  Moves(const Window& window, const Style& style);
+
+  void play(State& state, Target* cells, Move move) const;
+
+  // Offers moves that place an object to `placing`, others to `side`, and any that end the window to `finish`.
+  // Returns the work done.
+  double expand(int parent, const State& state, const Target* cells, Pool& placing, Pool& side);
+
+  State start;
+  std::vector<Target> start_cells;
+  int placements = 0;
+  double mean_trip = 0, handling_limit = kInfinity;
+  Offer finish{kInfinity, kInfinity, 0, -1, {}};  // its parent is a trail
+
+ private:
+  void read_targets();
+  double handling(int cell, Target content) const;
+  double step_cost(const State& state, int cell, Target put, Target take) const;
+  void offer_side_moves(Pool& side);
+  void offer(Pool& pool, int cell, int slot, double travel);
+  double lookahead(int cell, const Hand& hand) const;
+  double imbalance(int cell, int slot) const;
+
+  const Window& window_;
+  Style style_;
+  std::vector<char> wanted_;
+  std::vector<double> refill_price_;
+  double cycle_price_ = 0, parking_price_ = 0;
+  std::optional<Strands> strands_;
+  Imbalance imbalance_;
+  std::vector<float> travel_;
+
+  // The state that is being expanded.
+  int parent_ = 0, offered_ = 0;
+  const State* state_ = nullptr;
+  const Target* cells_ = nullptr;
+  double rank_ = 0;
+};
+
+}  // namespace mblr::search

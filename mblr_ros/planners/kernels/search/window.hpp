@@ -1,0 +1,55 @@
+// A stretch of a plan as a problem of its own: same start, same end, its cells renumbered, its costs in tables.
+#pragma once
+
+#include <vector>
+
+#include "score.hpp"
+
+namespace mblr::search {
+
+// The state of the lattice and the tool between two steps.
+struct Moment {
+  std::vector<int> contents, held;
+
+  void play(const Step& step);
+};
+
+class Window {
+ public:
+  // Steps `first` to `last` (exclusive) of `plan`, which begin at `moment`. A `backward` window runs in reverse,
+  // with puts and takes exchanged: the same problem, but a search meets its ends in the other order.
+  Window(const Instance& instance, const Steps& plan, int first, int last, Moment moment, bool backward);
+
+  // The window's own steps, as steps of the plan.
+  Steps restore(Steps steps) const;
+
+  int exit() const { return cells; }
+  int entry() const { return cells + 1; }
+  const float* legs_from(int from) const { return &legs_[static_cast<std::size_t>(from) * stride]; }
+  const float* legs_to(int to) const { return &(reverse_legs_.empty() ? legs_ : reverse_legs_)[static_cast<std::size_t>(to) * stride]; }
+  float leg(int from, int to) const { return legs_from(from)[to]; }
+  float head_change(int from, int to) const {
+    return changes_.empty() ? flat_change_ : changes_[static_cast<std::size_t>(from) * stride + to];
+  }
+
+  // Rows of the tables are padded to whole blocks, so that loops over them vectorise.
+  static constexpr int kBlock = 8;
+
+  int cells, stride, buffers, heads;
+  bool fewest_operations, changes_heads;
+  // The shortest leg is paid at every stop, so it is counted with `operation`, and legs are what exceeds it.
+  double operation, pick, put, shortest_leg;
+  std::vector<int> contents, held;
+  Steps steps;
+
+ private:
+  void add_spare_cells(const Instance& instance, const Moment& moment, const std::vector<int>& local);
+  void fill_tables(const Instance& instance, int entry_cell, int exit_cell);
+
+  bool backward_;
+  std::vector<int> cell_of_;
+  std::vector<float> legs_, reverse_legs_, changes_;
+  float flat_change_;
+};
+
+}  // namespace mblr::search
