@@ -62,7 +62,7 @@ tool:
 # In the arm's `base` frame, the one that the pendant shows. `mblr teach` prints this section.
 lattice:
   shape: [4, 4]
-  origin: [-0.34, 0.2, 0.03]
+  origin: [-0.36, 0.2, 0.03]
   rpy_degrees: [0, 0, -90]
   pitch: [0.05, 0.05]
   grip_yaw_degrees: 90

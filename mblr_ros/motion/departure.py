@@ -1,0 +1,124 @@
+"""The first move of a program, from wherever the arm stands."""
+
+from functools import reduce
+from itertools import pairwise, product
+
+import numpy as np
+
+from mblr_ros.motion.clearance import CLEAR, Scenes
+from mblr_ros.motion.errors import MotionRefused
+from mblr_ros.motion.geometry import Array, Flags
+from mblr_ros.motion.mover import Leg
+from mblr_ros.motion.paths import Lines
+from mblr_ros.motion.posture import SPARE, UPRIGHT, hover_height, straight_length
+from mblr_ros.motion.stops import Stop, Stops
+from mblr_ros.motion.trajectory import Trajectory
+
+# An arm whose joints are this close to those at the cells is at work, and need not pass through the rest pose.
+_AT_WORK = 0.5
+_NEAR_LATTICE = 0.03
+_RANDOM_DETOURS, _DETOURS_TIMED = 150, 6
+
+
+class Departure:
+    def __init__(self, stops: Stops, joints: Array, occupied: Flags, unknown: Flags, loaded: Flags) -> None:
+        self._stops, self._mover, self._joints, self._loaded = stops, stops.mover, joints, loaded
+        cell, clearance = stops.cell, stops.mover.clearance
+        flange = self._mover.chain.flange(joints[None])
+        self._occupied = occupied.copy()
+        self._heights: dict[tuple[int, int], float] = {}
+        rise = clearance.immersion(joints, loaded, _NEAR_LATTICE) + self._mover.margin + SPARE
+        for head, carries in enumerate(loaded):
+            (shaft,), (height,) = clearance.shafts(flange, head)
+            if shaft >= 0:
+                self._heights[int(shaft), head] = float(height)
+                rise = max(rise, straight_length(cell, bool(carries)) - height)
+                # Where a held object already is, no other can be.
+                if carries and unknown[shaft] and height < cell.objects.height:
+                    self._occupied[shaft] = False
+        self._rise = _at_least_a_millimetre(rise)
+        self._scenes = Scenes(self._occupied[None], loaded[None])
+        if (hit := clearance.hits(joints[None], self._scenes, np.zeros(1, int), 0.0)[0]) != CLEAR:
+            touch = clearance.describe(hit, "touches")
+            raise MotionRefused(f"where the arm stands, {touch}; move it clear by hand, or correct the cell file")
+
+    def to(self, stop: Stop) -> Trajectory | str:
+        """The way to the stop, or what is in it."""
+        stops = self._stops
+        low, high = stops.posture.span()
+        if np.all((low - _AT_WORK <= self._joints) & (self._joints <= high + _AT_WORK)):
+            direct = self._mover.move([self._direct(stop)])[0]
+            if isinstance(direct, Trajectory):
+                return direct
+        if stop == stops.rest:
+            return self._to_rest()
+        onward = self._mover.move([stops.leg(stops.rest, stop, self._occupied, self._loaded)])[0]
+        return onward if isinstance(onward, str) else self._to_rest().then(onward)
+
+    def _direct(self, stop: Stop) -> Leg:
+        end, rise, descent = self._stops.joints(stop), self._rise, self._stops.straight(stop, self._loaded)
+        height = self._heights.get((stop.cell, stop.head))
+        if height is not None and np.abs(end - self._joints).max() < 1:
+            above = height - (hover_height(self._stops.cell) if stop.hovering else 0)
+            line = Lines.along(self._mover.chain, self._joints[None], self._mover.up, np.array([-above]))
+            # Already on the stop's own line: go along it. From the grip itself, back off and come again.
+            if np.abs(line.tops[0] - end).max() < 1e-3 and (stop.hovering or above > 0.001):
+                rise, descent = (abs(above) * side if abs(above) > 0.001 else 0.0 for side in (above < 0, above > 0))
+        return self._leg(self._joints, end, rise, descent)
+
+    def _leg(self, start: Array, end: Array, rise: float = 0.0, descent: float = 0.0) -> Leg:
+        return Leg(start, end, rise, descent, self._occupied, self._loaded, escape=start is self._joints)
+
+    def _to_rest(self) -> Trajectory:
+        direct = self._mover.move([self._direct(self._stops.rest)])[0]
+        if isinstance(direct, Trajectory):
+            return direct
+        for lift in (0.05, 0.0) if self._rise else (0.0, 0.05):
+            if detour := self._detour(self._rise + lift):
+                return detour
+        raise MotionRefused(
+            f"there is no safe way from where the arm stands to its rest pose over "
+            f"{self._stops.name(self._stops.rest)}: {direct}; move it nearer by hand"
+        )
+
+    def _detour(self, rise: float) -> Trajectory | None:
+        """Straight up, then by way of one or two other poses. The shortest that look clear get the full check."""
+        mover, rest = self._mover, self._stops.joints(self._stops.rest)
+        line = Lines.along(mover.chain, self._joints[None], mover.up, np.array([rise]))
+        if not line.straight[0]:
+            return None
+        routes = np.clip(_routes(line.tops[0], rest), mover.lowest, mover.highest)
+        steps = np.diff(routes, axis=1)
+        samples = routes[:, :-1, None] + np.linspace(0, 1, 17)[1:, None] * steps[:, :, None]
+        hits = mover.clearance.hits(samples.reshape(-1, 6), self._scenes, np.zeros(samples.size // 6, int), 0.0)
+        clear = (hits == CLEAR).reshape(len(routes), -1).all(axis=1)
+        for route in routes[clear][np.argsort(np.abs(steps[clear]).sum(axis=(1, 2)), kind="stable")][:_DETOURS_TIMED]:
+            poses = [self._joints, *(after for before, after in pairwise(route) if (after != before).any())]
+            legs = [self._leg(start, end, rise * (start is self._joints)) for start, end in pairwise(poses)]
+            moves = [move for move in mover.move(legs, climb=False) if isinstance(move, Trajectory)]
+            if legs and len(moves) == len(legs):
+                return reduce(Trajectory.then, moves)
+        return None
+
+
+def _at_least_a_millimetre(rise: float) -> float:
+    return max(rise, 0.001) if rise > 0 else 0.0
+
+
+def _routes(start: Array, rest: Array) -> Array:
+    """(k, 4, 6): the start, two poses on the way, and the rest pose."""
+    ways = []
+    for first in product((False, True), repeat=6):
+        ways.append([np.where(first, rest, start)] * 2)
+    # With the arm stretched upward, the pan and the wrist are free to turn.
+    tall = np.array([start[1] + (UPRIGHT[1] - start[1] + np.pi) % (2 * np.pi) - np.pi, 0.0])
+    for early in product((False, True), repeat=3):
+        wrist = np.where(early, rest[3:], start[3:])
+        ways.append([np.r_[start[0], tall, wrist], np.r_[rest[0], tall, rest[3:]]])
+    random = np.random.default_rng(0)
+    for _ in range(_RANDOM_DETOURS):
+        aside = start + random.normal(0, 0.7, 6)
+        ways.append(
+            [aside, np.r_[rest[0], tall, rest[3:]] if random.random() < 0.5 else rest + random.normal(0, 0.5, 6)]
+        )
+    return np.array([[start, *way, rest] for way in ways])

@@ -1,0 +1,140 @@
+"""The shape of a move: straight up, across in joint space, straight down, with the two corners rounded.
+
+The three motions are added together. In a corner the rise slows to a halt while the crossing gathers speed, so the
+rounding lies wholly above the straight part. Progress along a path is a rough estimate of the time.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mblr_ros.motion.geometry import Array, Flags
+from mblr_ros.motion.kinematics import Chain, carry
+from mblr_ros.motion.timing import Dynamics, Paths
+
+INTERVALS = 40
+_FEWEST = 4
+_SHORTEST_CORNER = 0.02
+# In a corner the crossing and the rise share the tool's acceleration.
+_CROSSING_SHARE, _RISING_SHARE = 0.85, 0.6
+_CROOKED = 0.0003
+_NODES = (1 - np.cos(np.linspace(0, np.pi, 6))) / 2
+_FIT = np.linalg.inv(np.vander(_NODES, increasing=True)[1:, 1:])
+
+
+@dataclass(frozen=True)
+class Lines:
+    """k straight lines of the flange from `feet` (k, 6), as polynomials in the fraction of the line."""
+
+    feet: Array
+    coefficients: Array
+    straight: Flags
+
+    @staticmethod
+    def along(chain: Chain, feet: Array, direction: Array, lengths: Array) -> "Lines":
+        count, flange = len(_NODES) - 1, chain.flange(feet)
+        targets = np.repeat(flange, count, axis=2)
+        targets[3] += direction[:, None] * np.outer(lengths, _NODES[1:]).ravel()
+        joints, arrived = chain.refine(np.repeat(feet, count, axis=0), targets)
+        coefficients = _FIT @ (joints.reshape(-1, count, 6) - feet[:, None])
+        lines = Lines(feet, coefficients, np.asarray(arrived.reshape(-1, count).all(axis=1)))
+        for fraction in (0.2, 0.5, 0.8):
+            error = chain.flange(lines.at(np.full((len(feet), 1), fraction))[0][:, 0]) - flange
+            error[3] -= direction[:, None] * lengths * fraction
+            lines.straight[np.abs(error).max(axis=(0, 1)) > _CROOKED] = False
+        return lines
+
+    @property
+    def tops(self) -> Array:
+        tops: Array = self.feet + self.coefficients.sum(axis=1)
+        return tops
+
+    def at(self, fractions: Array) -> tuple[Array, Array]:
+        """Joints and their derivatives, each (k, n, 6), at (k, n) fractions."""
+        degrees = np.arange(1, len(_NODES))
+        powers = fractions[..., None] ** (degrees - 1)
+        joints = self.feet[:, None] + (powers * fractions[..., None]) @ self.coefficients
+        return joints, (powers * degrees) @ self.coefficients
+
+
+def shape(dynamics: Dynamics, up: Array, ends: Array, straights: Array, rounding: float) -> tuple[Paths, Flags]:
+    """The paths between `ends` (2, k, 6), and which of them exist.
+
+    `straights` (2, k) says how far each must first rise along `up` and at last descend; a corner adds at most
+    `rounding` metres to that.
+    """
+    chain, count = dynamics.chain, ends.shape[1]
+    clear = Lines.along(chain, ends.reshape(-1, 6), up, straights.ravel()).tops.reshape(ends.shape)
+    corner, cruise = _crossing_seconds(dynamics, clear)
+    # A move that only rises, or only descends, has no corners.
+    plumb = (np.abs(clear[1] - clear[0]).max(axis=1) < 1e-7) & ((straights > 0).sum(axis=0) == 1)
+    speeds = np.minimum(np.sqrt(2 * dynamics.tool_acceleration * straights), dynamics.tool_speed)
+    speeds = np.minimum(speeds, np.minimum(_RISING_SHARE * dynamics.tool_acceleration * corner, 2 * rounding / corner))
+    corner, cruise = np.where(plumb, 0, corner), np.where(plumb, 0, cruise)
+    heights = straights + speeds * corner / 2
+    lines = [Lines.along(chain, ends[end], up, heights[end]) for end in (0, 1)]
+
+    upright = straights / np.maximum(speeds, 1e-12)
+    spans = np.array([upright[0], corner, cruise, corner, upright[1]]).T
+    seconds = np.sqrt(2 * straights / dynamics.tool_acceleration)
+    progress = _knots(spans, np.array([seconds[0], corner, cruise / 2, corner, seconds[1]]).T)
+    # Each end is measured from its own side, so that the path meets it exactly.
+    elapsed = np.array([progress, progress[:, -1:] - progress])
+    turning = np.maximum(corner, 1e-12)[:, None]
+    past = elapsed - upright[..., None]
+    turned = np.clip(past / turning, 0, 1) * ~plumb[:, None]
+
+    pace = 1 / np.maximum(corner + cruise, 1e-12)[:, None]
+    covered = pace * (turning * turned**2 / 2 + np.maximum(past - turning, 0))
+    across = np.where(past[0] <= past[1], covered[0], 1 - covered[1])[..., None]
+    across_rate = (pace * turned.min(axis=0))[..., None]
+    tops = np.array([line.tops for line in lines])
+    chord, arch = (tops[1] - tops[0])[:, None], _arch(dynamics, up, tops)[:, None]
+    joints = tops[0][:, None] + across * (chord + 4 * (1 - across) * arch)
+    slopes = across_rate * (chord + 4 * (1 - 2 * across) * arch)
+    for end, sign in enumerate((1, -1)):
+        rate = (speeds[end] / np.maximum(heights[end], 1e-12))[:, None]
+        risen = np.minimum(elapsed[end], upright[end][:, None]) + turning * (turned[end] - turned[end] ** 2 / 2)
+        on_line, slope = lines[end].at(rate * risen)
+        joints += on_line - tops[end][:, None]
+        slopes += sign * slope * (rate * (1 - turned[end]))[..., None]
+    joints[:, 0], joints[:, -1] = ends
+    slopes[np.abs(slopes) < 1e-12] = 0.0
+    return Paths(progress, joints, slopes), (lines[0].straight & lines[1].straight).reshape(count)
+
+
+def _crossing_seconds(dynamics: Dynamics, ends: Array) -> tuple[Array, Array]:
+    """How long a crossing spends gathering speed, and how long at full speed."""
+    chord = ends[1] - ends[0]
+    waypoints = ends[0] + np.linspace(0, 1, 5)[:, None, None] * chord
+    tips = carry(dynamics.chain.flange(waypoints.reshape(-1, 6)), dynamics.tips).reshape(-1, 3, 5, len(chord))
+    distance = np.linalg.norm(np.diff(tips, axis=2), axis=1).sum(axis=1).max(axis=0)
+    at_speed = np.maximum((np.abs(chord) / dynamics.joint_speed).max(axis=1), distance / dynamics.tool_speed)
+    squared = np.maximum(
+        (np.abs(chord) / dynamics.joint_acceleration).max(axis=1),
+        distance / (_CROSSING_SHARE * dynamics.tool_acceleration),
+    )
+    corner = np.maximum(np.minimum(np.sqrt(squared), squared / np.maximum(at_speed, 1e-12)), _SHORTEST_CORNER)
+    cruise = at_speed - corner
+    return corner, np.where(cruise > _SHORTEST_CORNER, cruise, 0.0)
+
+
+def _arch(dynamics: Dynamics, up: Array, ends: Array) -> Array:
+    """What to add to the joints half-way across, where a straight line in joint space would let the tool sag."""
+    middle = ends.mean(axis=0)
+    flange = dynamics.chain.flange(np.concatenate([*ends, middle]))
+    lowest = np.einsum("kim,i->km", carry(flange, dynamics.tips), up).min(axis=0).reshape(3, -1)
+    raised = flange[..., 2 * len(middle) :].copy()
+    raised[3] += up[:, None] * np.maximum(lowest[:2].mean(axis=0) - lowest[2], 0)
+    joints, arrived = dynamics.chain.refine(middle, raised, rounds=6)
+    return np.where(arrived[:, None], joints - middle, 0.0)
+
+
+def _knots(spans: Array, weights: Array) -> Array:
+    """Progress at the knots, shared among the parts of each path by weight. Each part begins and ends on a knot."""
+    used = spans > 0
+    spare = INTERVALS - _FEWEST * used.sum(axis=1, keepdims=True)
+    shares = np.round(np.cumsum(weights, axis=1) / weights.sum(axis=1, keepdims=True) * spare)
+    counts = np.diff(shares, axis=1, prepend=0).astype(int) + _FEWEST * used
+    steps = np.repeat((spans / np.maximum(counts, 1)).ravel(), counts.ravel()).reshape(-1, INTERVALS)
+    return np.pad(np.cumsum(steps, axis=1), ((0, 0), (1, 0)))

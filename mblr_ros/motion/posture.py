@@ -1,0 +1,141 @@
+"""The joint angles at every cell for every head, all on one IK branch and with no joint wound up."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mblr_ros.motion.cell import Cell
+from mblr_ros.motion.clearance import CLEAR, Scenes
+from mblr_ros.motion.geometry import Array, Flags, nearest_turn, pose
+from mblr_ros.motion.kinematics import BRANCHES, as_frames
+from mblr_ros.motion.mover import Mover
+from mblr_ros.motion.paths import Lines
+
+UPRIGHT = np.radians([0, -90, 0, -90, 0, 0])
+# Elbow up and wrist above the tool. The pan and wrist 3 follow from where the lattice is.
+_USUAL = np.radians([0, -90, 90, -90, -90, 0])
+# How far a move may stray beyond the angles at the cells, in radians.
+_SLACK = 0.15
+# Beyond the clearance, for a path that is not perfectly level.
+SPARE = 0.002
+
+
+def grip_poses(cell: Cell) -> Array:
+    """(cells, 4, 4): where a head's frame must be to grip."""
+    facing = cell.lattice.pose @ pose(rpy=(np.pi, 0, np.radians(cell.lattice.grip_yaw_degrees)))
+    poses = np.tile(facing, (cell.lattice.size, 1, 1))
+    poses[:, :3, 3] = cell.positions()
+    return poses
+
+
+def straight_length(cell: Cell, loaded: bool) -> float:
+    """How far a head must rise from a cell before it may move sideways."""
+    immersed = cell.objects.height if loaded else cell.objects.grip_depth
+    return max(immersed + cell.limits.clearance + SPARE, cell.lattice.approach)
+
+
+def hover_height(cell: Cell) -> float:
+    return straight_length(cell, True) + cell.lattice.hover
+
+
+@dataclass(frozen=True, eq=False)
+class Posture:
+    """Joints (cells, heads, 6) at the `grips` and at the `hovers` above them; NaN where out of reach."""
+
+    grips: Array
+    hovers: Array
+
+    @property
+    def reachable(self) -> Flags:
+        return ~np.isnan(self.grips[..., 0])
+
+    def span(self) -> tuple[Array, Array]:
+        """The lowest and highest angle of each joint."""
+        used = np.concatenate([self.grips[self.reachable], self.hovers[self.reachable]])
+        return used.min(axis=0), used.max(axis=0)
+
+    def wound(self, mover: Mover, joints: Array) -> "Posture":
+        """The same poses, with whole turns added so that an arm at `joints` has the shortest way to them."""
+        rest = self.hovers[mover.cell.lattice.rest, 0]
+        used = np.concatenate([self.grips, self.hovers])
+        heads = self.reachable.any(axis=0)
+        low, high = np.nanmin(used[:, heads], axis=0), np.nanmax(used[:, heads], axis=0)
+        turns = np.zeros(self.grips.shape[1:])
+        for joint in range(6):
+            limits = mover.lowest[joint], mover.highest[joint]
+            turns[heads, joint] = _turns(low[:, joint], high[:, joint], rest[joint], joints[joint], limits)
+        return Posture(self.grips + turns, self.hovers + turns)
+
+
+def _turns(low: Array, high: Array, rest: float, angle: float, limits: tuple[float, float]) -> Array:
+    """For one joint, what to add for each head, given the range that each needs."""
+    options = []
+    for shift in np.round((angle - rest) / (2 * np.pi)) + np.array([0, -1, 1, -2, 2]):
+        turns = np.full(len(low), 2 * np.pi * shift)
+        # A head half a turn from the first can as well be reached the other way round.
+        turns[1:] += 2 * np.pi * ((low + turns < limits[0] + _SLACK) * 1 - (high + turns > limits[1] - _SLACK))[1:]
+        least, most = (low + turns).min(), (high + turns).max()
+        if least >= limits[0] + _SLACK and most <= limits[1] - _SLACK and most - least <= high.max() - low.min() + 0.2:
+            # An arm that is already at work keeps its turns.
+            options.append((not least - _SLACK <= angle <= most + _SLACK, abs(rest + turns[0] - angle), turns))
+    return min(options, key=lambda option: option[:2])[2] if options else np.zeros(len(low))
+
+
+def find_posture(mover: Mover) -> Posture:
+    cell = mover.cell
+    heads, wanted = len(cell.tool.heads), cell.arm.posture_degrees
+    flanges = grip_poses(cell)[:, None] @ np.linalg.inv([head.pose for head in cell.tool.heads])
+    # The branch is chosen at the rest cell, so that it does not depend on the lattice's shape. If that is out of
+    # reach, the cell at the most comfortable distance serves to report on the others.
+    distances = np.linalg.norm(flanges[:, 0, :3, 3], axis=1)
+    fallback = int(np.abs(distances + cell.arm.dimensions.dh[1]).argmin())
+    anchor, branch = cell.lattice.rest, _branch(mover, flanges[cell.lattice.rest])
+    if branch is None:
+        anchor, branch = fallback, _branch(mover, flanges[fallback])
+    grips = mover.chain.inverse(as_frames(flanges.reshape(-1, 4, 4)), branch or 0).reshape(-1, heads, 6)
+    home = UPRIGHT if wanted is None else np.radians(wanted)
+    first = nearest_turn(np.nan_to_num(grips[anchor, 0]), home)
+    # Half a turn away, either way round will do: lean toward the middle of the joint's range.
+    anchors = nearest_turn(np.where(np.isnan(grips[anchor]), first, grips[anchor]), first - 0.1 * np.sign(first))
+    grips = _unwrapped(grips, anchors, flanges[:, 0, :3, 3], anchor)
+
+    hovers, found = np.full_like(grips, np.nan), ~np.isnan(grips[..., 0])
+    if found.any():
+        lines = Lines.along(mover.chain, grips[found], mover.up, np.full(found.sum(), hover_height(cell)))
+        hovers[found] = np.where(lines.straight[:, None], lines.tops, np.nan)
+    grips[np.isnan(hovers)] = np.nan
+    posture = Posture(grips, hovers)
+    return posture.wound(mover, home) if posture.reachable[cell.lattice.rest, 0] else posture
+
+
+def _unwrapped(grips: Array, anchors: Array, positions: Array, anchor: int) -> Array:
+    """Each cell takes its turns from its nearest neighbour on the anchor's side, so racks may surround the base."""
+    order = np.argsort(np.linalg.norm(positions - positions[anchor], axis=1), kind="stable")
+    near = np.empty_like(grips)
+    for done, cell in enumerate(order):
+        apart = positions[order[:done]] - positions[cell]
+        guide = near[order[np.einsum("ij,ij->i", apart, apart).argmin()]] if done else anchors
+        grips[cell] = nearest_turn(grips[cell], guide)
+        near[cell] = np.where(np.isnan(grips[cell]), guide, grips[cell])
+    return grips
+
+
+def _branch(mover: Mover, flanges: Array) -> int | None:
+    """The branch nearest to the configured posture; without one, the most usual of those that are clear."""
+    cell, heads = mover.cell, len(flanges)
+    solutions = np.array([mover.chain.inverse(as_frames(flanges), branch) for branch in range(BRANCHES)])
+    missed = np.isnan(solutions[..., 0])
+    if missed[:, 0].all():
+        return None
+    first = np.nan_to_num(solutions[:, 0])
+    if cell.arm.posture_degrees is not None:
+        wanted = np.radians(cell.arm.posture_degrees)
+        return int(np.lexsort((np.abs(nearest_turn(first, wanted) - wanted).sum(axis=1), missed[:, 0]))[0])
+    nothing = Scenes(np.zeros((1, cell.lattice.size), bool), np.zeros((1, heads), bool))
+    joints = np.nan_to_num(solutions).reshape(-1, 6)
+    blocked = mover.clearance.hits(joints, nothing, np.zeros(len(joints), int), mover.margin) != CLEAR
+    faults = (missed | blocked.reshape(missed.shape)).sum(axis=1)
+    unusual = np.abs(nearest_turn(first, _USUAL) - _USUAL)[:, 1:5] @ (2, 2, 1, 1)
+    outward = np.cos(np.cumsum(first[:, 1:3], axis=1)) @ cell.arm.dimensions.dh[1:3]
+    elbow_down = np.sin(first[:, 2]) * outward > 0
+    return int(np.lexsort((unusual, elbow_down, faults, missed[:, 0]))[0])

@@ -1,0 +1,162 @@
+"""The one entry point to the motion layer."""
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mblr_ros.model.checks import positive, whole_number
+from mblr_ros.model.costs import Costs
+from mblr_ros.model.errors import BadInput
+from mblr_ros.model.labels import Label
+from mblr_ros.model.plan import Operation
+from mblr_ros.motion.bodies import standing_object
+from mblr_ros.motion.cell import Cell
+from mblr_ros.motion.clearance import CLEAR, Scenes
+from mblr_ros.motion.errors import MotionRefused
+from mblr_ros.motion.geometry import Array, Vector
+from mblr_ros.motion.kinematics import as_poses
+from mblr_ros.motion.mover import Mover
+from mblr_ros.motion.posture import find_posture, grip_poses
+from mblr_ros.motion.program import STEP_OVERHEAD, Program, Step, make_program
+from mblr_ros.motion.seconds import Seconds, measure
+from mblr_ros.motion.stops import Stops
+from mblr_ros.motion.survey import survey
+from mblr_ros.motion.ur_models import JOINTS
+
+__all__ = ["STEP_OVERHEAD", "Program", "Robot", "Step"]
+
+
+class Robot:
+    """The arm and its tool in a cell. Poses are in `base`; joints are in chain order, in radians."""
+
+    def __init__(self, cell: Cell) -> None:
+        self.cell = cell
+        self._mover = Mover(cell)
+
+    @property
+    def rest_joints(self) -> Array:
+        """The first head hovering over the rest cell. A program may end whole turns of a joint away from these."""
+        stops = self._usable_stops
+        return stops.joints(stops.rest).copy()
+
+    def head_pose(self, joints: ArrayLike, head: int) -> Array:
+        """The frame at the head's tip, as a 4x4 matrix."""
+        tip: Array = as_poses(self._mover.chain.flange(_rows(joints)))[0] @ self.cell.tool.heads[head].pose
+        return tip
+
+    def grip_pose(self, cell_index: int, head: int) -> Array:
+        """Where the head's frame must be to grip or release in that cell. It is the same for every head."""
+        grip: Array = self._grip_poses[cell_index].copy()
+        return grip
+
+    def link_points(self, joints: ArrayLike) -> Array:
+        """(7, 3): the base, then the origin of each joint. The last is the flange."""
+        return np.array([np.zeros(3), *(link[3, :, 0] for link in self._mover.chain.links(_rows(joints)))])
+
+    def tool_speed(self, joints: ArrayLike, velocities: ArrayLike) -> Array:
+        """The speed of the fastest head's tip, in m/s, for each of (m, 6) states."""
+        rates = _rows(velocities)
+        tips = self._mover.chain.point_motion(self._mover.dynamics.tips, _rows(joints), rates, 0 * rates)[0]
+        speeds: Array = np.linalg.norm(tips, axis=1).max(axis=0)
+        return speeds
+
+    def collision(self, joints: ArrayLike, occupied: Sequence[bool], loaded: Sequence[bool]) -> str | None:
+        """The first contact along (6,) or (m, 6) joints, in words. There is no margin."""
+        self._check_lengths(occupied, loaded)
+        rows, scenes = _rows(joints), Scenes(np.array([occupied], bool), np.array([loaded], bool))
+        hits = self._mover.clearance.hits(rows, scenes, np.zeros(len(rows), int), 0.0)
+        return next((self._mover.clearance.describe(hit, "hits") for hit in hits[hits != CLEAR]), None)
+
+    def payload(self, loaded: Sequence[bool]) -> tuple[float, Vector]:
+        """The mass on the flange and its centre of gravity in `tool0`."""
+        tool, each = self.cell.tool, self.cell.objects.mass
+        center = (0, 0, standing_object(self.cell)[1], 1)
+        held = [(head.pose @ center)[:3] for head, carries in zip(tool.heads, loaded, strict=True) if carries]
+        mass = tool.mass + each * len(held)
+        x, y, z = ((tool.mass * np.array(tool.center_of_gravity) + each * np.sum(held, axis=0)) / mass).tolist()
+        return mass, (x, y, z)
+
+    def program(
+        self,
+        arrangement: Sequence[Label],
+        operations: Iterable[Operation],
+        *,
+        joints: ArrayLike,
+        held: Sequence[Label],
+        speed: float = 1.0,
+        dry_run: bool = False,
+        occupied_unknown: Iterable[int] = (),
+    ) -> Program:
+        """Choose the heads, and make and check every trajectory, or raise MotionRefused.
+
+        Args:
+            arrangement: What each cell holds now.
+            joints: Where the arm stands. The fingers of its empty heads must be open.
+            held: What each head holds now.
+            speed: A fraction of full speed. The paths stay the same.
+            dry_run: Hover over each cell, and take it that nothing is gripped or released.
+            occupied_unknown: Cells that may hold an object, whatever the arrangement says.
+        """
+        self._check_lengths(arrangement, held)
+        unknown = [whole_number("each unknown cell", cell, 0, len(arrangement) - 1) for cell in occupied_unknown]
+        start = self._standing(joints)
+        stops = Stops(self._mover, self._usable_stops.posture.wound(self._mover, start))
+        return make_program(stops, arrangement, list(operations), start, held, _fraction(speed), dry_run, unknown)
+
+    def costs(self, speed: float = 1.0) -> Costs:
+        """The objective under which a plan's cost is about its program's seconds."""
+        return self._seconds.costs(self._stops, _fraction(speed))
+
+    def check_cells(self) -> list[str]:
+        """Faults of reach and clearance, by cell and head, in a full lattice. A sound cell has none."""
+        return survey(self._stops)
+
+    @cached_property
+    def _grip_poses(self) -> Array:
+        return grip_poses(self.cell)
+
+    @cached_property
+    def _stops(self) -> Stops:
+        return Stops(self._mover, find_posture(self._mover))
+
+    @property
+    def _usable_stops(self) -> Stops:
+        stops = self._stops
+        if not stops.posture.reachable[stops.rest[:2]]:
+            raise MotionRefused(f"the rest pose is out of reach: {stops.name(stops.rest)}")
+        return stops
+
+    @cached_property
+    def _seconds(self) -> Seconds:
+        return measure(self._usable_stops)
+
+    def _check_lengths(self, cells: Sequence[object], heads: Sequence[object]) -> None:
+        if len(cells) != self.cell.lattice.size:
+            raise BadInput(f"the arrangement has {len(cells)} cells, but the lattice has {self.cell.lattice.size}")
+        if len(heads) != len(self.cell.tool.heads):
+            raise BadInput(f"contents are given for {len(heads)} heads, but the tool has {len(self.cell.tool.heads)}")
+
+    def _standing(self, joints: ArrayLike) -> Array:
+        rows = _rows(joints)
+        if len(rows) != 1:
+            raise BadInput(f"the arm stands at one set of joint angles, not {len(rows)}")
+        for name, angle, (low, high) in zip(JOINTS, rows[0], self.cell.arm.position_limits, strict=True):
+            if not low <= angle <= high:
+                raise MotionRefused(f"joint {name} stands at {angle:.4f} rad, beyond its limits; move it back by hand")
+        start: Array = rows[0].copy()
+        return start
+
+
+def _rows(joints: ArrayLike) -> Array:
+    rows = np.atleast_2d(np.asarray(joints, dtype=float))
+    if rows.shape[1:] != (6,) or not np.isfinite(rows).all():
+        raise BadInput("joint angles and velocities must be six finite numbers each")
+    return rows
+
+
+def _fraction(speed: float) -> float:
+    if positive("speed", speed) > 1:
+        raise BadInput(f"speed is a fraction of full speed and must be at most 1, not {speed}")
+    return float(speed)

@@ -1,0 +1,55 @@
+"""The places where the arm stops, and the legs between them."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from mblr_ros.model.errors import quoted
+from mblr_ros.motion.clearance import CLEAR, Scenes
+from mblr_ros.motion.geometry import Array, Flags, Indices
+from mblr_ros.motion.mover import Leg, Mover
+from mblr_ros.motion.posture import Posture, hover_height, straight_length
+
+
+class Stop(NamedTuple):
+    cell: int
+    head: int
+    hovering: bool = False
+
+
+class Stops:
+    def __init__(self, mover: Mover, posture: Posture) -> None:
+        self.mover, self.posture, self.cell = mover, posture, mover.cell
+        self.rest = Stop(self.cell.lattice.rest, 0, True)
+        self._levels = self.cell.lattice.local_positions()[:, 2]
+
+    def name(self, stop: Stop) -> str:
+        return f"{self.cell.lattice.cell_name(stop.cell)} with head {quoted(self.cell.tool.heads[stop.head].name)}"
+
+    def joints(self, stop: Stop) -> Array:
+        joints: Array = (self.posture.hovers if stop.hovering else self.posture.grips)[stop.cell, stop.head]
+        return joints
+
+    def straight(self, stop: Stop, loaded: Flags, other: int | None = None) -> float:
+        """How far to rise from the stop on the way to the `other` cell, over any higher layer in between."""
+        passed = self._levels if other is None else self._levels[[stop.cell, other]]
+        height = straight_length(self.cell, bool(loaded[stop.head])) + float(passed.max() - self._levels[stop.cell])
+        return max(height - hover_height(self.cell), 0.0) if stop.hovering else height
+
+    def leg(self, start: Stop, end: Stop, occupied: Flags, loaded: Flags) -> Leg:
+        rise, descent = self.straight(start, loaded, end.cell), self.straight(end, loaded, start.cell)
+        if start[:2] == end[:2] and start.hovering != end.hovering:
+            height = hover_height(self.cell)
+            rise, descent = height * end.hovering, height * start.hovering
+        return Leg(self.joints(start), self.joints(end), rise, descent, occupied, loaded)
+
+    @cached_property
+    def blocked(self) -> Indices:
+        """(cells, heads): what is too close while that head grips there, with the lattice and all other heads full."""
+        reachable = self.posture.reachable
+        hits = np.full(reachable.shape, CLEAR)
+        scenes = Scenes(np.ones(reachable.shape[::-1], bool), ~np.eye(reachable.shape[1], dtype=bool))
+        head = np.nonzero(reachable)[1]
+        hits[reachable] = self.mover.clearance.hits(self.posture.grips[reachable], scenes, head, self.mover.margin)
+        return hits

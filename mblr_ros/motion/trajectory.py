@@ -1,0 +1,55 @@
+"""A joint trajectory, as the trajectory controller takes it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mblr_ros.motion.geometry import Array
+
+
+def cubic(
+    begin: Array, end: Array, begin_rate: Array, end_rate: Array, span: Array, fraction: Array | float
+) -> tuple[Array, Array, Array]:
+    """Value, rate and acceleration of the cubic with these ends, at a fraction of its span."""
+    mean = (end - begin) / span
+    second, third = 3 * mean - 2 * begin_rate - end_rate, begin_rate + end_rate - 2 * mean
+    return (
+        begin + span * fraction * (begin_rate + fraction * (second + fraction * third)),
+        begin_rate + fraction * (2 * second + 3 * fraction * third),
+        (2 * second + 6 * fraction * third) / span,
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Trajectory:
+    """Points (n, 6) at times (n,) that rise from 0, joined by cubics. It begins and ends at rest."""
+
+    times: Array
+    positions: Array
+    velocities: Array
+
+    @property
+    def duration(self) -> float:
+        return float(self.times[-1])
+
+    def sample(self, times: ArrayLike) -> tuple[Array, Array, Array]:
+        """Positions, velocities and accelerations, each (m, 6), as the controller interpolates them."""
+        at = np.clip(np.atleast_1d(times), 0, self.duration)
+        after = np.clip(np.searchsorted(self.times, at, side="right"), 1, len(self.times) - 1)
+        before = after - 1
+        span = (self.times[after] - self.times[before])[:, None]
+        ends = self.positions[before], self.positions[after], self.velocities[before], self.velocities[after]
+        return cubic(*ends, span, (at - self.times[before])[:, None] / span)
+
+    def slowed(self, speed: float) -> "Trajectory":
+        """The same path at a fraction of the speed."""
+        return Trajectory(self.times / speed, self.positions, self.velocities * speed)
+
+    def then(self, following: "Trajectory") -> "Trajectory":
+        """This one, and at once another that begins where it ends."""
+        return Trajectory(
+            np.concatenate([self.times, self.duration + following.times[1:]]),
+            np.concatenate([self.positions, following.positions[1:]]),
+            np.concatenate([self.velocities, following.velocities[1:]]),
+        )
