@@ -1,60 +1,81 @@
 """The flags that say how to read a start and a goal, for every subcommand that takes files."""
 
 import argparse
+import sys
 from collections.abc import Sequence
+from dataclasses import fields, replace
 from pathlib import Path
+from typing import Any
 
-from mblr_ros.files import reading
+from mblr_ros.files import goals, reading
+from mblr_ros.files.moves import moved_racks
 from mblr_ros.files.scan import Hints, Scan
 from mblr_ros.files.source import naming
+from mblr_ros.files.tables.delimited import SEPARATORS
 from mblr_ros.model.costs import Costs
 from mblr_ros.model.lattice import parse_shape
 from mblr_ros.model.problem import Problem
+from mblr_ros.view.text import harmless
+
+START_HELP = "a grid or a list (CSV, TSV, text, .xlsx), or a problem (JSON, YAML)"
 
 
 def add_reading_options(parser: argparse.ArgumentParser, goal: bool = True) -> None:
-    group = parser.add_argument_group("reading files")
-    add = group.add_argument
     if goal:
+        add = parser.add_argument_group("goal").add_argument
         add("--goal", type=Path, metavar="FILE", help="the arrangement wanted, or a pick list (default: natural order)")
-        add("--others", choices=["stay", "anywhere"], help="where objects that the goal does not name may end up")
+        add("--others", choices=["stay", "anywhere"], help="where objects that the goal does not name end up")
+        add("--goal-sheet", metavar="NAME", help="the goal's sheet, in a workbook with several")
+    add = parser.add_argument_group(
+        "reading files", "A file that needs one of these is refused with its name."
+    ).add_argument
     add("--shape", metavar="8x12", help="rows x columns, where the file does not show them")
-    add(
-        "--unread", choices=["empty", "keep"], help="take cells that the scanner could not read as empty, or avoid them"
-    )
-    add("--rack", action="append", metavar="NAME", help="the rack to use, of several; repeat it, or say `all`")
-    add("--sheet", metavar="NAME", help="the sheet to use, of a workbook with several")
-    add("--layout", choices=["grid", "list", "bare"], help="a grid with headings, a list of positions, or labels only")
+    add("--unread", choices=["empty", "keep"], help="take cells that were not read as empty, or leave them alone")
+    add("--rack", dest="racks", action="append", metavar="NAME", help="the rack to use; repeat it, or say `all`")
+    add("--empty-rack", dest="empty_racks", action="append", metavar="NAME", help="add an empty rack of the same size")
+    add("--sheet", metavar="NAME", help="the sheet to use, in a workbook with several")
+    add("--repeated", choices=["first", "last"], help="which line counts, of a cell given twice")
+    add("--layout", choices=["grid", "list", "bare"], help="what a table without headings is; bare is labels only")
     add("--label-column", metavar="NAME", help="the heading, or number from 1, of a list's column of labels")
+    add("--numbering", choices=["rows", "columns"], help="which way positions such as 1 to 96 run")
+    add("--empty", action="append", metavar="TEXT", help="a further word for an empty cell, such as NA")
+    add("--literal", action="append", metavar="TEXT", help="take this as a label, though it reads as empty or unread")
+    add("--separator", choices=SEPARATORS, metavar="NAME", help="%(choices)s (default: detected)")
     add("--encoding", metavar="NAME", help="a code page such as cp1252 (default: UTF-8, or UTF-16 where detected)")
 
 
 def _hints(options: argparse.Namespace, default_shape: Sequence[int] | None = None) -> Hints:
-    return Hints(
-        shape=None if options.shape is None else parse_shape(options.shape),
-        default_shape=None if default_shape is None else tuple(default_shape),
-        unread=options.unread,
-        racks=tuple(options.rack or ()),
-        sheet=options.sheet,
-        layout=options.layout,
-        label_column=options.label_column,
-        encoding=options.encoding,
-        others=getattr(options, "others", None),
-    )
+    given = {field.name: getattr(options, field.name, None) for field in fields(Hints)}
+    given |= {"shape": None if options.shape is None else parse_shape(options.shape), "default_shape": default_shape}
+    settings: dict[str, Any] = {n: tuple(v) if isinstance(v, list) else v for n, v in given.items() if v is not None}
+    return Hints(**settings)
+
+
+def _read_scan(path: Path, hints: Hints) -> Scan:
+    scan = reading.read_scan(path, hints)
+    for note in scan.notes:
+        print(harmless(f"mblr: note: {path}: {note}"), file=sys.stderr)
+    return scan
 
 
 def read_arrangement(path: Path, options: argparse.Namespace, default_shape: Sequence[int] | None = None) -> Scan:
     """The file's `.shape`, `.labels` and `.unread`. Unread cells are passed on, unless `--unread empty` clears them."""
-    return reading.read_scan(path, _hints(options, default_shape))
+    return _read_scan(path, _hints(options, default_shape))
 
 
 def read_problem_and_costs(
     start: Path, options: argparse.Namespace, default_shape: Sequence[int] | None = None
 ) -> tuple[Problem, Costs]:
-    scan = read_arrangement(start, options, default_shape)
+    hints = _hints(options, default_shape)
+    goal = None if options.goal is None else goals.open_goal(options.goal, hints)
+    # A pick list says of each move which rack is meant, so a scan of several leaves no doubt.
+    names_racks = goal and goal.moves and moved_racks(goal.moves)
+    scan = _read_scan(start, replace(hints, racks=("all",)) if names_racks and not hints.racks else hints)
+    if goal:
+        scan = replace(scan, goal=None, details={**scan.details, "free": ()})
     with naming(start):
-        problem = reading.start_problem(scan, _hints(options))
-    return read_goal(options, problem), scan.costs
+        problem = reading.start_problem(scan, hints)
+    return goals.with_goal(problem, goal, hints, scan.racks) if goal else problem, scan.costs
 
 
 def read_problem(start: Path, options: argparse.Namespace, default_shape: Sequence[int] | None = None) -> Problem:
@@ -63,5 +84,7 @@ def read_problem(start: Path, options: argparse.Namespace, default_shape: Sequen
 
 
 def read_goal(options: argparse.Namespace, start: Problem) -> Problem:
-    """`start` with the goal that `--goal` gives, if any."""
-    return start if options.goal is None else reading.with_goal(start, options.goal, _hints(options))
+    """`start` with the goal that `--goal` gives, if any. Each `--rack` names one of its layers, in order."""
+    hints = _hints(options)
+    racks = () if hints.racks == ("all",) else hints.racks
+    return start if options.goal is None else goals.with_goal(start, goals.open_goal(options.goal, hints), hints, racks)

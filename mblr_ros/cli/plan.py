@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from mblr_ros.cli._inputs import add_reading_options, read_problem_and_costs
+from mblr_ros.cli._inputs import START_HELP, add_reading_options, read_problem_and_costs
 from mblr_ros.cli._planning import add_cost_options, add_search_options, chosen_costs, search_settings
 from mblr_ros.files.plan_file import plan_json
 from mblr_ros.model.tool import Tool
@@ -13,7 +13,7 @@ from mblr_ros.view.text import plan_text
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("start", type=Path, metavar="START", help="a grid or a list (CSV, TSV, text, .xlsx), or a problem (JSON, YAML)")
+    add("start", type=Path, metavar="START", help=START_HELP)
     add("--buffers", type=int, default=1, metavar="K", help="objects carried between cells (default 1)")
     add("--heads", type=int, metavar="H", help="objects held at any instant (default: buffers + 1)")
     add("--planner", choices=PLANNERS, default=DEFAULT_PLANNER, help="default: %(default)s")

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from difflib import get_close_matches
 from typing import Any
 
+from mblr_ros.files.source import readable
 from mblr_ros.model.errors import BadInput, quoted
 
 MAX_DEPTH = 8
@@ -33,8 +34,8 @@ def parse_yaml(text: str) -> Any:
 
     try:
         # Bytes of an unknown code page may stand in a comment. In a value they are refused.
-        readable = re.sub("[\udc80-\udcff]", "\ufffd", text)
-        return _build(yaml.parse(readable, getattr(yaml, "CSafeLoader", yaml.SafeLoader)), readable != text)
+        cleaned = readable(text)
+        return _build(yaml.parse(cleaned, getattr(yaml, "CSafeLoader", yaml.SafeLoader)), cleaned != text)
     except yaml.MarkedYAMLError as error:
         line = f"line {error.problem_mark.line + 1}: " if error.problem_mark else ""
         raise BadInput(f"{line}not valid YAML: {error.problem}") from None

@@ -21,7 +21,14 @@ class Hints:
     layout: str | None = None
     label_column: str | None = None
     encoding: str | None = None
+    separator: str | None = None
+    numbering: str | None = None
+    repeated: str | None = None
+    empty: tuple[str, ...] = ()
+    literal: tuple[str, ...] = ()
+    empty_racks: tuple[str, ...] = ()
     others: str | None = None
+    goal_sheet: str | None = None
 
 
 @dataclass(frozen=True)
@@ -32,6 +39,7 @@ class Scan:
         unread: Cells whose content is unknown. Their labels are None.
         lines: Where in the file a cell was given, such as "line 4".
         racks: The names of the racks, where the file gives them.
+        notes: What the user should check in this reading.
         details: Further keyword arguments for Problem.
     """
 
@@ -40,6 +48,7 @@ class Scan:
     unread: tuple[int, ...] = ()
     lines: Mapping[int, str] = field(default_factory=dict)
     racks: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
     goal: Arrangement | None = None
     details: Mapping[str, Any] = field(default_factory=dict)
     costs: Costs = field(default_factory=Costs)

@@ -1,7 +1,7 @@
 """The one place where a user's file becomes bytes and text."""
 
 import codecs
-import unicodedata
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -9,6 +9,7 @@ from pathlib import Path
 from mblr_ros.model.errors import BadInput, quoted
 
 MAX_BYTES = 32 * 2**20
+MAX_LABEL = 1000
 
 # UTF-32's mark begins with UTF-16's, so it is tried first.
 _MARKS = (
@@ -18,7 +19,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_UNDECODED = range(0xDC80, 0xDD00)
+_HALF_CHARACTER = re.compile("[\ud800-\udfff]")
 
 
 @contextmanager
@@ -57,7 +58,7 @@ def decode(data: bytes, encoding: str | None = None) -> str:
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     if "\x00" in text:
         raise BadInput("this is not a text file; use CSV, TSV, text, .xlsx, JSON or YAML")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").replace("\n\ufeff", "\n")
 
 
 def _unmarked_utf16(data: bytes) -> str | None:
@@ -69,12 +70,13 @@ def _unmarked_utf16(data: bytes) -> str | None:
 
 
 def checked_text(text: str) -> str:
-    """A label or a rack's name. Accents are composed, so that files from any system agree on them."""
-    if text.isascii():
-        return text
-    if any(ord(character) in _UNDECODED for character in text):
-        shown = "".join("?" if ord(character) in _UNDECODED else character for character in text)
-        raise BadInput(f"{quoted(shown)} is not UTF-8; name the file's encoding, as in --encoding cp1252")
-    if any(unicodedata.category(character) == "Cs" for character in text):
-        raise BadInput(f"{quoted(text)} holds half of a character")
-    return unicodedata.normalize("NFC", text)
+    """A label, unless it is too long or some of its bytes were not understood."""
+    if len(text) > MAX_LABEL:
+        raise BadInput(f"{quoted(text)} is longer than the limit of {MAX_LABEL:,} characters")
+    if not text.isascii() and _HALF_CHARACTER.search(text):
+        raise BadInput(f"{quoted(readable(text))} is not UTF-8; name the file's encoding, as in --encoding cp1252")
+    return text
+
+
+def readable(text: str) -> str:
+    return _HALF_CHARACTER.sub("\ufffd", text)

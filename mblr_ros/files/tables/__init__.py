@@ -1,0 +1,1 @@
+"""Grids, position lists and pick lists, as scanners and spreadsheets write them."""

@@ -1,0 +1,127 @@
+"""Labels alone, laid out as they stand. Nothing here marks what is a label, so any doubt is refused."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+
+from mblr_ros.files.scan import Hints
+from mblr_ros.files.tables import words
+from mblr_ros.files.tables.rows import Contents, Entry, Row
+from mblr_ros.model.errors import BadInput, quoted
+
+_AS_LABELS = "pass --layout bare if all of it is labels"
+
+
+def read_bare(rows: Sequence[Row], hints: Hints) -> Contents:
+    body = [row for row in rows if not words.is_comment(row.text)]
+    notes: list[str] = []
+    if hints.layout != "bare":
+        body = _without_headings(_without_titles(body, notes), hints)
+    filled = [row for row in body if row.filled]
+    if not filled:
+        raise BadInput("the file holds no labels")
+    width = len(filled[0].fields)
+    if uneven := next((row for row in filled if len(row.fields) != width), None):
+        raise BadInput(
+            f"line {uneven.line} has {len(uneven.fields)} fields, but line {filled[0].line} has {width}; "
+            "write - for an empty cell, and begin a remark with '# '"
+        )
+    # A line without separators is no row, unless there is one label a line.
+    body = [row for row in body if len(row.fields) == width or (width == 1 and row.line > filled[0].line)]
+    body, columns = _settle_blanks(body, width, hints)
+    if len(body) == 1 or len(columns) == 1:
+        texts = [(row.at(column), row.line) for row in body for column in columns]
+        return Contents([Entry("", None, index, *text) for index, text in enumerate(texts)], (1, len(texts)), notes)
+    entries = [
+        Entry("", down, across, row.at(column), row.line)
+        for down, row in enumerate(body)
+        for across, column in enumerate(columns)
+    ]
+    return Contents(entries, (len(body), len(columns)), notes)
+
+
+def _without_titles(rows: list[Row], notes: list[str]) -> list[Row]:
+    """Drop the words above and below that cannot be a row of the grid."""
+    filled = [row for row in rows if row.filled]
+    widths = Counter(len(row.fields) for row in filled[::-1] if not _is_prose(row))
+    if not widths:
+        return rows
+    width = widths.most_common(1)[0][0]
+    labels_have_spaces = sum(" " in text for row in filled for text in row.filled) * 2 > sum(widths.values()) * width
+
+    def is_title(row: Row) -> bool:
+        return _is_prose(row) and not labels_have_spaces and (len(row.fields) != width or not row.spaced)
+
+    body = [row for row in filled if not is_title(row)]
+    if not body:
+        return rows
+    dropped = [row for row in filled if not body[0].line <= row.line <= body[-1].line]
+    for row in dropped:
+        if len(row.fields) == width and abs(row.line - (body[0] if row.line < body[0].line else body[-1]).line) == 1:
+            raise BadInput(
+                f"line {row.line}: {quoted(row.text)} may be a title or a label; begin it with '# ', or {_AS_LABELS}"
+            )
+        notes.append(f"line {row.line}: {quoted(row.text)} is taken as a remark")
+    first = body[0].line if dropped and dropped[0].line < body[0].line else 0
+    last = body[-1].line if dropped and dropped[-1].line > body[-1].line else math.inf
+    return [row for row in rows if first <= row.line <= last]
+
+
+def _is_prose(row: Row) -> bool:
+    if row.spaced:
+        first = row.at(0).rstrip(":")
+        return len(first) > 3 and first.isalpha() and len(row.fields) > 0 and len(set(map(len, row.fields))) > 1
+    return len(row.filled) == 1 and " " in row.at(0) and words.meaning(row.at(0)) == "label"
+
+
+def _without_headings(rows: list[Row], hints: Hints) -> list[Row]:
+    """Headings on one side only look just like labels, unless the other labels are of another sort."""
+    filled = [row for row in rows if row.filled]
+    if not filled:
+        return rows
+    top, rest = filled[0], [text for row in filled[1:] for text in row.filled if words.meaning(text) == "label"]
+    roles = [words.role(text) if not any(map(str.isdigit, text)) else None for text in top.filled]
+    if len(top.filled) == 1 and roles[0] in words.LABEL_ROLES and all(len(row.filled) == 1 for row in filled):
+        return [row for row in rows if row.line > top.line]
+    for row in filled[:10]:
+        named = [words.role(text) for text in row.filled if not any(map(str.isdigit, text))]
+        if len(filled) > 1 and ("barcode" in named or len(set(named) - {None}) > 1):
+            raise BadInput(f"line {row.line} looks like headings, but no column holds positions such as A1")
+    if len(filled) < 2 or len(top.fields) < 2:
+        return rows
+    is_numbered = all(text.isdecimal() and text[0] != "0" and len(text) < 4 for text in rest)
+    if [words.count(text) for text in top.fields] == list(range(1, len(top.fields) + 1)) and not is_numbered:
+        if hints.layout != "grid":
+            raise BadInput(f"line {top.line} may be column numbers or labels; pass --layout grid or --layout bare")
+        return [row for row in rows if row.line > top.line]
+    others = [text for row in filled for text in row.fields[1:] if words.meaning(text) == "label"]
+    lettered = [words.letters(row.at(0)) for row in filled] == list(range(len(filled)))
+    if lettered and (hints.layout == "grid" or not any(len(text) == 1 and text.isalpha() for text in others)):
+        return [Row(row.line, row.fields[1:], row.spaced) for row in filled]
+    if sum(bool(words.position(row.at(0))) for row in filled) * 2 > len(filled) and not any(
+        map(words.position, others)
+    ):
+        raise BadInput(f"line {top.line}: the first column may be positions or labels; pass --layout list or bare")
+    return rows
+
+
+def _settle_blanks(rows: list[Row], width: int, hints: Hints) -> tuple[list[Row], range]:
+    """A row or column with nothing in it may be empty cells or mere spacing. The shape tells which."""
+    filled = [row for row in rows if row.filled]
+    used = [column for column in range(width) if any(row.at(column) for row in filled)]
+    to_last = [row for row in rows if row.line <= filled[-1].line]
+    inner = [row for row in to_last if row.line >= filled[0].line]
+    if wanted := hints.shape or hints.default_shape:
+        for kept in (rows, to_last, inner, filled):
+            for columns in (range(width), range(used[-1] + 1), range(used[0], used[-1] + 1)):
+                is_flat = 1 in (len(kept), len(columns))
+                if len(kept) * len(columns) == math.prod(wanted) and (is_flat or len(columns) == wanted[-1]):
+                    return kept, columns
+    if hints.layout == "bare" or hints.shape:
+        return (rows if width > 1 else to_last), range(width)
+    advice = f"give the size, as in --shape {len(filled)}x{used[-1] + 1 - used[0]}, or write - in empty cells"
+    if blank := next((row for row in to_last if not row.filled), None):
+        raise BadInput(f"line {blank.line} may be empty cells or a blank line; {advice}")
+    if len(filled) > 1 and (used[0] or used[-1] < width - 1):
+        raise BadInput(f"the {'first' if used[0] else 'last'} column may be empty cells or a margin; {advice}")
+    return filled, range(width)

@@ -1,0 +1,121 @@
+"""What the words in scanners' and people's tables mean."""
+
+import re
+import unicodedata
+from functools import lru_cache
+from typing import NamedTuple
+
+_EMPTY = {"empty", "notube", "notrakmate", "novial", "nosample", "notubedetected", "notubefound", "vacant"}
+_UNREAD = {
+    *("noread", "nocode", "nobarcode", "noscan", "nodecode", "unread", "unreadable", "notread", "notreadable"),
+    *("badread", "misread", "readerror", "readfail", "readfailed", "readfailure", "scanerror"),
+    *("decodeerror", "decodefail", "decodefailed", "decodefailure"),
+}
+_SPREADSHEET_ERRORS = {"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!"}
+_GOOD_STATUS = {"ok", "good", "read", "decoded", "success", "valid", "codeok", "pass", "passed"}
+_BAD_STATUS = {"error", "err", "fail", "failed", "failure", "invalid"}
+_DOUBTFUL = re.compile(r"n/?a|nan|null|none|nil|error|err|missing|leer|vide|0{6,}", re.IGNORECASE)
+
+# A long run of zeros, as in RK000017, marks a barcode.
+_POSITION = re.compile(r"(?:([^:]+):)??([A-La-l]?[A-Za-z])\s?[-_:]?\s?(0[1-9][0-9]?|00[1-9]|[1-9][0-9]{0,5})")
+_NEAR_POSITION = re.compile(r"\W*(\w{1,2}\W*$|[A-Za-z]{0,2}\W?[0-9]+[A-Za-z]?([\s,;|]|\W*$))")
+_LETTERS = re.compile(r"(?:row\s*)?([A-Za-z]{1,2})[:.]?", re.IGNORECASE)
+_NUMBER = re.compile(r"(?:(?:col(?:umn)?|row)[\s._]*)?([0-9]{1,6})(?:[.,]0+)?", re.IGNORECASE)
+_RACK_TITLE = re.compile(
+    r"\W*(?:rack|plate|box|tray|layer)(?:[\s_]*(?:id|barcode|name|no|number)\b\.?)?[\s:=#]+(\S+)", re.IGNORECASE
+)
+
+# A heading takes the first role that it matches, once case, spaces and punctuation are gone.
+_ROLES = {
+    "status": "status|result|^state$",
+    "row": "row(letter|id|name|no|number|index)?$|^zeile$|^reihe$",
+    "column": "(?<!proto)col(umn)?(id|no|number|index)?$|^spalte$",
+    "position": "position|pos$|well(id|name|no|number)?$|location$|cell$|slot|coordinate|^place$|^platz$|address",
+    "rack": "rack|(?<!tem)plate|box|tray|labware|^layer$",
+    "barcode": "barcode|tubeid|tubecode|vialid|^code$|^2d|^labels?$",
+    "name": "^(tube|vial|sample|specimen|object|item|part|content|probe)s?(id|name|no|number|code|label)?$",
+    "identifier": "^(id|name|value)$",
+    "aside": "date|time|note|comment|remark|operator|user|volume|^vol|conc|^index$",
+}
+LABEL_ROLES = ("barcode", "name", "identifier")
+
+
+class Position(NamedTuple):
+    rack: str
+    row: int | None
+    column: int
+
+
+def squashed(text: str) -> str:
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", text).casefold()))
+
+
+@lru_cache(maxsize=1024)
+def meaning(text: str) -> str:
+    """`empty`, `unread` or `label`."""
+    word = squashed(text) if text[:1].isalpha() or text[:1] in "(<[-*" else ""
+    if not text.strip("-\N{EN DASH}\N{EM DASH}") or text == "." or word in _EMPTY:
+        return "empty"
+    return "unread" if not text.strip("?") or word in _UNREAD or text in _SPREADSHEET_ERRORS else "label"
+
+
+@lru_cache(maxsize=1024)
+def status_meaning(text: str) -> str:
+    """`empty`, `unread`, `good` or `unknown`."""
+    if meaning(text) != "label":
+        return meaning(text)
+    return "good" if squashed(text) in _GOOD_STATUS else "unread" if squashed(text) in _BAD_STATUS else "unknown"
+
+
+def is_doubtful(label: str) -> bool:
+    """Some programs write this for nothing, but it may as well be a label."""
+    return bool(_DOUBTFUL.fullmatch(label))
+
+
+def role(heading: str) -> str | None:
+    word = squashed(re.sub(r"[(\[].*", "", heading[:80]) or heading[:80])
+    return next((name for name, pattern in _ROLES.items() if re.search(pattern, word)), None)
+
+
+def _plain(text: str) -> str:
+    return text if text.isascii() else unicodedata.normalize("NFKC", text)
+
+
+def position(text: str) -> Position | None:
+    """Read `B7`, `b07`, `B-7` or `RK1:B7`."""
+    match = _POSITION.fullmatch(_plain(text)) if len(text) < 100 else None
+    if not match or (match[1] and match[1].isalpha() and role(match[1])):  # `Rack:B2` is a title
+        return None
+    return Position(match[1] or "", _row_index(match[2]), int(match[3]) - 1)
+
+
+def is_near_position(text: str) -> bool:
+    """A position with a slip in it, rather than the start of a title."""
+    return bool(_NEAR_POSITION.match(text[:100]))
+
+
+def letters(text: str) -> int | None:
+    """The row that `B` stands for, from 0."""
+    match = _LETTERS.fullmatch(_plain(text))
+    return _row_index(match[1]) if match else None
+
+
+def _row_index(name: str) -> int:
+    return sum((ord(letter) - ord("A") + 1) * 26**place for place, letter in enumerate(name.upper()[::-1])) - 1
+
+
+def count(text: str) -> int | None:
+    match = _NUMBER.fullmatch(_plain(text))
+    return int(match[1]) if match else None
+
+
+def rack_title(text: str) -> str | None:
+    """The name in a line such as `Rack ID: RK17`."""
+    match = _RACK_TITLE.match(text[:200])
+    named = match and (re.search("[0-9]", match[1]) or match.end() == len(text))
+    return match[1].rstrip(",;") if match and named else None
+
+
+def is_comment(text: str) -> bool:
+    """`# scanned today`, but not the label `#12`."""
+    return bool(re.match(r"(#+|//)(\s|$)", text))
