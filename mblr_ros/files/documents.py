@@ -6,7 +6,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from difflib import get_close_matches
 from typing import Any
 
-from mblr_ros.files.source import readable
 from mblr_ros.model.errors import BadInput, quoted
 
 MAX_DEPTH = 8
@@ -34,7 +33,7 @@ def parse_yaml(text: str) -> Any:
 
     try:
         # Bytes of an unknown code page may stand in a comment. In a value they are refused.
-        cleaned = readable(text)
+        cleaned = re.sub("[\udc80-\udcff]", "\ufffd", text)
         return _build(yaml.parse(cleaned, getattr(yaml, "CSafeLoader", yaml.SafeLoader)), cleaned != text)
     except yaml.MarkedYAMLError as error:
         line = f"line {error.problem_mark.line + 1}: " if error.problem_mark else ""
@@ -62,6 +61,8 @@ def _build(events: Iterable[Any], undecoded: bool) -> Any:
         elif isinstance(event, yaml.AliasEvent):
             if event.anchor not in anchors:
                 raise BadInput(f"{line}: *{event.anchor} refers to nothing; put a label with * in quotes")
+            if any(anchor for _, anchor, _ in parents):
+                raise BadInput(f"{line}: an alias inside an anchor passes the limit on nesting")
             items.append(anchors[event.anchor][0])
             count += anchors[event.anchor][1]
         elif isinstance(event, yaml.CollectionStartEvent):

@@ -49,7 +49,12 @@ def load(path: Path, hints: Hints) -> Document | list[Row]:
 
 def table_contents(rows: Sequence[Row], hints: Hints) -> Contents:
     """Headings decide the layout. `--layout` decides it where they are missing."""
-    contents = read_headed_list(rows, hints) or read_grids(rows)
+    try:
+        contents = read_headed_list(rows, hints) or read_grids(rows)
+    except BadInput:
+        if hints.layout != "bare":
+            raise
+        contents = None
     if contents is None and hints.layout in (None, "list"):
         contents = read_guessed_list(rows, hints)
     if contents is None and (hints.layout == "list" or hints.label_column):

@@ -19,6 +19,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_WESTERN = set("àáâãäåæçèéêëíîïñóôõöøùúûüßµ°±€\xa0\N{EN DASH}")
 _HALF_CHARACTER = re.compile("[\ud800-\udfff]")
 
 
@@ -78,5 +79,15 @@ def checked_text(text: str) -> str:
     return text
 
 
+def western(text: str) -> str:
+    """Decode the leftover bytes as Windows-1252, if that gives lone accents or signs among ASCII, as in `Müller`."""
+    if text.isascii() or not all(character.isascii() or "\udc80" <= character <= "\udcff" for character in text):
+        return text
+    guess = text.encode("ascii", "surrogateescape").decode("cp1252", "replace")
+    runs = re.findall(r"[^\x00-\x7f]+", guess)
+    is_likely = all(len(run) < 3 and set(run.lower()) <= _WESTERN for run in runs) and re.search("[A-Za-z0-9]", guess)
+    return guess if is_likely else text
+
+
 def readable(text: str) -> str:
-    return _HALF_CHARACTER.sub("\ufffd", text)
+    return _HALF_CHARACTER.sub("\ufffd", western(text))

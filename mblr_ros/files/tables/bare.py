@@ -71,7 +71,8 @@ def _is_prose(row: Row) -> bool:
     if row.spaced:
         first = row.at(0).rstrip(":")
         return len(first) > 3 and first.isalpha() and len(row.fields) > 0 and len(set(map(len, row.fields))) > 1
-    return len(row.filled) == 1 and " " in row.at(0) and words.meaning(row.at(0)) == "label"
+    is_wordy = " " in row.at(0) or (row.at(0).isalpha() and words.role(row.at(0)) == "rack")
+    return len(row.filled) == 1 and is_wordy and words.meaning(row.at(0)) == "label"
 
 
 def _without_headings(rows: list[Row], hints: Hints) -> list[Row]:
@@ -85,8 +86,8 @@ def _without_headings(rows: list[Row], hints: Hints) -> list[Row]:
         return [row for row in rows if row.line > top.line]
     for row in filled[:10]:
         named = [words.role(text) for text in row.filled if not any(map(str.isdigit, text))]
-        if len(filled) > 1 and ("barcode" in named or len(set(named) - {None}) > 1):
-            raise BadInput(f"line {row.line} looks like headings, but no column holds positions such as A1")
+        if "barcode" in named or len(set(named) - {None}) > 1:
+            raise BadInput(f"line {row.line} looks like headings, but no column below holds positions such as A1")
     if len(filled) < 2 or len(top.fields) < 2:
         return rows
     is_numbered = all(text.isdecimal() and text[0] != "0" and len(text) < 4 for text in rest)
@@ -95,8 +96,11 @@ def _without_headings(rows: list[Row], hints: Hints) -> list[Row]:
             raise BadInput(f"line {top.line} may be column numbers or labels; pass --layout grid or --layout bare")
         return [row for row in rows if row.line > top.line]
     others = [text for row in filled for text in row.fields[1:] if words.meaning(text) == "label"]
-    lettered = [words.letters(row.at(0)) for row in filled] == list(range(len(filled)))
-    if lettered and (hints.layout == "grid" or not any(len(text) == 1 and text.isalpha() for text in others)):
+    has_letter_labels = any(len(text) == 1 and text.isalpha() for text in others)
+    sides = [words.letters(row.at(0)) for row in filled]
+    if len(filled) > 2 and sides[1:] == list(range(len(filled) - 1)) and not has_letter_labels:
+        raise BadInput(f"line {top.line}: a grid's columns must be headed 1, 2, 3 and so on, not {quoted(top.text)}")
+    if sides == list(range(len(filled))) and (hints.layout == "grid" or not has_letter_labels):
         return [Row(row.line, row.fields[1:], row.spaced) for row in filled]
     if sum(bool(words.position(row.at(0))) for row in filled) * 2 > len(filled) and not any(
         map(words.position, others)

@@ -5,15 +5,25 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterator
-from itertools import islice
 
 from mblr_ros.files.tables import words
 from mblr_ros.files.tables.rows import MAX_FIELDS, MAX_LINES, TOO_MANY, Row
 from mblr_ros.model.errors import BadInput
 
-SEPARATORS = {"semicolon": ";", "tab": "\t", "comma": ",", "bar": "|", "space": " ", "none": "\x1f"}
+SEPARATORS = {
+    "semicolon": ";",
+    "tab": "\t",
+    "comma": ",",
+    "bar": "|",
+    "colon": ":",
+    "equals": "=",
+    "space": " ",
+    "none": "\x1f",
+}
 
-_PADDING = " \t\n\f\v\xa0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\u2060\ufeff"
+# These also occur inside labels, as in `Tube A1`, so they count only after a position.
+_WEAK = ("colon", "equals", "space")
+_PADDING = " \t\n\f\v\xa0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\u2060\ufeff\udca0"
 _SPACED_FIELD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+)')
 _EXCEL_TEXT = re.compile(r'="([^"]*)"')
 _END = "\x1eend"
@@ -37,7 +47,15 @@ def split_rows(text: str, suffix: str, separator: str | None) -> list[Row]:
     if mark != " " and rows.pop().fields != [_END]:
         opened = rows[-1].line + 1 if rows else 1
         raise BadInput(f"line {opened}: a quotation mark opens and never closes")
-    return rows
+    lines = text.split("\n")
+    return [row for row in rows if not (_is_ruler(lines[row.line - 1], mark))]
+
+
+def _is_ruler(line: str, mark: str) -> bool:
+    """A rule drawn across a text table. `--- --- ---` is a row of empty cells."""
+    if mark == "|":
+        return "---" in line and not line.strip("-+|: ")
+    return len(line) > 8 and not line.strip("-=+")
 
 
 def _rows(text: str, mark: str) -> Iterator[Row]:
@@ -64,27 +82,37 @@ def _unwrapped(text: str) -> str:
 
 def _detect(text: str, suffix: str) -> str:
     """The separator that sets the most positions and row letters free, or else gives the most even rows."""
-    sample = "\n".join(line[:5000] for line in islice(text.lstrip("\n").split("\n", _SAMPLE_LINES), _SAMPLE_LINES))
+    first_lines = text.lstrip("\n").split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES]
+    lines = [line[:5000] for line in first_lines if line.strip() and not words.is_comment(line)]
+    sample = "\n".join(lines)
     scores = {name: _score(sample, mark) for name, mark in SEPARATORS.items() if mark in sample}
-    spaced_score = scores.pop("space", (0, 0))
+    weak = {name: scores.pop(name, (0, 0)) for name in _WEAK}
     name = max(scores, key=scores.__getitem__, default="none")
     anchors, even = scores.get(name, (0, 0))
-    lines = [line for line in sample.split("\n") if line.strip() and not words.is_comment(line)]
-    if spaced_score[0] > anchors and spaced_score[0] * 2 >= len(lines) - 2:
-        return " "
+    best_weak = max(weak, key=lambda other: weak[other][0])
+    if weak[best_weak][0] > anchors and weak[best_weak][0] * 2 >= len(lines) - 2:
+        return SEPARATORS[best_weak]
     if anchors or even * 2 > len(lines):
         rivals = [other for other, score in scores.items() if score == (0, even) and other != "bar"]
-        usual = {".tsv": "tab", ".tab": "tab"}.get(suffix)
-        if len(rivals) > 1 and usual not in rivals and not re.search(r"[;,]\t", sample):
+        if suffix == ".tsv" and "tab" in rivals:
+            return "\t"
+        if len(rivals) > 1 and not re.search(r"[;,]\t", sample):
             raise BadInput(f"fields may be separated by {' or by '.join(rivals)}; say which with --separator")
-        return SEPARATORS[usual if usual in rivals else name]
-    if suffix in (".csv", ".tsv") and (even or len(lines) > 1):
-        if even or spaced_score[1] < len(lines) or min(len(line.split()) for line in lines) < 3:
-            return SEPARATORS[name]
-        raise BadInput("each line may be one label or a row of them; pass --separator none or --separator space")
-    if len(lines) > 2 and len({line.split()[0] for line in lines}) == 1 and all(len(x.split()) == 2 for x in lines):
-        raise BadInput("each line may be one label or two; pass --separator none or --separator space")
-    return " " if spaced_score[1] >= even else SEPARATORS[name]
+        return SEPARATORS[name]
+    return " " if weak["space"][1] > even and _spaces_separate(lines, suffix) else SEPARATORS[name]
+
+
+def _spaces_separate(lines: list[str], suffix: str) -> bool:
+    """Is `Tube 4` one label or two? In a .csv file one, and elsewhere two, unless the lines speak against it."""
+    split = [line.split() for line in lines]
+    codes = sum(len(row) > 1 and all(re.search(r"[0-9]|^[-.]$", text) for text in row) for row in split)
+    if codes * 2 > len(lines) or len(lines) == 1:
+        return True
+    is_csv, widths = suffix in (".csv", ".tsv"), {len(row) for row in split}
+    same_first_word = len(lines) > 2 and len({row[0] for row in split}) == 1
+    if (len(widths) == 1 and min(widths) > 2 and not same_first_word) if is_csv else same_first_word:
+        raise BadInput("each line may be one label or several; pass --separator none or --separator space")
+    return not is_csv
 
 
 def _score(sample: str, mark: str) -> tuple[int, int]:
@@ -92,9 +120,10 @@ def _score(sample: str, mark: str) -> tuple[int, int]:
         rows = [row for row in _rows(sample, mark) if len(row.fields) > 1 and not words.is_comment(row.text)]
     except BadInput:
         return 0, 0
-    # A space also occurs inside labels such as `Tube A1`, so there only the first field counts.
     anchors = sum(
-        any(words.letters(text) is not None or words.position(text) for text in row.fields[: 1 if mark == " " else 30])
+        any(
+            words.letters(text) is not None or words.position(text) for text in row.fields[: 1 if mark in ":= " else 30]
+        )
         for row in rows
     )
     return anchors, max(Counter(len(row.fields) for row in rows).values(), default=0)

@@ -29,6 +29,7 @@ def read_grids(rows: Sequence[Row]) -> Contents | None:
     grids: list[_Grid] = []
     current: list[_Grid] = []
     remarks: list[Row] = []
+    notes: dict[str, None] = {}
     heading = Row(0, [])
     for index, row in enumerate(filled):
         is_body = any(_side(grid, row) is not None for grid in current)
@@ -43,12 +44,13 @@ def read_grids(rows: Sequence[Row]) -> Contents | None:
             if stray := next((remark for remark in remarks if len(remark.filled) > 1), None):
                 raise _no_letter(stray)
             remarks = []
-            _add_row(current, heading, row)
+            for name in _add_row(current, heading, row):
+                notes[f"line {heading.line}: the column headed {quoted(name)} is not taken as part of the grid"] = None
         elif any(_has_lost_its_letter(grid, row) for grid in current):
             raise _no_letter(row)
         else:
             remarks.append(row)
-    return _contents(grids) if grids else None
+    return _contents(grids, list(notes)[:1]) if grids else None
 
 
 def _no_letter(row: Row) -> BadInput:
@@ -67,7 +69,7 @@ def _headed(row: Row, below: Sequence[Row]) -> list[_Grid]:
     """The grids, side by side, of which this row holds the column headings."""
     if not below:
         return []
-    if row.at(0) and words.count(row.at(0)) == 1 and len(below[0].fields) > len(row.fields):
+    if row.at(0) and words.count(row.at(0)) == 1 and (row.spaced or len(below[0].fields) > len(row.fields)):
         row = Row(row.line, ["", *row.fields])  # the corner is left out
     elif row.spaced:
         row = _with_one_corner(row)
@@ -104,7 +106,9 @@ def _with_one_corner(row: Row) -> Row:
 
 def _starts(below: Sequence[Row], side: int, read_side: _Reader) -> bool:
     first = read_side(below[0].at(side))
-    return first is not None and (first < 26 if read_side is words.letters else first == 0)
+    if read_side is not words.letters:
+        return first == 0
+    return read_side(below[-1].at(side)) == 1 if first is None else first < 26
 
 
 def _is_believable(row: Row, below: Sequence[Row], run: list[int], side: int, style: int) -> bool:
@@ -113,8 +117,9 @@ def _is_believable(row: Row, below: Sequence[Row], run: list[int], side: int, st
     if len(run) == 1:
         return not corner and len(row.filled) == 1 and style == 0
     if style == 0:
-        is_letter = words.letters(corner) is not None and len(corner) == 1
-        return not is_letter and words.count(corner) is None
+        if len(corner) == 1 and corner.isalpha():
+            return corner not in "Aa" and [words.letters(row.at(side)) for row in below] == [0, 1]
+        return words.count(corner) is None
     counts_on = len(below) < 2 or words.count(below[1].at(side)) == (words.count(below[0].at(side)) or 0) + 1
     return counts_on and (not corner or words.role(corner) is not None or words.rack_title(corner) is not None)
 
@@ -135,12 +140,14 @@ def _has_lost_its_letter(grid: _Grid, row: Row) -> bool:
     )
 
 
-def _add_row(grids: Sequence[_Grid], heading: Row, row: Row) -> None:
+def _add_row(grids: Sequence[_Grid], heading: Row, row: Row) -> list[str]:
+    """Returns the headings of unknown meaning under which this row holds something."""
     used = {index for grid in grids for index in (grid.side, *grid.columns)}
     sides = {row.at(grid.side) for grid in grids}
-    for index, text in enumerate(row.fields):
+    outside = {index: text for index, text in enumerate(row.fields) if text and index not in used and text not in sides}
+    for index, text in outside.items():
         is_aside = heading.at(index) and words.count(heading.at(index)) is None and not row.spaced
-        if text and index > min(used) and index not in used and text not in sides and not is_aside:
+        if index > min(used) and not is_aside:
             raise BadInput(f"line {row.line}: {quoted(text)} stands outside the columns headed on line {heading.line}")
     for grid in grids:
         side = _side(grid, row)
@@ -151,9 +158,10 @@ def _add_row(grids: Sequence[_Grid], heading: Row, row: Row) -> None:
         if row.spaced and 1 < len(row.fields) <= max(grid.columns):
             raise BadInput(f"line {row.line} has fewer labels than the grid has columns; write - for an empty cell")
         grid.rows.append((side, row))
+    return [name for name in map(heading.at, outside) if name and not words.role(name)]
 
 
-def _contents(grids: Sequence[_Grid]) -> Contents:
+def _contents(grids: Sequence[_Grid], notes: list[str]) -> Contents:
     corners = [words.rack_title(grid.corner) or grid.corner for grid in grids]
     titles = [grid.title for grid in grids]
     if len(grids) == 1:
@@ -167,4 +175,4 @@ def _contents(grids: Sequence[_Grid]) -> Contents:
             for index, top in grid.columns.items():
                 down, across = (top, side) if grid.turned else (side, top)
                 entries.append(Entry(name, down, across, row.at(index), row.line))
-    return Contents(entries, (max(e.row or 0 for e in entries) + 1, max(e.column for e in entries) + 1))
+    return Contents(entries, (max(e.row or 0 for e in entries) + 1, max(e.column for e in entries) + 1), notes)

@@ -47,10 +47,17 @@ def _contents(rows: Sequence[Row], key: Key, heading: Row | None, hints: Hints) 
     width = max(len(row.fields) for row in [*lines, heading or lines[0]])
     values = {column: [row.at(column) for row in lines] for column in range(width) if column not in key.columns}
     roles = {column: words.role(heading.at(column)) if heading else None for column in values}
+    cells = [cell for _, cell, _ in body]
+    roles |= {column: "rack" for column in values if not roles[column] and _tells_racks_apart(values, column, cells)}
     label = _label_column(values, roles, heading, hints, lines[0].line)
     others = {column: texts for column, texts in values.items() if column != label and any(texts)}
     _check_widths(lines, heading, label)
-    rack = _rack_column(others, roles, [cell for _, cell, _ in body])
+    racks = [
+        column
+        for column, texts in others.items()
+        if roles[column] == "rack" or (not roles[column] and _is_racks(texts))
+    ]
+    rack = max(racks, key=lambda column: len(set(others[column]) - {""}), default=None)
     statuses = [column for column, texts in others.items() if roles[column] == "status" or _is_status(texts)]
     entries, rack_above = [], ""
     for title, cell, row in body:
@@ -140,15 +147,9 @@ def _is_counter(texts: Sequence[str]) -> bool:
     return len(texts) > 2 and any(all(text == str(n) for n, text in enumerate(texts, first)) for first in (0, 1))
 
 
-def _rack_column(values: dict[int, list[str]], roles: dict[int, str | None], cells: Sequence[Position]) -> int | None:
-    named = [
-        column for column in values if roles[column] == "rack" or (not roles[column] and _is_racks(values[column]))
-    ]
-    if named:
-        return max(named, key=lambda column: len(set(values[column]) - {""}))
-    for column, texts in values.items():
-        runs = len(list(groupby(texts)))
-        tells_apart = len(set(cells)) < len(cells) == len(set(zip(texts, cells, strict=True)))
-        if not roles[column] and tells_apart and runs == len(set(texts)) <= len(texts) / 2:
-            return column
-    return None
+def _tells_racks_apart(values: dict[int, list[str]], column: int, cells: Sequence[Position]) -> bool:
+    """Positions repeat, but never within one of this column's runs."""
+    texts = values[column]
+    if len(values) < 2 or not len(list(groupby(texts))) == len(set(texts)) <= len(texts) / 2:
+        return False
+    return len(set(cells)) < len(cells) == len(set(zip(texts, cells, strict=True)))

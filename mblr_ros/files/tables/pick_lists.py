@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from mblr_ros.files.source import checked_text, naming
+from mblr_ros.files.source import checked_text, naming, western
 from mblr_ros.files.tables import words
 from mblr_ros.files.tables.keys import TITLE_LINES, Key, body_rows, named_key
 from mblr_ros.files.tables.rows import Row
@@ -68,7 +68,9 @@ def _moves(heading: Row, rows: Sequence[Row], into: list[str | None], destinatio
                 raise BadInput("the source is not a position such as A1")
             origin = origin and origin._replace(rack=origin.rack or from_rack)
             moves.append(
-                Move(origin, checked_text(row.at(label)), target._replace(rack=target.rack or to_rack), row.line)
+                Move(
+                    origin, checked_text(western(row.at(label))), target._replace(rack=target.rack or to_rack), row.line
+                )
             )
     return moves
 

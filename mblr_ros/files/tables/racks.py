@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from mblr_ros.files.scan import Hints, Scan
-from mblr_ros.files.source import checked_text, readable
+from mblr_ros.files.source import checked_text, readable, western
 from mblr_ros.files.tables import words
 from mblr_ros.files.tables.rows import Contents, Damaged, Entry
 from mblr_ros.model.errors import BadInput, quoted, some
@@ -91,7 +91,7 @@ def assemble(contents: Contents, racks: Sequence[str], hints: Hints) -> Scan:
     for cell, entry in sorted(chosen.items()):
         try:
             kind = _kind(entry, hints)
-            labels[cell] = checked_text(str(entry.text)) if kind == "label" else None
+            labels[cell] = checked_text(western(str(entry.text))) if kind == "label" else None
         except BadInput as error:
             raise BadInput(f"line {entry.line}, {_name(entry)}: {error}") from None
         unread += [cell] if kind == "unread" else []
@@ -180,4 +180,9 @@ def _doubts(entries: Sequence[Entry], hints: Hints) -> list[str]:
         )
     if entry := next((entry for entry in unsettled if _ROUNDED.fullmatch(entry.text)), None):
         notes.append(f"line {entry.line}: {quoted(entry.text)} in {_name(entry)} looks rounded by a spreadsheet")
+    if entry := next((entry for entry in entries if western(entry.text) != entry.text), None):
+        notes.append(
+            f"line {entry.line}: {quoted(western(entry.text))} is not UTF-8 and is taken as cp1252; "
+            "--encoding names another code page"
+        )
     return notes

@@ -91,7 +91,7 @@ def position(text: str) -> Position | None:
 
 def is_near_position(text: str) -> bool:
     """A position with a slip in it, rather than the start of a title."""
-    return bool(_NEAR_POSITION.match(text[:100]))
+    return bool(_NEAR_POSITION.match(text[:100])) and not re.match("[0-9]+ [A-Za-z]{3,}", text)
 
 
 def letters(text: str) -> int | None:

@@ -1,0 +1,44 @@
+"""Running the command in this process, on files written for a test."""
+
+import argparse
+import random
+from pathlib import Path
+
+from mblr_ros.cli.__main__ import main
+from mblr_ros.cli._inputs import add_reading_options, read_problem
+
+ROOT = Path(__file__).parents[2]
+EXAMPLES = ROOT / "examples"
+MARKUP = ['<img src=x onerror="document.title=1">', "</script><b>x", "$a_{1$ & *b*", "[l](http://a.invalid)"]
+
+
+def options(flags=""):
+    parser = argparse.ArgumentParser()
+    add_reading_options(parser)
+    return parser.parse_args(flags.split() if isinstance(flags, str) else map(str, flags))
+
+
+def written(folder, content, name="rack.csv"):
+    path = folder / name
+    path.write_bytes(content if isinstance(content, bytes) else content.encode())
+    return path
+
+
+def read(folder, content, flags="", name="rack.csv", goal=None, goal_name="goal.csv", default_shape=None):
+    goal_flag = [] if goal is None else ["--goal", written(folder, goal, goal_name)]
+    return read_problem(written(folder, content, name), options([*flags.split(), *goal_flag]), default_shape)
+
+
+def mblr(capsys, *arguments):
+    """The exit status, standard output and standard error."""
+    try:
+        status = main([str(argument) for argument in arguments])
+    except SystemExit as stop:
+        status = stop.code
+    return status, *capsys.readouterr()
+
+
+def shuffled(count, seed=0, empty=0):
+    labels = [str(number + 1) for number in range(count - empty)] + [None] * empty
+    random.Random(seed).shuffle(labels)
+    return labels
