@@ -2,18 +2,24 @@
 
 import sys
 from collections.abc import Sequence
+from dataclasses import replace
 
 from mblr_ros.model.plan import Operation
-from mblr_ros.planners import dp
+from mblr_ros.planners import dp, mcts
 from mblr_ros.planners.kernels import _exact
 from mblr_ros.planners.request import Outcome, Request
 
 MEMORY_LIMIT = 2**30  # bytes
-_SHARE_FOR_DP = 0.1
+_SHARE_TO_START = 0.15  # of the time, at most, for each planner that supplies a first plan
+_ROLLOUTS_PER_CELL = 100
 
 
 def solve(request: Request) -> Outcome:
-    return improve(request, dp.solve(request.share(_SHARE_FOR_DP)).operations)
+    plans = [dp.solve(request.share(_SHARE_TO_START)).operations]
+    if not request.should_stop():
+        brief = replace(request.share(_SHARE_TO_START), iterations=_ROLLOUTS_PER_CELL * len(request.problem))
+        plans.append(mcts.solve(brief).operations)
+    return improve(request, request.best(plans))
 
 
 def improve(request: Request, incumbent: Sequence[Operation], memory_limit: int | None = None) -> Outcome:

@@ -14,7 +14,7 @@ from mblr_ros.model.replay import replay
 from mblr_ros.model.tool import Tool
 from mblr_ros.planners.request import Outcome, Request
 
-PLANNERS = ("cycle-following", "cycle-switching", "dp", "opt", "exact", "auto")
+PLANNERS = ("cycle-following", "cycle-switching", "dp", "mcts", "opt", "exact", "auto")
 DEFAULT_PLANNER = "auto"
 DEFAULT_TIME_LIMIT = 1.0
 

@@ -29,6 +29,7 @@ class Moves:
         lead: The tour that delivers it, and so on until the buffer is empty.
         chains: Tours from a cell that ends up empty to one that is empty now. They need an empty buffer.
         cycles: Closed cycles. A loaded buffer may enter one: its object waits in the cell that is visited twice.
+        is_plain_row: Only cycles are left, in a row, to the right of the arm and the rest cell: the paper's 1D case.
     """
 
     def __init__(self, request: Request) -> None:
@@ -46,7 +47,9 @@ class Moves:
                 self.opening.append(operation)
                 self.arm, self.cells[operation.cell] = operation.cell, operation.put
             self.hand, self.lead = label, lead
-        self.is_plain_row = not (self.lead or self.chains) and self._starts_left_in_a_row(request)
+        self.is_row = _is_row(request)
+        starts_left = not self.cycles or max(self.arm, self.rest) <= self.cycles[0][0]
+        self.is_plain_row = self.is_row and starts_left and not (self.lead or self.chains)
 
     def _split(self, cycles: list[Cycle]) -> list[Tour]:
         """File the cycles under `cycles` and `chains`, and return the tour of each held object."""
@@ -70,13 +73,6 @@ class Moves:
         self.chains.sort()
         return [leads[slot] for slot in sorted(leads)]
 
-    def _starts_left_in_a_row(self, request: Request) -> bool:
-        if request.costs.table is not None or (self.cycles and max(self.arm, self.rest) > self.cycles[0][0]):
-            return False
-        positions = request.problem.positions
-        axes = [steps for steps in np.diff(positions, axis=0).T if steps.any()]
-        return len(axes) == 1 and bool((axes[0] >= 0).all() or (axes[0] <= 0).all())
-
     def trades(self, tour: Iterable[int], buffers: Iterable[int] | None = None, hand: Label = None) -> list[Operation]:
         """The operations of a tour. `buffers` says which buffer trades at each stop, and buffer 0 holds `hand`."""
         hands: list[Label] = [hand, *repeat(None, self.encoded.buffers)]
@@ -95,6 +91,12 @@ class Moves:
 
     def nearest(self, cell: int, candidates: Sequence[int]) -> int:
         return candidates[int(self.lattice.legs([cell] * len(candidates), candidates).argmin())]
+
+
+def _is_row(request: Request) -> bool:
+    """Whether the cells lie in their order along one axis, and distance is the cost of a leg."""
+    axes = [steps for steps in np.diff(request.problem.positions, axis=0).T if steps.any()]
+    return request.costs.table is None and len(axes) == 1 and bool((axes[0] >= 0).all() or (axes[0] <= 0).all())
 
 
 def _park(request: Request) -> tuple[list[Operation], Problem]:
