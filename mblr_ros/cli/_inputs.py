@@ -44,7 +44,7 @@ def add_reading_options(parser: argparse.ArgumentParser, goal: bool = True) -> N
     add("--encoding", metavar="NAME", help="a code page such as cp1252 (default: UTF-8, or UTF-16 where detected)")
 
 
-def _hints(options: argparse.Namespace, default_shape: Sequence[int] | None = None) -> Hints:
+def reading_hints(options: argparse.Namespace, default_shape: Sequence[int] | None = None) -> Hints:
     given = {field.name: getattr(options, field.name, None) for field in fields(Hints)}
     given |= {"shape": None if options.shape is None else parse_shape(options.shape), "default_shape": default_shape}
     settings: dict[str, Any] = {n: tuple(v) if isinstance(v, list) else v for n, v in given.items() if v is not None}
@@ -60,13 +60,13 @@ def _read_scan(path: Path, hints: Hints) -> Scan:
 
 def read_arrangement(path: Path, options: argparse.Namespace, default_shape: Sequence[int] | None = None) -> Scan:
     """The file's `.shape`, `.labels` and `.unread`. Unread cells are passed on, unless `--unread empty` clears them."""
-    return _read_scan(path, _hints(options, default_shape))
+    return _read_scan(path, reading_hints(options, default_shape))
 
 
 def read_problem_and_costs(
     start: Path, options: argparse.Namespace, default_shape: Sequence[int] | None = None
 ) -> tuple[Problem, Costs]:
-    hints = _hints(options, default_shape)
+    hints = reading_hints(options, default_shape)
     goal = None if options.goal is None else goals.open_goal(options.goal, hints)
     # A pick list says of each move which rack is meant, so a scan of several leaves no doubt.
     names_racks = goal and goal.moves and moved_racks(goal.moves)
@@ -85,6 +85,6 @@ def read_problem(start: Path, options: argparse.Namespace, default_shape: Sequen
 
 def read_goal(options: argparse.Namespace, start: Problem) -> Problem:
     """`start` with the goal that `--goal` gives, if any. Each `--rack` names one of its layers, in order."""
-    hints = _hints(options)
+    hints = reading_hints(options)
     racks = () if hints.racks == ("all",) else hints.racks
     return start if options.goal is None else goals.with_goal(start, goals.open_goal(options.goal, hints), hints, racks)

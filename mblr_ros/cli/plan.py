@@ -1,14 +1,26 @@
-"""Plan a rearrangement and print it. Needs no ROS."""
+"""Plan a rearrangement, and print, save or draw it. Needs no ROS."""
 
 import argparse
+from collections.abc import Callable
 from pathlib import Path
 
 from mblr_ros.cli._inputs import START_HELP, add_reading_options, read_problem_and_costs
+from mblr_ros.cli._outputs import add_picture_option, check_pictures, save_pictures, show
 from mblr_ros.cli._planning import add_cost_options, add_search_options, chosen_costs, search_settings
+from mblr_ros.files.output import check_targets, write_whole
 from mblr_ros.files.plan_file import plan_json
+from mblr_ros.files.worklist import csv_bytes, csv_text, worklist, xlsx_bytes
+from mblr_ros.model.plan import Plan
 from mblr_ros.model.tool import Tool
 from mblr_ros.planners.solve import DEFAULT_PLANNER, PLANNERS, plan
 from mblr_ros.view.text import plan_text
+
+_WRITERS: dict[str, Callable[[Plan], bytes]] = {
+    ".json": lambda result: f"{plan_json(result)}\n".encode(),
+    ".csv": lambda result: csv_bytes(worklist(result)),
+    ".xlsx": lambda result: xlsx_bytes(worklist(result)),
+    ".txt": lambda result: f"{plan_text(result)}\n".encode(),
+}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -16,16 +28,31 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("start", type=Path, metavar="START", help=START_HELP)
     add("--buffers", type=int, default=1, metavar="K", help="objects carried between cells (default 1)")
     add("--heads", type=int, metavar="H", help="objects held at any instant (default: buffers + 1)")
-    add("--planner", choices=PLANNERS, default=DEFAULT_PLANNER, help="default: %(default)s")
-    add("--json", action="store_true", help="print one JSON object in place of the table")
-    add_reading_options(parser)
+    add(
+        "--planner", choices=PLANNERS, default=DEFAULT_PLANNER, metavar="NAME", help="%(choices)s (default %(default)s)"
+    )
+    printed = parser.add_mutually_exclusive_group()
+    printed.add_argument("--json", action="store_true", help="print one JSON object in place of the table")
+    printed.add_argument("--csv", action="store_true", help="print a CSV worklist in place of the table")
+    saved = "save the plan as .json, a .csv or .xlsx worklist, or a .txt table; may be repeated"
+    add("-o", "--output", type=Path, action="append", default=[], metavar="FILE", help=saved)
+    add_picture_option(parser)
     add_cost_options(parser)
     add_search_options(parser)
+    add_reading_options(parser)
 
 
 def run(options: argparse.Namespace) -> int:
     tool = Tool(options.buffers, options.heads)
     problem, costs = read_problem_and_costs(options.start, options)
+    check_targets(options.output, list(_WRITERS), (options.start, options.goal))
+    check_pictures(options.picture, problem, (options.start, options.goal))
     result = plan(problem, tool, chosen_costs(options, costs), planner=options.planner, **search_settings(options))
-    print(plan_json(result) if options.json else plan_text(result))
+    for path in options.output:
+        write_whole(path, _WRITERS[path.suffix.lower()](result))
+    save_pictures(options.picture, result)
+    if options.csv:
+        show(csv_text(worklist(result)), end="")
+    else:
+        show(plan_json(result) if options.json else plan_text(result))
     return 0

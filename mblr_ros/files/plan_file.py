@@ -1,11 +1,27 @@
-"""A plan as JSON."""
+"""A plan as JSON, in both directions."""
 
 import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
 
-from mblr_ros.files.problem_file import problem_document
-from mblr_ros.model.plan import Plan
+from mblr_ros.files.documents import listed, number, whole, with_keys
+from mblr_ros.files.problem_file import FORMAT, cell_finder, problem_document
+from mblr_ros.files.source import naming
+from mblr_ros.model.errors import BadInput
+from mblr_ros.model.labels import as_labels
+from mblr_ros.model.plan import Operation, Plan
+from mblr_ros.model.problem import Problem
 
-FORMAT = 1
+
+@dataclass(frozen=True)
+class SavedPlan:
+    """Operations that have not been checked yet, and the figures that their file claims for them."""
+
+    operations: list[Operation]
+    buffers: int | None = None
+    heads: int | None = None
+    claims: Mapping[str, float] = field(default_factory=dict)
 
 
 def plan_json(plan: Plan) -> str:
@@ -25,3 +41,26 @@ def plan_json(plan: Plan) -> str:
         "notes": plan.notes,
     }
     return json.dumps(document)
+
+
+def saved_plan(document: Any, problem: Problem) -> SavedPlan:
+    """A bare list stands for the operations."""
+    fields = {"operations": document} if isinstance(document, list) else document
+    if not isinstance(fields, dict) or "operations" not in fields:
+        raise BadInput("this is not a plan: the key 'operations' is missing")
+    find = cell_finder(problem.shape, problem.names)
+    operations = []
+    for step, item in enumerate(listed("operations", fields["operations"]), 1):
+        with naming(f"operation {step}"):
+            entry = with_keys("an operation", item, ("cell", "put", "take"))
+            cell = entry.get("cell")
+            # A number beyond the lattice breaks a rule, which is for replay to say.
+            index = (
+                find("cell", cell) if isinstance(cell, str) and cell.lower() != cell.upper() else whole("cell", cell)
+            )
+            operations.append(Operation(index, *as_labels("put and take", (entry.get("put"), entry.get("take")))))
+    buffers, heads = (None if fields.get(key) is None else whole(key, fields[key]) for key in ("buffers", "heads"))
+    # Without a format, missing costs need not mean the default objective.
+    figures = ("travel", "cost", "lower_bound") if "format" in fields or "costs" in fields else ("travel",)
+    claims = {key: number(key, fields[key]) for key in figures if fields.get(key) is not None}
+    return SavedPlan(operations, buffers, heads, claims)

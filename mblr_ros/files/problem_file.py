@@ -17,9 +17,14 @@ from mblr_ros.model.errors import BadInput, quoted
 from mblr_ros.model.labels import Arrangement, as_labels
 from mblr_ros.model.problem import Problem
 
+FORMAT = 1
 PROBLEM_KEYS = (
     *("start", "goal", "shape", "positions", "names", "rest", "arm"),
-    *("held", "keep", "free", "unread", "costs"),
+    *("held", "keep", "free", "unread", "costs", "format"),
+)
+RESULT_KEYS = (
+    *("operations", "buffers", "heads", "travel", "cost", "lower_bound"),
+    *("gap", "optimal", "planner", "seconds", "notes"),
 )
 WEIGHTS = ("operation", "travel", "pick", "put", "head_change")
 
@@ -28,7 +33,10 @@ def scan_document(document: Any, hints: Hints, main_key: str = "start") -> Scan:
     """`main_key` names the list that becomes the labels. A bare list stands for it."""
     if document is None:
         raise BadInput("the file is empty")
-    fields = with_keys("the problem", {main_key: document} if isinstance(document, list) else document, PROBLEM_KEYS)
+    document = {main_key: document} if isinstance(document, list) else document
+    check_format(document)
+    is_plan = isinstance(document, dict) and "operations" in document
+    fields = with_keys("the file", document, PROBLEM_KEYS + RESULT_KEYS * is_plan)
     if main_key not in fields and "start" not in fields:
         raise BadInput(f"the key {main_key!r} is missing")
     main_key = main_key if main_key in fields else "start"
@@ -53,6 +61,11 @@ def scan_document(document: Any, hints: Hints, main_key: str = "start") -> Scan:
     known = tuple(None if index in unread else label for index, label in enumerate(labels)) if unread else labels
     costs = _costs(fields.get("costs", {}))
     return Scan(shape, known, tuple(sorted(unread)), goal=goal, details=details | sets, costs=costs)
+
+
+def check_format(document: Any) -> None:
+    if isinstance(document, dict) and document.get("format") not in (None, str(FORMAT)):
+        raise BadInput(f"this version reads format {FORMAT}, not {quoted(document['format'])}")
 
 
 def _labels(name: str, value: Any) -> tuple[Arrangement, lattice.Shape | None]:

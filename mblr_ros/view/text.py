@@ -40,14 +40,16 @@ def aligned(rows: Iterable[Sequence[str]], right: Collection[int] = ()) -> str:
     return "\n".join("  ".join(padded(*entry) for entry in enumerate(row)).rstrip() for row in table)
 
 
-def tray_text(shape: Sequence[int], labels: Sequence[Label], unread: Iterable[int] = ()) -> str:
+def tray_text(
+    shape: Sequence[int], labels: Sequence[Label], unread: Iterable[int] = (), racks: Sequence[str] = ()
+) -> str:
     """Row letters and column numbers around the labels. An empty cell is `.` and an unread one `?`."""
     unknown = set(unread)
     texts = ["?" if cell in unknown else label or "." for cell, label in enumerate(labels)]
     layers, rows, columns = (1, 1, *shape)[-3:]
     table = [["", *map(str, range(1, columns + 1))]]
     for index in range(layers * rows):
-        layer = f"{index // rows + 1}:" if len(shape) > 2 else ""
+        layer = f"{racks[index // rows] if racks else index // rows + 1}:" if len(shape) > 2 else ""
         if index and not index % rows:
             table.append([""] * (columns + 1))
         table.append([layer + row_letters(index % rows), *texts[index * columns : (index + 1) * columns]])
@@ -90,7 +92,12 @@ def _trays(plan: Plan) -> list[str]:
     if len(problem) > _MOST_CELLS_SHOWN:
         return []
     unknown = [cell for cell in problem.keep if problem.start[cell] is None]
-    before, after = (tray_text(problem.shape, labels, unknown) for labels in (problem.start, replay(problem, plan).end))
+    firsts = range(0, len(problem), len(problem) // problem.shape[0])
+    racks = [problem.cell_name(cell).rpartition(":")[0] for cell in firsts]
+    before, after = (
+        tray_text(problem.shape, labels, unknown, racks if all(racks) else ())
+        for labels in (problem.start, replay(problem, plan).end)
+    )
     return [f"Before\n{before}", f"After\n{after}"] if before.index("\n") <= _WIDEST_TRAY_SHOWN else []
 
 

@@ -1,0 +1,182 @@
+"""A robot cell as plain shapes in the arm's `base` frame, for RViz markers and the live view alike.
+
+Each function gives one group. Within a group, a name stands for the same thing from call to call.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mblr_ros.model.labels import Label, natural_key
+from mblr_ros.model.lattice import row_letters
+from mblr_ros.motion.bodies import Body, Part, bodies
+from mblr_ros.motion.cell import Cell
+from mblr_ros.motion.geometry import Array, Vector, pose
+from mblr_ros.motion.kinematics import Chain, as_poses
+from mblr_ros.view import colours
+from mblr_ros.view.layout import short_labels
+from mblr_ros.view.text import harmless
+
+_STEEL, _JOINT, _DARK, _TRAY, _OBSTACLE = "#c3c9d0", "#7fa8c9", "#3e4c59", "#e4e8ec", "#d9a066"
+_TRAY_THICKNESS = 0.006
+
+
+@dataclass(frozen=True, eq=False)
+class Primitive:
+    """A shape about the origin of its 4x4 `pose`, in metres.
+
+    `size` is the extent along x, y and z; a cylinder's axis is z. For a text it is the letters' height, and for a
+    line through `points` the thickness, three times over. `colour` is red, green, blue and opacity, from 0 to 1.
+    """
+
+    name: str
+    kind: Literal["box", "cylinder", "text", "line"]
+    pose: Array
+    size: Vector
+    colour: tuple[float, float, float, float]
+    text: str = ""
+    points: tuple[Vector, ...] = ()
+
+
+def _rgba(colour: str, opacity: float = 1.0) -> tuple[float, float, float, float]:
+    red, green, blue = (channel / 255 for channel in bytes.fromhex(colour[1:]))
+    return red, green, blue, opacity
+
+
+def _text(name: str, at: Array, text: str, height: float, colour: str = colours.INK) -> Primitive:
+    return Primitive(name, "text", pose(at[:3, 3]), (height, height, height), _rgba(colour), text)
+
+
+def _label(cell: Cell, name: str, at: Array, text: str) -> Primitive:
+    return _text(name, at, text, min(cell.lattice.pitch) * min(0.36, 1.6 / max(len(text), 1)))
+
+
+def _over(cell: Cell, local: ArrayLike, height: float) -> Array:
+    """The pose `height` above a point that is given in the lattice's frame."""
+    return cell.lattice.pose @ pose(np.add(local, (0, 0, height)))
+
+
+def lattice_primitives(cell: Cell) -> list[Primitive]:
+    """The trays with their headings, and the obstacles."""
+    lattice, objects = cell.lattice, cell.objects
+    floor, letters = objects.grip_depth - objects.height, 0.32 * min(lattice.pitch)
+    down, across = lattice.pitch
+    shapes = []
+    for layer, block in enumerate(lattice.local_positions().reshape(*lattice.block, 3)):
+        middle = _over(cell, block.mean(axis=(0, 1)), floor - _TRAY_THICKNESS / 2 + 0.001)
+        size = (across * block.shape[1], down * block.shape[0], _TRAY_THICKNESS)
+        shapes.append(Primitive(f"tray{layer}", "box", middle, size, _rgba(_TRAY)))
+        behind = np.array([0, -down if lattice.mirrored else down, 0])
+        headings = [(row_letters(row), point - (0.8 * across, 0, 0)) for row, point in enumerate(block[:, 0])]
+        headings += [(str(column + 1), point - 0.8 * behind) for column, point in enumerate(block[-1])]
+        for text, point in headings:
+            shapes.append(
+                _text(f"heading{layer}_{text}", _over(cell, point, floor + letters / 2), text, letters, colours.FAINT)
+            )
+    well = (2.2 * objects.radius, 2.2 * objects.radius, 0.001)
+    for index, point in enumerate(lattice.local_positions()):
+        shapes.append(
+            Primitive(f"well{index}", "cylinder", _over(cell, point, floor + 0.001), well, _rgba(colours.UNKNOWN))
+        )
+    for index, obstacle in enumerate(cell.obstacles):
+        middle = pose(obstacle.center, np.radians(obstacle.rpy_degrees))
+        shapes.append(Primitive(f"obstacle{index}", "box", middle, obstacle.size, _rgba(_OBSTACLE, 0.6)))
+        shapes.append(_text(f"obstacle_name{index}", middle, harmless(obstacle.name)[:40], 0.02))
+    return shapes
+
+
+@dataclass(frozen=True)
+class Looks:
+    """The colour and the short text of each label. Make it from all labels, the held ones too, or they will flicker."""
+
+    fills: Mapping[str, str]
+    texts: Mapping[str, str]
+
+    @staticmethod
+    def of(labels: Iterable[Label]) -> "Looks":
+        kinds = sorted({label for label in labels if label}, key=natural_key)
+        return Looks(colours.object_colours(kinds), short_labels(kinds)[0])
+
+
+def object_primitives(
+    cell: Cell, labels: Sequence[Label], unread: Iterable[int] = (), looks: Looks | None = None
+) -> list[Primitive]:
+    """The objects in the lattice. An unread cell shows a pale one with a question mark."""
+    objects, unknown, looks = cell.objects, set(unread), looks or Looks.of(labels)
+    size = (2 * objects.radius, 2 * objects.radius, objects.height)
+    shapes = []
+    for index, (point, label) in enumerate(zip(cell.lattice.local_positions(), labels, strict=True)):
+        if index in unknown:
+            colour, text = _rgba(colours.FAULT, 0.35), "?"
+        elif label:
+            colour, text = _rgba(looks.fills[label]), looks.texts[label]
+        else:
+            continue
+        middle = _over(cell, point, objects.grip_depth - objects.height / 2)
+        shapes.append(Primitive(f"object{index}", "cylinder", middle, size, colour))
+        shapes.append(
+            _label(cell, f"label{index}", _over(cell, point, objects.grip_depth + 0.3 * objects.radius), text)
+        )
+    return shapes
+
+
+def route_primitives(cell: Cell, route: Sequence[int]) -> list[Primitive]:
+    """A line through these cells, above the objects."""
+    if len(route) < 2:
+        return []
+    height = cell.objects.grip_depth + cell.lattice.hover
+    lifted = cell.positions()[list(route)] + height * cell.lattice.pose[:3, 2]
+    thickness = 0.03 * min(cell.lattice.pitch)
+    points = tuple((x, y, z) for x, y, z in lifted.tolist())
+    return [Primitive("route", "line", pose(), (thickness,) * 3, _rgba(colours.FAINT, 0.8), points=points)]
+
+
+def link_poses(cell: Cell, joints: ArrayLike) -> list[Array]:
+    """The frame after each joint. The last is `tool0`."""
+    return [as_poses(frame)[0] for frame in Chain(cell.arm).links(np.asarray(joints, dtype=float).reshape(1, 6))]
+
+
+def link_primitives(cell: Cell, link: int, held: Sequence[Label] = (), looks: Looks | None = None) -> list[Primitive]:
+    """What moves with one link, in that link's frame: the solids that are checked for clearance."""
+    looks = looks or Looks.of(held)
+    shapes: list[Primitive] = []
+    for index, body in enumerate(bodies(cell)):
+        label = held[body.head] if 0 <= body.head < len(held) else None
+        if body.link == link and body.part != Part.HELD:
+            shapes += _solid(f"body{index}", body, _body_colour(body))
+        elif body.link == link and label:
+            shapes += _solid(f"held{body.head}", body, looks.fills[label])
+            shapes.append(_label(cell, f"held_label{body.head}", body.offset, looks.texts[label]))
+    return shapes
+
+
+def robot_primitives(
+    cell: Cell, joints: ArrayLike, held: Sequence[Label] = (), looks: Looks | None = None
+) -> list[Primitive]:
+    """The arm, the heads and what each holds, at these joint angles."""
+    return [
+        Primitive(shape.name, shape.kind, frame @ shape.pose, shape.size, shape.colour, shape.text)
+        for link, frame in enumerate(link_poses(cell, joints))
+        for shape in link_primitives(cell, link, held, looks)
+    ]
+
+
+def _body_colour(body: Body) -> str:
+    if body.part == Part.HEAD:
+        return colours.head_colour(body.head)
+    return _STEEL if body.part in (Part.UPPER_ARM, Part.FOREARM) else _DARK if body.part >= Part.BRACKET else _JOINT
+
+
+def _solid(name: str, body: Body, colour: str) -> Iterator[Primitive]:
+    solid, rgba = body.solid, _rgba(colour)
+    x, y, z = (2 * abs(half) for half in solid.half)
+    if solid.ball:  # a capsule along x, whose ends lie inside the joints
+        lying = body.offset @ pose(rpy=(0, np.pi / 2, 0))
+        yield Primitive(name, "cylinder", lying, (2 * solid.ball, 2 * solid.ball, x), rgba)
+    elif solid.disc:
+        yield Primitive(name, "cylinder", body.offset, (2 * solid.disc, 2 * solid.disc, z), rgba)
+    else:
+        yield Primitive(name, "box", body.offset, (x, y, z), rgba)
