@@ -86,7 +86,10 @@ class Problem:
             raise BadInput(f"{len(self.held)} objects are held, but the tool has {tool.heads} heads")
         if tool.heads == 1:
             gaps = [cell for cell, label in enumerate(self.start) if label is None and cell not in self.keep]
-            if len(gaps) == len(self.held) and not set(self.wrong_cells(self.start)) <= set(gaps):
+            if len(gaps) != len(self.held):
+                return
+            filled = dict(zip(gaps, self.held, strict=True))
+            if self.wrong_cells([filled.get(cell, label) for cell, label in enumerate(self.start)]):
                 raise BadInput("a single head cannot swap, so it needs an empty cell, and this lattice has none spare")
 
     def _movable(self) -> list[str]:

@@ -10,7 +10,10 @@ _ROUNDING = 1e-10
 
 @dataclass(frozen=True)
 class Bounds:
-    """No plan has fewer than `operations`. Those with just so many cost `with_fewest` or more, the rest `with_more`."""
+    """No plan has fewer than `operations`.
+
+    Those with just so many cost at least `with_fewest`, and any plan at least the lesser of that and `with_more`.
+    """
 
     operations: int
     with_fewest: float

@@ -23,6 +23,7 @@ FEATURES = (
     "single head",
     "weights",
     "table",
+    "seconds",
     "handling",
     "change table",
 )
@@ -57,7 +58,7 @@ def random_case(seed, shape, features=None):
             problem.check_solvable(tool)
         except BadInput:
             continue
-        return problem, tool, _costs(rng, len(problem), features)
+        return problem, tool, _costs(rng, problem, features)
 
 
 def _problem(rng, shape, features, tool):
@@ -92,7 +93,9 @@ def _problem(rng, shape, features, tool):
     )
 
 
-def _costs(rng, size, features):
+def _costs(rng, problem, features):
+    size = len(problem)
+
     def table():
         """Neither symmetric nor metric, and not zero on the diagonal."""
         return np.random.default_rng(rng.getrandbits(32)).uniform(0, 2, (size, size)) ** 3
@@ -104,14 +107,20 @@ def _costs(rng, size, features):
         weights.update(pick=rng.uniform(0, 2), put=rng.uniform(0, 2), head_change=rng.uniform(0, 3))
     if "change table" in features:
         weights.update(head_change=table())
+    if "seconds" in features:  # as on a robot: most of a leg's cost is the same for every leg
+        distances = _distances(problem)
+        return Costs(**weights, table=np.where(distances > 0, rng.uniform(0, 2) + distances**0.5, 0))
     return Costs(**weights, table=table() if "table" in features else None)
+
+
+def _distances(problem):
+    return np.linalg.norm(problem.positions[:, None] - problem.positions, axis=2)
 
 
 def unpruned_optimum(problem, tool, costs):
     """Dijkstra over every legal operation. Returns (operations, cost); the count is 0 under weights."""
     size = len(problem)
-    distances = np.linalg.norm(problem.positions[:, None] - problem.positions, axis=2)
-    legs = (costs.travel * (distances if costs.table is None else costs.table)).tolist()
+    legs = (costs.travel * (_distances(problem) if costs.table is None else costs.table)).tolist()
     changes = np.broadcast_to(costs.head_change, (size, size)).tolist()
     counts_changes = np.any(costs.head_change)
     order = itertools.count()

@@ -7,39 +7,9 @@ namespace mblr::exact {
 namespace {
 
 constexpr double kFar = std::numeric_limits<double>::infinity();
-constexpr int kMostTabulated = 256;  // cells; shortest paths through a cost table take cubic time
 constexpr long kMostPairs = 2'000'000;
 
 }  // namespace
-
-Distances::Distances(const Instance& instance)
-    : instance_(instance), departure_(instance.cells, 0), arrival_(instance.cells, 0) {
-  const int cells = instance.cells;
-  if (cells > 1 && (instance.leg_table || cells <= kMostTabulated)) {
-    departure_.assign(cells, kFar);
-    arrival_.assign(cells, kFar);
-    for (int from = 0; from < cells; ++from) {
-      for (int to = 0; to < cells; ++to) {
-        if (from == to) continue;
-        departure_[from] = std::min(departure_[from], instance.leg(from, to));
-        arrival_[to] = std::min(arrival_[to], instance.leg(from, to));
-      }
-    }
-  }
-  if (cells > kMostTabulated) return;
-  for (int from = 0; from < cells; ++from) {
-    for (int to = 0; to < cells; ++to) table_.push_back(from == to ? 0 : instance.leg(from, to));
-  }
-  if (!instance.leg_table) return;
-  for (int via = 0; via < cells; ++via) {
-    const double* onward = &table_[via * cells];
-    for (int from = 0; from < cells; ++from) {
-      double* row = &table_[from * cells];
-      const double first = row[via];
-      for (int to = 0; to < cells; ++to) row[to] = std::min(row[to], first + onward[to]);
-    }
-  }
-}
 
 TravelBound::TravelBound(const Instance& instance)
     : instance_(instance),
@@ -78,15 +48,18 @@ TravelBound::TravelBound(const Instance& instance)
   }
 }
 
-double TravelBound::any_plan(const State& state) {
-  if (axes_.size() == 1) return crossings(state, axes_[0]);  // which then implies nearly all the rest
+Travel TravelBound::operator()(const State& state) {
+  // In a row, the crossings imply nearly all the rest.
+  Travel travel = axes_.size() == 1 && !may_fill_heads() ? Travel{} : carrying(state);
   double squares = 0;
   for (const Axis& axis : axes_) squares += std::pow(crossings(state, axis), 2);
-  return std::max(std::sqrt(squares), carrying(state));
+  travel.any = std::max(travel.any, std::sqrt(squares));
+  travel.in_order = has_fixed_chains_ ? std::max(travel.any, longest_chain(state)) : travel.any;
+  return travel;
 }
 
 // The largest of: the objects' distances over the capacity, one object's errand, and an arrival at each wrong cell.
-double TravelBound::carrying(const State& state) {
+Travel TravelBound::carrying(const State& state) {
   const int arm = state.arm, rest = instance_.rest;
   std::fill(first_source_.begin(), first_source_.end(), -1);
   for (int cell = 0; cell < instance_.cells; ++cell) {
@@ -112,7 +85,7 @@ double TravelBound::carrying(const State& state) {
     errand = std::max(errand, reach + distance_(cell, rest));
   }
   if (arrivals > 0 && (rest == arm || !is_wrong(state, rest))) arrivals += distance_.arrival(rest);
-  return std::max({carried / capacity_, errand, arrivals});
+  return {std::max({carried / capacity_, errand, arrivals}), 0, carried};
 }
 
 // The length of the route's shadow on an axis, from how often it must cross each gap.
@@ -150,9 +123,8 @@ double TravelBound::crossings(const State& state, const Axis& axis) {
   return length;  // every balance is back at zero
 }
 
-// With no operation to spare, each chain and each cycle is visited in its own order.
-double TravelBound::fewest_operations(const State& state) {
-  if (!has_fixed_chains_) return 0;
+// With no visit to spare, each chain and each cycle is visited in its own order.
+double TravelBound::longest_chain(const State& state) {
   const int arm = state.arm, rest = instance_.rest;
   traced_.assign(instance_.cells, false);
   double longest = 0;

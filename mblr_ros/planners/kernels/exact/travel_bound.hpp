@@ -1,37 +1,30 @@
 // How far the arm must still travel, at least. docs/algorithms.md gives the argument for each part.
 #pragma once
 
+#include "distances.hpp"
 #include "state.hpp"
 
 namespace mblr::exact {
 
-// Never more than the cheapest way from one cell to another, by any stops between.
-class Distances {
- public:
-  explicit Distances(const Instance& instance);
-
-  double operator()(int from, int to) const {
-    if (!table_.empty()) return table_[from * instance_.cells + to];
-    if (!instance_.leg_table) return instance_.leg(from, to);
-    return from == to ? 0 : std::min(instance_.leg(from, to), departure_[from] + arrival_[to]);
-  }
-
-  // The cheapest leg into a cell from another, or 0 where it is not worth finding.
-  double arrival(int cell) const { return arrival_[cell]; }
-
- private:
-  const Instance& instance_;
-  std::vector<double> table_, departure_, arrival_;
+struct Travel {
+  double any;       // holds for every plan
+  double in_order;  // holds for plans with no extra visit
+  double carried;   // the sum of the objects' own distances
 };
 
 class TravelBound {
  public:
   explicit TravelBound(const Instance& instance);
 
-  // Holds for every plan.
-  double any_plan(const State& state);
-  // Holds for plans with exactly the operations that OperationBound counts.
-  double fewest_operations(const State& state);
+  Travel operator()(const State& state);
+
+  // A leg with every head loaded must end in a visit that takes nothing, so it can be known how many there are.
+  double with_full_legs(const Travel& travel, int legs) const {
+    return may_fill_heads() ? (travel.carried - legs * distance_.longest()) / (capacity_ - 1) : 0;
+  }
+
+  double base() const { return distance_.base(); }
+  bool has_fixed_chains() const { return has_fixed_chains_; }
 
  private:
   struct Axis {
@@ -39,7 +32,9 @@ class TravelBound {
     std::vector<double> gaps;      // after each of them
   };
 
-  double carrying(const State& state);
+  bool may_fill_heads() const { return capacity_ == instance_.heads && capacity_ > 1; }
+  Travel carrying(const State& state);
+  double longest_chain(const State& state);
   double crossings(const State& state, const Axis& axis);
   bool is_wrong(const State& state, int cell) const {
     return state.cells[cell] != instance_.goal[cell] && instance_.goal[cell] != kAnything;
