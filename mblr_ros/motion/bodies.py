@@ -50,7 +50,7 @@ class Body:
             return inner.part <= Part.FOREARM
         if self.part >= Part.WRIST_1:
             return inner.part <= Part.UPPER_ARM
-        return self.part >= Part.ELBOW and inner.part == Part.BASE
+        return self.part == Part.FOREARM and inner.part <= Part.SHOULDER
 
 
 def bodies(cell: Cell) -> list[Body]:
@@ -63,37 +63,46 @@ def standing_object(cell: Cell) -> tuple[Solid, float]:
     return Solid((0, 0, objects.height / 2), disc=objects.radius), objects.height / 2 - objects.grip_depth
 
 
-def _cylinder(low: float, high: float, radius: float, x: float = 0.0) -> tuple[Array, Solid]:
-    return pose((x, 0, (low + high) / 2)), Solid((0, 0, (high - low) / 2), disc=radius)
+def _cylinder(radius: float, low: float, high: float, swept: tuple[float, float] = (0, 0)) -> tuple[Array, Solid]:
+    """About the z axis, and swept from one x to another."""
+    center = (sum(swept) / 2, 0, (low + high) / 2)
+    return pose(center), Solid((abs(swept[1] - swept[0]) / 2, 0, (high - low) / 2), disc=radius)
 
 
 def _arm(model: UrModel) -> Iterator[Body]:
-    d1, a2, a3, d4, d5, d6 = model.dh
-    (upper, fore), (large, medium, small) = model.offsets, model.radii
-    # A joint's housing reaches past the axis of the next joint, by about this many radii.
-    cap = 1.3
-    yield Body("the arm's base", Part.BASE, 0, *_cylinder(-d1, cap * large, 1.1 * large))
-    yield Body("the shoulder", Part.SHOULDER, 1, *_cylinder(0, upper + cap * large, large))
-    yield Body("the upper arm", Part.UPPER_ARM, 1, pose((a2 / 2, 0, upper)), Solid((-a2 / 2, 0, 0), ball=0.85 * large))
-    yield Body("the elbow", Part.ELBOW, 2, *_cylinder(fore - medium, upper + cap * large, large))
-    yield Body("the forearm", Part.FOREARM, 2, pose((a3 / 2, 0, fore)), Solid((-a3 / 2, 0, 0), ball=medium))
-    yield Body("wrist 1", Part.WRIST_1, 2, *_cylinder(fore - cap * small, d4, small, a3))
-    yield Body("wrist 2", Part.WRIST_2, 4, *_cylinder(-d5 - cap * small, 0, small))
-    yield Body("wrist 3", Part.WRIST_3, 5, *_cylinder(-d6 - cap * small, 0, small))
+    _, a2, a3, d4, _, _ = model.dh
+    base, shoulder, upper, fore, wrist_1, wrist_2, wrist_3 = (
+        (radius / 1000, low / 1000, high / 1000) for radius, low, high in model.hulls
+    )
+    yield Body("the arm's base", Part.BASE, 0, *_cylinder(*base))
+    # A housing is swept toward its neck, which joins it to the neighbouring link.
+    offset, solid = _cylinder(*shoulder, (0, -shoulder[0]))
+    yield Body("the shoulder", Part.SHOULDER, 0, pose(rpy=(0, 0, np.pi / 2)) @ offset, solid)
+    yield Body("the upper arm", Part.UPPER_ARM, 1, *_cylinder(*upper, (0, a2)))
+    # The forearm tapers toward the wrist.
+    yield Body("the elbow", Part.ELBOW, 2, *_cylinder(*fore, (0, a3 / 2)))
+    yield Body("the forearm", Part.FOREARM, 2, *_cylinder((fore[0] + wrist_1[0]) / 2, *fore[1:], (a3 / 2, a3)))
+    # The first two wrist housings lie along their frames' y axes.
+    along_y = pose(rpy=(-np.pi / 2, -np.pi / 2, 0))
+    offset, solid = _cylinder(*wrist_1, (0, min(fore[2] + wrist_1[0] - d4, -wrist_1[0])))
+    yield Body("wrist 1", Part.WRIST_1, 3, along_y @ offset, solid)
+    offset, solid = _cylinder(*wrist_2, (0, -wrist_2[0]))
+    yield Body("wrist 2", Part.WRIST_2, 4, along_y @ offset, solid)
+    yield Body("wrist 3", Part.WRIST_3, 5, *_cylinder(*wrist_3))
 
 
 def _tool(cell: Cell) -> Iterator[Body]:
     tool = cell.tool
-    yield Body("the tool's bracket", Part.BRACKET, 5, *_cylinder(0, tool.bracket_length, tool.bracket_radius))
+    yield Body("the tool's bracket", Part.BRACKET, 5, *_cylinder(tool.bracket_radius, 0, tool.bracket_length))
     held, beyond = standing_object(cell)
     for index, head in enumerate(tool.heads):
         who = f"head {quoted(head.name)}"
-        parts = [(who, Part.HEAD, *_cylinder(-head.length, -head.tip_length, head.radius))]
+        parts = [(who, Part.HEAD, *_cylinder(head.radius, -head.length, -head.tip_length))]
         if isinstance(head.gripper, FingerGripper):
             finger = Solid((head.tip_width / 2, head.finger_thickness / 2, head.tip_length / 2))
             for side in np.array([-1, 1]) * (head.gripper.opening + head.finger_thickness) / 2:
                 parts.append((f"a finger of {who}", Part.TIP, pose((0, side, -head.tip_length / 2)), finger))
         else:
-            parts.append((f"the tip of {who}", Part.TIP, *_cylinder(-head.tip_length, 0, head.tip_width / 2)))
+            parts.append((f"the tip of {who}", Part.TIP, *_cylinder(head.tip_width / 2, -head.tip_length, 0)))
         parts.append((f"the object on {who}", Part.HELD, pose((0, 0, beyond)), held))
         yield from (Body(name, part, 5, head.pose @ offset, solid, index) for name, part, offset, solid in parts)

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from mblr_ros.model.errors import BadInput, quoted
-from mblr_ros.model.lattice import as_shape
 from mblr_ros.motion.arm import Arm, Limits
 from mblr_ros.motion.end_effector import EndEffector, Head
 from mblr_ros.motion.equipment import Camera, Driver, FingerGripper
@@ -47,14 +46,7 @@ class Cell:
             )
 
     def with_shape(self, shape: Iterable[int]) -> "Cell":
-        """The same cell with more or fewer cells from A1 on. The rest cell stays, or becomes the nearest there is."""
-        shape = as_shape(shape)
-        if shape == self.lattice.shape:
-            return self
-        lattice = replace(self.lattice, shape=shape, rest=0)
-        place = np.unravel_index(self.lattice.rest, self.lattice.block)
-        rest = int(np.ravel_multi_index(place, lattice.block, mode="clip"))
-        return replace(self, lattice=replace(lattice, rest=rest))
+        return replace(self, lattice=self.lattice.with_shape(shape))
 
     def positions(self) -> Array:
         """Each cell's grip point in `base`, in metres."""

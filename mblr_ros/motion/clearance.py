@@ -95,7 +95,7 @@ class Clearance:
         links = self._chain.links(joints)
         placed = [compose(links[body.link], body.offset) for body in self._bodies]
         for index, (body, frames) in enumerate(zip(self._bodies, placed, strict=True)):
-            if body.part == Part.BASE:
+            if body.part <= Part.SHOULDER:
                 continue
             present = scenes.loaded[scene, body.head] if body.part == Part.HELD else np.ones(len(joints), bool)
             if not present.any():

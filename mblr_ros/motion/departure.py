@@ -7,7 +7,7 @@ import numpy as np
 
 from mblr_ros.motion.clearance import CLEAR, Scenes
 from mblr_ros.motion.errors import MotionRefused
-from mblr_ros.motion.geometry import Array, Flags
+from mblr_ros.motion.geometry import Array, Flags, nearest_turn
 from mblr_ros.motion.mover import Leg
 from mblr_ros.motion.paths import Lines
 from mblr_ros.motion.posture import SPARE, UPRIGHT, hover_height, straight_length
@@ -17,7 +17,7 @@ from mblr_ros.motion.trajectory import Trajectory
 # An arm whose joints are this close to those at the cells is at work, and need not pass through the rest pose.
 _AT_WORK = 0.5
 _NEAR_LATTICE = 0.03
-_RANDOM_DETOURS, _DETOURS_TIMED = 150, 6
+_RANDOM_DETOURS, _DETOURS_TIMED = 100, 8
 
 
 class Departure:
@@ -89,7 +89,7 @@ class Departure:
             return None
         routes = np.clip(_routes(line.tops[0], rest), mover.lowest, mover.highest)
         steps = np.diff(routes, axis=1)
-        samples = routes[:, :-1, None] + np.linspace(0, 1, 17)[1:, None] * steps[:, :, None]
+        samples = routes[:, :-1, None] + np.linspace(0, 1, 25)[1:, None] * steps[:, :, None]
         hits = mover.clearance.hits(samples.reshape(-1, 6), self._scenes, np.zeros(samples.size // 6, int), 0.0)
         clear = (hits == CLEAR).reshape(len(routes), -1).all(axis=1)
         for route in routes[clear][np.argsort(np.abs(steps[clear]).sum(axis=(1, 2)), kind="stable")][:_DETOURS_TIMED]:
@@ -107,18 +107,17 @@ def _at_least_a_millimetre(rise: float) -> float:
 
 def _routes(start: Array, rest: Array) -> Array:
     """(k, 4, 6): the start, two poses on the way, and the rest pose."""
-    ways = []
-    for first in product((False, True), repeat=6):
-        ways.append([np.where(first, rest, start)] * 2)
-    # With the arm stretched upward, the pan and the wrist are free to turn.
-    tall = np.array([start[1] + (UPRIGHT[1] - start[1] + np.pi) % (2 * np.pi) - np.pi, 0.0])
+    ways = [[np.where(first, rest, start)] * 2 for first in product((False, True), repeat=6)]
+    # With the arm stretched upward, the pan is free to turn.
+    tall = nearest_turn(UPRIGHT, rest)[1:3]
+    over_rest = np.r_[rest[0], tall, rest[3:]]
     for early in product((False, True), repeat=3):
-        wrist = np.where(early, rest[3:], start[3:])
-        ways.append([np.r_[start[0], tall, wrist], np.r_[rest[0], tall, rest[3:]]])
+        ways.append([np.r_[start[0], tall, np.where(early, rest[3:], start[3:])], over_rest])
+    # With the wrist stretched too, wrist 2 can swing the tool past the forearm, at some angle of wrist 3.
+    for near, quarter in product((start, rest), np.arange(4) * np.pi / 4):
+        wrist_1, wrist_3 = nearest_turn(UPRIGHT, near)[3], quarter + np.pi * np.round((near[5] - quarter) / np.pi)
+        ways.append([np.r_[end[0], tall, wrist_1, end[4], wrist_3] for end in (start, rest)])
     random = np.random.default_rng(0)
-    for _ in range(_RANDOM_DETOURS):
-        aside = start + random.normal(0, 0.7, 6)
-        ways.append(
-            [aside, np.r_[rest[0], tall, rest[3:]] if random.random() < 0.5 else rest + random.normal(0, 0.5, 6)]
-        )
+    for index in range(_RANDOM_DETOURS):
+        ways.append([start + random.normal(0, 0.7, 6), over_rest if index % 2 else rest + random.normal(0, 0.5, 6)])
     return np.array([[start, *way, rest] for way in ways])

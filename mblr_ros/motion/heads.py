@@ -10,6 +10,7 @@ from mblr_ros.model.labels import Label
 from mblr_ros.model.plan import Operation
 from mblr_ros.motion.clearance import CLEAR
 from mblr_ros.motion.errors import MotionRefused
+from mblr_ros.motion.geometry import Array
 from mblr_ros.motion.stops import Stop, Stops
 
 # Enough for every state of a tool with four heads.
@@ -60,7 +61,7 @@ def handlings(
     return found
 
 
-def choose_heads(stops: Stops, work: Sequence[Handling], held: Sequence[Label], joints: np.ndarray) -> list[int]:
+def choose_heads(stops: Stops, work: Sequence[Handling], held: Sequence[Label], joints: Array) -> list[int]:
     """The head for each handling, by dynamic programming over what each head holds and which is in front."""
     heads, grips, speed = stops.cell.tool.heads, stops.posture.grips, stops.mover.dynamics.joint_speed
     # (held, front head) -> (seconds, the choices so far as a linked list)

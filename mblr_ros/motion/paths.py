@@ -15,8 +15,8 @@ from mblr_ros.motion.timing import Dynamics, Paths
 INTERVALS = 40
 _FEWEST = 4
 _SHORTEST_CORNER = 0.02
-# In a corner the crossing and the rise share the tool's acceleration.
-_CROSSING_SHARE, _RISING_SHARE = 0.85, 0.6
+# The share of the tool's acceleration that the rise may use in a corner.
+_RISING_SHARE = 0.4
 _CROOKED = 0.0003
 _NODES = (1 - np.cos(np.linspace(0, np.pi, 6))) / 2
 _FIT = np.linalg.inv(np.vander(_NODES, increasing=True)[1:, 1:])
@@ -111,8 +111,7 @@ def _crossing_seconds(dynamics: Dynamics, ends: Array) -> tuple[Array, Array]:
     distance = np.linalg.norm(np.diff(tips, axis=2), axis=1).sum(axis=1).max(axis=0)
     at_speed = np.maximum((np.abs(chord) / dynamics.joint_speed).max(axis=1), distance / dynamics.tool_speed)
     squared = np.maximum(
-        (np.abs(chord) / dynamics.joint_acceleration).max(axis=1),
-        distance / (_CROSSING_SHARE * dynamics.tool_acceleration),
+        (np.abs(chord) / dynamics.joint_acceleration).max(axis=1), distance / dynamics.tool_acceleration
     )
     corner = np.maximum(np.minimum(np.sqrt(squared), squared / np.maximum(at_speed, 1e-12)), _SHORTEST_CORNER)
     cruise = at_speed - corner

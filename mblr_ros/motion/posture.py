@@ -60,6 +60,9 @@ class Posture:
         used = np.concatenate([self.grips, self.hovers])
         heads = self.reachable.any(axis=0)
         low, high = np.nanmin(used[:, heads], axis=0), np.nanmax(used[:, heads], axis=0)
+        # The shorter way is no good if it takes the upper arm under the base, or the tool through the forearm.
+        joints, centers = joints.copy(), nearest_turn(UPRIGHT, joints)
+        joints[[1, 4]] = centers[[1, 4]]
         turns = np.zeros(self.grips.shape[1:])
         for joint in range(6):
             limits = mover.lowest[joint], mover.highest[joint]

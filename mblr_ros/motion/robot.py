@@ -27,6 +27,8 @@ from mblr_ros.motion.ur_models import JOINTS
 
 __all__ = ["STEP_OVERHEAD", "Program", "Robot", "Step"]
 
+_SLOWEST = 0.001
+
 
 class Robot:
     """The arm and its tool in a cell. Poses are in `base`; joints are in chain order, in radians."""
@@ -157,6 +159,6 @@ def _rows(joints: ArrayLike) -> Array:
 
 
 def _fraction(speed: float) -> float:
-    if positive("speed", speed) > 1:
-        raise BadInput(f"speed is a fraction of full speed and must be at most 1, not {speed}")
+    if not _SLOWEST <= positive("speed", speed) <= 1:
+        raise BadInput(f"speed is a fraction of full speed and must be from {_SLOWEST} to 1, not {speed}")
     return float(speed)

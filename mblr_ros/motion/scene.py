@@ -1,7 +1,8 @@
 """The sections of a cell file that describe what stands around the arm. Poses are in the arm's `base` frame."""
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -60,6 +61,12 @@ class Lattice:
     @property
     def pose(self) -> Array:
         return pose(self.origin, np.radians(self.rpy_degrees))
+
+    def with_shape(self, shape: Iterable[int]) -> "Lattice":
+        """More or fewer cells from A1 on. The rest cell stays where it is, or becomes the nearest there is."""
+        lattice = replace(self, shape=as_shape(shape), rest=0)
+        place = np.unravel_index(self.rest, self.block)
+        return replace(lattice, rest=int(np.ravel_multi_index(place, lattice.block, mode="clip")))
 
     def cell_name(self, cell: int) -> str:
         return cell_name(self.shape, cell)

@@ -5,7 +5,6 @@ Timing every pair of cells would take too long, so a sample of moves is timed, a
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import permutations
 
 import numpy as np
 
@@ -17,6 +16,8 @@ from mblr_ros.motion.stops import Stop, Stops
 
 _SAMPLES = 100
 _PAIRS = 6
+# The planners know one cost for a change of head. About this share of changes are not between neighbours.
+_FAR_CHANGES = 0.1
 # Keeps the planners away from cells that the arm cannot reach.
 _OUT_OF_REACH = 1000.0
 
@@ -48,10 +49,15 @@ def measure(stops: Stops) -> Seconds:
     heads = np.flatnonzero(stops.posture.reachable.any(axis=0)).tolist()
     legs = fit.table([(head, head) for head in heads[:_PAIRS]])
     np.fill_diagonal(legs, 0.0)
-    # The heads are chosen to keep changes short, so with many of them the far changes hardly occur.
-    middle = np.nanmean(stops.posture.grips[:, heads], axis=0)
-    pairs = sorted(permutations(range(len(heads)), 2), key=lambda p: np.abs(middle[p[0]] - middle[p[1]]).max())
-    changing = fit.table([(heads[a], heads[b]) for a, b in pairs[:_PAIRS]]) if pairs else legs
+    middle = {head: np.nanmean(stops.posture.grips[:, head], axis=0) for head in heads}
+    pairs = sorted(
+        ((a, b) for a in heads for b in heads if a != b),
+        key=lambda pair: np.abs(middle[pair[0]] - middle[pair[1]]).max(),
+    )
+    near, far = pairs[: 2 * len(heads) - 2], pairs[2 * len(heads) - 2 :]
+    changing = fit.table(near[:_PAIRS]) if near else legs
+    if far:
+        changing += _FAR_CHANGES * (fit.table(far[:_PAIRS]) - changing)
     return Seconds(legs, np.maximum(changing - legs, 0.0), fit.loaded_end())
 
 

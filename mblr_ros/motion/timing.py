@@ -15,7 +15,7 @@ from mblr_ros.motion.kinematics import Chain
 from mblr_ros.motion.trajectory import Trajectory, cubic
 
 # Left for what lies between the instants that are checked, and for times rounded to nanoseconds.
-_HEADROOM = 1.003
+_HEADROOM = 1.005
 _SHORTEST_INTERVAL = 0.002
 
 
@@ -94,7 +94,7 @@ class Dynamics:
     def _overrun(self, times: Array, joints: Array, velocities: Array) -> Array:
         """By what factor time must stretch for the controller's cubics to keep every limit."""
         spans, used = np.diff(times, axis=1), np.ones(len(times))
-        for fraction in (0.0, 0.5, 1.0):
+        for fraction in (0.0, 0.25, 0.5, 0.75, 1.0):
             rate, change, tip_rate, tip_change = self._shares(joints, velocities, spans, fraction)
             used = np.maximum(used, self._speed_used(rate, tip_rate).max(axis=1))
             used = np.maximum(used, np.sqrt(self._products(change, change, tip_change, tip_change).max(axis=(0, 2))))

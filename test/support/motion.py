@@ -1,5 +1,7 @@
 """Plans to move by, and an independent judge of programs."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.interpolate import CubicHermiteSpline
 
@@ -74,3 +76,28 @@ def play(robot, program, arrangement, joints, held):
         joints = follow(robot, program.finish, joints, cells, held)
     assert np.allclose(np.exp(1j * joints), np.exp(1j * robot.rest_joints), atol=2e-3)
     return cells, joints
+
+
+def changed(cell, **sections):
+    """The cell with some keys of its sections changed: `changed(cell, lattice={"pitch": (0.06, 0.06)}, table=None)`."""
+    return replace(
+        cell,
+        **{
+            name: replace(getattr(cell, name), **new) if isinstance(new, dict) else new
+            for name, new in sections.items()
+        },
+    )
+
+
+def miscalibrated(arm, seed):
+    """The arm with joint origins a millimetre and a few milliradians from the drawing's."""
+    errors = np.random.default_rng(seed).uniform(-1, 1, (6, 6)) * ([0.001] * 3 + [0.003] * 3)
+    return replace(arm, calibrated_origins=tuple(map(tuple, (arm.dimensions.origins + errors).tolist())))
+
+
+def run_job(robot, seed=0, joints=None, empty=1, steps=6):
+    arrangement, operations = random_job(robot.cell, seed, empty, steps)
+    joints, held = robot.rest_joints if joints is None else joints, [None] * len(robot.cell.tool.heads)
+    program = robot.program(arrangement, operations, joints=joints, held=held)
+    play(robot, program, arrangement, joints, held)
+    return program

@@ -1,0 +1,126 @@
+"""Fit a rack's pose and pitch to three or more touched cells.
+
+Bring a head's tip to where it would grip in each cell, best the corners, and give what the pendant shows. The `lattice`
+section for the cell file goes to standard output, and the residuals to standard error. This never moves the arm.
+"""
+
+import argparse
+import math
+import sys
+from dataclasses import MISSING, fields, replace
+from typing import TYPE_CHECKING
+
+from mblr_ros.model.errors import BadInput, quoted
+from mblr_ros.model.lattice import parse_shape
+
+if TYPE_CHECKING:
+    from mblr_ros.motion.cell import Cell
+    from mblr_ros.motion.scene import Lattice
+    from mblr_ros.motion.teach import Touch
+
+_DOUBTFUL_METRES = 0.001
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("cell", metavar="CELL", help="a cell file, or the name of a shipped cell")
+    parser.add_argument(
+        "--point",
+        nargs=4,
+        action="append",
+        default=[],
+        metavar=("NAME", "X", "Y", "Z"),
+        help="a cell such as A1, and the tip's position there in the base frame",
+    )
+    parser.add_argument(
+        "--joints",
+        nargs=7,
+        action="append",
+        default=[],
+        metavar=("NAME", *(f"Q{joint}" for joint in range(1, 7))),
+        help="a cell, and the joint angles there from the base to wrist 3",
+    )
+    parser.add_argument("--head", metavar="NAME", help="the head that touches (default: the first)")
+    parser.add_argument("--shape", help="such as 8x12 (default: the cell file's)")
+    parser.add_argument("--mm", action="store_true", help="points are in millimetres, not metres")
+    parser.add_argument("--degrees", action="store_true", help="joint angles are in degrees, not radians")
+
+
+def run(options: argparse.Namespace) -> int:
+    from mblr_ros.files.cell import load_cell
+    from mblr_ros.motion.teach import fit_lattice
+
+    cell = load_cell(options.cell)
+    lattice = cell.lattice if options.shape is None else cell.lattice.with_shape(parse_shape(options.shape))
+    touches = _touches(cell, lattice, options)
+    fit = fit_lattice(lattice, touches)
+    print(_section(fit.lattice))
+    for touch, residual in zip(touches, fit.residuals, strict=True):
+        _say(f"{lattice.cell_name(touch.cell)}: {residual * 1000:.2f} mm from the fit")
+    _say(f"Residual: {math.sqrt((fit.residuals**2).mean()) * 1000:.2f} mm (root mean square)")
+    if fit.residuals.max() > _DOUBTFUL_METRES:
+        _say("That is a loose fit. Check the head's position and the arm's calibration, and touch again.")
+    elif len(touches) <= 1 + sum(side > 1 for side in lattice.block):
+        _say("So few touches nearly always fit. One more would check them.")
+    try:
+        replace(cell, lattice=fit.lattice)
+    except BadInput as error:
+        _say(f"The rest of the cell file does not suit this lattice yet: {error}")
+    return 0
+
+
+def _touches(cell: "Cell", lattice: "Lattice", options: argparse.Namespace) -> list["Touch"]:
+    import numpy as np
+
+    from mblr_ros.motion.robot import Robot
+    from mblr_ros.motion.teach import Touch
+
+    robot, head = Robot(cell), _head(cell, options.head)
+    touches = [
+        Touch(_index(lattice, name), np.array(_numbers(name, values)) / (1000 if options.mm else 1))
+        for name, *values in options.point
+    ]
+    for name, *values in options.joints:
+        joints = np.radians(_numbers(name, values)) if options.degrees else np.array(_numbers(name, values))
+        if np.abs(joints[:5]).max() > math.tau + 1e-3:
+            raise BadInput(f"a joint at {name} is beyond a full turn{'' if options.degrees else '; add --degrees?'}")
+        touches.append(Touch.from_joints(robot, _index(lattice, name), joints, head))
+    if not options.mm and any(np.abs(touch.point).max() > 3 for touch in touches):
+        raise BadInput("a point is more than 3 m from the base; add --mm if it is in millimetres")
+    return touches
+
+
+def _head(cell: "Cell", name: str | None) -> int:
+    names = [head.name for head in cell.tool.heads]
+    if name is not None and name not in names:
+        raise BadInput(f"there is no head {quoted(name)}; choose from {', '.join(names)}")
+    return 0 if name is None else names.index(name)
+
+
+def _index(lattice: "Lattice", name: str) -> int:
+    names = [lattice.cell_name(index) for index in range(lattice.size)]
+    if name.upper() not in names:
+        raise BadInput(f"there is no cell {quoted(name)} from {names[0]} to {names[-1]}; --shape sets another shape")
+    return names.index(name.upper())
+
+
+def _numbers(name: str, values: list[str]) -> list[float]:
+    try:
+        numbers = [float(value) for value in values]
+    except ValueError:
+        numbers = [math.nan]
+    if not all(map(math.isfinite, numbers)):
+        raise BadInput(f"{name} needs finite numbers such as -0.35, not {quoted(' '.join(values), 80)}")
+    return numbers
+
+
+def _section(lattice: "Lattice") -> str:
+    lines = ["lattice:"]
+    for field in fields(lattice):
+        value = getattr(lattice, field.name)
+        if field.default is MISSING or value != field.default:
+            lines.append(f"  {field.name}: {str(list(value) if isinstance(value, tuple) else value).lower()}")
+    return "\n".join(lines)
+
+
+def _say(line: str) -> None:
+    print(line, file=sys.stderr)

@@ -1,0 +1,124 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from support.motion import changed, play, run_job, tips
+
+from mblr_ros import Operation
+from mblr_ros.files.cell import SHIPPED_CELLS, load_cell
+from mblr_ros.motion.errors import MotionRefused
+from mblr_ros.motion.robot import Robot
+from mblr_ros.motion.scene import Obstacle
+
+FULL, NONE = [True] * 16, [False, False]
+
+
+@pytest.fixture(scope="module")
+def robot():
+    return Robot(load_cell("dual_robotiq"))
+
+
+def gripping(robot, cell, shift=(0, 0, 0)):
+    """The joints with which the first head would grip in the cell, were the lattice shifted."""
+    moved = Robot(changed(robot.cell, lattice={"origin": tuple(np.add(robot.cell.lattice.origin, shift))}, table=None))
+    return moved._stops.posture.grips[cell, 0]
+
+
+@pytest.mark.parametrize("name", SHIPPED_CELLS)
+@pytest.mark.parametrize("shape", [(6, 6), (12,)])
+def test_shipped_cells_are_sound(name, shape):
+    assert Robot(load_cell(name).with_shape(shape)).check_cells() == []
+
+
+def test_fingers_may_surround_their_own_object_only(robot):
+    assert robot.collision(gripping(robot, 5), FULL, NONE) is None
+    assert robot.collision(gripping(robot, 5, (0, 0.007, 0)), FULL, NONE) is None
+    assert (
+        robot.collision(gripping(robot, 5, (0, 0.008, 0)), FULL, NONE)
+        == "a finger of head 'left' hits the object in B2"
+    )
+    assert robot.collision(gripping(robot, 5, (0, 0.008, 0)), [False] * 16, NONE) is None
+
+
+def test_a_cup_may_touch_its_object_but_not_press_through_it():
+    robot = Robot(load_cell("dual_onrobot_vacuum"))
+    assert robot.collision(gripping(robot, 5), FULL, NONE) is None
+    assert robot.collision(gripping(robot, 5, (0, 0, -0.005)), FULL, NONE).endswith("hits the object in B2")
+
+
+def test_an_object_cannot_be_put_on_another(robot):
+    assert robot.collision(gripping(robot, 5, (0, 0, 0.041)), FULL, [True, False]) is None
+    hit = robot.collision(gripping(robot, 5, (0, 0, 0.039)), FULL, [True, False])
+    assert hit == "the object on head 'left' hits the object in B2"
+
+
+def test_the_first_hit_of_a_path_is_named(robot):
+    folded, low = [0, -1.57, 3.1, 0, 0, 0], [2, 0.3, 0, 0, 0, 0]
+    assert robot.collision([robot.rest_joints, low, folded], FULL, NONE).endswith("hits the table")
+    assert (
+        robot.collision([robot.rest_joints, folded, low], FULL, NONE) == robot.collision(folded, FULL, NONE) is not None
+    )
+    assert robot.collision(np.empty((0, 6)), FULL, NONE) is None
+
+
+def test_the_tool_can_hit_the_arm(robot):
+    in_the_open = Robot(changed(robot.cell, table=None))
+    joints = np.random.default_rng(0).uniform(-np.pi, np.pi, (60, 6))
+    hits = {in_the_open.collision(each, [False] * 16, NONE) or "" for each in joints}
+    assert any("head" in hit and hit.endswith(("the forearm", "the upper arm")) for hit in hits)
+    assert "" in hits
+
+
+def test_a_thin_wall_between_cells_is_climbed():
+    cell = changed(
+        load_cell("triple_vacuum"), lattice={"shape": (2,), "pitch": (0.5, 0.5), "origin": (-0.5, 0.25, 0.03)}
+    )
+    wall = Obstacle(name="wall", center=(-0.55, 0, 0.07), size=(0.3, 0.0005, 0.14))
+    heights = []
+    for robot in (Robot(cell), Robot(changed(cell, obstacles=(wall,)))):
+        operations, held = [Operation(0, None, "a"), Operation(1, "a", None)], [None] * 3
+        program = robot.program(["a", None], operations, joints=robot.rest_joints, held=held)
+        play(robot, program, ["a", None], robot.rest_joints, held)
+        heights.append(tips(robot, program.steps[1].move.positions)[program.steps[1].head, 2].max())
+    assert heights[0] < 0.14 < heights[1] - cell.objects.height
+
+
+def test_a_box_over_a_cell_is_refused_by_cell_and_head(robot):
+    lamp = Obstacle(name="lamp", center=(-0.49, 0.05, 0.12), size=(0.02, 0.02, 0.02), rpy_degrees=(0, 0, 45))
+    blocked = Robot(changed(robot.cell, obstacles=(lamp,)))
+    with pytest.raises(MotionRefused, match=r"operation 1: going to D4 with head '\w+', .* 3 mm of obstacle 'lamp'"):
+        blocked.program(["a"] * 16, [Operation(15, None, "a")], joints=blocked.rest_joints, held=[None, None])
+    faults = blocked.check_cells()
+    assert "D4 with head 'right': head 'right' would come within 3 mm of obstacle 'lamp'" in faults
+    assert not any(fault.startswith("A1") for fault in faults)
+
+
+def test_a_rack_listed_as_a_box_may_hold_its_objects(robot):
+    rack = Obstacle(name="rack", center=(-0.415, 0.125, 0.0125), size=(0.22, 0.22, 0.025))
+    assert run_job(Robot(changed(robot.cell, obstacles=(rack,))), steps=2).steps
+
+
+def test_an_idle_head_that_hangs_low_is_found():
+    cell = load_cell("triple_vacuum")
+    heads = tuple(
+        replace(h, position=(0.05 * i, 0, 0.13), rpy_degrees=(0, 0, 0)) for i, h in enumerate(cell.tool.heads)
+    )
+    faults = Robot(changed(cell, tool={"heads": heads})).check_cells()
+    assert any(
+        fault.startswith("B2 with head 'middle'") and "head 'left' would come within 3 mm of the object in" in fault
+        for fault in faults
+    )
+
+
+def test_layers_that_cover_each_other_are_found(robot):
+    stacked = Robot(changed(robot.cell, lattice={"shape": (2, 2, 2), "layer_offset": (0, 0, 0.08), "rest": 4}))
+    faults = stacked.check_cells()
+    assert len(faults) == 8
+    assert all(fault.startswith("1:") and "the object in 2:" in fault for fault in faults)
+
+
+def test_a_lattice_out_of_reach(robot):
+    far = Robot(changed(robot.cell, lattice={"origin": (2, 0, 0.035)}))
+    assert far.check_cells()[0] == "A1 with head 'left': out of reach"
+    with pytest.raises(MotionRefused, match="rest pose is out of reach"):
+        far.costs()

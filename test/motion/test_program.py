@@ -1,0 +1,221 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from support.motion import changed, follow, miscalibrated, play, random_job, run_job, tips
+
+from mblr_ros import BadInput, Operation, Problem, replay
+from mblr_ros.files.cell import SHIPPED_CELLS, load_cell
+from mblr_ros.motion.errors import MotionRefused
+from mblr_ros.motion.robot import STEP_OVERHEAD, Robot
+from mblr_ros.motion.ur_models import UR_MODELS
+
+FULL = [str(label) for label in range(16)]
+EXCHANGE = [Operation(5, None, "5"), Operation(10, "5", "10"), Operation(5, "10", None)]
+
+
+@pytest.fixture(scope="module")
+def robot():
+    return Robot(load_cell("dual_robotiq"))
+
+
+def program(robot, operations=EXCHANGE, arrangement=FULL, **options):
+    return robot.program(arrangement, operations, **{"joints": robot.rest_joints, "held": [None, None]} | options)
+
+
+@pytest.mark.parametrize("name", SHIPPED_CELLS)
+@pytest.mark.parametrize("shape", [(1,), (12,), (10, 10), (2, 3, 3)])
+def test_shipped_cells_run_jobs(name, shape):
+    robot = Robot(load_cell(name).with_shape(shape))
+    if shape == (1,):
+        operations, held = [Operation(0, None, "a"), Operation(0, "a", None)], [None] * len(robot.cell.tool.heads)
+        made = robot.program(["a"], operations, joints=robot.rest_joints, held=held)
+        play(robot, made, ["a"], robot.rest_joints, held)
+    else:
+        made = run_job(robot)
+    assert all(20 <= len(step.move.times) <= 60 for step in made.steps)
+
+
+@pytest.mark.parametrize("model", UR_MODELS)
+def test_every_model_runs_a_job_when_calibrated(model):
+    cell = load_cell("triple_vacuum").with_shape((3, 3))
+    arm = miscalibrated(replace(cell.arm, model=model), 3)
+    origin = (arm.dimensions.dh[1] - 0.08, 0.05, 0.03)
+    assert run_job(Robot(changed(cell, arm=arm, lattice={"origin": origin})), steps=2).steps
+
+
+def test_heads_need_not_lie_on_a_cone():
+    cell = load_cell("triple_vacuum")
+    places = [(0, 0, 0.15), (0.12, 0, 0.11), (-0.12, 0.02, 0.11)]
+    turns = [(0, 0, 0), (0, 45, 0), (-10, -45, 0)]
+    heads = tuple(replace(h, position=p, rpy_degrees=t) for h, p, t in zip(cell.tool.heads, places, turns, strict=True))
+    made = run_job(Robot(changed(cell, tool={"heads": heads}, lattice={"origin": (-0.45, 0.1, 0.1)})), steps=10)
+    assert {step.head for step in made.steps} == {0, 1, 2}
+
+
+def test_a_single_head_on_a_sloping_rack():
+    cell = load_cell("dual_robotiq")
+    slope = {"origin": (0.1, 0.45, 0.15), "rpy_degrees": (-20, 10, 170), "mirrored": False}
+    robot = Robot(changed(cell, tool={"heads": cell.tool.heads[:1], "buffers": 1}, lattice=slope))
+    assert run_job(robot, empty=8).steps
+
+
+def test_stepped_layers_are_crossed_above_the_higher():
+    cell = changed(load_cell("triple_vacuum"), lattice={"shape": (2, 2, 3), "layer_offset": (0, -0.22, 0.06)})
+    robot = Robot(cell)
+    assert robot.check_cells() == []
+    assert {step.cell // 6 for step in run_job(robot).steps} == {0, 1}
+
+
+def test_a_swap_takes_first_with_the_other_head(robot):
+    made = program(robot)
+    assert [(s.operation, s.cell, s.grips, s.label) for s in made.steps] == [
+        (0, 5, True, "5"),
+        (1, 10, True, "10"),
+        (1, 10, False, "5"),
+        (2, 5, False, "10"),
+    ]
+    assert made.steps[0].head == made.steps[2].head != made.steps[1].head == made.steps[3].head
+    moving = sum(step.move.duration for step in made.steps) + made.finish.duration
+    assert made.seconds == pytest.approx(moving + 4 * (0.3 + STEP_OVERHEAD))
+
+
+def test_objects_leave_and_enter_straight_and_the_arm_never_pauses(robot):
+    step = program(robot).steps[2]
+    times = np.linspace(0, step.move.duration, 500)
+    joints, velocities, _ = step.move.sample(times)
+    path = tips(robot, joints)[step.head].T - robot.cell.positions()[10]
+    inside = path[:, 2] < robot.cell.objects.height
+    assert inside.sum() > 20
+    assert np.abs(path[inside, :2]).max() < 1e-4
+    assert robot.tool_speed(joints, velocities)[25:-25].min() > 0.05
+
+
+def test_nothing_winds_up_over_a_long_plan():
+    robot = Robot(load_cell("triple_vacuum").with_shape((3, 3)))
+    arrangement, operations = random_job(robot.cell, 1, steps=150)
+    made = robot.program(arrangement, operations, joints=robot.rest_joints, held=[None] * 3)
+    first = {}
+    for step in made.steps:
+        assert np.array_equal(
+            first.setdefault((step.cell, step.head), step.move.positions[-1]), step.move.positions[-1]
+        )
+    assert np.ptp(np.concatenate([step.move.positions for step in made.steps]), axis=0).max() < np.pi
+    assert np.array_equal(made.finish.positions[-1], robot.rest_joints)
+
+
+def test_a_rack_behind_the_base_does_not_flip_the_pan():
+    for angle in np.radians(np.arange(0, 360, 45)):
+        lattice = {
+            "origin": (0.5 * np.cos(angle), 0.5 * np.sin(angle), 0.03),
+            "rpy_degrees": (0, 0, np.degrees(angle) + 90),
+        }
+        robot = Robot(changed(load_cell("triple_vacuum").with_shape((6,)), lattice=lattice))
+        made = program(robot, [Operation(0, None, "0"), Operation(5, "0", None)], ["0"] + [None] * 5, held=[None] * 3)
+        assert np.ptp(made.steps[1].move.positions, axis=0).max() < 1
+
+
+def test_the_posture_selects_the_branch(robot):
+    other = Robot(changed(robot.cell, arm={"posture_degrees": (170, -80, -130, -30, 60, 0)}))
+    assert robot.rest_joints[2] > 0 > other.rest_joints[2]
+    assert run_job(other, steps=2).steps
+
+
+def test_speed_stretches_time_on_the_same_paths(robot):
+    for full, slow in zip(program(robot).steps, program(robot, speed=0.25).steps, strict=True):
+        assert np.array_equal(full.move.positions, slow.move.positions)
+        assert np.allclose(slow.move.times, 4 * full.move.times)
+        assert np.allclose(slow.move.velocities, full.move.velocities / 4)
+
+
+def test_a_dry_run_stays_above_the_objects(robot):
+    operations = [Operation(0, None, "0"), Operation(0, "0", None), *EXCHANGE]
+    made, joints = program(robot, operations, dry_run=True), robot.rest_joints
+    for step in made.steps:
+        joints = follow(robot, step.move, joints, FULL, [None, None])
+        offset = robot.head_pose(joints, step.head)[:3, 3] - robot.cell.positions()[step.cell]
+        assert offset == pytest.approx([0, 0, 0.085], abs=1e-6)
+        assert tips(robot, step.move.positions)[:, 2].min() > 0.035 + 0.08
+
+
+def test_at_rest_there_is_nothing_to_do(robot):
+    made = program(robot, [])
+    assert (made.steps, made.finish, made.seconds) == ((), None, 0)
+
+
+def test_a_held_object_is_put_by_the_head_that_holds_it(robot):
+    made = program(robot, [Operation(0, "x", None)], [None, *FULL[1:]], held=[None, "x"])
+    assert [step.head for step in made.steps] == [1]
+
+
+@pytest.mark.parametrize(
+    ("operations", "options", "message"),
+    [
+        ([Operation(16, None, "1")], {}, "no cell 16"),
+        ([Operation(1, None, "2")], {}, "at A2: '2' is not there"),
+        ([Operation(1, None, None)], {}, "neither"),
+        ([Operation(1, "x", None)], {"held": ["x", None]}, "not known to be empty"),
+        ([Operation(1, "y", "1")], {"held": ["x", None]}, "'y' is not on the tool"),
+        ([Operation(1, "x", "1")], {"held": ["x", "y"]}, "no head is free"),
+        (
+            [Operation(1, "x", None)],
+            {"held": ["x", None], "arrangement": [None] * 16, "occupied_unknown": [1]},
+            "empty",
+        ),
+        ([], {"joints": [0, -1, 3.5, 0, 0, 0]}, "joint elbow stands at 3.5"),
+    ],
+)
+def test_what_cannot_be_played_is_refused(robot, operations, options, message):
+    with pytest.raises(MotionRefused, match=message):
+        program(robot, operations, **options)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"speed": 0},
+        {"speed": 1.5},
+        {"joints": [np.nan] * 6},
+        {"joints": [0] * 5},
+        {"held": [None]},
+        {"arrangement": []},
+    ],
+)
+def test_bad_arguments_are_refused(robot, options):
+    with pytest.raises(BadInput):
+        program(robot, **options)
+
+
+def test_a_cell_out_of_reach_is_refused_by_cell_and_head():
+    robot = Robot(load_cell("dual_robotiq").with_shape((30,)))
+    with pytest.raises(MotionRefused, match="operation 1: out of reach: A30 with head 'left'"):
+        program(robot, [Operation(29, None, "a")], ["a"] * 30)
+    assert program(robot, [Operation(3, None, "a")], ["a"] * 30).steps
+    assert robot.costs().table[0, 29] > 100
+
+
+@pytest.mark.parametrize("name", SHIPPED_CELLS)
+def test_costs_predict_the_programs_seconds(name):
+    robot = Robot(load_cell(name).with_shape((5, 5)))
+    held = [None] * len(robot.cell.tool.heads)
+    for seed, speed in enumerate((1.0, 0.3)):
+        arrangement, operations = random_job(robot.cell, seed, empty=3)
+        made = robot.program(arrangement, operations, joints=robot.rest_joints, held=held, speed=speed)
+        goal = list(arrangement)
+        for cell, put, _ in operations:
+            goal[cell] = put
+        cost = replay(Problem(arrangement, goal), operations, robot.cell.tool.capacity, robot.costs(speed)).cost
+        assert cost == pytest.approx(made.seconds, rel=0.05)
+
+
+def test_payload_includes_what_is_held(robot):
+    assert robot.payload([False, False]) == (2.3, pytest.approx((0, 0, 0.06)))
+    mass, (x, y, z) = robot.payload([True, False])
+    beyond = 0.005 * np.sqrt(0.5)
+    expected = (2.35, 0.05 * (0.16362 + beyond), 0, 2.3 * 0.06 + 0.05 * (0.1475 + beyond))
+    assert (mass, x * mass, y, z * mass) == pytest.approx(expected)
+
+
+def test_link_points_run_from_the_base_to_the_flange(robot):
+    points = robot.link_points(np.zeros(6))
+    assert np.allclose(points[[0, 1, -1]], [[0, 0, 0], [0, 0, 0.1625], [-0.8172, -0.2329, 0.0628]])
