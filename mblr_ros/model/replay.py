@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from operator import itemgetter
 
 import numpy as np
 
@@ -34,10 +35,15 @@ def replay(
     tool, costs, steps = tool or Tool(), costs or Costs(), list(operations)
     costs.check_fits(len(problem))
     end = _play(problem, steps, tool)
-    route = np.array([problem.arm, *(step[0] for step in steps), problem.rest])
+    return Replay(*travel_and_cost(problem, steps, costs), end)
+
+
+def travel_and_cost(problem: Problem, steps: Sequence[Operation], costs: Costs) -> tuple[float, float]:
+    """What the operations come to, legal or not."""
+    route = np.array([problem.arm, *map(itemgetter(0), steps), problem.rest])
     travel = float(np.linalg.norm(np.diff(problem.positions[route], axis=0), axis=1).sum())
     legs = travel if costs.table is None else float(costs.table[route[:-1], route[1:]].sum())
-    return Replay(travel, costs.travel * legs + _handling_cost(steps, costs), end)
+    return travel, costs.travel * legs + _handling_cost(steps, costs)
 
 
 def _play(problem: Problem, operations: Sequence[Operation], tool: Tool) -> Arrangement:

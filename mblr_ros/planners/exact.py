@@ -2,7 +2,6 @@
 
 import sys
 from collections.abc import Sequence
-from dataclasses import replace
 
 from mblr_ros.model.plan import Operation
 from mblr_ros.planners import dp, mcts
@@ -17,7 +16,7 @@ _ROLLOUTS_PER_CELL = 100
 def solve(request: Request) -> Outcome:
     plans = [dp.solve(request.share(_SHARE_TO_START)).operations]
     if not request.should_stop():
-        brief = replace(request.share(_SHARE_TO_START), iterations=_ROLLOUTS_PER_CELL * len(request.problem))
+        brief = request.share(_SHARE_TO_START).changed(iterations=_ROLLOUTS_PER_CELL * len(request.problem))
         plans.append(mcts.solve(brief).operations)
     return improve(request, request.best(plans))
 

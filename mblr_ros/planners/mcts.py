@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from mblr_ros.model.labels import Label
 from mblr_ros.model.plan import Operation
-from mblr_ros.model.replay import replay
+from mblr_ros.model.replay import travel_and_cost
 from mblr_ros.planners.bounds import lower_bounds
 from mblr_ros.planners.cycle_switching import single_buffer_plan
 from mblr_ros.planners.encoding import NOTHING
@@ -22,7 +22,7 @@ def search(request: Request) -> tuple[Outcome, int]:
     """The plan, never worse than the single-buffer one, and the count of iterations that went into it."""
     moves, costs, bounds = Moves(request), request.costs, lower_bounds(request)
     fallback = single_buffer_plan(moves)
-    cost = replay(request.problem, fallback, request.tool, costs).cost
+    _, cost = travel_and_cost(request.problem, fallback, costs)
     if bounds.prove(len(fallback), cost) or request.should_stop():
         return Outcome(fallback), 0
     # Where the fewest operations come first, one more must cost more than any saving in travel.

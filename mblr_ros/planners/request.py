@@ -5,11 +5,12 @@ import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 from mblr_ros.model.costs import Costs
 from mblr_ros.model.plan import Operation
 from mblr_ros.model.problem import Problem
-from mblr_ros.model.replay import replay
+from mblr_ros.model.replay import travel_and_cost
 from mblr_ros.model.tool import Tool
 from mblr_ros.planners.encoding import Encoded
 
@@ -37,7 +38,13 @@ class Request:
 
     def share(self, fraction: float) -> "Request":
         """The same request, with only this fraction of the time that is left."""
-        return replace(self, deadline=self.deadline - (1 - fraction) * self.seconds_left)
+        return self.changed(deadline=self.deadline - (1 - fraction) * self.seconds_left)
+
+    def changed(self, **settings: Any) -> "Request":
+        """The same problem, tool and costs under other settings of the search, without encoding them again."""
+        request = replace(self, **settings)
+        vars(request)["encoded"] = self.encoded
+        return request
 
     def should_stop(self) -> bool:
         return self.cancel.is_set() or time.monotonic() >= self.deadline
@@ -46,7 +53,7 @@ class Request:
         """The first of the plans that the objective ranks highest."""
 
         def rank(plan: Sequence[Operation]) -> tuple[int, float]:
-            return 0 if self.costs.weighted else len(plan), replay(self.problem, plan, self.tool, self.costs).cost
+            return 0 if self.costs.weighted else len(plan), travel_and_cost(self.problem, plan, self.costs)[1]
 
         return plans[0] if len(plans) == 1 else min(plans, key=rank)
 

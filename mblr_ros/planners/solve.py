@@ -17,6 +17,7 @@ from mblr_ros.planners.request import Outcome, Request
 PLANNERS = ("cycle-following", "cycle-switching", "dp", "mcts", "opt", "exact", "auto")
 DEFAULT_PLANNER = "auto"
 DEFAULT_TIME_LIMIT = 1.0
+_SECONDS_TO_FINISH_A_CELL = 3e-6  # decoding and replay come after the search, and count toward the limit
 
 
 def plan(
@@ -48,12 +49,12 @@ def plan(
     from mblr_ros.planners.bounds import lower_bounds  # so that importing the package needs no built kernel
 
     solve = importlib.import_module(f"mblr_ros.planners.{planner.replace('-', '_')}").solve
-    began = time.monotonic()
+    began, time_limit = time.monotonic(), positive("the time limit", time_limit)
     request = Request(
         problem,
         tool or Tool(),
         costs or Costs(),
-        began + positive("the time limit", time_limit),
+        began + time_limit - min(time_limit / 2, _SECONDS_TO_FINISH_A_CELL * len(problem)),
         whole_number("the seed", seed, 0, 2**63 - 1),
         None if iterations is None else whole_number("iterations", iterations, 1, 2**63 - 1),
         len(os.sched_getaffinity(0)) if workers is None else whole_number("workers", workers, 1, 1024),

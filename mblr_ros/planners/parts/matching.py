@@ -22,9 +22,11 @@ def match(encoded: Encoded, lattice: Lattice) -> list[int]:
     wants = np.concatenate([encoded.goal, np.full(len(encoded.held), NOTHING)])
     place = np.concatenate([np.arange(len(encoded.start)), np.full(len(encoded.held), encoded.arm)])
     wrong = np.flatnonzero((has != wants) & (wants != ANYTHING))
-    wrong = np.union1d(wrong, _free_cells_needed(has, wants, wrong, encoded.positions[place]))
     bound_for = has.copy()
-    bound_for[_left_over(has, wants, wrong)] = ANYTHING
+    if len(wrong) and ANYTHING in wants:
+        wrong = np.union1d(wrong, _free_cells_needed(has, wants, wrong, encoded.positions[place]))
+        left_over = Counter(has[wrong].tolist()) - Counter(wants[wrong].tolist())
+        bound_for[_first_of_each(wrong, has, left_over)] = ANYTHING
 
     target = np.arange(len(has))
     origins = _by_kind(wrong, bound_for)
@@ -36,7 +38,8 @@ def match(encoded: Encoded, lattice: Lattice) -> list[int]:
         dumped = objects[wants[target[objects]] == ANYTHING]
         target[dumped] = lattice.shorten_matching(place[dumped], target[dumped], np.zeros_like(dumped))
         _join_cycles(target, has, wants, place, lattice)
-    return list(target.tolist())
+    targets: list[int] = target.tolist()
+    return targets
 
 
 def _by_kind(cells: Cells, kinds: NDArray[np.int32]) -> Cells:
@@ -47,19 +50,10 @@ def _free_cells_needed(
     has: NDArray[np.int32], wants: NDArray[np.int32], wrong: Cells, positions: NDArray[np.float64]
 ) -> Cells:
     """The free cells that supply what the wrong cells lack, nearest to those first."""
-    free, chosen = np.flatnonzero(wants == ANYTHING), []
-    if len(free) and len(wrong):
-        lacking = Counter(wants[wrong].tolist()) - Counter(has[wrong].tolist())
-        distances = np.linalg.norm(positions[free] - positions[wrong].mean(axis=0), axis=1)
-        nearest_first = free[np.argsort(distances, kind="stable")]
-        chosen = _first_of_each(nearest_first, has, lacking)
-    return np.array(chosen, dtype=np.intp)
-
-
-def _left_over(has: NDArray[np.int32], wants: NDArray[np.int32], wrong: Cells) -> list[int]:
-    if ANYTHING not in wants:
-        return []
-    return _first_of_each(wrong, has, Counter(has[wrong].tolist()) - Counter(wants[wrong].tolist()))
+    free = np.flatnonzero(wants == ANYTHING)
+    lacking = Counter(wants[wrong].tolist()) - Counter(has[wrong].tolist())
+    distances = np.linalg.norm(positions[free] - positions[wrong].mean(axis=0), axis=1)
+    return np.array(_first_of_each(free[np.argsort(distances, kind="stable")], has, lacking), dtype=np.intp)
 
 
 def _first_of_each(cells: Cells, has: NDArray[np.int32], quota: Counter[int]) -> list[int]:

@@ -22,7 +22,7 @@ def merge(request: Request, moves: Moves, tours: Sequence[Tour], notes: list[str
     owners = [buffer for buffer, tour in enumerate(tours) for _ in tour]
     if len(tours) < 2:
         return cells, owners
-    steps = moves.encoded.encode_steps(moves.trades(cells, owners, moves.hand))
+    steps = moves.encoded.encode_steps(moves.trades(cells, owners))
     lanes = np.split(np.arange(len(cells)), np.cumsum([len(tour) for tour in tours])[:-1])
     order = _order(request, moves, steps, lanes, notes).tolist()
     return [cells[stop] for stop in order], [owners[stop] for stop in order]

@@ -43,7 +43,7 @@ class Moves:
         self.cycles: list[Cycle] = []
         leads = self._split(find_cycles(match(self.encoded, self.lattice)))
         for label, lead in zip(problem.held, leads, strict=True):
-            for operation in self.trades(self.lead, hand=self.hand):
+            for operation in self.trades(self.lead):
                 self.opening.append(operation)
                 self.arm, self.cells[operation.cell] = operation.cell, operation.put
             self.hand, self.lead = label, lead
@@ -73,21 +73,24 @@ class Moves:
         self.chains.sort()
         return [leads[slot] for slot in sorted(leads)]
 
-    def trades(self, tour: Iterable[int], buffers: Iterable[int] | None = None, hand: Label = None) -> list[Operation]:
-        """The operations of a tour. `buffers` says which buffer trades at each stop, and buffer 0 holds `hand`."""
-        hands: list[Label] = [hand, *repeat(None, self.encoded.buffers)]
-        cells, operations, new = self.cells, [], tuple.__new__
-        changed: dict[int, Label] = {}
-        for cell, buffer in zip(tour, buffers or repeat(0), strict=False):
-            take = changed[cell] if cell in changed else cells[cell]
-            changed[cell] = put = hands[buffer]
-            hands[buffer] = take
-            operations.append(new(Operation, (cell, put, take)))  # twice as fast as Operation(...)
-        return operations
+    def trades(self, tour: Sequence[int], buffers: Iterable[int] | None = None) -> list[Operation]:
+        """The operations of a part of the plan. `buffers` says which buffer trades at each stop."""
+        return self._trade({cell: self.cells[cell] for cell in tour}, tour, buffers)
 
     def operations(self, tour: Iterable[int], buffers: Iterable[int] | None = None) -> list[Operation]:
         """The whole plan."""
-        return self.opening + self.trades(tour, buffers, self.hand)
+        return self.opening + self._trade(list(self.cells), tour, buffers)
+
+    def _trade(
+        self, cells: list[Label] | dict[int, Label], tour: Iterable[int], buffers: Iterable[int] | None
+    ) -> list[Operation]:
+        hands: list[Label] = [self.hand, *repeat(None, self.encoded.buffers)]
+        operations, new = [], tuple.__new__  # twice as fast as Operation(...)
+        for cell, buffer in zip(tour, buffers or repeat(0), strict=False):
+            put, take = hands[buffer], cells[cell]
+            cells[cell], hands[buffer] = put, take
+            operations.append(new(Operation, (cell, put, take)))
+        return operations
 
     def nearest(self, cell: int, candidates: Sequence[int]) -> int:
         return candidates[int(self.lattice.legs([cell] * len(candidates), candidates).argmin())]

@@ -42,8 +42,9 @@ class Game {
     if (state.misplaced == 0) state.cost += return_cost(instance, step.cell);
   }
 
+  // Every action that delivers an object, and the others at every `stride`th cell from `offset`.
   template <class Visit>
-  void for_each_action(const State& state, Visit visit) const {
+  void for_each_action(const State& state, Visit visit, int stride = 1, int offset = 0) const {
     const int load = static_cast<int>(state.held.size());
     const bool may_swap = load < instance.heads, may_take = load < instance.buffers;
     int first = 0, last = instance.cells - 1;
@@ -54,14 +55,15 @@ class Game {
         if (home > state.arm) last = std::min(last, home);
       }
     }
-    for (int cell = first; cell <= last; ++cell) {
+    for (int home : state.held) {
+      const int take = state.cells[home];
+      if (first <= home && home <= last && (may_swap || take == kNothing)) visit(Step{home, home, take});
+    }
+    for (int cell = first + offset; cell <= last; cell += stride) {
       const int take = state.cells[cell];
       if (take == cell || instance.keep[cell]) continue;  // rule a
       if ((take != kNothing && !may_swap) || (cell == state.arm && state.operations > 0)) continue;
-      if (std::find(state.held.begin(), state.held.end(), cell) != state.held.end()) {
-        visit(Step{cell, cell, take});  // rule b
-        continue;
-      }
+      if (std::find(state.held.begin(), state.held.end(), cell) != state.held.end()) continue;  // rule b
       if (take != kNothing && may_take) visit(Step{cell, kNothing, take});
       for (int put : state.held) visit(Step{cell, put, take});
     }

@@ -8,6 +8,7 @@ namespace {
 
 constexpr double kFar = std::numeric_limits<double>::infinity();
 constexpr int kMostTabulated = 512, kMostHeld = 17;
+constexpr int kMostSampled = 128;  // cells that one step of a rollout looks at
 constexpr std::size_t kMostGaps = 8;
 constexpr double kNoise = 0.2, kLeastWaste = 0.05;  // as shares of the mean way from an object to its home
 
@@ -48,10 +49,13 @@ Step Policy::choose(const State& state) {
   survey(state);
   Step best{-1, kNothing, kNothing};
   double least = kFar;
-  game_.for_each_action(state, [&](const Step& step) {
+  const auto consider = [&](const Step& step) {
     const double noisy = score(state, step) + noise_ * uniform();
     if (noisy < least) least = noisy, best = step;
-  });
+  };
+  const int stride = 1 + instance_.cells / kMostSampled;
+  if (stride > 1) game_.for_each_action(state, consider, stride, static_cast<int>(stride * uniform()));
+  if (best.cell < 0) game_.for_each_action(state, consider);
   return best;
 }
 

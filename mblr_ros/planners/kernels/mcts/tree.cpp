@@ -103,7 +103,7 @@ class Search {
   double roll_out() {
     const int most_operations = 4 * game_.start.misplaced + 8;
     while (state_.misplaced > 0) {
-      const bool is_late = (work_ += game_.instance.cells) > 4096 && (work_ = 0, stop_());
+      const bool is_late = (work_ += game_.instance.cells * game_.instance.buffers) > 4096 && (work_ = 0, stop_());
       const Step step = policy_.choose(state_);
       if (is_late || step.cell < 0 || state_.operations >= most_operations) return std::max(worst_, state_.cost);
       play(step);

@@ -11,6 +11,7 @@ namespace {
 // Detours and chain heads tried, at most. Beyond about 1,000 cells only those near in cell order are.
 constexpr int kTrials = 1'100'000;
 constexpr std::size_t kMostArcs = 100'000;
+constexpr double kNoDetour = 1e-12;
 
 struct Leg {
   int from, to, owner;  // owner 0 is the backbone, and i + 1 is cycle i
@@ -45,7 +46,12 @@ std::vector<Switch> choose_switches(const Instance& instance, const std::vector<
   const int window = std::min(count, std::max(16, kTrials / count));
   std::vector<std::pair<int, int>> by_cell;
   for (int leg = 0; leg < count; ++leg) by_cell.emplace_back(legs[leg].from, leg);
-  std::sort(by_cell.begin(), by_cell.end());
+  if (window < count) std::sort(by_cell.begin(), by_cell.end());
+  const auto window_start = [&](int cell) {
+    if (window == count) return 0;
+    const int own = std::lower_bound(by_cell.begin(), by_cell.end(), std::pair(cell, 0)) - by_cell.begin();
+    return std::clamp(own - window / 2, 0, count - window);
+  };
 
   std::vector<Arc> arcs;
   std::vector<Switch> switches, best(nodes);
@@ -56,14 +62,13 @@ std::vector<Switch> choose_switches(const Instance& instance, const std::vector<
       const int cell = cycles[cycle][entry];
       const auto consider = [&](int index) {
         const Leg& leg = legs[index];
-        if (leg.owner == cycle + 1) return;
+        if (leg.owner == cycle + 1 || least[leg.owner] <= kNoDetour) return;
         const double detour = instance.leg(leg.from, cell) + instance.leg(cell, leg.to) - leg.length;
         if (least[leg.owner] == kNever) owners.push_back(leg.owner);
-        if (detour < least[leg.owner] - 1e-12) least[leg.owner] = detour, best[leg.owner] = {index, cycle, entry};
+        if (detour < least[leg.owner] - kNoDetour) least[leg.owner] = detour, best[leg.owner] = {index, cycle, entry};
       };
       consider(0);  // so that the backbone reaches every cycle
-      const int own = std::lower_bound(by_cell.begin(), by_cell.end(), std::pair(cell, 0)) - by_cell.begin();
-      const int first = std::clamp(own - window / 2, 0, count - window);
+      const int first = window_start(cell);
       for (int i = first; i < first + window; ++i) consider(by_cell[i].second);
     }
     std::stable_sort(owners.begin() + 1, owners.end(), [&](int a, int b) { return least[a] < least[b]; });
