@@ -13,7 +13,7 @@ from mblr_ros.files.cell import load_cell
 from mblr_ros.files.output import check_targets, write_whole
 from mblr_ros.files.worklist import csv_text
 from mblr_ros.model.costs import Costs
-from mblr_ros.model.errors import BadInput, MblrError, PlanningFailed, quoted
+from mblr_ros.model.errors import BadInput, MblrError, quoted
 from mblr_ros.model.problem import Problem
 from mblr_ros.model.tool import Tool
 from mblr_ros.motion.cell import Cell
@@ -60,7 +60,7 @@ def run(options: argparse.Namespace) -> int:
     problem, costs = read_problem_and_costs(options.start, options, cells[0].lattice.shape if cells else None)
     costs = chosen_costs(options, costs)
     check_targets(options.picture, IMAGE_SUFFIXES, (options.start, options.goal))
-    if cells and (costs.weighted or costs.table is not None):
+    if cells and chosen_costs(options, Costs()).weighted:
         raise BadInput("with --config the objective is the robot's seconds; leave out the costs")
     # What is wrong whatever the tool is refused here, and not once in each row.
     plan(Problem(["a"]), planner="cycle-following", **search_settings(options))
@@ -71,7 +71,7 @@ def run(options: argparse.Namespace) -> int:
         tools = [_tool(heads, heads, options) for heads in sorted(set(options.heads or _HEADS))]
         trials = [trial for tool in tools for trial in _trials(problem, tool, costs, None, options)]
     if all(trial.refusal for trial in trials):
-        raise PlanningFailed(f"no plan could be made: {trials[-1].refusal}")
+        raise BadInput(f"no plan could be made: {trials[-1].refusal}")
     for path in options.picture:
         write_whole(path, comparison_picture(trials, path.suffix[1:].lower()))
     if options.csv:

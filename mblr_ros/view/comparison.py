@@ -75,8 +75,9 @@ def comparison_picture(trials: Sequence[Trial], kind: str) -> bytes:
     names = [
         counted(heads, "head") + (f"\n{harmless(cell or '')[:20]}" if several_cells else "") for cell, heads in tools
     ]
-    panel_width = max(3.2, len(tools) * max(0.36 * len(planners) + 0.2, 1.3 * several_cells))
-    figure = Figure(figsize=(panel_width * len(measures), 3.8), layout="constrained")
+    panel_width = max(3.6, len(tools) * max(0.36 * len(planners) + 0.2, 1.3 * several_cells))
+    figure = Figure(figsize=(panel_width * len(measures), 3.8))
+    figure.set_layout_engine("constrained", w_pad=0.2, h_pad=0.12)
     bar_width = 0.8 / len(planners)
     for index, (measure, title) in enumerate(measures.items()):
         axes = figure.add_subplot(1, len(measures), index + 1)

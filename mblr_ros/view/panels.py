@@ -77,7 +77,7 @@ class Panel:
         """Legs bend to their right, so that the ways there and back stay apart. `steps` of them end in an operation."""
         self.tiles([colours.EMPTY] * len(self.layout.points))
         points = self.points
-        radius = min(0.1, max(0.065, 0.17 * self.pitch))
+        radius = min(0.1, max(0.085, 0.17 * self.pitch))
         visits = defaultdict(list)
         for index, leg in enumerate(route[:steps]):
             visits[leg.end].append(index)

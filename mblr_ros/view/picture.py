@@ -15,7 +15,7 @@ from mblr_ros.view.panels import Panel, draw_legs, draw_stops
 from mblr_ros.view.route import Leg, legs, summary
 
 # Inches.
-_MARGIN, _HEADER, _TITLE, _NARROWEST, _WIDEST, _TALLEST = 0.25, 0.85, 0.45, 6.5, 15.0, 9.0
+_MARGIN, _HEADER, _TITLE, _NARROWEST, _WIDEST, _TALLEST = 0.25, 0.85, 0.45, 7.5, 15.0, 9.0
 _STEPS_A_PANEL, _MOST_PANELS = 24, 12
 
 
@@ -26,13 +26,13 @@ def plan_picture(plan: Plan, kind: str) -> bytes:
     end = replay(problem, plan).end
     fills, (texts, shared) = colours.object_colours(end), short_labels(end)
     for panel, title, labels in ((before, "Before", problem.start), (after, "After", end)):
-        panel.title(f"{title} (labels begin with {shared})" if shared and panel is before else title)
+        panel.title(title)
         panel.tray(labels, fills, texts, problem.keep)
-    _header(before.page, plan, route)
+    _header(before.page, plan, route, shared)
     return rendered(before.page.figure, kind)
 
 
-def _header(page: Page, plan: Plan, route: Sequence[Leg]) -> None:
+def _header(page: Page, plan: Plan, route: Sequence[Leg], shared: str) -> None:
     page.write(_MARGIN, 0.3, summary(plan), 12, ha="left")
     heads = sorted({head for leg in route for head, label in enumerate(leg.held) if label})
     keys = [
@@ -40,11 +40,13 @@ def _header(page: Page, plan: Plan, route: Sequence[Leg]) -> None:
         for head in heads
     ]
     x = _MARGIN
-    for text, colour in [*keys[:8], ("empty", colours.FAINT)]:
+    for text, colour in [*keys[:6], ("empty", colours.FAINT)]:
         style = {"lw": 1.0, "ls": (0, (3, 2))} if text == "empty" else {"lw": 2.2}
         page.axes.add_collection(LineCollection([[(x, 0.6), (x + 0.25, 0.6)]], colors=colour, **style))
         page.write(x + 0.31, 0.6, text, 9, colours.FAINT, ha="left")
         x += 0.45 + 0.07 * len(text)
+    if shared:
+        page.write(_MARGIN, 0.83, f"Every label begins with {shared}, which is left out.", 9, colours.FAINT, ha="left")
 
 
 def _pitch(layout: Layout, abreast: int, width: float, largest: float) -> float:
@@ -55,7 +57,7 @@ def _grid_page(layout: Layout, route: Sequence[Leg]) -> tuple[Panel, Panel]:
     """A long route is cut into stretches, each on a panel of its own."""
     across, down = layout.size
     steps = len(route) - 1
-    if steps <= _STEPS_A_PANEL and across <= 9:
+    if steps <= _STEPS_A_PANEL and across <= 11:
         pitch = _pitch(layout, 3, _WIDEST, 0.7)
         span = across * pitch + _MARGIN
         page = Page(max(3 * span + _MARGIN, _NARROWEST), _HEADER + _TITLE + down * pitch + _MARGIN)

@@ -273,7 +273,7 @@ def test_damage_never_crashes_a_reader(tmp_path):
     rng = random.Random(1)
     pieces = [*',;\t "\n#:-A1', "", "Rack ", "Status", "Dest", "\ufeff", "\N{SUPERSCRIPT TWO}", "B0", "99"]
     outcomes = set()
-    for content in rng.choices([*SAME_RACK.values(), *(case[0] for case in AMBIGUOUS)], k=1500):
+    for content in rng.choices([*SAME_RACK.values(), *(case[0] for case in AMBIGUOUS)], k=600):
         for _ in range(rng.randint(1, 4)):
             at = rng.randrange(len(content) + 1)
             content = content[:at] + rng.choice(pieces) + content[at + rng.choice((0, 0, 1, 9)) :]

@@ -1,0 +1,41 @@
+"""The examples, and the commands in the pages on files and pictures."""
+
+import re
+import runpy
+import shutil
+
+import pytest
+from support.files import EXAMPLES, ROOT, mblr
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(), re.DOTALL)
+
+
+@pytest.mark.parametrize(
+    ("name", "said"),
+    [
+        ("plan_row.py", "buffers 2: 11 operations, travel 14"),
+        ("plan_picks.py", "6 operations"),
+        ("plan_checked.py", "operation 2, at A2: no head is free"),
+    ],
+)
+def test_example(capsys, name, said):
+    runpy.run_path(str(EXAMPLES / name))
+    assert said in capsys.readouterr().out
+
+
+def test_the_program_in_the_manual(capsys):
+    exec(*blocks("python-api.md", "python"), {})
+    assert capsys.readouterr().out.startswith("A1 None 4")
+
+
+@pytest.mark.parametrize("page", ["files.md", "pictures.md"])
+def test_the_commands_in_the_manual(tmp_path, monkeypatch, capsys, page):
+    shutil.copytree(EXAMPLES, tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    commands = [line.split()[1:] for block in blocks(page, "sh") for line in block.splitlines()]
+    assert commands
+    for command in commands:
+        status, out, err = mblr(capsys, *command, *([] if command[0] == "verify" else ["--iterations", 10]))
+        assert (status, err) == (0, "") and "operations" in out

@@ -1,0 +1,51 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from support.files import shuffled
+
+from mblr_ros.files.cell import SHIPPED_CELLS, load_cell
+from mblr_ros.motion.robot import Robot
+from mblr_ros.motion.scene import Obstacle
+from mblr_ros.view import scene
+
+
+def by_name(shapes):
+    named = {shape.name: shape for shape in shapes}
+    assert len(named) == len(shapes)
+    return named
+
+
+@pytest.mark.parametrize("name", SHIPPED_CELLS)
+def test_a_held_object_hovers_right_over_its_place(name):
+    cell = load_cell(name)
+    rest = cell.lattice.rest
+    standing = by_name(scene.object_primitives(cell, shuffled(cell.lattice.size)))[f"object{rest}"]
+    robot = by_name(scene.robot_primitives(cell, Robot(cell).rest_joints, ["x", None]))
+    rise = robot["held0"].pose[:3, 3] - standing.pose[:3, 3]
+    assert np.allclose(rise[:2], 0, atol=1e-6) and rise[2] > cell.objects.height
+    assert (robot["held0"].size, robot["held_label0"].text, "held1" in robot) == (standing.size, "x", False)
+    assert standing.pose[2, 3] + standing.size[2] / 2 == pytest.approx(
+        cell.positions()[rest, 2] + cell.objects.grip_depth
+    )
+
+
+def test_empty_and_unread_cells():
+    cell = load_cell("dual_robotiq").with_shape((3,))
+    shapes = scene.object_primitives(cell, ["a\x07", None, None], unread=[2])
+    assert {shape.name: shape.text for shape in shapes} == {
+        "object0": "",
+        "label0": r"a\x07",
+        "object2": "",
+        "label2": "?",
+    }
+
+
+def test_the_lattice_obstacles_and_route():
+    post = Obstacle(name="post", center=(1, 1, 0.2), size=(0.1, 0.2, 0.4))
+    cell = replace(load_cell("dual_robotiq").with_shape((2, 2, 3)), obstacles=(post,))
+    shapes = by_name(scene.lattice_primitives(cell))
+    assert np.allclose([shapes[f"well{index}"].pose[:2, 3] for index in range(12)], cell.positions()[:, :2])
+    assert (shapes["obstacle0"].size, shapes["heading1_B"].text) == (post.size, "B")
+    (line,) = scene.route_primitives(cell, [0, 7, 2])
+    assert np.allclose(np.array(line.points)[:, :2], cell.positions()[[0, 7, 2], :2])
