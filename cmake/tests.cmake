@@ -1,0 +1,13 @@
+find_package(ament_cmake_pytest REQUIRED)
+find_package(launch_testing_ament_cmake REQUIRED)
+
+# The tests that start nodes by other means than `ros2 launch` belong to `make test`.
+ament_add_pytest_test(unit test TIMEOUT 600 WORKING_DIRECTORY ${PROJECT_BINARY_DIR}
+  ENV "PYTEST_ADDOPTS=--ignore=${PROJECT_SOURCE_DIR}/test/system")
+
+file(GLOB launch_tests CONFIGURE_DEPENDS test/system/launch/*.py)
+foreach(launch_test ${launch_tests})
+  get_filename_component(name ${launch_test} NAME_WE)
+  add_launch_test(${launch_test} TARGET ${name} TIMEOUT 600 PYTHON_EXECUTABLE ${Python3_EXECUTABLE}
+    APPEND_ENV PYTHONPATH=${PROJECT_SOURCE_DIR}/test)
+endforeach()
