@@ -114,7 +114,7 @@ class Driver:
     controller: str = ""
     goal_tolerance: float = 0.002
     path_tolerance: float = 0.05
-    timeout: float = 5.0
+    timeout: float = 3.0
 
     def __post_init__(self) -> None:
         for name in ("goal_tolerance", "path_tolerance", "timeout"):

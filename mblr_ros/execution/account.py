@@ -1,0 +1,162 @@
+"""What each head holds and where each object stands: the sum of the journal's records."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from mblr_ros.execution.codes import Code, Fault
+from mblr_ros.execution.journal import CHECKPOINT, Journal, Record
+from mblr_ros.execution.perception import Overtaken, View
+from mblr_ros.model.errors import quoted
+from mblr_ros.model.labels import Label
+from mblr_ros.model.lattice import Shape, cell_name
+
+
+class Handover(NamedTuple):
+    """A grip or a release at a cell."""
+
+    head: int
+    cell: int
+    label: str
+    grips: bool
+
+
+class Account:
+    """An intent is written before it is acted on. An outcome counts even if it cannot be written, for it is true."""
+
+    def __init__(self, journal: Journal, heads: Sequence[str], shape: Shape) -> None:
+        self._journal, self._heads, self._shape = journal, list(heads), shape
+        self.held: list[Label] = [None] * len(heads)
+        self.pending: Handover | None = None
+        self.interrupted = False  # whether the last job ended other than in success, or never ended
+        self._doubted: set[int] = set()
+        self._lattice: list[Label] | None = None
+        self._unread: frozenset[int] = frozenset()
+        self._report = ""
+        self._unwritten: list[Record] = []
+        self._recover()
+
+    @property
+    def unknown(self) -> list[int]:
+        pending = self.pending
+        return sorted(self._doubted | ({pending.head} if pending else set()))
+
+    @property
+    def overtaken(self) -> Overtaken:
+        known = self._lattice is not None and not self.unknown
+        return Overtaken(self._report, View(tuple(self._lattice or ()), self._unread) if known else None)
+
+    def begin_job(self, start: View, report: str) -> None:
+        """`report` is the key of a single report that earlier work has overtaken, if there is one."""
+        held = dict(zip(self._heads, self.held, strict=True))
+        lattice = {"shape": list(self._shape), "labels": list(start.labels), "unread": sorted(start.unread)}
+        self._intend({"event": CHECKPOINT, "held": held, **lattice, "report": report})
+
+    def end_job(self, code: Code, message: str) -> None:
+        self._note({"event": "ended", "code": code.name, "message": message})
+
+    def begin(self, handover: Handover, report: str) -> None:
+        """`report` is the key of the single report that this handover will overtake, if there is one."""
+        event = "gripping" if handover.grips else "releasing"
+        self._intend(self._about(event, handover) | ({"report": report} if report else {}))
+
+    def finish(self, succeeded: bool) -> None:
+        assert self.pending
+        outcomes = ("missed", "gripped") if self.pending.grips else ("kept", "released")
+        self._note(self._about(outcomes[succeeded], self.pending))
+
+    def lose(self, head: int, where: str) -> None:
+        self._note({"event": "lost", "head": self._heads[head], "label": self.held[head], "where": where})
+
+    def doubt(self, head: int) -> None:
+        if head not in self.unknown:
+            self._note({"event": "doubted", "head": self._heads[head]})
+
+    def declare(self, head: int, label: Label) -> None:
+        self._intend({"event": "declared", "head": self._heads[head], "label": label})
+
+    def flush(self) -> None:
+        """Raise Fault if some outcome is still not on the disk."""
+        while self._unwritten:
+            self._journal.write(self._unwritten[0])
+            del self._unwritten[0]
+
+    def _about(self, event: str, handover: Handover) -> Record:
+        head, name = self._heads[handover.head], cell_name(self._shape, handover.cell)
+        return {"event": event, "head": head, "label": handover.label, "cell": handover.cell, "cell_name": name}
+
+    def _intend(self, record: Record) -> None:
+        self.flush()
+        self._journal.write(record)
+        self._apply(record)
+
+    def _note(self, record: Record) -> None:
+        self._apply(record)
+        self._unwritten.append(record)
+        try:
+            self.flush()
+        except Fault:
+            return  # the next intent raises it, before anything else is gripped
+
+    def _recover(self) -> None:
+        # The journal may have been written for another tool, so play it on its own heads first.
+        heads, self._heads = self._heads, list(self._heads)
+        for line, record in self._journal.recovered:
+            try:
+                self._apply(record)
+            except (KeyError, TypeError, ValueError, IndexError, AttributeError):
+                raise self._journal.damaged(line) from None
+        for head in range(len(heads), len(self._heads)):
+            if self.held[head] is not None or head in self.unknown:
+                raise Fault(
+                    Code.JOURNAL_FAULT,
+                    f"the journal {self._journal.path} has an object on head {quoted(self._heads[head])}, which this "
+                    "cell lacks; empty the heads by hand, then move the file away",
+                )
+        self._heads, self.held = heads, self.held[: len(heads)]
+
+    def _head(self, name: str) -> int:
+        if name not in self._heads:
+            self._heads.append(name)
+            self.held.append(None)
+        return self._heads.index(name)
+
+    def _apply(self, record: Record) -> None:
+        event = record["event"]
+        if event == CHECKPOINT:
+            for name, label in record["held"].items():
+                head = self._head(name)
+                self.held[head] = _label(label)
+            self._lattice = list(map(_label, record["labels"])) if tuple(record["shape"]) == self._shape else None
+            self._unread, self._report = frozenset(record["unread"]), record["report"]
+            self.interrupted = True
+        elif event in ("gripping", "releasing"):
+            head = self._head(record["head"])
+            self.pending = Handover(head, int(record["cell"]), str(record["label"]), event == "gripping")
+            self._report = record.get("report", self._report)
+        elif event in ("gripped", "released"):
+            head, label = self._head(record["head"]), _label(record["label"])
+            self.held[head], left = (label, None) if event == "gripped" else (None, label)
+            if self._lattice is not None:
+                self._lattice[record["cell"]] = left
+            self.pending = None
+        elif event in ("missed", "kept"):
+            self.pending = None
+        elif event == "doubted":
+            self._doubted.add(self._head(record["head"]))
+        elif event in ("lost", "declared"):
+            head = self._head(record["head"])
+            self.held[head] = _label(record["label"]) if event == "declared" else None
+            self._doubted.discard(head)
+            if self.pending and self.pending.head == head:
+                self.pending = None
+            self._lattice = None  # an object is not where our own moves put it
+        elif event == "ended":
+            self.interrupted = record["code"] != Code.SUCCESS.name
+        else:
+            raise ValueError(event)
+
+
+def _label(value: object) -> Label:
+    if value is None or isinstance(value, str):
+        return value
+    raise TypeError(value)

@@ -1,0 +1,36 @@
+"""What other threads may ask of a running job."""
+
+import threading
+
+from mblr_ros.execution.clock import Clock, Watch
+from mblr_ros.execution.codes import Code, Fault
+
+HEARTBEAT_TIMEOUT = 3.0
+
+
+class Control:
+    def __init__(self, clock: Clock) -> None:
+        self._clock = clock
+        self.cancel = threading.Event()
+        self.paused = False
+        self._heartbeats = 0
+
+    def request_cancel(self) -> None:
+        self.cancel.set()
+        self._clock.wake()
+
+    def hear_heartbeat(self) -> None:
+        self._heartbeats += 1
+        self._clock.wake()
+
+    def check(self) -> None:
+        if self.cancel.is_set():
+            raise Fault(Code.CANCELLED, "the job was cancelled")
+
+    @property
+    def heartbeats(self) -> int:
+        return self._heartbeats
+
+    def await_heartbeat(self, after: int, watch: Watch) -> None:
+        if not self._clock.until(lambda: self._heartbeats > after, HEARTBEAT_TIMEOUT, watch):
+            raise Fault(Code.LINK_LOST, f"the planner node has been silent for {HEARTBEAT_TIMEOUT:g} s")

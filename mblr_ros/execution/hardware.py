@@ -1,0 +1,40 @@
+"""What execution needs from an arm and a gripper. Every method raises Fault, naming the part, when it fails."""
+
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mblr_ros.execution.clock import Watch
+from mblr_ros.motion.trajectory import Trajectory
+
+
+class Arm(Protocol):
+    def standing_joints(self, watch: Watch) -> NDArray[np.float64]:
+        """Where the arm stands, once it is still and able to move."""
+
+    def last_joints(self) -> NDArray[np.float64]:
+        """Where the arm was last seen. Only after `standing_joints`."""
+
+    def check(self) -> None:
+        """Raise if the arm has been stopped or has fallen silent."""
+
+    def follow(self, trajectory: Trajectory, watch: Watch) -> None:
+        """Return at the trajectory's end. Whatever is raised, by `watch` too, no trajectory is left running."""
+
+    def set_payload(self, mass: float, center_of_gravity: tuple[float, float, float]) -> None:
+        """Tell the driver, if it wants to know."""
+
+
+class Gripper(Protocol):
+    def connect(self, watch: Watch) -> None:
+        """Return once the gripper can be commanded and read. Moves nothing."""
+
+    def grip(self) -> bool:
+        """Close, and say whether an object is held. With no sensor the answer is True."""
+
+    def release(self) -> None:
+        """Return once nothing is held."""
+
+    def holding(self) -> bool | None:
+        """Whether an object is held now, or None if it is closed and has no sensor. Quick: it is asked in flight."""

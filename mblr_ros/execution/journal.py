@@ -1,0 +1,114 @@
+"""An append-only file of JSON lines that survives a crash at any instant. docs/operation.md gives the format."""
+
+import fcntl
+import json
+import os
+from datetime import datetime, timezone
+from pathlib import Path
+from typing import Any
+
+from mblr_ros.execution.codes import Code, Fault
+from mblr_ros.model.errors import quoted
+
+FORMAT = 1
+CHECKPOINT = "job"  # such a record holds the whole state, so nothing before it need be read
+
+Record = dict[str, Any]
+
+_HEADER = json.dumps({"journal": "mblr", "format": FORMAT}).encode() + b"\n"
+_CHECKPOINT_START = json.dumps({"event": CHECKPOINT}).encode()[:-1]
+
+
+class Journal:
+    """`recovered` holds the line numbers and records from the last checkpoint on."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            self._file = path.open("a+b", buffering=0)
+        except OSError as error:
+            raise self._fault(f"cannot be opened: {error.strerror}") from None
+        try:
+            self.recovered = self._recover()
+        except BaseException as error:
+            self.close()
+            if isinstance(error, BlockingIOError):
+                raise self._fault("is in use by another executor") from None
+            if isinstance(error, OSError):
+                raise self._fault(f"cannot be used: {error.strerror}") from None
+            raise
+
+    def write(self, record: Record) -> None:
+        """Return once the record is on the disk."""
+        time = datetime.now(timezone.utc).isoformat(timespec="milliseconds")
+        try:
+            self._append(json.dumps({"event": record["event"], "time": time} | record).encode() + b"\n")
+        except OSError as error:
+            raise self._fault(f"cannot be written: {error.strerror}") from None
+
+    def close(self) -> None:
+        self._file.close()
+
+    def damaged(self, line: int) -> Fault:
+        return self._fault(f"is damaged at line {line}; empty the heads by hand, then move the file away")
+
+    def _recover(self) -> list[tuple[int, Record]]:
+        fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        lines: list[tuple[int, bytes]] = []
+        with self.path.open("rb") as file:
+            first = file.readline(len(_HEADER) + 100)
+            if first != _HEADER and _HEADER.startswith(first):
+                self._begin()
+                return []
+            self._check_header(first)
+            self._sound_bytes = len(first)
+            for number, line in enumerate(file, 2):
+                # A line without its end was torn by a crash. What it announced never began.
+                if line.endswith(b"\n"):
+                    self._sound_bytes += len(line)
+                    if line.startswith(_CHECKPOINT_START):
+                        lines.clear()
+                    lines.append((number, line))
+        return [(number, self._parse(number, line)) for number, line in lines if line.strip()]
+
+    def _begin(self) -> None:
+        self._sound_bytes = 0
+        self._append(_HEADER)
+        folder = os.open(self.path.parent, os.O_RDONLY)
+        try:
+            os.fsync(folder)
+        finally:
+            os.close(folder)
+
+    def _check_header(self, line: bytes) -> None:
+        try:
+            header = json.loads(line)
+        except ValueError:
+            header = None
+        if not isinstance(header, dict) or header.get("journal") != "mblr" or not line.endswith(b"\n"):
+            raise self._fault("is not a journal: its first line is not a journal's")
+        if header.get("format") != FORMAT:
+            raise self._fault(f"has format {quoted(header.get('format'))}, and this release reads format {FORMAT}")
+
+    def _parse(self, number: int, line: bytes) -> Record:
+        try:
+            record = json.loads(line)
+        except (ValueError, RecursionError):
+            record = None
+        if not isinstance(record, dict):
+            raise self.damaged(number)
+        return record
+
+    def _append(self, line: bytes) -> None:
+        descriptor = self._file.fileno()
+        if os.fstat(descriptor).st_size > self._sound_bytes:
+            os.ftruncate(descriptor, self._sound_bytes)
+        written = 0
+        while written < len(line):
+            written += os.write(descriptor, line[written:])
+        os.fsync(descriptor)
+        self._sound_bytes += len(line)
+
+    def _fault(self, what: str) -> Fault:
+        return Fault(Code.JOURNAL_FAULT, f"the journal {self.path} {what}")

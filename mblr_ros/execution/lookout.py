@@ -1,0 +1,128 @@
+"""Compares what the camera sees during a job with what the job expects."""
+
+from dataclasses import dataclass
+
+from mblr_ros.execution.clock import Clock, Watch
+from mblr_ros.execution.codes import Code, Fault
+from mblr_ros.execution.perception import Perception, View
+from mblr_ros.model.errors import quoted
+from mblr_ros.model.labels import Label
+
+
+class UnseenWork(Fault):
+    """The camera still shows a cell as it was before the arm changed it: one of the two is wrong."""
+
+    def __init__(self, cell: int, message: str) -> None:
+        super().__init__(Code.CAMERA_FAULT, message)
+        self.cell = cell
+
+
+@dataclass
+class _Change:
+    """A change of ours that the camera has yet to show. Until then, its frames may show what was there before."""
+
+    former: set[Label]
+    frame: int
+    time: float
+
+
+def content(label: Label) -> str:
+    return "nothing" if label is None else quoted(label)
+
+
+class Lookout:
+    def __init__(self, perception: Perception, start: View, clock: Clock) -> None:
+        self._perception, self._camera, self._clock = perception, perception.camera, clock
+        self._expected = list(start.labels)
+        self._cells = [cell for cell in range(len(start.labels)) if cell not in start.unread]
+        self._unconfirmed: dict[int, _Change] = {}
+        self._streaming = perception.streaming
+        self._last_report = perception.latest
+
+    def expect(self, cell: int, label: Label) -> None:
+        """The arm has just changed this cell."""
+        former = self._unconfirmed[cell].former if cell in self._unconfirmed else set()
+        self._unconfirmed[cell] = _Change(former | {self._expected[cell]}, self._perception.frames, self._clock.now())
+        self._expected[cell] = label
+
+    def check(self, target: int | None = None) -> None:
+        """Raise on a silent camera, or on a lasting difference in `target` or, by default, anywhere."""
+        if not self._streaming:
+            return self._check_report()
+        if self._perception.silence > self._camera.timeout:
+            raise Fault(Code.CAMERA_FAULT, self._perception.trouble())
+        for cell in list(self._unconfirmed):
+            self._follow_up(cell)
+        for cell in self._cells if target is None else [target]:
+            if self._differing_frames(cell) >= self._camera.settle_frames:
+                raise self._changed(cell)
+
+    def clear_to_touch(self, cell: int, since_frame: int, watch: Watch) -> None:
+        """Wait for a frame after `since_frame`, and for any doubt about the cell to pass."""
+        perception = self._perception
+
+        def clear() -> bool:
+            self.check()
+            if self._streaming and self._differing_frames(cell):
+                # With the arm in the way, no later frame will settle it.
+                if not perception.in_sight(perception.readings[cell]):
+                    raise self._changed(cell)
+                return False
+            return not self._streaming or perception.frames > since_frame
+
+        if not self._clock.until(clear, 2 * self._camera.timeout, watch):
+            raise self._changed(cell)
+
+    def verify(self, watch: Watch) -> bool:
+        """Whether the camera confirms every cell. A camera that reports once a job cannot."""
+        if not self._streaming:
+            return False
+        perception, began = self._perception, self._perception.frames
+
+        def unproven() -> list[int]:
+            self.check()
+            readings = perception.readings
+            return [
+                cell
+                for cell in self._cells
+                if readings[cell].frame <= began
+                or readings[cell].label != self._expected[cell]
+                or readings[cell].streak < self._camera.settle_frames
+            ]
+
+        if not self._clock.until(lambda: not unproven(), 2 * self._camera.timeout, watch) and (cells := unproven()):
+            raise Fault(Code.CAMERA_FAULT, f"the plan is done, but the camera cannot confirm {perception.names(cells)}")
+        return True
+
+    def _follow_up(self, cell: int) -> None:
+        change, reading = self._unconfirmed[cell], self._perception.readings[cell]
+        if reading.frame <= change.frame:
+            return
+        lasting = reading.streak >= self._camera.settle_frames
+        if reading.label == self._expected[cell] or (lasting and reading.label not in change.former):
+            del self._unconfirmed[cell]
+        elif lasting and reading.time - change.time > self._camera.timeout:
+            name = self._perception.names([cell])
+            raise UnseenWork(cell, f"the camera still sees {content(reading.label)} in {name} after the arm changed it")
+
+    def _differing_frames(self, cell: int) -> int:
+        reading, change = self._perception.readings[cell], self._unconfirmed.get(cell)
+        outdated = change is not None and (reading.frame <= change.frame or reading.label in change.former)
+        return 0 if outdated or reading.label == self._expected[cell] else reading.streak
+
+    def _changed(self, cell: int) -> Fault:
+        seen, expected = content(self._perception.readings[cell].label), content(self._expected[cell])
+        name = self._perception.names([cell])
+        return Fault(Code.SCENE_CHANGED, f"the camera sees {seen} in {name}, where {expected} was expected")
+
+    def _check_report(self) -> None:
+        """Nobody knows which of our moves a report in mid-job has seen, so it is no ground for a new plan."""
+        report, last = self._perception.latest, self._last_report
+        if report is None or last is None or report is last:
+            return
+        self._last_report = report
+        cells = [cell for cell in self._cells if cell not in report.unread]
+        differing = [cell for cell in cells if report.labels[cell] != self._expected[cell]]
+        if differing and report.labels != last.labels:
+            names = self._perception.names(differing)
+            raise Fault(Code.CAMERA_FAULT, f"a new report came in mid-job, and it differs from the plan in {names}")

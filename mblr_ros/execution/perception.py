@@ -1,0 +1,170 @@
+"""What the camera's frames, taken together, can be trusted to say."""
+
+import hashlib
+import math
+import threading
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from mblr_ros.execution.clock import Clock, Watch
+from mblr_ros.execution.codes import Code, Fault
+from mblr_ros.model.errors import some
+from mblr_ros.model.labels import Arrangement, Label
+from mblr_ros.model.lattice import Shape, cell_name
+from mblr_ros.motion.equipment import Camera
+
+
+@dataclass(frozen=True)
+class View:
+    """An arrangement with some cells unknown; their labels are None. `stamp` is in nanoseconds, and may be 0."""
+
+    labels: Arrangement
+    unread: frozenset[int] = frozenset()
+    stamp: int = 0
+
+    @property
+    def key(self) -> str:
+        """Tells one report from another, across processes."""
+        return hashlib.sha256(ascii((self.stamp, self.labels, sorted(self.unread))).encode()).hexdigest()[:16]
+
+
+class Overtaken(NamedTuple):
+    """The arm has moved objects since the report with this key. `lattice` is how they stand now, if that is known."""
+
+    report: str
+    lattice: View | None
+
+
+class Reading(NamedTuple):
+    """What a cell last showed, in how many frames running, and the number and time of the last of them."""
+
+    label: Label
+    streak: int
+    frame: int
+    time: float
+
+
+_NEVER_READ = Reading(None, 0, 0, -math.inf)
+
+
+class Perception:
+    """Hears frames on one thread and answers on another.
+
+    Frames that follow one another within the camera's timeout are a stream, of which each cell is believed once
+    `settle_frames` agree. A frame that stands alone is a report, and is believed whole.
+    """
+
+    def __init__(self, camera: Camera, shape: Shape, clock: Clock) -> None:
+        self.camera, self.shape, self._clock = camera, shape, clock
+        self._lock = threading.RLock()
+        self.frames = 0
+        self.latest: View | None = None
+        self.readings = [_NEVER_READ] * math.prod(shape)
+        self.refusal = ""
+        self._heard_at = self._taken_at = -math.inf
+        self._run = 0
+        # A cell may go unread for this many frames before what it showed is forgotten.
+        self._memory = 2 * camera.settle_frames
+
+    def hear(self, view: View, age: float = 0.0) -> None:
+        """`age` is how old the frame was on arrival, in seconds."""
+        with self._lock:
+            now, frame = self._clock.now(), self.frames + 1
+            if now - self._heard_at > self.camera.timeout:
+                self._run = 0
+            readings = list(self.readings)
+            for cell, label in enumerate(view.labels):
+                if cell not in view.unread:
+                    last = readings[cell]
+                    goes_on = self._run and last.label == label and frame - last.frame <= self._memory
+                    readings[cell] = Reading(label, last.streak + 1 if goes_on else 1, frame, now)
+            self.readings, self.latest, self.refusal = readings, view, ""
+            self._heard_at, self._taken_at = now, now - age
+            self._run += 1
+            self.frames = frame
+        self._clock.wake()
+
+    def refuse(self, reason: str) -> None:
+        """A frame made no sense. What came before it is not acted on until a sound one follows."""
+        self.refusal = reason
+        self._clock.wake()
+
+    @property
+    def streaming(self) -> bool:
+        if self.camera.reports == "auto":
+            return self._run >= max(2, self.camera.settle_frames)
+        return self.camera.reports == "stream"
+
+    @property
+    def silence(self) -> float:
+        """Seconds since the last sound frame."""
+        return self._clock.now() - self._heard_at
+
+    def in_sight(self, reading: Reading) -> bool:
+        return reading.frame > max(0, self.frames - self._memory)
+
+    def settled(self) -> View | None:
+        """The arrangement, if it is fresh and has settled."""
+        with self._lock:
+            if self.latest is None or self.refusal or self._clock.now() - self._taken_at > self.camera.max_age:
+                return None
+            if not self.streaming:
+                stands_alone = self._run == 1 and self.silence >= self.camera.report_seconds
+                return self.latest if self.camera.reports == "once" or stands_alone or self._ended else None
+            unread = frozenset(cell for cell, reading in enumerate(self.readings) if not self.in_sight(reading))
+            if self._ended or self._run < self.camera.settle_frames or self._unsettled():
+                return None
+            return View(
+                tuple(None if c in unread else reading.label for c, reading in enumerate(self.readings)), unread
+            )
+
+    def look(self, watch: Watch, overtaken: Overtaken | None = None, needed: frozenset[int] = frozenset()) -> View:
+        """Wait for a settled arrangement, and for the `needed` cells to be read in it, or raise Fault."""
+        asked_at = self.frames
+        view: View | None = None
+
+        def seen() -> bool:
+            nonlocal view
+            with self._lock:
+                view = self.settled()
+                if self.streaming:
+                    return view is not None and self.frames > asked_at and not view.unread & needed
+                if view and overtaken and overtaken.report == view.key:
+                    view = overtaken.lattice and replace(overtaken.lattice, stamp=view.stamp)
+                return view is not None and not view.unread & needed
+
+        if self._clock.until(seen, self.camera.timeout + self.camera.report_seconds, watch) and view:
+            return view
+        if self.refusal:
+            raise Fault(Code.BAD_INPUT, f"the camera's arrangement was refused: {self.refusal}")
+        if view and view.unread & needed:
+            cells = self.names(sorted(view.unread & needed))
+            raise Fault(Code.CAMERA_FAULT, f"the camera cannot read {cells}; an unread cell is not taken for empty")
+        raise Fault(Code.CAMERA_FAULT, self.trouble() or "the camera has not reported since objects were last moved")
+
+    def trouble(self) -> str:
+        """Why there is no settled arrangement, or nothing if there is one."""
+        with self._lock:
+            age = self._clock.now() - self._taken_at
+            if self.refusal:
+                return f"the camera's arrangement was refused: {self.refusal}"
+            if self.latest is None:
+                return "the camera is silent: nothing has been heard on the arrangement topic"
+            if self.streaming and self._ended:
+                return f"the camera has been silent for {self.silence:.1f} s"
+            if age > self.camera.max_age:
+                return f"the camera's arrangement is {age:.0f} s old, and camera.max_age is {self.camera.max_age:g} s"
+            if self.settled() is None:
+                return f"the camera's arrangement has not settled in {self.names(self._unsettled()) or 'any cell'}"
+            return ""
+
+    def names(self, cells: list[int]) -> str:
+        return some(cell_name(self.shape, cell) for cell in cells)
+
+    @property
+    def _ended(self) -> bool:
+        return self.silence > self.camera.timeout
+
+    def _unsettled(self) -> list[int]:
+        readings = enumerate(self.readings)
+        return [cell for cell, r in readings if self.in_sight(r) and r.streak < self.camera.settle_frames]

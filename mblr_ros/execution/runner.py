@@ -1,0 +1,227 @@
+"""Carries out one plan: checks it, turns it into motion, then moves, watching everything."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from mblr_ros.execution.account import Account, Handover
+from mblr_ros.execution.clock import Clock, Watch
+from mblr_ros.execution.codes import Code, Fault, as_fault
+from mblr_ros.execution.control import Control
+from mblr_ros.execution.hardware import Arm, Gripper
+from mblr_ros.execution.heads import Heads
+from mblr_ros.execution.lookout import Lookout, UnseenWork, content
+from mblr_ros.execution.orders import Inventory, Order, Progress, Result
+from mblr_ros.execution.perception import Overtaken, Perception, View
+from mblr_ros.model.errors import quoted, some
+from mblr_ros.model.lattice import cell_name
+from mblr_ros.model.problem import Problem
+from mblr_ros.model.replay import replay
+from mblr_ros.motion.robot import Robot
+from mblr_ros.motion.trajectory import Trajectory
+
+_PARKED_WITHIN = 0.01  # radians
+
+
+@dataclass
+class Rig:
+    """The parts of a running cell. `speed_scale` is the share of the cell's speed limits that is used."""
+
+    robot: Robot
+    arm: Arm
+    grippers: Sequence[Gripper]
+    perception: Perception
+    account: Account
+    clock: Clock
+    control: Control
+    speed_scale: float = 1.0
+    on_progress: Callable[[Progress], None] = field(default=lambda progress: None)
+
+
+class Runner:
+    """One thread at a time."""
+
+    def __init__(self, rig: Rig) -> None:
+        self._rig, self._cell, self._account = rig, rig.robot.cell, rig.account
+        self.heads = Heads(self._cell, rig.grippers, rig.account)
+        self._completed = self._total = 0
+        self._predicted = 0.0
+        self._place: int | None = None
+        # The first frame may be a latched one, from before the journal's last record.
+        self._frames_at_last_touch = 1
+
+    def inventory(self, ask_grippers: bool = True) -> Inventory:
+        """What is held and where the arm is, checked against the hardware."""
+        rig = self._rig
+        self._check_heads(ask_grippers)
+        joints = rig.arm.standing_joints(rig.control.check)
+        turns_aside = (joints - rig.robot.rest_joints + np.pi) % (2 * np.pi) - np.pi
+        parked = bool(np.abs(turns_aside).max() < _PARKED_WITHIN)
+        return Inventory(tuple(self._account.held), parked, rig.speed_scale, self._overtaken())
+
+    def run(self, order: Order) -> Result:
+        """Never raises: whatever happens ends in a result with a true account."""
+        self._completed, self._total, self._predicted, self._place = 0, len(order.operations), 0.0, None
+        fault, verified = None, False
+        try:
+            if order.problem is None:
+                self._park(order.dry_run)
+            else:
+                verified = self._execute(order, order.problem)
+        except Exception as error:
+            fault = as_fault(error)
+        return Result(fault, self.progress(), verified, self._predicted)
+
+    def progress(self, waiting: bool = False) -> Progress:
+        return Progress(self._completed, self._total, tuple(self._account.held), tuple(self._account.unknown), waiting)
+
+    def _check_heads(self, ask_grippers: bool) -> None:
+        if ask_grippers:
+            self.heads.reconcile(self._rig.control.check)
+        self.heads.require_known()
+
+    def _overtaken(self) -> Overtaken | None:
+        return self._account.overtaken if self._rig.perception.frames <= self._frames_at_last_touch else None
+
+    def _park(self, dry_run: bool) -> None:
+        rig, cells = self._rig, range(self._cell.lattice.size)
+        self._check_heads(not dry_run)
+        joints = rig.arm.standing_joints(rig.control.check)
+        program = rig.robot.program(
+            [None for _ in cells],
+            [],
+            joints=joints,
+            held=self._account.held,
+            speed=rig.speed_scale,
+            occupied_unknown=cells,
+        )
+        if program.finish:
+            self._prepare(dry_run)
+            self._move(program.finish, None, None)
+
+    def _execute(self, order: Order, problem: Problem) -> bool:
+        rig = self._rig
+        replay(problem, order.operations, self._cell.tool.capacity)
+        self._check_heads(not order.dry_run)
+        start = self._confirm_start(problem, order.dry_run)
+        lookout = Lookout(rig.perception, start, rig.clock)
+        program = rig.robot.program(
+            start.labels,
+            order.operations,
+            joints=rig.arm.standing_joints(rig.control.check),
+            held=self._account.held,
+            speed=rig.speed_scale,
+            dry_run=order.dry_run,
+            occupied_unknown=sorted(start.unread),
+        )
+        self._predicted = program.seconds
+        overtaken = self._overtaken()
+        self._account.begin_job(start, overtaken.report if overtaken else "")
+        try:
+            self._prepare(order.dry_run)
+            for index, step in enumerate(program.steps):
+                if index == 0 or program.steps[index - 1].operation != step.operation:
+                    self._await_next_operation(step.operation, order.supervised)
+                handover = Handover(step.head, step.cell, step.label, step.grips)
+                self._approach(step.move, step.cell, lookout)
+                if not order.dry_run:
+                    self._hand_over(handover, lookout)
+            self._completed = self._total
+            rig.on_progress(self.progress())
+            if program.finish:
+                self._move(program.finish, None, None)
+            verified = not order.dry_run and lookout.verify(rig.control.check)
+        except Exception as error:
+            if isinstance(error, UnseenWork):
+                self.heads.doubt_sensorless()
+            fault = as_fault(error)
+            self._account.end_job(fault.code, str(fault))
+            raise
+        self._account.end_job(Code.SUCCESS, "")
+        self._account.flush()
+        return verified
+
+    def _confirm_start(self, problem: Problem, dry_run: bool) -> View:
+        held = [label for label in self._account.held if label is not None]
+        if Counter(held) != Counter(problem.held):
+            wanted, real = (some(map(quoted, labels)) or "nothing" for labels in (problem.held, held))
+            raise Fault(Code.START_MISMATCH, f"the plan starts with {wanted} on the tool, but it holds {real}")
+        if dry_run and held:
+            raise Fault(Code.BAD_INPUT, f"a dry run needs an empty tool, but it holds {some(map(quoted, held))}")
+        needed = frozenset(range(len(problem))) - problem.keep
+        seen = self._rig.perception.look(self._rig.control.check, self._overtaken(), needed)
+        for cell in sorted(needed):
+            if seen.labels[cell] != problem.start[cell]:
+                raise Fault(
+                    Code.START_MISMATCH,
+                    f"the plan starts with {content(problem.start[cell])} in {problem.cell_name(cell)}, "
+                    f"but the camera sees {content(seen.labels[cell])}",
+                )
+        return seen
+
+    def _prepare(self, dry_run: bool) -> None:
+        if not dry_run:
+            self.heads.open_empty()
+        self._update_payload()
+
+    def _update_payload(self) -> None:
+        self._rig.arm.set_payload(*self._rig.robot.payload([label is not None for label in self._account.held]))
+
+    def _await_next_operation(self, completed: int, supervised: bool) -> None:
+        rig, control = self._rig, self._rig.control
+        self._completed, waiting = completed, None
+        watch = self._watch(None, None)
+        while True:
+            heartbeats, paused = control.heartbeats, control.paused
+            if paused != waiting:
+                rig.on_progress(self.progress(waiting=paused))
+                waiting = paused
+            if supervised:
+                control.await_heartbeat(heartbeats, watch)
+            if not paused:
+                return
+            rig.clock.until(lambda: not control.paused, 0.2, watch)
+
+    def _approach(self, move: Trajectory, cell: int, lookout: Lookout) -> None:
+        watch, frames = self._watch(cell, None), self._rig.perception.frames
+        lookout.clear_to_touch(cell, -1, watch)
+        self._move(move, cell, lookout)
+        lookout.clear_to_touch(cell, frames, watch)
+        self._place = cell
+
+    def _move(self, move: Trajectory, cell: int | None, lookout: Lookout | None) -> None:
+        watch = self._watch(cell, lookout)
+        self._account.flush()
+        watch()
+        self._rig.arm.follow(move, watch)
+        watch()
+
+    def _hand_over(self, handover: Handover, lookout: Lookout) -> None:
+        perception = self._rig.perception
+        report = "" if perception.streaming or perception.latest is None else perception.latest.key
+        self._frames_at_last_touch = max(1, perception.frames)
+        self.heads.hand_over(handover, report)
+        lookout.expect(handover.cell, None if handover.grips else handover.label)
+        self._update_payload()
+
+    def _watch(self, target: int | None, lookout: Lookout | None) -> Watch:
+        def watch() -> None:
+            self._rig.control.check()
+            self._rig.arm.check()
+            if (head := self.heads.find_dropped()) is not None:
+                raise self.heads.dropped(head, self._whereabouts(head, target))
+            if lookout:
+                lookout.check(target)
+
+        return watch
+
+    def _whereabouts(self, head: int, target: int | None) -> str:
+        shape = self._cell.lattice.shape
+        tip = self._rig.robot.head_pose(self._rig.arm.last_joints(), head)[:3, 3]
+        nearest = int(np.linalg.norm(self._cell.positions()[:, :2] - tip[:2], axis=1).argmin())
+        origin = "" if self._place is None else f" from {cell_name(shape, self._place)}"
+        destination = "" if target is None else f" to {cell_name(shape, target)}"
+        way = f"on the way{origin}{destination}, " if origin or destination else ""
+        return f"{way}nearest to {cell_name(shape, nearest)}, at ({tip[0]:.3f}, {tip[1]:.3f}, {tip[2]:.3f}) m"
