@@ -1,0 +1,13 @@
+"""Apart from the rest, so that the command line can offer these without loading the simulation."""
+
+FAULTS = (
+    "missed_grasp",
+    "moved_by_hand",
+    "misread",
+    "drop",
+    "protective_stop",
+    "program_stop",
+    "trajectory_abort",
+    "gripper_silent",
+    "camera_silent",
+)

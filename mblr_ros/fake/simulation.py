@@ -1,0 +1,40 @@
+"""The fake cell in time."""
+
+from collections.abc import Sequence
+
+from mblr_ros.fake.camera import FakeCamera
+from mblr_ros.fake.faults import Faults
+from mblr_ros.fake.world import World
+from mblr_ros.model.labels import Label
+from mblr_ros.motion.geometry import Array
+from mblr_ros.motion.robot import Robot
+
+_FAULT_STEP = 0.05
+
+
+class Simulation:
+    """`speed` compresses motion only. While the cell waits for a command, its clock runs at the wall's pace.
+
+    So the robot's seconds include the software's delays at their true size, at any speed.
+    """
+
+    def __init__(
+        self, robot: Robot, labels: Sequence[Label], seed: int = 0, speed: float = 1.0, joints: Array | None = None
+    ) -> None:
+        self.world = World(robot, labels, seed, joints)
+        self.camera = FakeCamera(self.world)
+        self.faults = Faults(self.world, self.camera)
+        self._speed = speed
+        self.wall_seconds = self.moved_at = 0.0
+
+    def advance(self, wall_seconds: float) -> None:
+        world = self.world
+        self.wall_seconds += wall_seconds
+        self.faults.update(self.wall_seconds)
+        while wall_seconds > 1e-12 and (left := world.seconds_left):
+            step = min(left, wall_seconds * self._speed, _FAULT_STEP if self.faults.awaits_flight else left)
+            world.advance(step)
+            self.moved_at = self.wall_seconds
+            wall_seconds -= step / self._speed
+            self.faults.update(self.wall_seconds)
+        world.advance(wall_seconds)
