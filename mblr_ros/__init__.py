@@ -1,6 +1,7 @@
 """Sort objects in a lattice with an arm that carries several at once. Importing this loads no ROS."""
 
 from pkgutil import extend_path
+from typing import Any
 
 # In a checkout, the generated interfaces and the kernels lie in the installed copy of the package.
 __path__ = extend_path(__path__, __name__)
@@ -29,3 +30,12 @@ __all__ = [
     "plan",
     "replay",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    """`Client` loads ROS, so it is imported only when asked for."""
+    if name == "Client":
+        from mblr_ros.nodes.client import Client
+
+        return Client
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

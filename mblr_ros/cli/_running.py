@@ -1,0 +1,89 @@
+"""What the subcommands that talk to a running cell share."""
+
+import argparse
+import signal
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from importlib.util import find_spec
+from typing import TYPE_CHECKING, Any
+
+from mblr_ros.model.errors import MblrError
+from mblr_ros.view.text import harmless
+
+if TYPE_CHECKING:
+    from mblr_ros.nodes.client import Client
+
+
+def require_ros() -> None:
+    if not find_spec("rclpy"):
+        raise MblrError("this command needs ROS 2, and Python cannot find rclpy; source your ROS installation")
+
+
+def add_namespace_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--namespace", default="/mblr", metavar="NAME", help="the cell's namespace (default /mblr)")
+
+
+def connect(options: argparse.Namespace) -> "Client":
+    require_ros()
+    from mblr_ros.nodes.client import Client
+
+    return Client(options.namespace)
+
+
+def interrupt_once() -> None:
+    """SIGTERM and a closed terminal act as Ctrl-C does, and no further signal cuts the clean-up short."""
+
+    def interrupt(*_: object) -> None:
+        for number in signals:
+            signal.signal(number, signal.SIG_IGN)
+        raise KeyboardInterrupt
+
+    signals = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+    for number in signals:
+        signal.signal(number, interrupt)
+
+
+@contextmanager
+def progress_display() -> Iterator[Callable[[Any], None]]:
+    """Yields a function that shows Rearrange feedback: a bar on a terminal, and lines otherwise."""
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
+
+    console, shown = Console(), [""]
+    columns = TextColumn("{task.description:9}"), BarColumn(), MofNCompleteColumn()
+    holding = TextColumn("{task.fields[holding]}", markup=False)
+    with Progress(*columns, holding, console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("starting", total=None, holding="")
+
+        def show(feedback: Any) -> None:
+            held = ", ".join(harmless(label) for label in feedback.held if label)
+            held = held and f"holding {held}"
+            bar.update(
+                task,
+                description=feedback.state,
+                completed=feedback.completed,
+                total=feedback.total or None,
+                holding=held,
+            )
+            line = f"{feedback.completed}/{feedback.total} operations  {held}" if feedback.total else feedback.state
+            if not console.is_terminal and line != shown[0]:
+                shown[0] = line
+                print(line.rstrip(), flush=True)
+
+        yield show
+
+
+def heads_text(status: Any) -> list[tuple[str, str]]:
+    return [
+        (f"head {name}", "unknown" if head in status.unknown else f"holds {label}" if label else "empty")
+        for head, (name, label) in enumerate(zip(status.heads, status.held, strict=True))
+    ]
+
+
+def failure(result: Any) -> MblrError:
+    """The error, and so the exit status, for a result whose code is not 0."""
+    from mblr_ros.execution.codes import Code
+    from mblr_ros.model.errors import BadInput
+
+    unusable = result.error_code in (Code.BAD_INPUT, Code.ILLEGAL_PLAN, Code.MOTION_REFUSED)
+    return (BadInput if unusable else MblrError)(f"{harmless(result.error_message)} [{Code(result.error_code).name}]")

@@ -1,0 +1,14 @@
+"""Stop a running cell's job at once. The heads keep what they hold."""
+
+import argparse
+
+from mblr_ros.cli._running import add_namespace_option, connect
+
+configure = add_namespace_option
+
+
+def run(options: argparse.Namespace) -> int:
+    with connect(options) as client:
+        was_running = client.cancel()
+    print("Cancelled. `mblr run` finishes the job from here." if was_running else "No job is running.")
+    return 0

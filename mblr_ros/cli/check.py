@@ -1,0 +1,50 @@
+"""Try reach and clearance for every cell and head. Moves nothing."""
+
+import argparse
+
+from mblr_ros.cli._running import add_namespace_option, require_ros
+from mblr_ros.model.errors import MblrError
+from mblr_ros.model.lattice import parse_shape, shape_text
+from mblr_ros.view.text import counted, harmless
+
+_MOST_SHOWN = 30
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("config", metavar="CELL", help="a cell file, or a shipped cell")
+    parser.add_argument("--shape", metavar="8x12", help="try this shape in place of the file's")
+    parser.add_argument("--live", action="store_true", help="also say which controller, topic or gripper is missing")
+    add_namespace_option(parser)
+
+
+def run(options: argparse.Namespace) -> int:
+    from mblr_ros.files.cell import load_cell
+    from mblr_ros.motion.robot import Robot
+
+    cell = load_cell(options.config)
+    cell = cell.with_shape(parse_shape(options.shape)) if options.shape else cell
+    heads = counted(len(cell.tool.heads), "head")
+    print(f"{harmless(cell.name)}: {cell.arm.model}, {heads}, {shape_text(cell.lattice.shape)} cells")
+    faults = _section("Reach and clearance", Robot(cell).check_cells(), "every head reaches every cell")
+    if options.live:
+        require_ros()
+        from mblr_ros.nodes.probe import Probe
+
+        with Probe(cell, options.namespace) as probe:
+            faults += _section("Drivers", probe.missing(), "the arm, the grippers and the camera all answer")
+    if not cell.tool.measured:
+        print("Note: tool.measured is false, so a real arm will refuse to move with this file.")
+    if cell.arm.calibration is None:
+        print("Note: no arm.calibration is given, and a real arm can be millimetres off without it.")
+    if faults:
+        raise MblrError(f"the check found {counted(faults, 'fault')}")
+    return 0
+
+
+def _section(title: str, faults: list[str], otherwise: str) -> int:
+    print(f"{title}: {counted(len(faults), 'fault') if faults else otherwise}")
+    for fault in faults[:_MOST_SHOWN]:
+        print(f"  {harmless(fault)}")
+    if faults[_MOST_SHOWN:]:
+        print(f"  and {len(faults) - _MOST_SHOWN} more")
+    return len(faults)

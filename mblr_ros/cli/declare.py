@@ -1,0 +1,21 @@
+"""Tell a running cell what a head holds, where it cannot tell."""
+
+import argparse
+
+from mblr_ros.cli._running import add_namespace_option, connect
+from mblr_ros.model.errors import quoted
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("head", metavar="HEAD", help="the head's name in the cell file")
+    content = parser.add_mutually_exclusive_group(required=True)
+    content.add_argument("--holds", metavar="LABEL", help="the object on it")
+    content.add_argument("--empty", action="store_true", help="there is nothing on it")
+    add_namespace_option(parser)
+
+
+def run(options: argparse.Namespace) -> int:
+    with connect(options) as client:
+        client.declare(options.head, options.holds)
+    print(f"Head {quoted(options.head)} holds {quoted(options.holds) if options.holds else 'nothing'}.")
+    return 0

@@ -1,0 +1,80 @@
+"""Sort one tray on fake hardware, and report. Exits 0 only if the camera sees the goal."""
+
+import argparse
+import os
+import sys
+from contextlib import ExitStack
+from typing import Any
+
+from mblr_ros.cli._fake_cell import FakeCell, add_fake_cell_options, fake_cell
+from mblr_ros.cli._running import failure, heads_text, progress_display
+from mblr_ros.fake.fault_names import FAULTS
+from mblr_ros.model.errors import MblrError, some
+from mblr_ros.view.text import aligned, figure, tool_text, tray_text
+
+_SPEED, _WATCHING_SPEED = 10.0, 1.0
+_HANDOVERS_BEFORE_FAULT = 1
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_fake_cell_options(parser, speed=f"{_SPEED:g}, or {_WATCHING_SPEED:g} with --view")
+    parser.add_argument("--fault", choices=FAULTS, metavar="NAME", help=f"let this go wrong: {', '.join(FAULTS)}")
+
+
+def run(options: argparse.Namespace) -> int:
+    from mblr_ros.nodes.loopback import private_domain
+
+    with ExitStack() as stack:
+        if not os.environ.get("ROS_DOMAIN_ID"):
+            os.environ["ROS_DOMAIN_ID"] = str(stack.enter_context(private_domain()))
+        fake = stack.enter_context(fake_cell(options, _WATCHING_SPEED if options.view else _SPEED, False, quiet=True))
+        cell, problem = fake.cell, fake.problem
+        scramble = "" if fake.seed is None else f", tray scrambled with --seed {fake.seed}"
+        print(f"{cell.name}: a fake {cell.arm.model} with {tool_text(cell.tool.capacity)}{scramble}")
+        print(f"\nBefore\n{_seen(fake)}\n", flush=True)
+        if fake.view_url:
+            _await_audience(f"Open {fake.view_url} and press Enter to begin.")
+        if options.fault:
+            fake.client.inject_fault(options.fault, _HANDOVERS_BEFORE_FAULT, seconds=-1)
+        with progress_display() as show:
+            result = fake.client.rearrange(
+                problem.goal, keep=problem.keep, free=problem.free, on_feedback=show, watch=fake.supervisor.check
+            )
+        _report(fake, result)
+        if fake.view_url:
+            _await_audience("Press Enter to end.")
+    return 0
+
+
+def _await_audience(prompt: str) -> None:
+    print(prompt, flush=True)
+    if sys.stdin.isatty():
+        sys.stdin.readline()
+
+
+def _seen(fake: FakeCell) -> str:
+    frame = fake.client.arrangement()
+    return tray_text(frame.shape, frame.labels, frame.unread)
+
+
+def _report(fake: FakeCell, result: Any) -> None:
+    truth, frame = fake.client.truth(), fake.client.arrangement()
+    print(f"\nAfter\n{tray_text(frame.shape, frame.labels, frame.unread)}\n")
+    rows = [("operations", str(result.completed))]
+    if result.plans == 1 and not result.error_code:
+        rows.append(("travel", f"{figure(result.travel)} cell pitches"))
+        rows.append(("robot seconds", f"{truth.working_seconds:.1f} (predicted {result.predicted_seconds:.1f})"))
+    else:
+        rows += [("plans", str(result.plans)), ("travel", f"{figure(result.travel)} cell pitches in the last plan")]
+        rows.append(("robot seconds", f"{truth.working_seconds:.1f}"))
+    rows += [("fault", name) for name in truth.faults]
+    print(aligned(rows + (heads_text(fake.client.status()) if result.error_code else [])), flush=True)
+    if truth.violations:
+        raise MblrError(f"the fake hardware failed the run: {truth.violations[0]}")
+    if result.error_code:
+        raise failure(result)
+    wrong = [*frame.unread, *fake.problem.wrong_cells([label or None for label in frame.labels])]
+    if not result.verified or wrong:
+        where = f" in {some(map(fake.problem.cell_name, wrong))}" if result.verified else ""
+        raise MblrError(f"the plan is done, but the camera has not seen the goal{where}")
+    print("\nThe camera sees the goal.")

@@ -1,0 +1,14 @@
+"""Let a running cell finish its operation, and then wait."""
+
+import argparse
+
+from mblr_ros.cli._running import add_namespace_option, connect
+
+configure = add_namespace_option
+
+
+def run(options: argparse.Namespace) -> int:
+    with connect(options) as client:
+        client.pause()
+    print("No further operation begins until `mblr resume`.")
+    return 0

@@ -1,0 +1,79 @@
+"""Feed a scanner's export to a running cell's `arrangement` topic."""
+
+import argparse
+import sys
+import time
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from mblr_ros.cli._inputs import add_reading_options, read_arrangement
+from mblr_ros.cli._running import add_namespace_option, interrupt_once, require_ros
+from mblr_ros.files.scan import Scan
+from mblr_ros.model.errors import BadInput, MblrError
+from mblr_ros.model.lattice import shape_text
+from mblr_ros.view.text import counted, harmless
+
+if TYPE_CHECKING:
+    from mblr_ros.nodes.publisher import ArrangementPublisher
+
+_DISCOVERY_SECONDS = 10.0
+_POLL_SECONDS = 0.5
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, metavar="FILE", help="the arrangement, in any form that `mblr plan` reads")
+    parser.add_argument("--watch", action="store_true", help="publish again whenever the file is written, until Ctrl-C")
+    add_namespace_option(parser)
+    add_reading_options(parser, goal=False)
+
+
+def run(options: argparse.Namespace) -> int:
+    interrupt_once()
+    require_ros()
+    scan = None if options.watch else read_arrangement(options.file, options)
+    from mblr_ros.nodes.publisher import ArrangementPublisher
+
+    with ArrangementPublisher(options.namespace) as publisher:
+        if scan is None:
+            with suppress(KeyboardInterrupt):
+                _watch(publisher, options)
+        elif publisher.await_listeners(_DISCOVERY_SECONDS):
+            _publish(publisher, scan, options.file)
+        else:
+            raise MblrError(f"no planner and executor listen in {publisher.namespace}; start them, or use --watch")
+    return 0
+
+
+def _publish(publisher: "ArrangementPublisher", scan: Scan, path: Path) -> None:
+    publisher.publish(scan.shape, scan.labels, scan.unread)
+    objects = counted(sum(label is not None for label in scan.labels), "object")
+    unread = f", {len(scan.unread)} unread" if scan.unread else ""
+    print(f"Published {harmless(path.name)}: {shape_text(scan.shape)} cells, {objects}{unread}", flush=True)
+
+
+def _watch(publisher: "ArrangementPublisher", options: argparse.Namespace) -> None:
+    """A file is read only once it has stopped changing, since a scanner may still be writing it."""
+    print(f"Watching {harmless(str(options.file))}. Ctrl-C ends it.", flush=True)
+    published = previous = None
+    while True:
+        version = _version(options.file)
+        if version is not None and version == previous and version != published:
+            published = version
+            try:
+                scan = read_arrangement(options.file, options)
+                if _version(options.file) == version:
+                    _publish(publisher, scan, options.file)
+            except BadInput as error:
+                print(f"mblr: {error}", file=sys.stderr, flush=True)
+                publisher.withdraw()
+        previous = version
+        time.sleep(_POLL_SECONDS)
+
+
+def _version(path: Path) -> tuple[int, int, int] | None:
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_ino, status.st_mtime_ns, status.st_size

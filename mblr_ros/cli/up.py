@@ -1,0 +1,29 @@
+"""Run the nodes on fake hardware, until Ctrl-C."""
+
+import argparse
+import math
+from contextlib import suppress
+
+from mblr_ros.cli._fake_cell import add_fake_cell_options, fake_cell
+from mblr_ros.view.text import tray_text
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_fake_cell_options(parser, speed="1")
+    parser.add_argument("--no-auto-execute", action="store_true", help="wait for a goal, even if the tray is unsorted")
+
+
+def run(options: argparse.Namespace) -> int:
+    from mblr_ros.execution.clock import Clock
+    from mblr_ros.nodes.loopback import domain_id
+
+    with suppress(KeyboardInterrupt), fake_cell(options, 1.0, not options.no_auto_execute, quiet=False) as fake:
+        print(tray_text(fake.problem.shape, fake.problem.start))
+        print(f"{fake.cell.name} is up in {fake.client.namespace}, on this machine only. Ctrl-C ends it.")
+        print(f"In another terminal: export ROS_DOMAIN_ID={domain_id()} ROS_AUTOMATIC_DISCOVERY_RANGE=LOCALHOST")
+        if fake.view_url:
+            print(f"Watch it at {fake.view_url}")
+        print(end="", flush=True)
+        fake.client.close()
+        Clock().until(lambda: False, math.inf, fake.supervisor.check)
+    return 0

@@ -1,0 +1,1 @@
+"""Everything that touches ROS. Only this package imports rclpy."""

@@ -1,0 +1,71 @@
+"""Hears the `arrangement` topic, whatever quality of service the camera has chosen."""
+
+import time
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from rclpy.node import Node
+from rclpy.serialization import deserialize_message
+
+from mblr_ros.execution.perception import Perception
+from mblr_ros.model.errors import BadInput
+from mblr_ros.msg import LatticeArrangement
+from mblr_ros.nodes.conversions import view_from
+from mblr_ros.nodes.plumbing.qos import BEST_EFFORT, LATCHED, RELIABLE
+
+try:
+    from rclpy.event_handler import SubscriptionEventCallbacks
+except ImportError:  # Humble
+    from rclpy.qos_event import SubscriptionEventCallbacks
+
+_COPIES_ARRIVE_WITHIN = 1.0
+
+
+@dataclass
+class _Heard:
+    content: bytes
+    time: float
+    subscriptions: set[int]
+
+
+class ArrangementListener:
+    """No one subscription hears a best-effort stream, a latched message and a one-shot reliable message alike.
+
+    So there are three, and a message that comes through several of them is passed on once.
+    """
+
+    def __init__(self, node: Node, on_message: Callable[[Any], None]) -> None:
+        self._on_message = on_message
+        self._recent: deque[_Heard] = deque(maxlen=100)
+        for index, qos in enumerate((BEST_EFFORT, RELIABLE, LATCHED)):
+            quiet = SubscriptionEventCallbacks(use_default_callbacks=False)  # a mismatch on one of them is expected
+            hear = partial(self._hear, index)
+            node.create_subscription(LatticeArrangement, "arrangement", hear, qos, event_callbacks=quiet, raw=True)
+
+    def _hear(self, subscription: int, content: bytes) -> None:
+        now = time.monotonic()
+        while self._recent and now - self._recent[0].time > _COPIES_ARRIVE_WITHIN:
+            self._recent.popleft()
+        for heard in self._recent:
+            if subscription not in heard.subscriptions and heard.content == content:
+                heard.subscriptions.add(subscription)
+                return
+        self._recent.append(_Heard(content, now, {subscription}))
+        self._on_message(deserialize_message(content, LatticeArrangement))
+
+
+def feed(node: Node, perception: Perception) -> None:
+    def hear(message: Any) -> None:
+        try:
+            view = view_from("the arrangement", message, perception.shape)
+        except BadInput as error:
+            if str(error) != perception.refusal:
+                node.get_logger().error(str(error))
+            return perception.refuse(str(error))
+        age = (node.get_clock().now().nanoseconds - view.stamp) / 1e9 if view.stamp else 0.0
+        perception.hear(view, max(0.0, age))
+
+    ArrangementListener(node, hear)

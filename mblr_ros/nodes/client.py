@@ -1,0 +1,178 @@
+"""Commands a running cell from Python."""
+
+import math
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from action_msgs.srv import CancelGoal
+from rclpy.action import ActionClient
+from std_srvs.srv import Trigger
+
+from mblr_ros.action import ExecutePlan, Rearrange
+from mblr_ros.execution.clock import Watch
+from mblr_ros.execution.codes import Code, Fault
+from mblr_ros.model.errors import BadInput
+from mblr_ros.model.labels import Label, as_labels
+from mblr_ros.msg import LatticeArrangement, Status
+from mblr_ros.nodes.camera_feed import ArrangementListener
+from mblr_ros.nodes.connection import Connection
+from mblr_ros.nodes.conversions import arrangement_message
+from mblr_ros.nodes.loopback import domain_id
+from mblr_ros.nodes.plumbing.calls import Sent, call
+from mblr_ros.nodes.plumbing.qos import LATCHED
+from mblr_ros.nodes.processes import DEFAULT_NAMESPACE
+from mblr_ros.srv import DeclareHead, GetAccount, InjectFault, PlanRearrangement
+
+_SLOW_ANSWER = 120.0
+
+
+class Client(Connection):
+    """Use it in a `with` block. Results are the ROS messages; MblrError means that the cell did not answer.
+
+    Args:
+        namespace: The cell's namespace.
+        timeout: Seconds to wait for a node to be found, or to answer.
+    """
+
+    def __init__(self, namespace: str = DEFAULT_NAMESPACE, timeout: float = 10.0) -> None:
+        super().__init__(namespace)
+        self._timeout = timeout
+        self._heard: dict[str, Any] = {}
+        self._services: dict[str, Any] = {}
+        self._listening = False
+        self._rearrange = ActionClient(self._node, Rearrange, "rearrange")
+        self._execute_plan = ActionClient(self._node, ExecutePlan, "execute_plan")
+        self._node.create_subscription(Status, "status", lambda message: self._hear("status", message), LATCHED)
+
+    def rearrange(
+        self,
+        goal: Iterable[Label] | None = None,
+        *,
+        keep: Iterable[int] = (),
+        free: Iterable[int] = (),
+        dry_run: bool = False,
+        on_feedback: Callable[[Any], None] | None = None,
+        watch: Watch | None = None,
+    ) -> Any:
+        """Run one job and return its Rearrange.Result. With no goal: natural order.
+
+        `watch` is called again and again meanwhile. If it raises, or on Ctrl-C, the job is cancelled first.
+        """
+        request = Rearrange.Goal(goal=_arrangement(goal), keep=sorted(keep), free=sorted(free), dry_run=dry_run)
+        return self._pursue(self._rearrange, request, "the planner node", on_feedback, watch) or _busy(Rearrange)
+
+    def execute(self, plan: Any, *, dry_run: bool = False) -> Any:
+        """Carry out a PickNSwapPlan as it is, and return the ExecutePlan.Result."""
+        goal = ExecutePlan.Goal(plan=plan, dry_run=dry_run)
+        return self._pursue(self._execute_plan, goal, "the executor node") or _busy(ExecutePlan)
+
+    def park(self) -> Any:
+        """Bring the arm to its rest pose, and return the ExecutePlan.Result."""
+        return self._pursue(self._execute_plan, ExecutePlan.Goal(park=True), "the executor node") or _busy(ExecutePlan)
+
+    def plan(self, start: Iterable[Label] | None = None, goal: Iterable[Label] | None = None) -> Any:
+        """Plan without moving; a PlanRearrangement.Response. With no start: what the camera sees."""
+        request = PlanRearrangement.Request(start=_arrangement(start), goal=_arrangement(goal))
+        return self._call("plan_rearrangement", PlanRearrangement, request, _SLOW_ANSWER)
+
+    def status(self) -> Any:
+        """The executor's next Status."""
+        return self._next("status", "the executor node")
+
+    def arrangement(self) -> Any:
+        """The camera's latest LatticeArrangement."""
+        if not self._listening:
+            self._listening = True
+            ArrangementListener(self._node, lambda message: self._hear("arrangement", message))
+        self._await(lambda: "arrangement" in self._heard, "the camera")
+        return self._heard["arrangement"]
+
+    def check_heads(self) -> Any:
+        """Have the executor check its account against the grippers; a GetAccount.Response."""
+        return self._call("get_account", GetAccount, GetAccount.Request(), _SLOW_ANSWER)
+
+    def pause(self) -> None:
+        """The arm finishes its operation and waits."""
+        self._call("pause", Trigger, Trigger.Request())
+
+    def resume(self) -> None:
+        self._call("resume", Trigger, Trigger.Request())
+
+    def cancel(self) -> bool:
+        """Stop the running job, whoever started it, and say whether there was one."""
+        every_goal, planner = CancelGoal.Request(), self._service("cancel", Trigger)
+        moving = self._call("execute_plan/_action/cancel_goal", CancelGoal, every_goal).goals_canceling
+        if not self._clock.until(planner.service_is_ready, 0.0 if moving else 2.0):
+            return bool(moving)
+        return bool(self._call("cancel", Trigger, Trigger.Request()).success or moving)
+
+    def declare(self, head: str, label: Label) -> None:
+        """Say what a head holds. Raises BadInput if the head's sensor says otherwise."""
+        request = DeclareHead.Request(head=head, label=label or "")
+        _require(self._call("declare_head", DeclareHead, request, _SLOW_ANSWER))
+
+    def inject_fault(self, fault: str, after: int = 0, seconds: float = 0.0) -> None:
+        """On fake hardware only. See InjectFault.srv."""
+        request = InjectFault.Request(fault=fault, after=after, seconds=float(seconds))
+        _require(self._call("fake/inject_fault", InjectFault, request))
+
+    def _pursue(
+        self,
+        action: Any,
+        goal: Any,
+        server: str,
+        on_feedback: Callable[[Any], None] | None = None,
+        watch: Watch | None = None,
+    ) -> Any:
+        """The goal's result, or None if it was rejected."""
+        self._await(action.server_is_ready, server, watch)
+        sent = Sent(self._node, self._clock, action, goal, on_feedback)
+        try:
+            self._await(lambda: sent.accepted is not None, server, watch)
+            self._clock.until(lambda: sent.over or not action.server_is_ready(), math.inf, watch)
+            self._await(lambda: sent.over, server)
+        except BaseException:
+            sent.cancel()
+            self._clock.until(lambda: sent.over or not action.server_is_ready(), self._timeout)
+            raise
+        return sent.result
+
+    def _hear(self, topic: str, message: Any) -> None:
+        self._heard[topic] = message
+        self._clock.wake()
+
+    def _next(self, topic: str, sender: str, watch: Watch | None = None) -> Any:
+        last = self._heard.get(topic)
+        self._await(lambda: self._heard.get(topic) is not last, sender, watch)
+        return self._heard[topic]
+
+    def _service(self, name: str, kind: Any) -> Any:
+        if name not in self._services:
+            self._services[name] = self._node.create_client(kind, name)
+        return self._services[name]
+
+    def _call(self, name: str, kind: Any, request: Any, timeout: float = 0.0) -> Any:
+        service = self._service(name, kind)
+        self._await(service.service_is_ready, f"the service {name}")
+        response = call(self._node, self._clock, service, request, max(timeout, self._timeout))
+        if response is None:
+            raise Fault(Code.LINK_LOST, f"the service {name} in {self.namespace} does not answer")
+        return response
+
+    def _await(self, condition: Callable[[], object], what: str, watch: Watch | None = None) -> None:
+        if not self._clock.until(condition, self._timeout, watch):
+            where = f"in namespace {self.namespace} of domain {domain_id()}"
+            raise Fault(Code.LINK_LOST, f"{what} does not answer {where}; is the cell running there?")
+
+
+def _arrangement(labels: Iterable[Label] | None) -> Any:
+    return LatticeArrangement() if labels is None else arrangement_message((), as_labels("labels", labels))
+
+
+def _busy(action: Any) -> Any:
+    return action.Result(error_code=int(Code.BUSY), error_message="the cell is busy with another job")
+
+
+def _require(response: Any) -> None:
+    if not response.success:
+        raise BadInput(response.message)

@@ -1,0 +1,107 @@
+"""Messages to and from the model. Whatever comes in is checked here."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from mblr_ros.execution.orders import Order
+from mblr_ros.execution.perception import View
+from mblr_ros.execution.rearranging import Wish
+from mblr_ros.model.errors import BadInput, IllegalPlan
+from mblr_ros.model.labels import Arrangement, Label, as_labels
+from mblr_ros.model.lattice import Shape, as_shape, shape_text
+from mblr_ros.model.plan import Operation, Plan
+from mblr_ros.model.problem import Problem
+from mblr_ros.motion.cell import Cell
+from mblr_ros.msg import LatticeArrangement, PickNSwap, PickNSwapPlan
+
+LONGEST_LABEL = 1000
+MOST_OPERATIONS_A_CELL = 50
+
+
+def strings(labels: Iterable[Label]) -> list[str]:
+    """A message's strings are UTF-8 and end at the first NUL, so a label that breaks either would arrive changed."""
+    texts = [label or "" for label in labels]
+    for text in texts:
+        if "\0" in text or text.encode(errors="replace").decode() != text:
+            raise BadInput(f"the label {text[:40]!a} cannot be sent in a ROS message")
+    return texts
+
+
+def labels_from(name: str, texts: Sequence[str]) -> Arrangement:
+    if any(len(text) > LONGEST_LABEL for text in texts):
+        raise BadInput(f"{name} has a label longer than {LONGEST_LABEL} characters")
+    return as_labels(name, texts)
+
+
+def cells_from(name: str, cells: Sequence[int], size: int) -> frozenset[int]:
+    if cells and max(cells) >= size:
+        raise BadInput(f"{name} lists cell {max(cells)}, but the cells are numbered 0 to {size - 1}")
+    return frozenset(cells)
+
+
+def view_from(name: str, message: Any, shape: Shape) -> View:
+    """A message may leave out the shape."""
+    size = math.prod(shape)
+    if message.shape and _squeezed(given := as_shape(message.shape[:4])) != _squeezed(shape):
+        raise BadInput(f"{name} has shape {shape_text(given)}, but this cell's lattice is {shape_text(shape)}")
+    if len(message.labels) != size:
+        raise BadInput(f"{name} has {len(message.labels)} labels, but shape {shape_text(shape)} has {size} cells")
+    unread = cells_from(f"{name}'s unread", message.unread, size)
+    labels = tuple(None if cell in unread else label for cell, label in enumerate(labels_from(name, message.labels)))
+    return View(labels, unread, message.header.stamp.sec * 10**9 + message.header.stamp.nanosec)
+
+
+def _squeezed(shape: Shape) -> Shape:
+    """A row of 5 and a grid of 1x5 are the same."""
+    return (1, 1, *shape)[-3:]
+
+
+def arrangement_message(shape: Sequence[int], labels: Iterable[Label], unread: Iterable[int] = ()) -> Any:
+    return LatticeArrangement(shape=list(shape), labels=strings(labels), unread=sorted(unread))
+
+
+def wish_from(request: Any, shape: Shape) -> Wish:
+    """From a Rearrange goal or a PlanRearrangement request. The goal's unread cells are left alone."""
+    size = math.prod(shape)
+    keep, free = cells_from("keep", request.keep, size), cells_from("free", request.free, size)
+    dry_run = getattr(request, "dry_run", False)
+    if not request.goal.labels:
+        return Wish(None, keep | cells_from("the goal's unread", request.goal.unread, size), free, dry_run)
+    goal = view_from("the goal", request.goal, shape)
+    return Wish(goal.labels, keep | goal.unread, free, dry_run)
+
+
+def plan_message(plan: Plan) -> Any:
+    problem = plan.problem
+    return PickNSwapPlan(
+        start=arrangement_message(problem.shape, problem.start, problem.keep),
+        goal=arrangement_message(problem.shape, problem.goal, problem.keep),
+        free=sorted(problem.free),
+        held=strings(problem.held),
+        operations=[PickNSwap(cell=cell, put=put or "", take=take or "") for cell, put, take in plan.operations],
+        planner=plan.planner,
+        travel=float(plan.travel),
+        cost=float(plan.cost),
+        lower_bound=float(plan.lower_bound),
+        gap=float(plan.gap),
+        optimal=bool(plan.optimal),
+        notes=list(plan.notes),
+    )
+
+
+def order_from(goal: Any, cell: Cell) -> Order:
+    """From an ExecutePlan goal."""
+    if goal.park:
+        return Order(dry_run=goal.dry_run)
+    plan, shape, size = goal.plan, cell.lattice.shape, cell.lattice.size
+    if len(plan.operations) > MOST_OPERATIONS_A_CELL * size:
+        raise IllegalPlan(
+            f"the plan has {len(plan.operations)} operations; the limit is {MOST_OPERATIONS_A_CELL} a cell"
+        )
+    start = view_from("the plan's start", plan.start, shape)
+    wanted = view_from("the plan's goal", plan.goal, shape).labels if plan.goal.labels else None
+    wish = Wish(wanted, start.unread, cells_from("free", plan.free, size))
+    problem: Problem = wish.problem(cell, start, labels_from("held", plan.held))
+    operations = [Operation(step.cell, step.put or None, step.take or None) for step in plan.operations]
+    return Order(problem, operations, goal.dry_run, goal.supervised)

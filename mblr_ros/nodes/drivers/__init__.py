@@ -1,0 +1,1 @@
+"""Adapters from the real drivers to the Arm and Gripper protocols."""

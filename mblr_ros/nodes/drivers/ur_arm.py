@@ -1,0 +1,178 @@
+"""A UR arm behind its ROS 2 driver."""
+
+import math
+from typing import Any
+
+import numpy as np
+from builtin_interfaces.msg import Duration
+from control_msgs.action import FollowJointTrajectory
+from control_msgs.msg import JointTolerance
+from rclpy.action import ActionClient
+from trajectory_msgs.msg import JointTrajectoryPoint
+from ur_msgs.srv import SetPayload
+
+from mblr_ros.execution.braking import braking_point
+from mblr_ros.execution.clock import Watch
+from mblr_ros.execution.codes import Code, Fault
+from mblr_ros.motion.cell import Cell
+from mblr_ros.motion.geometry import Array
+from mblr_ros.motion.trajectory import Trajectory
+from mblr_ros.nodes.drivers.link import Link
+from mblr_ros.nodes.drivers.ur_status import UrStatus
+from mblr_ros.nodes.plumbing.calls import Sent, call
+
+_GOAL_TIME = 1.0
+_STILL_SECONDS = 0.05
+_RETRY_PAUSE = 0.2
+
+
+class UrArm:
+    def __init__(self, link: Link, cell: Cell) -> None:
+        self._link, self._clock, self._driver = link, link.clock, cell.driver
+        self._joint_names = list(cell.arm.joint_names)
+        for name in self._joint_names:
+            link.joint_states.follow(name)
+        self.status = UrStatus(link)
+        self._controller = ActionClient(link.node, FollowJointTrajectory, link.names.trajectory)
+        self._set_payload = link.node.create_client(SetPayload, link.names.io("set_payload"))
+
+    def missing(self) -> list[str]:
+        """What the driver should offer and does not."""
+        joint_states, faults = self._link.joint_states, []
+        if not self._controller.server_is_ready():
+            faults.append(f"the controller {self._link.names.trajectory} is not there")
+        if silent := self._silent_joints():
+            faults.append(f"{joint_states.topic} is silent on {', '.join(silent[:2])}{' ...' if silent[2:] else ''}")
+        return faults
+
+    def standing_joints(self, watch: Watch) -> Array:
+        if not self._clock.until(lambda: not self.missing(), self._driver.timeout, watch):
+            raise Fault(Code.ARM_FAULT, "; ".join(self.missing()))
+        self.status.forget()
+        self.check()
+        asked_at, joint_states = self._clock.now(), self._link.joint_states
+
+        def still() -> bool:
+            joints = [joint_states[name] for name in self._joint_names]
+            return all(joint.heard_at > asked_at and joint.still_seconds >= _STILL_SECONDS for joint in joints)
+
+        if not self._clock.until(still, self._driver.timeout, watch):
+            self.check()
+            raise Fault(Code.ARM_FAULT, "the arm is moving, and not at this executor's command")
+        return self.last_joints()
+
+    def last_joints(self) -> Array:
+        return np.array([self._link.joint_states[name].position for name in self._joint_names])
+
+    def check(self) -> None:
+        if stop := self.status.stop:
+            raise Fault(Code.ARM_STOPPED, stop)
+        if self._silent_joints():
+            names = self._link.names
+            raise Fault(
+                Code.ARM_FAULT, f"the driver of {names.trajectory} has fallen silent on {names['joint_states']}"
+            )
+
+    def follow(self, trajectory: Trajectory, watch: Watch) -> None:
+        self._await_arm_at(trajectory.positions[0], "has been moved since its trajectory was made", watch)
+        # Leaving out the point at time 0 lets the controller start from the measured state, with no step.
+        goal = self._goal(trajectory.times[1:], trajectory.positions[1:], trajectory.velocities[1:])
+        sent = self._send(goal, watch)
+        began = self._clock.now()
+        try:
+            self._await_end(sent, trajectory.duration, watch)
+        except BaseException:
+            self._stop(sent, trajectory, self._clock.now() - began)
+            raise
+        if not sent.succeeded:
+            self._clock.until(lambda: self.status.stop, 0.3)  # the cause comes on another topic
+            self.check()
+            why = f"error {sent.result.error_code}, {sent.result.error_string or 'no reason given'}"
+            raise Fault(Code.ARM_FAULT, f"the controller {self._link.names.trajectory} aborted the move ({why})")
+        self._await_arm_at(trajectory.positions[-1], "is not where its trajectory ends", watch)
+
+    def set_payload(self, mass: float, center_of_gravity: tuple[float, float, float]) -> None:
+        if not self._set_payload.service_is_ready():
+            return
+        request = SetPayload.Request(mass=float(mass))
+        center = request.center_of_gravity
+        center.x, center.y, center.z = map(float, center_of_gravity)
+        response = call(self._link.node, self._clock, self._set_payload, request, self._driver.timeout)
+        if response is None or not response.success:
+            self.check()
+            outcome = "did not answer" if response is None else f"refused a payload of {mass:.2f} kg"
+            raise Fault(Code.ARM_FAULT, f"{self._link.names.io('set_payload')} {outcome}")
+
+    def _silent_joints(self) -> list[str]:
+        return [name for name in self._joint_names if self._link.joint_states.silence(name) > self._driver.timeout]
+
+    def _await_arm_at(self, joints: Array, otherwise: str, watch: Watch) -> None:
+        def error() -> float:
+            return float(np.abs(self.last_joints() - joints).max())
+
+        if not self._clock.until(lambda: error() <= 2 * self._driver.goal_tolerance, self._driver.timeout, watch):
+            raise Fault(Code.ARM_FAULT, f"the arm {otherwise}: a joint is {error():.3f} rad away")
+
+    def _goal(self, times: Array, positions: Array, velocities: Array) -> Any:
+        goal = FollowJointTrajectory.Goal(goal_time_tolerance=_duration(_GOAL_TIME))
+        goal.trajectory.joint_names = self._joint_names
+        goal.trajectory.points = [
+            JointTrajectoryPoint(positions=position, velocities=velocity, time_from_start=_duration(time))
+            for time, position, velocity in zip(times.tolist(), positions.tolist(), velocities.tolist(), strict=True)
+        ]
+        for name in self._joint_names:
+            goal.path_tolerance.append(JointTolerance(name=name, position=float(self._driver.path_tolerance)))
+            goal.goal_tolerance.append(JointTolerance(name=name, position=float(self._driver.goal_tolerance)))
+        return goal
+
+    def _send(self, goal: Any, watch: Watch) -> Sent:
+        """The controller's activation lags the program's start, so an early rejection is tried again."""
+        name, deadline = self._link.names.trajectory, self._clock.now() + self._driver.timeout / 2
+        while True:
+            sent = Sent(self._link.node, self._clock, self._controller, goal)
+            try:
+                if not self._clock.until(lambda sent=sent: sent.accepted is not None, self._driver.timeout, watch):  # type: ignore[misc]
+                    raise Fault(Code.ARM_FAULT, f"the controller {name} does not answer")
+            except BaseException:
+                self._cancel(sent)
+                raise
+            if sent.accepted:
+                return sent
+            if self._clock.now() >= deadline:
+                hint = "it is inactive, or the External Control program is not playing"
+                raise Fault(Code.ARM_FAULT, f"the controller {name} rejected the trajectory: {hint}")
+            self._clock.until(lambda: False, _RETRY_PAUSE, watch)
+
+    def _await_end(self, sent: Sent, duration: float, watch: Watch) -> None:
+        """The allowance runs on the controller's time, which the slider slows and a paused simulation stops."""
+        ros_clock = self._link.node.get_clock()
+        allowance, last = duration + _GOAL_TIME + self._driver.timeout, ros_clock.now().nanoseconds
+        while not self._clock.until(lambda: sent.over, 0.1, watch):
+            now = ros_clock.now().nanoseconds
+            allowance, last = allowance - max(0, now - last) / 1e9 * self.status.slider, now
+            if allowance < 0 or not self._controller.server_is_ready():
+                raise Fault(Code.ARM_FAULT, f"the controller {self._link.names.trajectory} did not finish the move")
+
+    def _stop(self, sent: Sent, trajectory: Trajectory, elapsed: float) -> None:
+        """A cancel makes the controller hold at once, so first replace the goal by a short ramp along the path."""
+        silence = max(map(self._link.joint_states.silence, self._joint_names))
+        can_brake = not sent.over and not self.status.stop
+        point = can_brake and braking_point(trajectory, self.last_joints(), elapsed, silence, self.status.slider)
+        if point:
+            goal = self._goal(np.array([point.time]), point.joints[None], np.zeros((1, 6)))
+            ramp = Sent(self._link.node, self._clock, self._controller, goal)
+            if self._clock.until(lambda: ramp.accepted is not None, 0.05) and ramp.accepted:
+                self._clock.until(lambda: ramp.over, point.seconds + 0.1)
+            ramp.cancel()
+            sent.cancel()
+            self._cancel(ramp)
+        self._cancel(sent)
+
+    def _cancel(self, sent: Sent) -> None:
+        sent.cancel()
+        self._clock.until(lambda: sent.over, 1.0)
+
+
+def _duration(seconds: float) -> Duration:
+    whole = math.floor(seconds)
+    return Duration(sec=whole, nanosec=min(round((seconds - whole) * 1e9), 999_999_999))

@@ -1,0 +1,229 @@
+"""The executor node: serves `execute_plan`, and keeps the account of what the tool holds."""
+
+import sys
+import traceback
+import uuid
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from std_msgs.msg import Empty
+from std_srvs.srv import Trigger
+
+from mblr_ros.action import ExecutePlan
+from mblr_ros.execution.account import Account
+from mblr_ros.execution.clock import Clock
+from mblr_ros.execution.codes import Code, Fault, as_fault
+from mblr_ros.execution.control import Control
+from mblr_ros.execution.journal import Journal
+from mblr_ros.execution.orders import Progress, Result
+from mblr_ros.execution.perception import Perception
+from mblr_ros.execution.runner import Rig, Runner
+from mblr_ros.model.errors import quoted
+from mblr_ros.motion.robot import Robot
+from mblr_ros.msg import Status
+from mblr_ros.nodes import camera_feed
+from mblr_ros.nodes.conversions import arrangement_message, labels_from, order_from, strings
+from mblr_ros.nodes.driver_names import DriverNames
+from mblr_ros.nodes.drivers.grippers import grippers_of
+from mblr_ros.nodes.drivers.link import Link
+from mblr_ros.nodes.drivers.ur_arm import UrArm
+from mblr_ros.nodes.executor_settings import executor_parameters, journal_path
+from mblr_ros.nodes.plumbing.health import ERROR, OK, WARN, Finding, Health
+from mblr_ros.nodes.plumbing.parameters import cell_of
+from mblr_ros.nodes.plumbing.process import CellNode, run_node
+from mblr_ros.nodes.plumbing.qos import LATCHED, RELIABLE
+from mblr_ros.nodes.plumbing.servers import GoalServer, Worker, serve_later
+from mblr_ros.srv import DeclareHead, GetAccount
+
+_STATUS_PERIOD = 0.25
+_BUSY = "the executor is busy with a job"
+# These turn a plan away before anything has moved.
+_REFUSALS = (Code.BAD_INPUT, Code.ILLEGAL_PLAN, Code.MOTION_REFUSED, Code.START_MISMATCH)
+
+
+class ExecutorNode(CellNode):
+    def __init__(self) -> None:
+        super().__init__("executor")
+        cell = self._cell = cell_of(self)
+        self._worker, self._waits = Worker(), Clock()
+        self._settings = executor_parameters(self, lambda name: _BUSY if self._worker.busy else "")
+        link = Link.open(self, self._waits, DriverNames.of(cell.driver, self._settings["driver_namespace"]))
+        self._arm, self._control = UrArm(link, cell), Control(self._waits)
+        grippers = grippers_of(cell, link, self._settings["loopback_modbus_port"])
+        perception = Perception(cell.camera, cell.lattice.shape, self._waits)
+        self._heads = [head.name for head in cell.tool.heads]
+        account = Account(Journal(journal_path(self, self._settings)), self._heads, cell.lattice.shape)
+        self._rig = Rig(Robot(cell), self._arm, grippers, perception, account, self._waits, self._control)
+        self._rig.on_progress = self._report_progress
+        self._runner = Runner(self._rig)
+
+        self._instance, self._rival_heard_at = uuid.uuid4().hex, float("-inf")
+        self._goal: Any = None
+        self._state = Status.STOPPED if account.interrupted else Status.IDLE
+        self._fault: Fault | None = None
+        self._closing = False
+
+        camera_feed.feed(self, perception)
+        self._status = self.create_publisher(Status, "status", LATCHED)
+        self.create_subscription(Status, "status", self._hear_status, RELIABLE)
+        self.create_subscription(Empty, "heartbeat", lambda _: self._control.hear_heartbeat(), RELIABLE)
+        self.create_service(Trigger, "pause", lambda _, response: self._set_paused(True, response))
+        self.create_service(Trigger, "resume", lambda _, response: self._set_paused(False, response))
+        serve_later(self, GetAccount, "get_account", self._serve_account)
+        serve_later(self, DeclareHead, "declare_head", self._serve_declaration)
+        self._server = GoalServer(
+            self, ExecutePlan, "execute_plan", accepts=self._accepts, begin=self._begin, cancel=self._cancel
+        )
+        self._health = Health(self, cell.name, self._findings)
+        self.every(_STATUS_PERIOD, self._publish_status)
+        self._publish_status()
+
+    def wind_down(self) -> bool:
+        self._closing = True
+        self._control.request_cancel()
+        return not self._worker.busy
+
+    def _accepts(self, goal: Any) -> bool:
+        if self._worker.busy:
+            self.get_logger().warning(f"rejected a goal: {_BUSY}")
+        return not self._worker.busy and not self._closing
+
+    def _start(self, task: Callable[[], Any], then: Callable[[Any], None]) -> None:
+        self._control.cancel.clear()
+        self._rig.speed_scale = self._settings["speed_scale"]
+        self._worker.start(task, then)
+
+    def _begin(self, handle: Any) -> None:
+        self._goal, was_stopped = handle, self._state == Status.STOPPED
+        self._state = Status.RUNNING
+        self._start(
+            lambda: self._conclude(self._execute(handle.request), was_stopped),
+            lambda result: self._server.finish(handle, result, result.error_code == Code.SUCCESS),
+        )
+
+    def _cancel(self, handle: Any) -> None:
+        if handle is self._goal:
+            self._control.paused = False
+            self._control.request_cancel()
+
+    def _execute(self, goal: Any) -> Result:
+        try:
+            order = order_from(goal, self._cell)
+            self._check_fit_to_move()
+        except Exception as error:
+            return Result(as_fault(error), self._runner.progress()._replace(completed=0, total=0))
+        return self._runner.run(order)
+
+    def _check_fit_to_move(self) -> None:
+        if not self._cell.tool.measured and not self._settings["allow_unmeasured"]:
+            raise Fault(Code.BAD_INPUT, "the tool's dimensions are estimates: measure them, and set tool.measured")
+        if self._waits.now() - self._rival_heard_at < 8 * _STATUS_PERIOD:
+            raise Fault(Code.BUSY, f"another executor runs in {self.get_namespace()}; give each cell its own namespace")
+        if not self._waits.until(lambda: not self._health.clock_trouble(), 2.0, self._control.check):
+            raise Fault(Code.CLOCK_FAULT, self._health.clock_trouble())
+
+    def _conclude(self, result: Result, was_stopped: bool) -> Any:
+        fault, progress = result.fault, result.progress
+        if fault:
+            self.get_logger().error(str(fault))
+            if fault.code == Code.INTERNAL_ERROR:
+                traceback.print_exception(fault.__cause__)
+        stopped = fault is not None and (was_stopped or fault.code not in _REFUSALS)
+        self._goal, self._fault, self._state = None, fault, Status.STOPPED if stopped else Status.IDLE
+        self._publish_status()
+        return ExecutePlan.Result(
+            error_code=int(fault.code if fault else Code.SUCCESS),
+            error_message=str(fault or ""),
+            completed=progress.completed,
+            held=strings(progress.held),
+            unknown=list(progress.unknown),
+            verified=result.verified,
+            predicted_seconds=float(result.predicted_seconds),
+        )
+
+    def _report_progress(self, progress: Progress) -> None:
+        self._state = Status.PAUSED if progress.waiting else Status.RUNNING
+        self._goal.publish_feedback(
+            ExecutePlan.Feedback(completed=progress.completed, total=progress.total, held=strings(progress.held))
+        )
+        self._publish_status()
+
+    def _set_paused(self, paused: bool, response: Any) -> Any:
+        self._control.paused = paused
+        self._waits.wake()
+        response.success = True
+        response.message = "no further operation begins until resume" if paused else "operations may go on"
+        return response
+
+    def _serve_account(self, request: Any, reply: Callable[[Any], None]) -> None:
+        def account() -> Any:
+            try:
+                self._check_fit_to_move()
+                inventory = self._runner.inventory(ask_grippers=not request.skip_grippers)
+            except Exception as error:
+                return GetAccount.Response(error_code=int(as_fault(error).code), error_message=str(error))
+            response = GetAccount.Response(held=strings(inventory.held), parked=inventory.parked)
+            response.speed_scale = inventory.speed_scale
+            if overtaken := inventory.overtaken:
+                response.report = overtaken.report
+                if view := overtaken.lattice:
+                    response.lattice = arrangement_message(self._cell.lattice.shape, view.labels, view.unread)
+            return response
+
+        if self._worker.busy:
+            return reply(GetAccount.Response(error_code=int(Code.BUSY), error_message=_BUSY))
+        self._start(account, reply)
+
+    def _serve_declaration(self, request: Any, reply: Callable[[Any], None]) -> None:
+        def declare() -> Any:
+            try:
+                (label,) = labels_from("the declaration", [request.label])
+                self._runner.heads.declare(request.head, label, self._control.check)
+            except Exception as error:
+                return DeclareHead.Response(success=False, message=str(error))
+            self._publish_status()
+            holds = "nothing" if label is None else quoted(label)
+            return DeclareHead.Response(success=True, message=f"head {quoted(request.head)} holds {holds}")
+
+        if self._worker.busy:
+            return reply(DeclareHead.Response(success=False, message=_BUSY))
+        self._start(declare, reply)
+
+    def _hear_status(self, status: Any) -> None:
+        if status.instance != self._instance:
+            self._rival_heard_at = self._waits.now()
+
+    def _publish_status(self) -> None:
+        progress, fault = self._runner.progress(), self._fault if self._goal is None else None
+        waits = self._control.paused and self._state == Status.IDLE
+        status = Status(instance=self._instance, state=Status.PAUSED if waits else self._state, heads=self._heads)
+        status.header.stamp = self.get_clock().now().to_msg()
+        status.completed, status.total = progress.completed, progress.total
+        status.held, status.unknown = strings(progress.held), list(progress.unknown)
+        status.error_code, status.error_message = int(fault.code if fault else Code.SUCCESS), str(fault or "")
+        self._status.publish(status)
+
+    def _findings(self) -> Iterator[Finding]:
+        stopped, progress = self._state == Status.STOPPED, self._runner.progress()
+        yield (
+            "job",
+            ERROR if stopped else OK,
+            f"stopped: {self._fault or 'before a restart'}" if stopped else self._state,
+        )
+        arm = self._arm.status.present_stop or "; ".join(self._arm.missing())
+        yield "arm", ERROR if arm else OK, arm or f"speed slider at {self._arm.status.slider:.0%}"
+        for head, (name, label) in enumerate(zip(self._heads, progress.held, strict=True)):
+            if head in progress.unknown:
+                yield f"head {name}", OK if self._worker.busy else ERROR, "content unknown"
+            else:
+                yield f"head {name}", OK, "empty" if label is None else f"holds {quoted(label)}"
+        camera = self._rig.perception.trouble()
+        yield "camera", WARN if camera and not self._worker.busy else OK, camera or "settled"
+
+
+def main() -> int:
+    return run_node(ExecutorNode)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

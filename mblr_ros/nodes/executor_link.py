@@ -1,0 +1,118 @@
+"""The executor node, as the planner node sees it."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+from rclpy.action import ActionClient
+from std_msgs.msg import Empty
+
+from mblr_ros.action import ExecutePlan
+from mblr_ros.execution.clock import Clock
+from mblr_ros.execution.codes import Code, Fault
+from mblr_ros.execution.control import HEARTBEAT_TIMEOUT, Control
+from mblr_ros.execution.orders import Inventory, Progress, Result
+from mblr_ros.execution.perception import Overtaken
+from mblr_ros.model.labels import as_labels
+from mblr_ros.model.lattice import Shape
+from mblr_ros.model.plan import Plan
+from mblr_ros.msg import Status
+from mblr_ros.nodes.conversions import plan_message, view_from
+from mblr_ros.nodes.plumbing.calls import Sent, call
+from mblr_ros.nodes.plumbing.process import CellNode
+from mblr_ros.nodes.plumbing.qos import LATCHED, RELIABLE
+from mblr_ros.srv import GetAccount
+
+_START_UP_SECONDS = 10.0
+
+
+class ExecutorLink:
+    """Meets execution.rearranging.Executor."""
+
+    def __init__(
+        self, node: CellNode, shape: Shape, clock: Clock, control: Control, on_feedback: Callable[[Any], None]
+    ) -> None:
+        self._node, self._shape, self._clock, self._control = node, shape, clock, control
+        self._on_feedback = on_feedback
+        self.status: Any = None
+        self._heard_at = -math.inf
+        self._instance = ""
+        self._sent: Sent | None = None
+        self._client = ActionClient(node, ExecutePlan, "execute_plan")
+        self._get_account = node.create_client(GetAccount, "get_account")
+        self._heartbeat = node.create_publisher(Empty, "heartbeat", RELIABLE)
+        node.create_subscription(Status, "status", self._hear_status, LATCHED)
+        node.every(0.1, self._beat)
+
+    @property
+    def present(self) -> bool:
+        return bool(self._heard and self._client.server_is_ready() and self._get_account.service_is_ready())
+
+    def inventory(self, dry_run: bool) -> Inventory:
+        if not self._clock.until(lambda: self.present, _START_UP_SECONDS, self._control.check):
+            raise Fault(Code.LINK_LOST, f"no executor node runs in {self._node.get_namespace()}")
+        self._instance = self.status.instance
+        request = GetAccount.Request(skip_grippers=dry_run)
+
+        def watch() -> None:
+            self._control.check()
+            self._check_link()
+
+        response = call(self._node, self._clock, self._get_account, request, 60.0, watch)
+        if response is None:
+            raise Fault(Code.LINK_LOST, "the executor node does not answer")
+        if response.error_code:
+            raise Fault(Code(response.error_code), response.error_message)
+        lattice = view_from("the account", response.lattice, self._shape) if response.lattice.labels else None
+        overtaken = Overtaken(response.report, lattice) if response.report else None
+        return Inventory(as_labels("held", response.held), response.parked, response.speed_scale, overtaken)
+
+    def park(self, dry_run: bool) -> Result:
+        return self._send(ExecutePlan.Goal(park=True, dry_run=dry_run))
+
+    def execute(self, plan: Plan, dry_run: bool) -> Result:
+        return self._send(ExecutePlan.Goal(plan=plan_message(plan), dry_run=dry_run, supervised=True))
+
+    def _send(self, goal: Any) -> Result:
+        sent = self._sent = Sent(self._node, self._clock, self._client, goal, self._hear_feedback)
+
+        def watch() -> None:
+            if self._control.cancel.is_set():
+                sent.cancel()  # and wait on, for the result has the account
+            self._check_link()
+
+        try:
+            if not self._clock.until(lambda: sent.accepted is not None, _START_UP_SECONDS, watch):
+                raise Fault(Code.LINK_LOST, "the executor node does not answer")
+            self._clock.until(lambda: sent.over, math.inf, watch)
+        finally:
+            self._sent = None
+            sent.cancel()
+        if not sent.accepted:
+            raise Fault(Code.BUSY, "the executor is busy with another client's plan")
+        result = sent.result
+        fault = Fault(Code(result.error_code), result.error_message) if result.error_code else None
+        progress = Progress(result.completed, 0, as_labels("held", result.held), tuple(result.unknown))
+        return Result(fault, progress, result.verified, result.predicted_seconds)
+
+    @property
+    def _heard(self) -> bool:
+        return self._clock.now() - self._heard_at < HEARTBEAT_TIMEOUT
+
+    def _check_link(self) -> None:
+        if not self._heard:
+            raise Fault(Code.LINK_LOST, "the executor node has fallen silent")
+        if self.status.instance != self._instance:
+            raise Fault(Code.LINK_LOST, "the executor node has restarted, or there are two in this namespace")
+
+    def _hear_status(self, status: Any) -> None:
+        self.status, self._heard_at = status, self._clock.now()
+
+    def _hear_feedback(self, feedback: Any) -> None:
+        self._beat()  # the next operation is waiting for this
+        self._on_feedback(feedback)
+
+    def _beat(self) -> None:
+        """Only for a goal of ours, so that a restarted planner does not keep its predecessor's job going."""
+        if self._sent:
+            self._heartbeat.publish(Empty())

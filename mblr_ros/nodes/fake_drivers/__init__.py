@@ -1,0 +1,1 @@
+"""The fake cell behind the interfaces of the real drivers."""

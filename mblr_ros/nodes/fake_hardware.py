@@ -1,0 +1,163 @@
+"""The fake hardware node: a UR arm, its heads, the objects and a camera, behind the real drivers' interfaces."""
+
+import math
+import sys
+from pathlib import Path
+from typing import Any
+
+from mblr_ros.fake.faults import DEFAULT_SECONDS
+from mblr_ros.fake.heads import Fingers
+from mblr_ros.fake.simulation import Simulation
+from mblr_ros.fake.world import UPRIGHT
+from mblr_ros.files.reading import read_scan
+from mblr_ros.files.scan import Hints
+from mblr_ros.model.checks import positive, whole_number
+from mblr_ros.model.errors import BadInput
+from mblr_ros.motion.equipment import VacuumGripper, ValveGripper
+from mblr_ros.motion.robot import Robot
+from mblr_ros.msg import FakeState, LatticeArrangement
+from mblr_ros.nodes.conversions import arrangement_message, labels_from, strings
+from mblr_ros.nodes.driver_names import DriverNames
+from mblr_ros.nodes.fake_drivers.arm import FakeArmDriver
+from mblr_ros.nodes.fake_drivers.bench import Bench
+from mblr_ros.nodes.fake_drivers.compute_box import FakeComputeBox
+from mblr_ros.nodes.fake_drivers.digital_io import FakeDigitalIo
+from mblr_ros.nodes.fake_drivers.fingers import FakeFingerDriver
+from mblr_ros.nodes.plumbing.parameters import Parameters, Setting, cell_of, flag, text
+from mblr_ros.nodes.plumbing.process import CellNode, run_node
+from mblr_ros.nodes.plumbing.qos import LATCHED
+from mblr_ros.srv import InjectFault, Restock
+
+_TICK = 0.01
+_IDLE_TICK = 0.05
+_IDLE_AFTER = 0.3
+_FRAME_PERIOD = 0.05  # on the robot's clock
+
+
+def _slider(name: str, value: object) -> float:
+    if value != 0 and positive(name, value) > 100:
+        raise BadInput(f"{name} is in percent, from 0 to 100, not {value}")
+    return float(value) / 100  # type: ignore[arg-type]
+
+
+def _whole(name: str, value: object) -> int:
+    return whole_number(name, value, 0)
+
+
+_SETTINGS = (
+    Setting("start", "", "A file with the objects in the lattice. Default: none.", text, fixed=True),
+    Setting("speed", 1.0, "How many times faster than real time the cell moves.", positive, fixed=True),
+    Setting("seed", 0, "Seeds the faults.", _whole, fixed=True),
+    Setting("slider", 100.0, "The pendant's speed slider, in percent.", _slider),
+    Setting("mock", False, "Act as the UR driver's mock hardware: start upright, and publish no safety.", flag, True),
+    Setting("driver_namespace", "fake", "Where the drivers' interfaces are.", text, fixed=True),
+    Setting("loopback_modbus_port", 0, "The port of 127.0.0.1 for Modbus grippers.", _whole, fixed=True),
+)
+
+
+class FakeHardwareNode(CellNode):
+    def __init__(self) -> None:
+        super().__init__("fake_hardware")
+        cell = self._cell = cell_of(self)
+        settings = self._settings = Parameters(self, _SETTINGS)
+        labels = read_scan(Path(settings["start"]), Hints()).labels if settings["start"] else [None] * cell.lattice.size
+        joints = UPRIGHT if settings["mock"] else None
+        self._simulation = Simulation(Robot(cell), labels, settings["seed"], settings["speed"], joints)
+        self._bench = Bench(self._simulation, DriverNames.of(cell.driver, settings["driver_namespace"]))
+        # The arm comes last, so that a client hears of a dropped object before it hears that the move has ended.
+        self._drivers = [*self._gripper_drivers(), FakeArmDriver(self, self._bench, settings["mock"])]
+        self._camera = self.create_publisher(LatticeArrangement, "arrangement", LATCHED)
+        self._state = self.create_publisher(FakeState, "fake/state", LATCHED)
+        self.create_service(InjectFault, "fake/inject_fault", self._inject)
+        self.create_service(Restock, "fake/restock", self._restock)
+        self._frame_at = self._published_at = -math.inf
+        self._report_due = True
+        self._last_state: Any = None
+        self._violations = 0
+        self.every(_TICK, self._tick)
+
+    def _gripper_drivers(self) -> list[Any]:
+        bench, drivers = self._bench, list[Any]()
+        valves, vacuums = [], []
+        for head in bench.world.heads:
+            if isinstance(head, Fingers):
+                drivers.append(FakeFingerDriver(self, bench, head))
+            elif isinstance(head.settings, ValveGripper):
+                valves.append((head, head.settings))
+            elif isinstance(head.settings, VacuumGripper):
+                vacuums.append((head, head.settings))
+        if vacuums:
+            FakeComputeBox(bench, vacuums, self._settings["loopback_modbus_port"])
+        return [*drivers, FakeDigitalIo(self, bench, valves)] if valves else drivers
+
+    def _tick(self) -> None:
+        simulation, world = self._simulation, self._simulation.world
+        world.slider = self._settings["slider"]
+        with self._bench.now():
+            now = simulation.wall_seconds
+            if now - simulation.moved_at > _IDLE_AFTER and now - self._published_at < _IDLE_TICK:
+                return
+            self._published_at = now
+            self._publish_state(self._publish_frame())
+            for driver in self._drivers:
+                driver.publish()
+        for violation in world.violations[self._violations :]:
+            self.get_logger().error(f"the run has failed: {violation}")
+        self._violations = len(world.violations)
+
+    def _publish_frame(self) -> bool:
+        """Whether it was time for one."""
+        camera, seconds = self._simulation.camera, self._simulation.world.seconds
+        if seconds - self._frame_at < _FRAME_PERIOD:
+            return False
+        self._frame_at = seconds
+        if not camera.silent and (self._report_due or self._cell.camera.reports != "once"):
+            message = arrangement_message(self._cell.lattice.shape, *camera.frame())
+            message.header.stamp = self.get_clock().now().to_msg()
+            self._camera.publish(message)
+            self._report_due = False
+        return True
+
+    def _publish_state(self, due: bool) -> None:
+        world = self._simulation.world
+        events = world.handovers, not world.controller.run, len(world.violations), len(self._simulation.faults.struck)
+        if due or events != self._last_state:
+            self._last_state = events
+            state = FakeState(seconds=world.seconds, working_seconds=world.working_seconds)
+            state.labels, state.held, state.dropped = strings(world.labels), strings(world.held), world.dropped
+            state.violations, state.faults = world.violations, self._simulation.faults.struck
+            state.moving, state.joints = world.controller.run is not None, world.controller.joints.tolist()
+            state.payload = float(world.payload or 0.0)
+            self._state.publish(state)
+
+    def _inject(self, request: Any, response: Any) -> Any:
+        seconds = math.inf if request.seconds < 0 else request.seconds or DEFAULT_SECONDS
+        with self._bench.now():
+            try:
+                self._simulation.faults.inject(request.fault, request.after, seconds)
+            except BadInput as error:
+                response.message = str(error)
+                return response
+        response.success = True
+        response.message = "the faults are cleared" if request.fault == "clear" else f"{request.fault} is armed"
+        return response
+
+    def _restock(self, request: Any, response: Any) -> Any:
+        with self._bench.now():
+            try:
+                if self._simulation.world.controller.run:
+                    raise BadInput("the arm is moving")
+                self._simulation.world.restock(labels_from("labels", request.labels))
+            except BadInput as error:
+                response.message = str(error)
+                return response
+        response.success, self._report_due = True, True
+        return response
+
+
+def main() -> int:
+    return run_node(FakeHardwareNode)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

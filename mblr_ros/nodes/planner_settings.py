@@ -1,0 +1,80 @@
+"""The planner node's parameters, and planning by them."""
+
+import threading
+from collections.abc import Callable
+from pathlib import Path
+
+from rclpy.node import Node
+
+from mblr_ros.execution.rearranging import Wish
+from mblr_ros.files.reading import read_scan, start_problem
+from mblr_ros.files.scan import Hints
+from mblr_ros.model.checks import non_negative, positive, whole_number
+from mblr_ros.model.costs import Costs
+from mblr_ros.model.errors import BadInput
+from mblr_ros.model.plan import Plan
+from mblr_ros.model.problem import Problem
+from mblr_ros.model.tool import Tool
+from mblr_ros.motion.cell import Cell
+from mblr_ros.motion.robot import Robot
+from mblr_ros.nodes.plumbing.parameters import Parameters, Setting, flag, one_of, text
+from mblr_ros.nodes.processes import OBJECTIVES
+from mblr_ros.planners.solve import DEFAULT_PLANNER, DEFAULT_TIME_LIMIT, PLANNERS, plan
+
+
+class PlannerSettings:
+    def __init__(self, node: Node, cell: Cell, busy: Callable[[], bool]) -> None:
+        self._cell, self._robot = cell, Robot(cell)
+        self._seconds: tuple[float, Costs] | None = None
+        settings = (
+            Setting("planner", DEFAULT_PLANNER, f"One of {', '.join(PLANNERS)}.", one_of(PLANNERS)),
+            Setting("buffers", cell.tool.buffers, "The most objects carried between cells.", self._buffers),
+            Setting(
+                "objective",
+                "seconds",
+                "seconds: the robot's own; fewest: operations, then travel; weights: operation_cost and travel_cost.",
+                one_of(OBJECTIVES),
+            ),
+            Setting("operation_cost", 1.0, "The cost of an operation, if the objective is weights.", non_negative),
+            Setting("travel_cost", 1.0, "The cost of a pitch of travel, if the objective is weights.", non_negative),
+            Setting("time_limit", DEFAULT_TIME_LIMIT, "Seconds after which a search returns its best plan.", positive),
+            Setting("seed", 0, "Seeds the search.", lambda name, value: whole_number(name, value, 0)),
+            Setting("auto_execute", False, "Start by itself when an unsorted arrangement appears.", flag),
+            Setting("auto_goal", "", "A problem file whose goal auto_execute aims at.", text, fixed=True),
+        )
+        # Switching auto_execute off must work in the middle of a job too.
+        self.values = Parameters(
+            node, settings, lambda name: "a job is running" if busy() and name != "auto_execute" else ""
+        )
+        self.auto_wish = Wish()
+        if path := self.values["auto_goal"]:
+            problem = start_problem(read_scan(Path(path), Hints()), Hints())
+            self.auto_wish = Wish(problem.goal, problem.keep, problem.free)
+
+    def plan(self, problem: Problem, speed_scale: float, cancel: threading.Event) -> Plan:
+        values = self.values
+        return plan(
+            problem,
+            Tool(values["buffers"], len(self._cell.tool.heads)),
+            self._costs(speed_scale),
+            planner=values["planner"],
+            time_limit=values["time_limit"],
+            seed=values["seed"],
+            cancel=cancel,
+        )
+
+    def _costs(self, speed_scale: float) -> Costs:
+        if self.values["objective"] == "fewest":
+            return Costs()
+        if self.values["objective"] == "weights":
+            return Costs(self.values["operation_cost"], self.values["travel_cost"])
+        if self._seconds is None or self._seconds[0] != speed_scale:
+            self._seconds = speed_scale, self._robot.costs(speed_scale)
+        return self._seconds[1]
+
+    def _buffers(self, name: str, value: object) -> int:
+        tool = self._cell.tool
+        buffers = Tool(whole_number(name, value, 1), len(tool.heads)).buffers
+        if buffers > tool.buffers:
+            raise BadInput(f"buffers ({buffers}) cannot be above the cell file's tool.buffers ({tool.buffers})")
+        return buffers

@@ -1,0 +1,1 @@
+"""What all nodes need from rclpy, with its pitfalls dealt with once."""

@@ -1,0 +1,89 @@
+"""Servers that answer later, so that the one spinning thread is never held up."""
+
+import threading
+from collections.abc import Callable
+from typing import Any
+
+from rclpy.action import ActionServer, CancelResponse, GoalResponse
+from rclpy.node import Node
+
+
+class GoalServer(ActionServer):  # type: ignore[misc]
+    """`begin` gets each accepted goal and returns at once. The goal is executing until `finish`."""
+
+    def __init__(
+        self,
+        node: Node,
+        action: Any,
+        name: str,
+        *,
+        accepts: Callable[[Any], bool],
+        begin: Callable[[Any], None],
+        cancel: Callable[[Any], None],
+        keep_results_seconds: int = 30,
+    ) -> None:
+        def accepted(handle: Any) -> None:
+            handle.execute()
+            begin(handle)
+
+        def cancelled(handle: Any) -> CancelResponse:
+            cancel(handle)
+            return CancelResponse.ACCEPT
+
+        super().__init__(
+            node,
+            action,
+            name,
+            lambda handle: None,
+            goal_callback=lambda goal: GoalResponse.ACCEPT if accepts(goal) else GoalResponse.REJECT,
+            handle_accepted_callback=accepted,
+            cancel_callback=cancelled,
+            result_timeout=keep_results_seconds,
+        )
+
+    def notify_execute(self, goal_handle: Any, execute_callback: Any) -> None:
+        """Put off until `finish`."""
+
+    def finish(self, handle: Any, result: Any, succeeded: bool) -> None:
+        """From any thread. The state is chosen on the spinning one, where no cancel can race with it."""
+
+        def conclude(handle: Any) -> Any:
+            (handle.succeed if succeeded else handle.canceled if handle.is_cancel_requested else handle.abort)()
+            return result
+
+        super().notify_execute(handle, conclude)
+
+
+def serve_later(node: Node, service: Any, name: str, begin: Callable[[Any, Callable[[Any], None]], None]) -> None:
+    """`begin(request, reply)` returns at once, and `reply(response)` may be called later from any thread."""
+    server = node.create_service(service, name, lambda request, response: request)
+    send = server.send_response
+
+    def answer(response: Any, header: Any) -> None:
+        try:
+            send(response, header)
+        except RuntimeError as error:
+            node.get_logger().warning(f"{name}: the caller has gone: {error}")
+
+    # rclpy passes on what the callback returned, with the header that the answer needs.
+    server.send_response = lambda request, header: begin(request, lambda response: answer(response, header))
+
+
+class Worker:
+    """At most one task at a time, on a thread of its own."""
+
+    def __init__(self) -> None:
+        self.busy = False
+
+    def start(self, task: Callable[[], Any], then: Callable[[Any], None]) -> None:
+        """`then` gets the task's result, once the worker is free for a caller who answers it with a new request."""
+
+        def work() -> None:
+            try:
+                result = task()
+            finally:
+                self.busy = False
+            then(result)
+
+        self.busy = True
+        threading.Thread(target=work, daemon=True).start()
