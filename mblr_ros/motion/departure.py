@@ -11,7 +11,7 @@ from mblr_ros.motion.geometry import Array, Flags, nearest_turn
 from mblr_ros.motion.mover import Leg
 from mblr_ros.motion.paths import Lines
 from mblr_ros.motion.posture import SPARE, UPRIGHT, hover_height, straight_length
-from mblr_ros.motion.stops import Stop, Stops
+from mblr_ros.motion.stops import Stop, Stops, Trip
 from mblr_ros.motion.trajectory import Trajectory
 
 # An arm whose joints are this close to those at the cells is at work, and need not pass through the rest pose.
@@ -52,8 +52,10 @@ class Departure:
                 return direct
         if stop == stops.rest:
             return self._to_rest()
-        onward = self._mover.move([stops.leg(stops.rest, stop, self._occupied, self._loaded)])[0]
-        return onward if isinstance(onward, str) else self._to_rest().then(onward)
+        onward = stops.moves([Trip(stops.rest, stop, self._occupied, self._loaded)])[0]
+        if isinstance(onward, str) or np.array_equal(self._joints, stops.joints(stops.rest)):
+            return onward
+        return self._to_rest().then(onward)
 
     def _direct(self, stop: Stop) -> Leg:
         end, rise, descent = self._stops.joints(stop), self._rise, self._stops.straight(stop, self._loaded)

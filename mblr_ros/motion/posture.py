@@ -127,7 +127,10 @@ def _branch(mover: Mover, flanges: Array) -> int | None:
     """The branch nearest to the configured posture; without one, the most usual of those that are clear."""
     cell, heads = mover.cell, len(flanges)
     solutions = np.array([mover.chain.inverse(as_frames(flanges), branch) for branch in range(BRANCHES)])
-    missed = np.isnan(solutions[..., 0])
+    raised = as_frames(flanges)
+    raised[3] += mover.up[:, None] * hover_height(cell)
+    above = np.array([mover.chain.inverse(raised, branch) for branch in range(BRANCHES)])
+    missed = np.isnan(solutions[..., 0]) | np.isnan(above[..., 0])
     if missed[:, 0].all():
         return None
     first = np.nan_to_num(solutions[:, 0])

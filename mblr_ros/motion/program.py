@@ -11,7 +11,7 @@ from mblr_ros.motion.departure import Departure
 from mblr_ros.motion.errors import MotionRefused
 from mblr_ros.motion.geometry import Array
 from mblr_ros.motion.heads import choose_heads, handlings
-from mblr_ros.motion.stops import Stop, Stops
+from mblr_ros.motion.stops import Stop, Stops, Trip
 from mblr_ros.motion.trajectory import Trajectory
 
 # The controller's answer to a trajectory takes about this many seconds.
@@ -62,15 +62,15 @@ def make_program(
     unknown = np.isin(np.arange(len(occupied)), unknown_cells)
     occupied |= unknown
     first = Departure(stops, joints, occupied, unknown, loaded).to(route[0])
-    legs = []
+    trips = []
     for handling, start, end in zip(work, route, route[1:], strict=False):
         if not dry_run:
             occupied, loaded = occupied.copy(), loaded.copy()
             occupied[start.cell], loaded[start.head] = not handling.grips, handling.grips
-        legs.append(stops.leg(start, end, occupied, loaded))
+        trips.append(Trip(start, end, occupied, loaded))
 
     moves = []
-    for index, move in enumerate([first] if isinstance(first, str) else [first, *stops.mover.move(legs)]):
+    for index, move in enumerate([first] if isinstance(first, str) else [first, *stops.moves(trips)]):
         if isinstance(move, str):
             when = f"operation {work[index].operation + 1}" if index < len(work) else "the way back to rest"
             origin = f"from {stops.cell.lattice.cell_name(route[index - 1].cell)} " if index else ""

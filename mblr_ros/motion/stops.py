@@ -1,5 +1,6 @@
 """The places where the arm stops, and the legs between them."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,12 +11,20 @@ from mblr_ros.motion.clearance import CLEAR, Scenes
 from mblr_ros.motion.geometry import Array, Flags, Indices
 from mblr_ros.motion.mover import Leg, Mover
 from mblr_ros.motion.posture import Posture, hover_height, straight_length
+from mblr_ros.motion.trajectory import Trajectory
 
 
 class Stop(NamedTuple):
     cell: int
     head: int
     hovering: bool = False
+
+
+class Trip(NamedTuple):
+    start: Stop
+    end: Stop
+    occupied: Flags
+    loaded: Flags
 
 
 class Stops:
@@ -44,12 +53,32 @@ class Stops:
             rise, descent = height * end.hovering, height * start.hovering
         return Leg(self.joints(start), self.joints(end), rise, descent, occupied, loaded)
 
+    def moves(self, trips: Sequence[Trip]) -> list[Trajectory | str]:
+        """For each trip its trajectory, or what is in the way."""
+        moves = self.mover.move([self.leg(*trip) for trip in trips])
+        # Where there is no room to change head in flight, do it over the first cell, or else over the second.
+        for early in (True, False):
+            vias = {
+                index: Stop(start.cell, end.head, True) if early else Stop(end.cell, start.head, True)
+                for index, (start, end, _, _) in enumerate(trips)
+                if isinstance(moves[index], str) and start.head != end.head and start.cell != end.cell
+            }
+            vias = {index: via for index, via in vias.items() if self.posture.reachable[via[:2]]}
+            there = self.mover.move([self.leg(*trips[index]._replace(end=via)) for index, via in vias.items()])
+            onward = self.mover.move([self.leg(*trips[index]._replace(start=via)) for index, via in vias.items()])
+            for index, first, second in zip(vias, there, onward, strict=True):
+                if isinstance(first, Trajectory) and isinstance(second, Trajectory):
+                    moves[index] = first.then(second)
+        return moves
+
     @cached_property
     def blocked(self) -> Indices:
-        """(cells, heads): what is too close while that head grips there, with the lattice and all other heads full."""
+        """(cells, heads): what is too close while that head grips or hovers there, with all else full."""
         reachable = self.posture.reachable
         hits = np.full(reachable.shape, CLEAR)
         scenes = Scenes(np.ones(reachable.shape[::-1], bool), ~np.eye(reachable.shape[1], dtype=bool))
         head = np.nonzero(reachable)[1]
-        hits[reachable] = self.mover.clearance.hits(self.posture.grips[reachable], scenes, head, self.mover.margin)
+        for joints in (self.posture.hovers, self.posture.grips):
+            found = self.mover.clearance.hits(joints[reachable], scenes, head, self.mover.margin)
+            hits[reachable] = np.where(found == CLEAR, hits[reachable], found)
         return hits

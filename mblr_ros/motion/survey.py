@@ -3,7 +3,7 @@
 import numpy as np
 
 from mblr_ros.motion.clearance import CLEAR
-from mblr_ros.motion.stops import Stop, Stops
+from mblr_ros.motion.stops import Stop, Stops, Trip
 
 
 def survey(stops: Stops) -> list[str]:
@@ -22,12 +22,12 @@ def survey(stops: Stops) -> list[str]:
         emptied = np.arange(cells) != stop.cell
         if reachable[stops.rest[:2]]:
             others = np.arange(heads) != stop.head
-            trials.append((stop, "coming from rest", stops.leg(stops.rest, stop, full, others)))
-            trials.append((stop, "leaving for rest", stops.leg(stop, stops.rest, emptied, every_head)))
+            trials.append((stop, "coming from rest", Trip(stops.rest, stop, full, others)))
+            trials.append((stop, "leaving for rest", Trip(stop, stops.rest, emptied, every_head)))
         following = Stop(stop.cell, (stop.head + 1) % heads)
         if following != stop and following not in faults:
-            trials.append((stop, "changing head", stops.leg(stop, following, emptied, every_head)))
-    for (stop, doing, _), move in zip(trials, stops.mover.move([leg for *_, leg in trials]), strict=True):
+            trials.append((stop, "changing head", Trip(stop, following, emptied, every_head)))
+    for (stop, doing, _), move in zip(trials, stops.moves([trip for *_, trip in trials]), strict=True):
         if isinstance(move, str):
             faults.setdefault(stop, f"{doing}, {move}")
     return [f"{stops.name(stop)}: {fault}" for stop, fault in sorted(faults.items())]

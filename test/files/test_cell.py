@@ -1,4 +1,6 @@
 import re
+from dataclasses import fields, is_dataclass
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -6,6 +8,7 @@ import yaml
 
 from mblr_ros import BadInput, Tool
 from mblr_ros.files.cell import SHIPPED_CELLS, cell_path, load_cell
+from mblr_ros.motion.scene import Obstacle
 from mblr_ros.motion.ur_models import UR_MODELS
 
 LINKS = ("shoulder", "upper_arm", "forearm", "wrist_1", "wrist_2", "wrist_3")
@@ -93,7 +96,8 @@ def test_encodings_and_line_ends(tmp_path, encoding):
         ("controller: right_", "controller: /left_", r"heads\[0\] and heads\[1\] both use controller"),
         ("name: right", "name: left", "both use the name 'left'"),
         ("name: left", "name: !!python/name:os.system ''", "tag .* is not supported"),
-        ("  model", "\tmodel", r"line \d+: not valid YAML"),
+        ("  model", "\tmodel", r"line \d+: not valid YAML: this line has a tab"),
+        ("shape: [4, 4]", "shape: [4, 4", "not valid YAML"),
         ("obstacles: []", "obstacles: &a [*a]", r"obstacles\[0\]: expected keys with values"),
         ("limits:", "limits: &a\n  <<: *a", "aliases make this file too large"),
         ("obstacles: []", "obstacles: " + "\n" + " -" * 2000, "nested too deeply"),
@@ -151,3 +155,20 @@ def test_another_shape_keeps_a1_and_the_rest_cell(edited):
         assert np.allclose(other.positions()[[0, other.lattice.rest]], cell.positions()[[0, 6]])
     assert cell.with_shape([2]).lattice.rest == 1
     assert np.allclose(cell.positions()[[1, 4]] - cell.positions()[0], [[0, -0.05, 0], [-0.05, 0, 0]])
+
+
+def keys(value):
+    if is_dataclass(value):
+        for field in fields(value):
+            if not field.metadata.get("derived"):
+                yield field.name
+                yield from keys(getattr(value, field.name))
+    elif isinstance(value, tuple):
+        for item in value:
+            yield from keys(item)
+
+
+def test_the_manual_names_every_key():
+    manual = (Path(__file__).parents[2] / "docs" / "cell.md").read_text(encoding="utf-8")
+    every = {key for name in SHIPPED_CELLS for key in keys(load_cell(name))} | {f.name for f in fields(Obstacle)}
+    assert {key for key in every if f"`{key}`" not in manual} == set()

@@ -83,6 +83,22 @@ def test_a_thin_wall_between_cells_is_climbed():
     assert heights[0] < 0.14 < heights[1] - cell.objects.height
 
 
+def test_the_head_changes_over_a_cell_where_there_is_no_room_in_flight():
+    cell = load_cell("triple_vacuum")
+    first, second, _ = cell.tool.heads
+    heads = first, replace(second, position=(-0.12, 0, 0.13), rpy_degrees=(0, 45, 180))
+    lattice = {"shape": (2,), "pitch": (0.7, 0.7), "origin": (-0.5, 0.35, 0.03), "grip_yaw_degrees": 0}
+    cell = changed(cell, tool={"heads": heads, "buffers": 2}, lattice=lattice)
+    post = Obstacle(name="post", center=(-0.73, 0, 0.6), size=(0.02, 0.02, 1.2))
+    halts = []
+    for robot in (Robot(cell), Robot(changed(cell, obstacles=(post,)))):
+        operations = [Operation(0, None, "a"), Operation(1, None, "b")]
+        program = robot.program(["a", "b"], operations, joints=robot.rest_joints, held=[None, None])
+        play(robot, program, ["a", "b"], robot.rest_joints, [None, None])
+        halts.append((~program.steps[1].move.velocities[1:-1].any(axis=1)).sum())
+    assert halts == [0, 1]
+
+
 def test_a_box_over_a_cell_is_refused_by_cell_and_head(robot):
     lamp = Obstacle(name="lamp", center=(-0.49, 0.05, 0.12), size=(0.02, 0.02, 0.02), rpy_degrees=(0, 0, 45))
     blocked = Robot(changed(robot.cell, obstacles=(lamp,)))
