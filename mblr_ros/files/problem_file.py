@@ -64,7 +64,7 @@ def scan_document(document: Any, hints: Hints, main_key: str = "start") -> Scan:
 
 
 def check_format(document: Any) -> None:
-    if isinstance(document, dict) and document.get("format") not in (None, str(FORMAT)):
+    if isinstance(document, dict) and document.get("format") not in (None, str(FORMAT), f"{FORMAT}.0"):
         raise BadInput(f"this version reads format {FORMAT}, not {quoted(document['format'])}")
 
 

@@ -7,7 +7,7 @@ from mblr_ros.files.formats import Document, load, table_contents
 from mblr_ros.files.problem_file import scan_document
 from mblr_ros.files.scan import Hints, Scan
 from mblr_ros.files.source import naming
-from mblr_ros.files.tables.pick_lists import read_moves
+from mblr_ros.files.tables.pick_lists import has_sources_and_destinations
 from mblr_ros.files.tables.racks import assemble, chosen_racks
 from mblr_ros.model.errors import BadInput, some
 from mblr_ros.model.problem import Problem
@@ -19,7 +19,7 @@ def read_scan(path: Path, hints: Hints) -> Scan:
         if isinstance(loaded, Document):
             scan = scan_document(loaded.value, hints)
         else:
-            if any(move.source for move in read_moves(loaded) or ()) and not hints.label_column:
+            if has_sources_and_destinations(loaded) and not hints.label_column:
                 raise BadInput("this is a pick list; pass it as --goal, with a scan of the racks as the start")
             contents = table_contents(loaded, hints)
             scan = assemble(contents, chosen_racks(contents, hints), hints)

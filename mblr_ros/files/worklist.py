@@ -76,5 +76,7 @@ def read_worklist(rows: Sequence[Row], problem: Problem) -> list[Operation]:
         texts = (row.at(names[top].index(heading)) for heading in HEADINGS[1:])
         place, take, put = (spellings.get(text, text) for text in texts)
         with naming(f"line {row.line}"):
-            operations.append(Operation(find("the position", place), put or None, take or None))
+            if not place:
+                raise BadInput("the position is missing")
+            operations.append(Operation(find("position", place), put or None, take or None))
     return operations

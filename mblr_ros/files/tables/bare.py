@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
+from itertools import groupby
 
 from mblr_ros.files.scan import Hints
 from mblr_ros.files.tables import words
@@ -16,7 +17,7 @@ def read_bare(rows: Sequence[Row], hints: Hints) -> Contents:
     body = [row for row in rows if not words.is_comment(row.text)]
     notes: list[str] = []
     if hints.layout != "bare":
-        body = _without_headings(_without_titles(body, notes), hints)
+        body = _without_headings(body if _has_heading(body) else _without_titles(body, notes), hints)
     filled = [row for row in body if row.filled]
     if not filled:
         raise BadInput("the file holds no labels")
@@ -25,6 +26,12 @@ def read_bare(rows: Sequence[Row], hints: Hints) -> Contents:
         raise BadInput(
             f"line {uneven.line} has {len(uneven.fields)} fields, but line {filled[0].line} has {width}; "
             "write - for an empty cell, and begin a remark with '# '"
+        )
+    runs = [len(list(run)) for _, run in groupby(row.line - index for index, row in enumerate(filled))]
+    if width > 1 and len(runs) > 1 and set(runs) == {runs[0]} != {1} and not (hints.shape or hints.default_shape):
+        raise BadInput(
+            f"line {filled[runs[0]].line} may begin a second rack; "
+            f"pass --shape {len(runs)}x{runs[0]}x{width} or --shape {len(filled)}x{width}"
         )
     # A line without separators is no row, unless there is one label a line.
     body = [row for row in body if len(row.fields) == width or (width == 1 and row.line > filled[0].line)]
@@ -41,23 +48,18 @@ def read_bare(rows: Sequence[Row], hints: Hints) -> Contents:
 
 
 def _without_titles(rows: list[Row], notes: list[str]) -> list[Row]:
-    """Drop the words above and below that cannot be a row of the grid."""
+    """Drop the lines above and below that are words, where the labels are not."""
     filled = [row for row in rows if row.filled]
-    widths = Counter(len(row.fields) for row in filled[::-1] if not _is_prose(row))
-    if not widths:
-        return rows
-    width = widths.most_common(1)[0][0]
-    labels_have_spaces = sum(" " in text for row in filled for text in row.filled) * 2 > sum(widths.values()) * width
-
-    def is_title(row: Row) -> bool:
-        return _is_prose(row) and not labels_have_spaces and (len(row.fields) != width or not row.spaced)
-
-    body = [row for row in filled if not is_title(row)]
+    body = [row for row in filled if not _is_prose(row)]
     if not body:
         return rows
+    width = Counter(len(row.fields) for row in body).most_common(1)[0][0]
+    if any(_is_wordy(text, row.spaced) for row in body for text in row.filled):
+        body = [row for row in filled if not _is_prose(row) or len(row.fields) == width]
     dropped = [row for row in filled if not body[0].line <= row.line <= body[-1].line]
     for row in dropped:
-        if len(row.fields) == width and abs(row.line - (body[0] if row.line < body[0].line else body[-1]).line) == 1:
+        touches = row.line in (body[0].line - 1, body[-1].line + 1)
+        if len(row.fields) == width and touches and not words.rack_title(row.text):
             raise BadInput(
                 f"line {row.line}: {quoted(row.text)} may be a title or a label; begin it with '# ', or {_AS_LABELS}"
             )
@@ -67,12 +69,20 @@ def _without_titles(rows: list[Row], notes: list[str]) -> list[Row]:
     return [row for row in rows if first <= row.line <= last]
 
 
+def _is_wordy(text: str, spaced: bool) -> bool:
+    is_word = len(text) > 2 and text.rstrip(":").isalpha()
+    return (is_word or (" " in text and not spaced)) and words.meaning(text) == "label"
+
+
 def _is_prose(row: Row) -> bool:
-    if row.spaced:
-        first = row.at(0).rstrip(":")
-        return len(first) > 3 and first.isalpha() and len(row.fields) > 0 and len(set(map(len, row.fields))) > 1
-    is_wordy = " " in row.at(0) or (row.at(0).isalpha() and words.role(row.at(0)) == "rack")
-    return len(row.filled) == 1 and is_wordy and words.meaning(row.at(0)) == "label"
+    return _is_wordy(row.at(0), row.spaced) and (row.spaced or len(row.filled) == 1)
+
+
+def _has_heading(rows: list[Row]) -> bool:
+    """One column of labels under a word such as `Barcode`."""
+    filled = [row for row in rows if row.filled]
+    is_column = len(filled) > 1 and all(len(row.filled) == 1 for row in filled)
+    return is_column and not any(map(str.isdigit, filled[0].text)) and words.role(filled[0].text) in words.LABEL_ROLES
 
 
 def _without_headings(rows: list[Row], hints: Hints) -> list[Row]:
@@ -81,13 +91,14 @@ def _without_headings(rows: list[Row], hints: Hints) -> list[Row]:
     if not filled:
         return rows
     top, rest = filled[0], [text for row in filled[1:] for text in row.filled if words.meaning(text) == "label"]
-    roles = [words.role(text) if not any(map(str.isdigit, text)) else None for text in top.filled]
-    if len(top.filled) == 1 and roles[0] in words.LABEL_ROLES and all(len(row.filled) == 1 for row in filled):
+    if _has_heading(rows):
         return [row for row in rows if row.line > top.line]
     for row in filled[:10]:
         named = [words.role(text) for text in row.filled if not any(map(str.isdigit, text))]
         if "barcode" in named or len(set(named) - {None}) > 1:
-            raise BadInput(f"line {row.line} looks like headings, but no column below holds positions such as A1")
+            raise BadInput(
+                f"line {row.line} looks like headings, but no column below holds positions such as A1; {_AS_LABELS}"
+            )
     if len(filled) < 2 or len(top.fields) < 2:
         return rows
     is_numbered = all(text.isdecimal() and text[0] != "0" and len(text) < 4 for text in rest)
@@ -98,7 +109,7 @@ def _without_headings(rows: list[Row], hints: Hints) -> list[Row]:
     others = [text for row in filled for text in row.fields[1:] if words.meaning(text) == "label"]
     has_letter_labels = any(len(text) == 1 and text.isalpha() for text in others)
     sides = [words.letters(row.at(0)) for row in filled]
-    if len(filled) > 2 and sides[1:] == list(range(len(filled) - 1)) and not has_letter_labels:
+    if len(filled) > 2 and sides[1:] == list(range(len(filled) - 1)) and not (has_letter_labels and top.at(0)):
         raise BadInput(f"line {top.line}: a grid's columns must be headed 1, 2, 3 and so on, not {quoted(top.text)}")
     if sides == list(range(len(filled))) and (hints.layout == "grid" or not has_letter_labels):
         return [Row(row.line, row.fields[1:], row.spaced) for row in filled]

@@ -62,7 +62,7 @@ def _rows(text: str, mark: str) -> Iterator[Row]:
     if mark == " ":
         for number, line in enumerate(text.split("\n"), 1):
             fields = [bare or quoted.replace('""', '"') for quoted, bare in _SPACED_FIELD.findall(trimmed(line))]
-            yield Row(number, fields, spaced=True)
+            yield Row(number, _rejoined(fields), spaced=True)
         return
     reader = csv.reader(io.StringIO(f"{text}\n{_END}"), delimiter=mark, skipinitialspace=True)
     number = 1
@@ -72,6 +72,17 @@ def _rows(text: str, mark: str) -> Iterator[Row]:
             number = reader.line_num + 1
     except csv.Error:
         raise BadInput(f"line {number}: a field is too long; is a quotation mark left open?") from None
+
+
+def _rejoined(parts: list[str]) -> list[str]:
+    """Spaces split `NO TUBE` in two."""
+    fields: list[str] = []
+    for text in parts:
+        if fields and fields[-1].isalpha() and text.isalpha() and words.meaning(f"{fields[-1]} {text}") != "label":
+            fields[-1] += f" {text}"
+        else:
+            fields.append(text)
+    return fields
 
 
 def _unwrapped(text: str) -> str:
@@ -104,12 +115,15 @@ def _detect(text: str, suffix: str) -> str:
 
 def _spaces_separate(lines: list[str], suffix: str) -> bool:
     """Is `Tube 4` one label or two? In a .csv file one, and elsewhere two, unless the lines speak against it."""
-    split = [line.split() for line in lines]
-    codes = sum(len(row) > 1 and all(re.search(r"[0-9]|^[-.]$", text) for text in row) for row in split)
+    split = [_rejoined(line.split()) for line in lines]
+    codes = sum(
+        len(row) > 1 and all(re.search("[0-9]", text) or words.meaning(text) != "label" for text in row)
+        for row in split
+    )
     if codes * 2 > len(lines) or len(lines) == 1:
         return True
     is_csv, widths = suffix in (".csv", ".tsv"), {len(row) for row in split}
-    same_first_word = len(lines) > 2 and len({row[0] for row in split}) == 1
+    same_first_word = len({row[0] for row in split}) == 1 and len(split[0][0]) > 2
     if (len(widths) == 1 and min(widths) > 2 and not same_first_word) if is_csv else same_first_word:
         raise BadInput("each line may be one label or several; pass --separator none or --separator space")
     return not is_csv

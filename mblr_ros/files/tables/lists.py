@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from itertools import groupby
+from itertools import groupby, zip_longest
 
 from mblr_ros.files.scan import Hints
 from mblr_ros.files.tables import words
@@ -16,7 +16,7 @@ _DATE_OR_TIME = re.compile(r"[0-9]{1,4}([-/.])[0-9]{1,2}\1[0-9]{2,4}([ T].*)?|[0
 
 
 def read_headed_list(rows: Sequence[Row], hints: Hints) -> Contents | None:
-    filled = [row for row in rows if row.filled]
+    filled = _upright([row for row in rows if row.filled])
     found = headed_key(filled)
     if not found:
         return None
@@ -26,7 +26,7 @@ def read_headed_list(rows: Sequence[Row], hints: Hints) -> Contents | None:
 
 
 def read_guessed_list(rows: Sequence[Row], hints: Hints) -> Contents | None:
-    filled = [row for row in rows if row.filled]
+    filled = _upright([row for row in rows if row.filled])
     key = guessed_key(filled, hints)
     if not key:
         return None
@@ -40,9 +40,20 @@ def read_guessed_list(rows: Sequence[Row], hints: Hints) -> Contents | None:
     return _contents(filled, key, None, hints)
 
 
+def _upright(rows: list[Row]) -> list[Row]:
+    """Turn a list that runs sideways: a line of positions from A1, over a line of labels."""
+    if len(rows) != 2 or len(rows[0].filled) < 3 or any(map(words.position, rows[1].fields)):
+        return rows
+    places = [words.position(text) for text in rows[0].filled]
+    if not all(places[1:]) or Position("", 0, 0) not in places[:2]:
+        return rows
+    return [
+        Row(rows[1].line, list(pair)) for pair in zip_longest(rows[0].fields, rows[1].fields, fillvalue="") if any(pair)
+    ]
+
+
 def _contents(rows: Sequence[Row], key: Key, heading: Row | None, hints: Hints) -> Contents:
     body = body_rows(rows, key, heading)
-    body = [(rack, cell, _rejoined(row) if row.spaced else row) for rack, cell, row in body]
     lines = [row for _, _, row in body]
     width = max(len(row.fields) for row in [*lines, heading or lines[0]])
     values = {column: [row.at(column) for row in lines] for column in range(width) if column not in key.columns}
@@ -60,25 +71,20 @@ def _contents(rows: Sequence[Row], key: Key, heading: Row | None, hints: Hints) 
     rack = max(racks, key=lambda column: len(set(others[column]) - {""}), default=None)
     statuses = [column for column, texts in others.items() if roles[column] == "status" or _is_status(texts)]
     entries, rack_above = [], ""
+    spellings: dict[str, str] = {}
     for title, cell, row in body:
         rack_above = row.at(rack) or rack_above
         said = [text for text in map(row.at, statuses) if text]
         if not row.at(label):
             said = [text for text in map(row.at, others) if words.meaning(text) == "unread"] + said
+            # A sample's name beside a blank barcode says that something stands there.
+            said += [row.at(column) for column in others if roles[column] in words.LABEL_ROLES[:2] and row.at(column)]
         status = next((text for text in said if words.status_meaning(text) != "unknown"), said[0] if said else "")
-        entries.append(Entry(cell.rack or rack_above or title, cell.row, cell.column, row.at(label), row.line, status))
+        name = cell.rack or rack_above or title
+        entries.append(
+            Entry(spellings.setdefault(name.casefold(), name), cell.row, cell.column, row.at(label), row.line, status)
+        )
     return Contents(entries)
-
-
-def _rejoined(row: Row) -> Row:
-    """Spaces split `NO TUBE` in two."""
-    fields: list[str] = []
-    for text in row.fields:
-        if fields and fields[-1].isalpha() and text.isalpha() and words.meaning(f"{fields[-1]} {text}") != "label":
-            fields[-1] += f" {text}"
-        else:
-            fields.append(text)
-    return Row(row.line, fields, spaced=True)
 
 
 def _check_widths(lines: Sequence[Row], heading: Row | None, label: int) -> None:
@@ -116,7 +122,7 @@ def _label_column(
     if candidates is None or (len(set(values[candidates[0]])) == 1 and candidates is tiers[-1]):
         candidates = next(filter(None, [*tiers[:-1], unknown + tiers[-1]]), [])
     candidates = candidates or [column for column in values if roles[column] in ("position", None)][:1]
-    if not candidates:
+    if all(not roles[column] and _is_racks(values[column]) for column in candidates):
         raise BadInput(f"line {line}: no column of labels stands beside the positions; name it with --label-column")
     for is_other in (_is_blank, _is_status, _is_stamp, _is_racks, _is_counter):
         candidates = [column for column in candidates if not is_other(values[column])] or candidates

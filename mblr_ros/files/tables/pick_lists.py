@@ -36,6 +36,15 @@ def read_moves(rows: Sequence[Row]) -> list[Move] | None:
     return None
 
 
+def has_sources_and_destinations(rows: Sequence[Row]) -> bool:
+    """A scan may have a column such as `Target` too, but not both."""
+    headings = [row for row in rows[:TITLE_LINES] if len(row.filled) > 1]
+    has_both = any(
+        all({"position", "row"} & set(_roles(row, side)) for side in (_SOURCE, _DESTINATION)) for row in headings
+    )
+    return has_both and any(move.source for move in read_moves(rows) or ())
+
+
 def _roles(heading: Row, side: re.Pattern[str]) -> list[str | None]:
     """The role of each heading that belongs to this side, such as `rack` for `Source rack`."""
     names = [words.squashed(text[:80]) for text in heading.fields[:200]]

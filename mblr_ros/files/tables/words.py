@@ -18,6 +18,7 @@ _DOUBTFUL = re.compile(r"n/?a|nan|null|none|nil|error|err|missing|leer|vide|0{6,
 
 # A long run of zeros, as in RK000017, marks a barcode.
 _POSITION = re.compile(r"(?:([^:]+):)??([A-La-l]?[A-Za-z])\s?[-_:]?\s?(0[1-9][0-9]?|00[1-9]|[1-9][0-9]{0,5})")
+_NUMBER_FIRST = re.compile("([0-9]{1,2})([A-Pa-p])")
 _NEAR_POSITION = re.compile(r"\W*(\w{1,2}\W*$|[A-Za-z]{0,2}\W?[0-9]+[A-Za-z]?([\s,;|]|\W*$))")
 _LETTERS = re.compile(r"(?:row\s*)?([A-Za-z]{1,2})[:.]?", re.IGNORECASE)
 _NUMBER = re.compile(r"(?:(?:col(?:umn)?|row)[\s._]*)?([0-9]{1,6})(?:[.,]0+)?", re.IGNORECASE)
@@ -27,7 +28,7 @@ _RACK_TITLE = re.compile(
 
 # A heading takes the first role that it matches, once case, spaces and punctuation are gone.
 _ROLES = {
-    "status": "status|result|^state$",
+    "status": "status|result|^state$|^error|flag$|present$|occupied$|detected$",
     "row": "row(letter|id|name|no|number|index)?$|^zeile$|^reihe$",
     "column": "(?<!proto)col(umn)?(id|no|number|index)?$|^spalte$",
     "position": "position|pos$|well(id|name|no|number)?$|location$|cell$|slot|coordinate|^place$|^platz$|address",
@@ -82,8 +83,9 @@ def _plain(text: str) -> str:
 
 
 def position(text: str) -> Position | None:
-    """Read `B7`, `b07`, `B-7` or `RK1:B7`."""
-    match = _POSITION.fullmatch(_plain(text)) if len(text) < 100 else None
+    """Read `B7`, `b07`, `B-7`, `7B` or `RK1:B7`."""
+    turned = _NUMBER_FIRST.fullmatch(text)
+    match = _POSITION.fullmatch(turned[2] + turned[1] if turned else _plain(text)) if len(text) < 100 else None
     if not match or (match[1] and match[1].isalpha() and role(match[1])):  # `Rack:B2` is a title
         return None
     return Position(match[1] or "", _row_index(match[2]), int(match[3]) - 1)
@@ -117,5 +119,5 @@ def rack_title(text: str) -> str | None:
 
 
 def is_comment(text: str) -> bool:
-    """`# scanned today`, but not the label `#12`."""
-    return bool(re.match(r"(#+|//)(\s|$)", text))
+    """`# scanned today`, but not the label `#12` or `# 12`."""
+    return bool(re.match(r"(#+|//)(\s|$)", text)) and not re.fullmatch(r"(# [0-9]+\W*?)+", text[:200])
