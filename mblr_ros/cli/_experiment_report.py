@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 from mblr_ros.cli._experiments import Experiment, Panel, Row
 from mblr_ros.view import colours
@@ -75,7 +76,10 @@ def _draw(axes: Axes, panel: Panel, rows: Sequence[Row]) -> None:
         axes.set_xscale("log")
     if panel.column == "seconds":
         axes.set_yscale("log")
-    axes.set_xticks(sizes, map(str, sizes))
+        axes.yaxis.set_major_locator(LogLocator(subs=(1, 3)))
+        axes.yaxis.set_major_formatter("{x:g}")
+    axes.minorticks_off()
+    axes.set_xticks(sizes, [str(size) for size in sizes])
     axes.set_xlabel("Cells")
     axes.set_title(panel.title, fontsize=11)
     axes.spines[["top", "right"]].set_visible(False)

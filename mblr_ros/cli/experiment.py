@@ -36,10 +36,9 @@ def run(options: argparse.Namespace) -> int:
     seeds = range(first, first + whole_number("the count of trials", options.trials, 1, 100_000))
     trials = [Trial(cells, seed, time_limit) for cells in _sizes(options.sizes, experiment) for seed in seeds]
     csv, picture = _targets(options.out, options.name)
-    console = Console(stderr=True)
     rows: list[Row] = []
     try:
-        for trial in track(trials, options.name, console=console, transient=True, disable=not console.is_terminal):
+        for trial in track(trials, options.name, console=Console(stderr=True)):
             rows += [{"cells": trial.cells, "seed": trial.seed, **row} for row in experiment.measure(trial)]
     except KeyboardInterrupt:
         if rows:  # under another name, so that an earlier full run is kept

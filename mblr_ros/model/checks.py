@@ -16,12 +16,19 @@ def whole_number(name: str, value: object, lowest: int, highest: int | None = No
 
 
 def non_negative(name: str, value: object) -> float:
-    if isinstance(value, Real) and not isinstance(value, bool) and 0 <= float(value) < math.inf:
+    if isinstance(value, Real) and not isinstance(value, bool) and 0 <= _as_float(value) < math.inf:
         return float(value)
     raise BadInput(f"{name} must be a finite number of at least 0, not {quoted(value)}")
 
 
 def positive(name: str, value: object) -> float:
-    if isinstance(value, Real) and not isinstance(value, bool) and 0 < float(value) < math.inf:
+    if isinstance(value, Real) and not isinstance(value, bool) and 0 < _as_float(value) < math.inf:
         return float(value)
     raise BadInput(f"{name} must be a finite number above 0, not {quoted(value)}")
+
+
+def _as_float(value: Real) -> float:
+    try:
+        return float(value)
+    except OverflowError:
+        return math.inf

@@ -62,7 +62,7 @@ def _weight(name: str, value: object, default: float) -> float:
 def _table(name: str, values: ArrayLike) -> NDArray[np.float64]:
     try:
         table = np.array(values, dtype=np.float64, order="C")
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         raise BadInput(f"{name} must be a square table of numbers") from None
     if table.ndim != 2 or table.shape[0] != table.shape[1]:
         raise BadInput(f"{name} must be square, with a row and a column for each cell")

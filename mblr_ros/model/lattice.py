@@ -47,7 +47,7 @@ def grid_positions(shape: Shape) -> NDArray[np.float64]:
 def as_positions(positions: ArrayLike, cells: int) -> NDArray[np.float64]:
     try:
         points = np.array(positions, dtype=np.float64)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         raise BadInput("positions must be numbers, the same count of them for every cell") from None
     if points.ndim == 1:
         points = points[:, None]

@@ -2,11 +2,11 @@ import csv
 import itertools
 
 import pytest
+from support.files import mblr
 
 from mblr_ros.cli import _experiments
 from mblr_ros.cli._experiments import EXPERIMENTS, expected_largest_share
 from mblr_ros.model.cycles import find_cycles
-from support.files import mblr
 
 
 def run(capsys, folder, name, *flags):
@@ -22,7 +22,7 @@ def read_rows(path):
 def test_each_experiment_saves_rows_and_a_plot(capsys, tmp_path, name):
     status, out, err = run(capsys, tmp_path / "new", name)
     rows = read_rows(tmp_path / "new" / f"{name}.csv")
-    assert (status, err) == (0, "")
+    assert status == 0 and "100%" in err
     assert {(row["cells"], row["seed"]) for row in rows} == set(itertools.product("49", "01"))
     assert all(0 < float(row["share"]) <= 1 and row["series"] in out for row in rows)
     assert (tmp_path / "new" / f"{name}.png").read_bytes().startswith(b"\x89PNG")

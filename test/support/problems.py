@@ -4,11 +4,14 @@ import heapq
 import itertools
 import math
 import random
+import threading
+import time
 
 import numpy as np
 
 from mblr_ros import BadInput, Costs, Operation, Problem, Tool
 from mblr_ros.model.replay import head_changes
+from mblr_ros.planners.request import Request
 
 TOOLS = (Tool(1), Tool(2), Tool(3), Tool(2, 2), Tool(3, 3), Tool(1, 3))
 FEATURES = (
@@ -27,6 +30,10 @@ FEATURES = (
     "handling",
     "change table",
 )
+
+
+def request_for(problem, tool, costs=None, seconds=60, iterations=None):
+    return Request(problem, tool, costs or Costs(), time.monotonic() + seconds, 0, iterations, 1, threading.Event())
 
 
 def shuffled(shape, seed):
@@ -118,7 +125,7 @@ def _distances(problem):
 
 
 def unpruned_optimum(problem, tool, costs):
-    """Dijkstra over every legal operation. Returns (operations, cost); the count is 0 under weights."""
+    """Dijkstra over every legal operation. Gives (operations, cost), with 0 operations under weights, or None."""
     size = len(problem)
     legs = (costs.travel * (_distances(problem) if costs.table is None else costs.table)).tolist()
     changes = np.broadcast_to(costs.head_change, (size, size)).tolist()
@@ -126,7 +133,7 @@ def unpruned_optimum(problem, tool, costs):
     order = itertools.count()
     first = (problem.start, tuple(sorted(problem.held)), problem.arm, ())
     queue, seen = [(0, 0.0, next(order), first)], set()
-    while True:
+    while queue:
         count, cost, _, state = heapq.heappop(queue)
         if state is None:
             return count, cost
@@ -152,3 +159,4 @@ def unpruned_optimum(problem, tool, costs):
                 price = legs[arm][cell] + costs.operation + costs.pick * bool(take) + costs.put * bool(put)
                 price += sum(changes[a][b] for a, b in head_changes(last + step)[len(head_changes(last)) :])
                 heapq.heappush(queue, (count + (not costs.weighted), cost + price, next(order), following))
+    return None

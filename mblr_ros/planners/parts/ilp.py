@@ -28,7 +28,7 @@ def solve_assignment(sizes: Sequence[int], buffers: int, request: Request) -> li
     owners = []
     for names in choices:
         shares = [values.get(name, 0.0) for name in names]
-        if abs(max(shares) - 1) > _TOLERANCE or abs(sum(map(abs, shares)) - 1) > _TOLERANCE:
+        if not (abs(max(shares) - 1) < _TOLERANCE and abs(sum(map(abs, shares)) - 1) < _TOLERANCE):
             raise PlanningFailed("the ILP solver's answer does not give each cycle one buffer")
         owners.append(shares.index(max(shares)))
     return owners

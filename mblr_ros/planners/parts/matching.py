@@ -14,6 +14,7 @@ from mblr_ros.planners.encoding import ANYTHING, NOTHING, Encoded
 from mblr_ros.planners.kernels._tours import Lattice
 
 Cells = NDArray[np.intp]
+Kinds = NDArray[np.int32]
 
 
 def match(encoded: Encoded, lattice: Lattice) -> list[int]:
@@ -37,18 +38,18 @@ def match(encoded: Encoded, lattice: Lattice) -> list[int]:
         target[objects] = lattice.shorten_matching(place[objects], target[objects], has[objects])
         dumped = objects[wants[target[objects]] == ANYTHING]
         target[dumped] = lattice.shorten_matching(place[dumped], target[dumped], np.zeros_like(dumped))
-        _join_cycles(target, has, wants, place, lattice)
+        _join_cycles(target, objects, has, has, place, lattice)
+        if ANYTHING in kinds:
+            _join_cycles(target, wrong[wants[target[wrong]] == ANYTHING], wants[target], has, place, lattice)
     targets: list[int] = target.tolist()
     return targets
 
 
-def _by_kind(cells: Cells, kinds: NDArray[np.int32]) -> Cells:
+def _by_kind(cells: Cells, kinds: Kinds) -> Cells:
     return cells[np.argsort(kinds[cells], kind="stable")]
 
 
-def _free_cells_needed(
-    has: NDArray[np.int32], wants: NDArray[np.int32], wrong: Cells, positions: NDArray[np.float64]
-) -> Cells:
+def _free_cells_needed(has: Kinds, wants: Kinds, wrong: Cells, positions: NDArray[np.float64]) -> Cells:
     """The free cells that supply what the wrong cells lack, nearest to those first."""
     free = np.flatnonzero(wants == ANYTHING)
     lacking = Counter(wants[wrong].tolist()) - Counter(has[wrong].tolist())
@@ -56,7 +57,7 @@ def _free_cells_needed(
     return np.array(_first_of_each(free[np.argsort(distances, kind="stable")], has, lacking), dtype=np.intp)
 
 
-def _first_of_each(cells: Cells, has: NDArray[np.int32], quota: Counter[int]) -> list[int]:
+def _first_of_each(cells: Cells, has: Kinds, quota: Counter[int]) -> list[int]:
     chosen = []
     for cell, kind in zip(cells.tolist(), has[cells].tolist(), strict=True):
         if quota[kind] > 0:
@@ -65,19 +66,15 @@ def _first_of_each(cells: Cells, has: NDArray[np.int32], quota: Counter[int]) ->
     return chosen
 
 
-def _join_cycles(
-    target: Cells, has: NDArray[np.int32], wants: NDArray[np.int32], place: Cells, lattice: Lattice
-) -> None:
-    """Two objects that are bound for like cells may trade targets, which makes one cycle of their two."""
+def _join_cycles(target: Cells, movers: Cells, kinds: Kinds, has: Kinds, place: Cells, lattice: Lattice) -> None:
+    """Movers of one kind, which come together, may trade targets, which makes one cycle of their two."""
     cycles = find_cycles(target.tolist())
     is_open = len(cycles)
     cycle_of = np.zeros(len(target), dtype=np.intp)
     for number, cycle in enumerate(cycles):
         cycle_of[cycle] = is_open if NOTHING in has[cycle] else number
-    bound_for = wants[target]
-    movers = _by_kind(np.flatnonzero(target != np.arange(len(target))), bound_for)
     firsts, seconds = movers[:-1], movers[1:]
-    may_trade = (bound_for[firsts] == bound_for[seconds]) & (cycle_of[firsts] != cycle_of[seconds])
+    may_trade = (kinds[firsts] == kinds[seconds]) & (cycle_of[firsts] != cycle_of[seconds])
     firsts, seconds = firsts[may_trade], seconds[may_trade]
 
     def legs(origins: Cells, in_place_of: Cells) -> NDArray[np.float64]:

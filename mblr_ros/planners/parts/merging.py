@@ -12,6 +12,7 @@ from mblr_ros.planners.request import Request
 MEMORY_LIMIT = 256 * 2**20  # bytes
 _QUICK_ENTRIES = 2**20  # a table this small takes milliseconds
 _BOUNDED_ENTRIES = 2**24
+_ENTRIES_PER_SECOND = 3e8  # beyond any machine, so that only a hopeless table is not begun
 
 Steps = NDArray[np.int32]
 
@@ -52,8 +53,8 @@ def _order(
     # A byte for each entry, and two slices of 8-byte costs.
     if entries + 16 * entries // sides[-1] > MEMORY_LIMIT:
         notes.append(f"the exact merge would need more than {MEMORY_LIMIT >> 20} MiB, so a bounded merge was used")
-    elif (exact := merged(lanes, math.inf)) is not None:
+    elif entries <= _ENTRIES_PER_SECOND * request.seconds_left and (exact := merged(lanes, math.inf)) is not None:
         return exact
     else:
-        notes.append("the exact merge was stopped early, so a bounded merge was used")
+        notes.append("there was no time for the exact merge, so a bounded merge was used")
     return bounded

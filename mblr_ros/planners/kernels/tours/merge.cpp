@@ -17,6 +17,10 @@ class Table {
       : instance_(instance), arm_(arm), lanes_(lanes), count_(static_cast<int>(lanes.size())), stride_(count_, 0) {
     for (int lane = 0; lane < count_; ++lane) {
       if (size(lane) > size(outer_)) outer_ = lane;
+      auto& loads = loads_.emplace_back(size(lane) + 1, 0);
+      for (int done = size(lane) - 1; done >= 0; --done) {
+        loads[done] = loads[done + 1] + (lanes[lane][done].put != kNothing) - (lanes[lane][done].take != kNothing);
+      }
     }
     for (int lane = 0; lane < count_; ++lane) {
       if (lane != outer_) stride_[lane] = slice_, slice_ *= size(lane) + 1;
@@ -57,14 +61,11 @@ class Table {
   // Moves by at most one from row to row, since the outer lane is the longest.
   long band_start(long row) const { return (slice_ - band_) * row / size(outer_); }
 
-  bool loaded(int lane, int done) const { return done < size(lane) && lanes_[lane][done].put != kNothing; }
-
   bool may_swap(const std::vector<int>& done) const {
-    if (count_ < instance_.heads) return true;
-    for (int lane = 0; lane < count_; ++lane) {
-      if (!loaded(lane, done[lane])) return true;
-    }
-    return false;
+    if (instance_.buffers < instance_.heads) return true;
+    int load = 0;
+    for (int lane = 0; lane < count_; ++lane) load += loads_[lane][done[lane]];
+    return load < instance_.heads;
   }
 
   void fill(const std::vector<int>& done, long column, std::uint8_t* came_from) {
@@ -117,6 +118,7 @@ class Table {
   const int count_;
   int outer_ = 0;
   std::vector<long> stride_;
+  std::vector<std::vector<int>> loads_;  // after each count of steps; a lane may be several buffers, merged before
   long slice_ = 1, band_ = 1;
   std::vector<double> costs_, earlier_;
   std::unique_ptr<std::uint8_t[]> came_from_;
