@@ -40,6 +40,11 @@ Distances::Distances(const Instance& instance)
   if (detour < 0) take_shortcuts();
 }
 
+double Distances::untabulated(int from, int to) const {
+  if (!instance_.leg_table) return instance_.leg(from, to);
+  return from == to ? 0 : std::min(instance_.leg(from, to) - base_, departure_[from] + arrival_[to]);
+}
+
 void Distances::survey_legs() {
   departure_.assign(instance_.cells, kFar);
   arrival_.assign(instance_.cells, kFar);

@@ -14,9 +14,7 @@ class Distances {
 
   // Never more than the least sum of distances from one cell to another, by any stops between.
   double operator()(int from, int to) const {
-    if (!table_.empty()) return table_[from * instance_.cells + to];
-    if (!instance_.leg_table) return instance_.leg(from, to);
-    return from == to ? 0 : std::min(instance_.leg(from, to) - base_, departure_[from] + arrival_[to]);
+    return table_.empty() ? untabulated(from, to) : table_[from * instance_.cells + to];
   }
 
   // The least distance into a cell from another, or 0 where it is not worth finding.
@@ -25,6 +23,7 @@ class Distances {
   double longest() const { return longest_; }
 
  private:
+  double untabulated(int from, int to) const;
   void survey_legs();
   double least_detour() const;
   void take_shortcuts();

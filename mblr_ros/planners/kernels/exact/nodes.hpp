@@ -44,6 +44,9 @@ class Nodes {
   // The index of the latest node with this key, or -1.
   int find(const Key& key) const { return slots_[slot_of(key)].node; }
 
+  // Waiting for memory is otherwise a third of the search.
+  void prefetch(const Key& key) const { __builtin_prefetch(&slots_[key.low & (slots_.size() - 1)]); }
+
   int add(const Node& node) {
     if (2 * nodes_.size() >= slots_.size()) grow();
     nodes_.push_back(node);

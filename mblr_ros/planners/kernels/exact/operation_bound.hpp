@@ -26,6 +26,7 @@ class OperationBound {
   Needed operator()(const State& state) {
     std::iota(parent_.begin(), parent_.end(), 0);
     std::fill(balance_.begin(), balance_.end(), 0);
+    is_involved_.assign(parent_.size(), false);
     Needed needed;
     for (int cell = 0; cell < instance_.cells; ++cell) {
       const int has = state.cells[cell], wants = instance_.goal[cell];
@@ -43,18 +44,14 @@ class OperationBound {
         if (balance_[node] == 0) continue;
         needed.operations += std::max(0, balance_[node]);
         if (node > 0) needed.takes += std::max(0, -balance_[node]);
-        unbalanced = unbalanced_[root(node)] = true;
+        unbalanced_[root(node)] = unbalanced = true;
       }
       unbalanced_is_open = unbalanced_[0];
     }
     int closed = 0;
-    for (int node : roots_) {
-      if (node > 0 && parent_[node] == node && !(has_free_ && unbalanced_[node])) ++closed, parent_[node] = -1;
+    for (int node = 1; node <= instance_.kinds; ++node) {
+      closed += is_involved_[node] && parent_[node] == node && !(has_free_ && unbalanced_[node]);
     }
-    for (int node : roots_) {
-      if (parent_[node] < 0) parent_[node] = node;
-    }
-    roots_.clear();
 
     const int held = static_cast<int>(state.held.size());
     if (instance_.heads == 1) needed.takes += closed;  // one object must wait in a spare cell
@@ -83,13 +80,13 @@ class OperationBound {
     --balance_[wants + 1];
     const auto [low, high] = std::minmax({root(has + 1), root(wants + 1)});
     parent_[high] = low;
-    roots_.push_back(low);
+    is_involved_[low] = true;
   }
 
   const Instance& instance_;
   const bool has_free_;
-  std::vector<int> parent_, balance_, roots_;
-  std::vector<bool> unbalanced_;
+  std::vector<int> parent_, balance_;
+  std::vector<char> is_involved_, unbalanced_;
 };
 
 }  // namespace mblr::exact

@@ -22,6 +22,8 @@ struct Rank {
   }
 };
 
+Rank rank(const Node& node) { return {node.operations, node.cost}; }
+
 struct Waiting {
   double estimate;
   int operations, node;
@@ -84,41 +86,46 @@ class Search {
   // False if told to stop.
   bool expand(int index) {
     restore(index);
-    const Node node = nodes_[index];
+    list_children(index);
+    const int arm = state_.arm, front = state_.front;
+    for (const Node& child : children_) {
+      if ((work_ += instance_.cells) > 8192 && (work_ = 0, stop_())) return false;
+      const int twin = nodes_.find(child.key);
+      if (twin >= 0 && !rank(child).beats(rank(nodes_[twin]))) continue;
+      const Step step{child.cell, child.put, state_.cells[child.cell]};
+      state_.apply(step);
+      path_.push_back(step);
+      consider(child);
+      path_.pop_back();
+      state_.undo(step, arm, front);
+    }
+    return true;
+  }
+
+  void list_children(int index) {
+    const Node& node = nodes_[index];
     const int arm = state_.arm, front = state_.front, load = static_cast<int>(state_.held.size());
-    const int needed = parent_bound_(state_).operations;
-    const bool none_to_spare = counted_ && node.operations + needed >= to_beat_.operations;
+    const bool none_to_spare = counted_ && node.operations + parent_bound_(state_).operations >= to_beat_.operations;
     const Key key = node.key - where(arm, front);
     puts_ = state_.held;
     puts_.push_back(kNothing);
     std::sort(puts_.begin(), puts_.end());
     puts_.erase(std::unique(puts_.begin(), puts_.end()), puts_.end());
 
+    children_.clear();
     for (int cell = 0; cell < instance_.cells; ++cell) {
       if (instance_.keep[cell]) continue;
-      const int take = state_.cells[cell];
       for (int put : puts_) {
-        const Step step{cell, put, take};
+        const Step step{cell, put, state_.cells[cell]};
         const bool fits = load < instance_.heads && load + (put == kNothing) <= instance_.buffers;
-        if (take == kNothing ? put == kNothing : !fits) continue;
+        if (step.take == kNothing ? put == kNothing : !fits) continue;
         if (none_to_spare && !parent_bound_.may_advance(step)) continue;
-        if ((work_ += instance_.cells) > 8192 && (work_ = 0, stop_())) return false;
-        const Node child{key + where(cell, front_after(step)) + lying(cell, put) - lying(cell, take),
-                         node.cost + approach_cost(instance_, arm, front, step) + handling_cost(instance_, step),
-                         node.operations + counted_,
-                         index,
-                         cell,
-                         put};
-        const int twin = nodes_.find(child.key);
-        if (twin >= 0 && !Rank{child.operations, child.cost}.beats({nodes_[twin].operations, nodes_[twin].cost})) continue;
-        state_.apply(step);
-        path_.push_back(step);
-        consider(child);
-        path_.pop_back();
-        state_.undo(step, arm, front);
+        const Key next = key + where(cell, front_after(step)) + lying(cell, put) - lying(cell, step.take);
+        const double cost = node.cost + approach_cost(instance_, arm, front, step) + handling_cost(instance_, step);
+        children_.push_back({next, cost, node.operations + counted_, index, cell, put});
+        nodes_.prefetch(next);
       }
     }
-    return true;
   }
 
   // `state_` and `path_` are the node's.
@@ -145,6 +152,7 @@ class Search {
   State state_;
   std::vector<Step> path_, best_;
   std::vector<int> puts_;
+  std::vector<Node> children_;
   Rank to_beat_;
   double proven_ = 0;
   long work_ = 0;
