@@ -1,7 +1,8 @@
 """Fit a rack's pose and pitch to three or more touched cells.
 
-Bring a head's tip to where it would grip in each cell, best the corners, and give what the pendant shows. The `lattice`
-section for the cell file goes to standard output, and the residuals to standard error. This never moves the arm.
+Bring a head's tip to where it would grip in each cell, best the corners, and give what the pendant shows, or let
+--live read the joints from the driver. The `lattice` section for the cell file goes to standard output, and the
+residuals to standard error. This never moves the arm.
 """
 
 import argparse
@@ -10,11 +11,13 @@ import sys
 from dataclasses import MISSING, fields, replace
 from typing import TYPE_CHECKING
 
-from mblr_ros.model.errors import BadInput, quoted
+from mblr_ros.cli._running import require_ros
+from mblr_ros.model.errors import BadInput, MblrError, quoted
 from mblr_ros.model.lattice import parse_shape
 
 if TYPE_CHECKING:
     from mblr_ros.motion.cell import Cell
+    from mblr_ros.motion.geometry import Array
     from mblr_ros.motion.scene import Lattice
     from mblr_ros.motion.teach import Touch
 
@@ -38,6 +41,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
         default=[],
         metavar=("NAME", *(f"Q{joint}" for joint in range(1, 7))),
         help="a cell, and the joint angles there from the base to wrist 3",
+    )
+    parser.add_argument(
+        "--live", nargs="+", default=[], metavar="NAME", help="cells to touch in turn; Enter reads the arm's joints"
     )
     parser.add_argument("--head", metavar="NAME", help="the head that touches (default: the first)")
     parser.add_argument("--shape", help="such as 8x12 (default: the cell file's)")
@@ -72,7 +78,7 @@ def _touches(cell: "Cell", lattice: "Lattice", options: argparse.Namespace) -> l
     import numpy as np
 
     from mblr_ros.motion.robot import Robot
-    from mblr_ros.motion.teach import Touch
+    from mblr_ros.motion.teach import Touch, check_touchable
 
     robot, head = Robot(cell), _head(cell, options.head)
     touches = [
@@ -86,7 +92,26 @@ def _touches(cell: "Cell", lattice: "Lattice", options: argparse.Namespace) -> l
         touches.append(Touch.from_joints(robot, _index(lattice, name), joints, head))
     if not options.mm and any(np.abs(touch.point).max() > 3 for touch in touches):
         raise BadInput("a point is more than 3 m from the base; add --mm if it is in millimetres")
+    live = [_index(lattice, name) for name in options.live]
+    # Before anyone has guided the arm in vain.
+    check_touchable(lattice, [*(touch.cell for touch in touches), *live])
+    for index in live:
+        request = f"Bring the tip of head {quoted(cell.tool.heads[head].name)} to {lattice.cell_name(index)}"
+        touches.append(Touch.from_joints(robot, index, _joints_on_enter(cell, request), head))
     return touches
+
+
+def _joints_on_enter(cell: "Cell", request: str) -> "Array":
+    require_ros()
+    from mblr_ros.nodes.probe import read_joints
+
+    _say(f"{request}, then press Enter.")
+    if not sys.stdin.readline():
+        raise MblrError("the input ended before every cell was touched")
+    joints = read_joints(cell)
+    # Shown so that the touch can be given again with --joints.
+    _say(f"Joints: {' '.join(f'{angle:.6f}' for angle in joints)}")
+    return joints
 
 
 def _head(cell: "Cell", name: str | None) -> int:

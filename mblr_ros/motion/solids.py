@@ -16,28 +16,27 @@ def _size(vectors: Array) -> Array:
 
 @dataclass(frozen=True)
 class Solid:
-    """A box of `half` sides about its frame's origin, grown by a `disc` in its xy plane and then by a `ball`.
+    """A box of `half` sides about its frame's origin, grown by a `disc` in its xy plane.
 
-    That one form covers boxes, cylinders and capsules. Methods take batches of frames, as in `kinematics`.
+    That one form covers boxes, cylinders and the arm's links. Methods take batches of frames, as in `kinematics`.
     """
 
     half: Vector = ZERO
     disc: float = 0.0
-    ball: float = 0.0
 
     @property
     def bound(self) -> float:
         """No point of it is farther from its origin."""
-        return float(np.hypot(np.hypot(*self.half[:2]) + self.disc, self.half[2])) + self.ball
+        return float(np.hypot(np.hypot(*self.half[:2]) + self.disc, self.half[2]))
 
     def extent(self, frames: Array, direction: Array) -> Array:
         """How far it reaches from its origin along the (3, m) or (3, 1) unit directions."""
         x, y, z = np.abs((frames[:3] * direction).sum(axis=1))
-        reach: Array = self.half[0] * x + self.half[1] * y + self.half[2] * z + self.ball
+        reach: Array = self.half[0] * x + self.half[1] * y + self.half[2] * z
         return reach + self.disc * np.sqrt(x * x + y * y) if self.disc else reach
 
     def nearest(self, frames: Array, points: Array) -> Array:
-        """The point of the solid, without its ball, that is nearest to each of the (3, m) points."""
+        """The point of the solid that is nearest to each of the (3, m) points."""
         local = np.einsum("aim,im->am", frames[:3], points - frames[3])
         half = np.array(self.half)[:, None]
         inside = np.minimum(np.maximum(local, -half), half)
@@ -55,7 +54,7 @@ def within(one: Solid, one_at: Array, other: Solid, other_at: Array, margin: flo
     a grazing pair that it cannot settle counts as within.
     """
     nearest = other.nearest(other_at, one_at[3])
-    close: Flags = _size(nearest - one_at[3]) <= one.bound + other.ball + margin
+    close: Flags = _size(nearest - one_at[3]) <= one.bound + margin
     undecided = np.flatnonzero(close)
     if not len(undecided):
         return close
@@ -77,7 +76,7 @@ def within(one: Solid, one_at: Array, other: Solid, other_at: Array, margin: flo
         previous, own = nearest[:, keep], one.nearest(one_at, ahead[:, keep])
         nearest = other.nearest(other_at, own)
         distance = _size(nearest - own)
-        touching = distance <= one.ball + other.ball + margin + 1e-9
+        touching = distance <= margin + 1e-9
         apart = ~touching & parted((nearest - own) / np.maximum(distance, 1e-12))
         ahead = nearest + step / (step + 3) * (nearest - previous)
     close[undecided[apart]] = False

@@ -1,4 +1,8 @@
+import os
 import re
+import subprocess
+import sys
+from contextlib import ExitStack
 
 import numpy as np
 import pytest
@@ -7,6 +11,7 @@ from mblr_ros import Operation
 from mblr_ros.cli.__main__ import main
 from mblr_ros.files.cell import cell_path, load_cell
 from mblr_ros.motion.robot import Robot
+from mblr_ros.nodes.loopback import loopback_environment, private_domain
 
 
 def teach(capsys, arguments):
@@ -29,14 +34,57 @@ def test_the_printed_section_loads(capsys, tmp_path):
     assert pasted(out, tmp_path).positions()[5] == pytest.approx([0.42, 0.03, 0.05])
 
 
-def test_joint_angles_in_degrees(capsys, tmp_path):
-    robot, arguments = Robot(load_cell("dual_robotiq")), "--degrees --head right"
+def corners(robot):
+    """Names of three cells, and the joints with which the second head is there."""
     for name, cell in (("A1", 0), ("A4", 3), ("D4", 15)):
         program = robot.program([None] * 16, [Operation(cell, "x", None)], joints=robot.rest_joints, held=[None, "x"])
-        arguments += f" --joints {name} " + " ".join(
-            f"{q:.4f}" for q in np.degrees(program.steps[0].move.positions[-1])
-        )
+        yield name, program.steps[0].move.positions[-1]
+
+
+def test_joint_angles_in_degrees(capsys, tmp_path):
+    robot, arguments = Robot(load_cell("dual_robotiq")), "--degrees --head right"
+    for name, joints in corners(robot):
+        arguments += f" --joints {name} " + " ".join(f"{angle:.4f}" for angle in np.degrees(joints))
     assert np.allclose(pasted(teach(capsys, arguments)[1], tmp_path).positions(), robot.cell.positions(), atol=2e-5)
+
+
+# Stands in for the driver: streams the joints on its last line of input, and echoes each line once they are set.
+PUBLISHER = """
+import sys, threading, rclpy
+from sensor_msgs.msg import JointState
+rclpy.init()
+node, state = rclpy.create_node("arm"), JointState(name=sys.argv[1:], position=[0.0] * 6)
+publisher = node.create_publisher(JointState, "/joint_states", 1)
+node.create_timer(0.02, lambda: publisher.publish(state))
+threading.Thread(target=rclpy.spin, args=[node], daemon=True).start()
+for line in sys.stdin:
+    state.position = [float(angle) for angle in line.split()]
+    print(line, end="", flush=True)
+"""
+
+
+def test_live_joints_are_read_on_enter(tmp_path):
+    pytest.importorskip("mblr_ros.nodes.probe")
+    robot = Robot(load_cell("dual_robotiq"))
+    command = ["-m", "mblr_ros.cli", "teach", "dual_robotiq", "--head", "right", "--live", "A1", "A4", "D4"]
+    with private_domain() as domain, ExitStack() as stack:
+        environment = os.environ | loopback_environment() | {"ROS_DOMAIN_ID": str(domain)}
+        pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+        arm, teacher = (
+            stack.enter_context(subprocess.Popen([sys.executable, *words], env=environment, text=True, **pipes))
+            for words in (["-c", PUBLISHER, *robot.cell.arm.joint_names], command)
+        )
+        stack.callback(arm.kill)
+        stack.callback(teacher.kill)
+        for name, joints in corners(robot):
+            assert any(f"head 'right' to {name}" in line for line in teacher.stderr)
+            print(*joints, file=arm.stdin, flush=True)
+            assert arm.stdout.readline()
+            print(file=teacher.stdin, flush=True)
+            assert any(line.startswith("Joints:") for line in teacher.stderr)
+        section = teacher.communicate(timeout=60)[0]
+    assert teacher.returncode == 0
+    assert np.allclose(pasted(section, tmp_path).positions(), robot.cell.positions(), atol=2e-5)
 
 
 def test_a_lattice_that_does_not_suit_the_tool_is_printed_with_a_warning(capsys):
@@ -52,6 +100,7 @@ def test_a_lattice_that_does_not_suit_the_tool_is_printed_with_a_warning(capsys)
         ("--point A1 0,3 0 0", "finite numbers"),
         ("--point A1 300 0 0", "--mm"),
         ("--joints A1 0 -90 90 0 0 0", "--degrees"),
+        ("--live A1 A2 A3", "on one line"),
         ("--head top", "choose from left, right"),
     ],
 )
