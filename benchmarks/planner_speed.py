@@ -2,7 +2,8 @@
 
     python benchmarks/planner_speed.py
 
-Times are for the whole `plan` call, with its bounds and replay. Exits 1 if a target is missed.
+Times are for the whole `plan` call, with its bounds and replay, on 15 random cases (5 for the largest).
+Exits 1 if a target is missed.
 """
 
 import math
@@ -56,12 +57,12 @@ def name(planner: str, shape: tuple[int, ...], buffers: int) -> str:
 
 
 def speed() -> bool:
-    print(f"Milliseconds over {len(SEEDS)} random cases{'median':>9}{'slowest':>9}{'target':>8}")
+    print(f"{'Milliseconds':33}{'median':>9}{'slowest':>9}{'target':>8}")
     met = True
     for planner, shape, buffers, target in SPEED:
-        times = [
-            1000 * plan(shuffled(shape, seed), Tool(buffers), planner=planner, time_limit=20).seconds for seed in SEEDS
-        ]
+        times = []
+        for seed in SEEDS if target or math.prod(shape) < 10_000 else SEEDS[:5]:
+            times.append(1000 * plan(shuffled(shape, seed), Tool(buffers), planner=planner, time_limit=20).seconds)
         median = statistics.median(times)
         met &= target is None or median <= target
         print(f"{name(planner, shape, buffers):33}{median:9.1f}{max(times):9.1f}{target or '':>8}")

@@ -43,7 +43,7 @@ def table(experiment: Experiment, rows: Sequence[Row]) -> str:
 
 
 def plot(experiment: Experiment, rows: Sequence[Row]) -> bytes:
-    figure = Figure(figsize=(10, 4.2), layout="constrained")
+    figure = Figure(figsize=(10, 4.6), layout="constrained")
     trials = len({row["seed"] for row in rows})
     summary = experiment.summary[0].upper() + experiment.summary[1:]
     figure.suptitle(f"{summary}: mean and standard error of {trials:,} trials")
@@ -74,7 +74,7 @@ def _draw(axes: Axes, panel: Panel, rows: Sequence[Row]) -> None:
     sizes = sorted({int(row["cells"]) for row in rows})
     if sizes[-1] >= 50 * sizes[0]:
         axes.set_xscale("log")
-    if panel.column == "seconds":
+    if panel.column == "processor_seconds":
         axes.set_yscale("log")
         axes.yaxis.set_major_locator(LogLocator(subs=(1, 3)))
         axes.yaxis.set_major_formatter("{x:g}")
@@ -83,4 +83,4 @@ def _draw(axes: Axes, panel: Panel, rows: Sequence[Row]) -> None:
     axes.set_xlabel("Cells")
     axes.set_title(panel.title, fontsize=11)
     axes.spines[["top", "right"]].set_visible(False)
-    axes.legend(fontsize=8, frameon=False, loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=3)
+    axes.legend(fontsize=8, frameon=False, loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=2)

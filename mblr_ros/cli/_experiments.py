@@ -3,6 +3,7 @@
 import functools
 import math
 import random
+import resource
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
@@ -48,6 +49,12 @@ class Experiment(NamedTuple):
     square: bool = False
 
 
+def _processor_seconds() -> float:
+    """With the ILP solver's. Unlike the clock, it hardly depends on what else the machine is doing."""
+    usages = map(resource.getrusage, (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+    return sum(usage.ru_utime + usage.ru_stime for usage in usages)
+
+
 def _runs(
     trial: Trial, shape: tuple[int, ...], costs: Costs, planners: tuple[str, ...], buffers: range, suffix: str = ""
 ) -> Iterator[Row]:
@@ -55,6 +62,7 @@ def _runs(
     single = plan(problem, Tool(1), costs, planner="cycle-switching")
     for planner in planners:
         for count in buffers:
+            began = _processor_seconds()
             result = plan(
                 problem,
                 Tool(count),
@@ -74,6 +82,7 @@ def _runs(
                 "share": result.cost / single.cost if single.cost else 1.0,
                 "bound_share": result.lower_bound / single.cost if single.cost else 1.0,
                 "seconds": result.seconds,
+                "processor_seconds": _processor_seconds() - began,
                 "notes": "; ".join(result.notes),
             }
 
@@ -116,7 +125,7 @@ def expected_largest_share(cells: int) -> float:
     return float(cells - chance.sum()) / cells
 
 
-_SECONDS = Panel("seconds", "Planning time (s)")
+_SECONDS = Panel("processor_seconds", "Planning time (processor seconds)")
 _TRAVEL = "Travel as a share of one buffer's"
 _COST = "Cost as a share of one buffer's"
 

@@ -5,6 +5,9 @@ from numbers import Integral, Real
 
 from mblr_ros.model.errors import BadInput, quoted
 
+# Costs and coordinates are multiplied and squared, which must not overflow.
+LARGEST = 1e50
+
 
 def whole_number(name: str, value: object, lowest: int, highest: int | None = None) -> int:
     if isinstance(value, Integral) and not isinstance(value, bool):

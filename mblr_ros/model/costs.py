@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from mblr_ros.model.checks import non_negative
+from mblr_ros.model.checks import LARGEST, non_negative
 from mblr_ros.model.errors import BadInput
 
 
@@ -56,7 +56,10 @@ class Costs:
 
 
 def _weight(name: str, value: object, default: float) -> float:
-    return default if value is None else non_negative(name, value)
+    weight = default if value is None else non_negative(name, value)
+    if weight > LARGEST:
+        raise BadInput(f"{name} must be at most {LARGEST:g}, not {weight:g}")
+    return weight
 
 
 def _table(name: str, values: ArrayLike) -> NDArray[np.float64]:
@@ -68,5 +71,7 @@ def _table(name: str, values: ArrayLike) -> NDArray[np.float64]:
         raise BadInput(f"{name} must be square, with a row and a column for each cell")
     if not np.isfinite(table).all() or (table < 0).any():
         raise BadInput(f"{name} must hold finite numbers of at least 0")
+    if (table > LARGEST).any():
+        raise BadInput(f"{name} must hold numbers of at most {LARGEST:g}")
     table.setflags(write=False)
     return table

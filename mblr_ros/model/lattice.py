@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from mblr_ros.model.checks import whole_number
+from mblr_ros.model.checks import LARGEST, whole_number
 from mblr_ros.model.errors import BadInput, quoted
 
 MAX_CELLS = 100_000
@@ -53,8 +53,8 @@ def as_positions(positions: ArrayLike, cells: int) -> NDArray[np.float64]:
         points = points[:, None]
     if points.ndim != 2 or len(points) != cells or not 1 <= points.shape[1] <= MAX_DIMENSIONS:
         raise BadInput(f"positions must give 1 to {MAX_DIMENSIONS} coordinates for each of the {cells} cells")
-    if not np.isfinite(points).all():
-        raise BadInput("positions must be finite")
+    if not (np.abs(points) <= LARGEST).all():
+        raise BadInput(f"positions must be finite, and within {LARGEST:g} of 0")
     return points
 
 

@@ -32,13 +32,16 @@ def _plan(
     """One plan, or none if there is no time to start on it."""
     tours: list[Tour] = []
     owners = []
-    for group in groups:
-        if request.should_stop():
+    for done, group in enumerate(groups):
+        buffer_tours = _buffer_tours(request, moves, group, buffers, notes)
+        if buffer_tours is None:
             notes.append("stopped early, so some cycles are solved with one buffer")
-            if not tours:
+            if not done:
                 return []
-            buffers = 1
-        tour, owner = merge(request, moves, _buffer_tours(request, moves, group, buffers, notes), notes)
+            tours.append(switching_tour(moves, [cycle for later in groups[done:] for cycle in later]))
+            owners.append([0] * len(tours[-1]))
+            break
+        tour, owner = merge(request, moves, buffer_tours, notes)
         tours.append(tour)
         owners.append(owner)
     if len(groups) == 1:
@@ -48,12 +51,15 @@ def _plan(
 
 def _buffer_tours(
     request: Request, moves: Moves, cycles: Sequence[Cycle], buffers: int, notes: list[str]
-) -> list[Tour]:
-    """A tour for each buffer that has work. The lead, if any, is the first job, which `assign` gives to buffer 0."""
+) -> list[Tour] | None:
+    """A tour for each buffer that has work, or None if stopped."""
+    # The lead, if any, is the first job, which `assign` gives to buffer 0.
     chains = [moves.lead, *moves.chains] if moves.lead else moves.chains
     loads = [*map(len, chains), *(len(cycle) + 1 for cycle in cycles)]
     tours = []
     for jobs in assign(loads, buffers, request, notes):
+        if request.should_stop():
+            return None
         own_chains = [chains[job] for job in jobs if job < len(chains)]
         own_cycles = [cycles[job - len(chains)] for job in jobs if job >= len(chains)]
         lead = own_chains.pop(0) if moves.lead and jobs[0] == 0 else []

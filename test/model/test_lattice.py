@@ -32,7 +32,7 @@ def test_a_grid_is_row_major_with_unit_pitch():
     assert grid_positions((2, 3)).tolist() == [[0, 0], [0, 1], [0, 2], [1, 0], [1, 1], [1, 2]]
 
 
-@pytest.mark.parametrize("positions", [[0], [[0, 0], [1]], [[0] * 4] * 2, [0, float("nan")], ["a", "b"]])
+@pytest.mark.parametrize("positions", [[0], [[0, 0], [1]], [[0] * 4] * 2, [0, float("nan")], [0, -1e300], ["a", "b"]])
 def test_bad_positions_are_refused(positions):
     with pytest.raises(BadInput, match="positions must"):
         as_positions(positions, 2)

@@ -28,13 +28,13 @@ def test_any_weight_makes_the_objective_weighted_but_a_table_does_not():
 
 
 @pytest.mark.parametrize("name", ["operation", "travel", "pick", "put", "head_change"])
-@pytest.mark.parametrize("weight", [-1, math.inf, math.nan, "1", pytest.param(10**400, id="huge")])
+@pytest.mark.parametrize("weight", [-1, math.inf, math.nan, 1e300, "1", pytest.param(10**400, id="huge")])
 def test_a_bad_weight_is_named(name, weight):
     with pytest.raises(BadInput, match=name.replace("_", " ")):
         Costs(**{name: weight})
 
 
-@pytest.mark.parametrize("table", [[[0, 1]], [[0, 1], [1]], [[-1]], [[math.nan]], [["a"]], [[10**400]]])
+@pytest.mark.parametrize("table", [[[0, 1]], [[0, 1], [1]], [[-1]], [[math.nan]], [[1e300]], [["a"]], [[10**400]]])
 def test_a_bad_table_is_refused(table):
     with pytest.raises(BadInput, match="the cost table must"):
         Costs(table=table)

@@ -6,6 +6,7 @@ import pytest
 from support.problems import from_cycle_sizes, random_case, request_for, shuffled
 
 from mblr_ros import IllegalPlan, Problem, Tool, plan, replay
+from mblr_ros.planners import dp
 from mblr_ros.planners.parts import merging
 from mblr_ros.planners.parts.moves import Moves
 
@@ -88,6 +89,17 @@ def test_cycle_groups_are_joined_legally(tool):
         result = plan(problem, tool, planner="dp", time_limit=0.15)
         assert len(result.operations) == 30
         assert result.travel <= plan(problem, planner="cycle-switching").travel
+
+
+def test_stopped_between_groups_it_solves_the_rest_with_one_buffer(monkeypatch):
+    block = from_cycle_sizes([4, 3], 1).start
+    problem = Problem([f"{number}-{label}" for number, label in itertools.product(range(4), block)])
+    whole, single = (plan(problem, Tool(buffers), planner="dp", time_limit=60) for buffers in (2, 1))
+    cancel = threading.Event()
+    monkeypatch.setattr(dp, "merge", lambda *arguments: (merging.merge(*arguments), cancel.set())[0])
+    stopped = plan(problem, Tool(2), planner="dp", time_limit=60, cancel=cancel)
+    assert whole.travel < stopped.travel < single.travel
+    assert stopped.notes == ("stopped early, so some cycles are solved with one buffer",)
 
 
 def test_groups_cost_what_they_cost_alone_and_the_way_between():
