@@ -21,7 +21,6 @@ from mblr_ros.view.live_shapes import Group, placement
 from mblr_ros.view.text import harmless
 
 _LINKS = 6
-_TROUBLE = ("fault", "error", "fail", "abort", "stop", "unknown")
 
 
 def _start_server(port: int) -> Any:
@@ -129,8 +128,8 @@ class LiveView:
                 self._route.show(scene.route_primitives(self._cell, route))
 
     def show_status(self, state: str, completed: int, total: int, message: str) -> None:
-        """A state whose name speaks of a fault, an error or a stop is shown in red."""
-        colour = colours.FAULT if any(word in state.lower() for word in _TROUBLE) else colours.INK
+        """`message` says what went wrong, if anything did."""
+        colour = colours.FAULT if message else colours.INK
         progress = f": {completed} of {total} operations" if total else ""
         with self._lock:
             if not self._closed:

@@ -9,11 +9,14 @@ from mblr_ros.files.scan import Hints
 from mblr_ros.files.tables import words
 from mblr_ros.files.tables.rows import Contents, Entry, Row
 from mblr_ros.model.errors import BadInput, quoted
+from mblr_ros.model.lattice import MAX_CELLS
 
 _AS_LABELS = "pass --layout bare if all of it is labels"
 
 
 def read_bare(rows: Sequence[Row], hints: Hints) -> Contents:
+    if sum(len(row.fields) for row in rows) > 2 * MAX_CELLS:
+        raise BadInput(f"the table has no headings, and more fields than the limit of {MAX_CELLS:,} cells")
     body = [row for row in rows if not words.is_comment(row.text)]
     notes: list[str] = []
     if hints.layout != "bare":

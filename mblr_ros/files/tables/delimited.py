@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from mblr_ros.files.tables import words
 from mblr_ros.files.tables.rows import MAX_FIELDS, MAX_LINES, TOO_MANY, Row
 from mblr_ros.model.errors import BadInput
+from mblr_ros.model.lattice import MAX_CELLS
 
 SEPARATORS = {
     "semicolon": ";",
@@ -35,19 +36,22 @@ def trimmed(text: str) -> str:
 
 
 def split_rows(text: str, suffix: str, separator: str | None) -> list[Row]:
-    if text.count("\n") > MAX_LINES or max(map(text.count, ";\t,|")) > MAX_FIELDS:
+    if text.count("\n") > MAX_LINES:
         raise BadInput(TOO_MANY)
     declared = re.match(r'"?sep=(.)"?[;,\t ]*\n', text, re.IGNORECASE)
     if declared:
         text = "#" + text[declared.end() - 1 :]
     mark = SEPARATORS[separator] if separator else declared[1] if declared else _detect(text, suffix)
-    if mark == " " and len(text.split(maxsplit=MAX_FIELDS)) > MAX_FIELDS:
+    lines = text.split("\n")
+    widths = [len(line.split(None if mark == " " else mark, MAX_FIELDS)) for line in lines]
+    if sum(widths) > MAX_FIELDS:
         raise BadInput(TOO_MANY)
+    if max(widths) > MAX_CELLS + 1:
+        raise BadInput(f"line {widths.index(max(widths)) + 1} has more fields than the limit of {MAX_CELLS:,} cells")
     rows = list(_rows(text, mark))
     if mark != " " and rows.pop().fields != [_END]:
         opened = rows[-1].line + 1 if rows else 1
         raise BadInput(f"line {opened}: a quotation mark opens and never closes")
-    lines = text.split("\n")
     return [row for row in rows if not (_is_ruler(lines[row.line - 1], mark))]
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from itertools import groupby
 
 from mblr_ros.files.tables import words
-from mblr_ros.files.tables.rows import Contents, Entry, Row
+from mblr_ros.files.tables.rows import TITLE_LINES, Contents, Entry, Row
 from mblr_ros.model.errors import BadInput, quoted
 
 _Reader = Callable[[str], int | None]
@@ -32,6 +32,8 @@ def read_grids(rows: Sequence[Row]) -> Contents | None:
     notes: dict[str, None] = {}
     heading = Row(0, [])
     for index, row in enumerate(filled):
+        if index > TITLE_LINES and not grids:
+            return None
         is_body = any(_side(grid, row) is not None for grid in current)
         if not is_body and (found := _headed(row, filled[index + 1 : index + 3])):
             current, heading = found, row

@@ -6,11 +6,10 @@ from dataclasses import dataclass
 
 from mblr_ros.files.scan import Hints
 from mblr_ros.files.tables import words
-from mblr_ros.files.tables.rows import Row
+from mblr_ros.files.tables.rows import TITLE_LINES, Row
 from mblr_ros.files.tables.words import Position
 from mblr_ros.model.errors import BadInput
 
-TITLE_LINES = 100
 _USUAL_ROWS = 16
 
 

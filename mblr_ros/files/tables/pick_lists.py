@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from mblr_ros.files.source import checked_text, naming, western
 from mblr_ros.files.tables import words
-from mblr_ros.files.tables.keys import TITLE_LINES, Key, body_rows, named_key
-from mblr_ros.files.tables.rows import Row
+from mblr_ros.files.tables.keys import Key, body_rows, named_key
+from mblr_ros.files.tables.rows import TITLE_LINES, Row
 from mblr_ros.files.tables.words import Position
 from mblr_ros.model.errors import BadInput
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 MAX_FIELDS = 2_000_000
 MAX_LINES = 250_000
+TITLE_LINES = 100
 TOO_MANY = f"the table is larger than the limit of {MAX_LINES:,} lines or {MAX_FIELDS:,} fields"
 
 
