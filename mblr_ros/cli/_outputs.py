@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from mblr_ros.files.output import check_targets, write_whole
+from mblr_ros.files.worklist import csv_text
 from mblr_ros.model.errors import BadInput
 from mblr_ros.model.plan import Plan
 from mblr_ros.model.problem import Problem
@@ -14,10 +15,15 @@ IMAGE_SUFFIXES = (".png", ".svg", ".pdf")
 MAX_PICTURE_CELLS = 10_000
 
 
-def show(text: str, end: str = "\n") -> None:
+def show(text: str) -> None:
     """Print, spelling out what the terminal's encoding lacks."""
     encoding = sys.stdout.encoding or "utf-8"
-    print(text.encode(encoding, "backslashreplace").decode(encoding), end=end)
+    print(text.encode(encoding, "backslashreplace").decode(encoding))
+
+
+def show_csv(rows: Iterable[Sequence[object]]) -> None:
+    """Always in UTF-8, since programs read it and labels must not change."""
+    sys.stdout.buffer.write(csv_text(rows).encode())
 
 
 def add_picture_option(parser: argparse.ArgumentParser) -> None:

@@ -7,11 +7,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from mblr_ros.cli._inputs import START_HELP, add_reading_options, read_problem_and_costs
-from mblr_ros.cli._outputs import IMAGE_SUFFIXES, show
+from mblr_ros.cli._outputs import IMAGE_SUFFIXES, show, show_csv
 from mblr_ros.cli._planning import add_cost_options, add_search_options, chosen_costs, search_settings
 from mblr_ros.files.cell import load_cell
 from mblr_ros.files.output import check_targets, write_whole
-from mblr_ros.files.worklist import csv_text
 from mblr_ros.model.costs import Costs
 from mblr_ros.model.errors import BadInput, MblrError, quoted
 from mblr_ros.model.problem import Problem
@@ -75,7 +74,7 @@ def run(options: argparse.Namespace) -> int:
     for path in options.picture:
         write_whole(path, comparison_picture(trials, path.suffix[1:].lower()))
     if options.csv:
-        show(csv_text([Trial._fields, *trials]), end="")
+        show_csv([Trial._fields, *trials])
     else:
         show(json.dumps([trial._asdict() for trial in trials]) if options.json else comparison_text(trials, costs))
     return 0

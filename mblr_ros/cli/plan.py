@@ -5,11 +5,11 @@ from collections.abc import Callable
 from pathlib import Path
 
 from mblr_ros.cli._inputs import START_HELP, add_reading_options, read_problem_and_costs
-from mblr_ros.cli._outputs import add_picture_option, check_pictures, save_pictures, show
+from mblr_ros.cli._outputs import add_picture_option, check_pictures, save_pictures, show, show_csv
 from mblr_ros.cli._planning import add_cost_options, add_search_options, chosen_costs, search_settings
 from mblr_ros.files.output import check_targets, write_whole
 from mblr_ros.files.plan_file import plan_json
-from mblr_ros.files.worklist import csv_bytes, csv_text, worklist, xlsx_bytes
+from mblr_ros.files.worklist import csv_bytes, worklist, xlsx_bytes
 from mblr_ros.model.plan import Plan
 from mblr_ros.model.tool import Tool
 from mblr_ros.planners.solve import DEFAULT_PLANNER, PLANNERS, plan
@@ -52,7 +52,7 @@ def run(options: argparse.Namespace) -> int:
         write_whole(path, _WRITERS[path.suffix.lower()](result))
     save_pictures(options.picture, result)
     if options.csv:
-        show(csv_text(worklist(result)), end="")
+        show_csv(worklist(result))
     else:
         show(plan_json(result) if options.json else plan_text(result))
     return 0
