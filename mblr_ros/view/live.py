@@ -71,8 +71,8 @@ class LiveView:
             group.show(scene.link_primitives(cell, link))
         # From before the last row, where the rack reads as on paper, and low enough to see under the tool.
         points, frame = cell.positions(), cell.lattice.pose
-        middle, distance = points.mean(axis=0), 0.9 + 1.5 * float(np.ptp(points, axis=0).max())
-        toward_viewer = frame[:3, :3] @ (-0.45, 0.7 if cell.lattice.mirrored else -0.7, 0.58)
+        middle, distance = points.mean(axis=0), 1.0 + 1.5 * float(np.ptp(points, axis=0).max())
+        toward_viewer = frame[:3, :3] @ (0.3, 0.7 if cell.lattice.mirrored else -0.7, 0.6)
         self._server.initial_camera.fov = math.radians(40)
         self._server.initial_camera.look_at = middle + 0.17 * frame[:3, 2]
         self._server.initial_camera.position = middle + distance * toward_viewer

@@ -171,12 +171,10 @@ def _body_colour(body: Body) -> str:
 
 
 def _solid(name: str, body: Body, colour: str) -> Iterator[Primitive]:
-    solid, rgba = body.solid, _rgba(colour)
-    x, y, z = (2 * abs(half) for half in solid.half)
-    if solid.ball:  # a capsule along x, whose ends lie inside the joints
-        lying = body.offset @ pose(rpy=(0, np.pi / 2, 0))
-        yield Primitive(name, "cylinder", lying, (2 * solid.ball, 2 * solid.ball, x), rgba)
-    elif solid.disc:
-        yield Primitive(name, "cylinder", body.offset, (2 * solid.disc, 2 * solid.disc, z), rgba)
-    else:
-        yield Primitive(name, "box", body.offset, (x, y, z), rgba)
+    """A box, a cylinder, or a cylinder swept along x: one at each end and a box between."""
+    (x, y, z), width, rgba = (2 * half for half in body.solid.half), 2 * body.solid.disc, _rgba(colour)
+    if x:
+        yield Primitive(name, "box", body.offset, (x, y + width, z), rgba)
+    ends = {f"{name}_from": -x / 2, f"{name}_to": x / 2} if x else {name: 0.0}
+    for end, along in ends.items() if width else ():
+        yield Primitive(end, "cylinder", body.offset @ pose((along, 0, 0)), (width, width, z), rgba)

@@ -5,6 +5,7 @@ import pytest
 from support.files import shuffled
 
 from mblr_ros.files.cell import SHIPPED_CELLS, load_cell
+from mblr_ros.motion.bodies import bodies
 from mblr_ros.motion.robot import Robot
 from mblr_ros.motion.scene import Obstacle
 from mblr_ros.view import scene
@@ -28,6 +29,26 @@ def test_a_held_object_hovers_right_over_its_place(name):
     assert standing.pose[2, 3] + standing.size[2] / 2 == pytest.approx(
         cell.positions()[rest, 2] + cell.objects.grip_depth
     )
+
+
+def reach(pose, half, disc, directions):
+    local = np.abs(directions @ pose[:3, :3])
+    return directions @ pose[:3, 3] + local @ half + disc * np.hypot(*local.T[:2])
+
+
+@pytest.mark.parametrize("name", SHIPPED_CELLS)
+@pytest.mark.parametrize("link", range(6))
+def test_a_link_is_drawn_as_large_as_its_solids(name, link):
+    cell, directions = load_cell(name), np.random.default_rng(0).normal(size=(100, 3))
+    solids = [(body.offset, body.solid.half, body.solid.disc) for body in bodies(cell) if body.link == link]
+    shapes = [shape for shape in scene.link_primitives(cell, link, "xyz") if shape.kind != "text"]
+    drawn = [
+        (shape.pose, np.divide(shape.size, 2), 0)
+        if shape.kind == "box"
+        else (shape.pose, (0, 0, shape.size[2] / 2), shape.size[0] / 2)
+        for shape in shapes
+    ]
+    assert np.allclose(*(np.max([reach(*part, directions) for part in parts], axis=0) for parts in (solids, drawn)))
 
 
 def test_empty_and_unread_cells():
