@@ -22,7 +22,7 @@ demo: setup
 	@$(BIN)/mblr demo $(ARGS)
 
 test: lint
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses 3 --dist loadscope $(ARGS)
 
 lint: setup $(VENV)/.test-tools
 	$(BIN)/ruff check .

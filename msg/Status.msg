@@ -12,6 +12,9 @@ string instance
 
 string state
 
+# Of the lattice that this executor serves.
+uint32[] shape
+
 # Operations of the present or the last plan.
 uint32 completed
 uint32 total

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from mblr_ros.nodes.publisher import ArrangementPublisher
 
 _DISCOVERY_SECONDS = 10.0
+_SHAPE_SECONDS = 2.0
 _POLL_SECONDS = 0.5
 
 
@@ -31,18 +32,28 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     interrupt_once()
     require_ros()
-    scan = None if options.watch else read_arrangement(options.file, options)
+    if not options.watch and _version(options.file) is None:
+        raise BadInput(f"{options.file}: there is no such file")
     from mblr_ros.nodes.publisher import ArrangementPublisher
 
     with ArrangementPublisher(options.namespace) as publisher:
-        if scan is None:
+        if options.watch:
             with suppress(KeyboardInterrupt):
                 _watch(publisher, options)
         elif publisher.await_listeners(_DISCOVERY_SECONDS):
-            _publish(publisher, scan, options.file)
+            _publish(publisher, _read(publisher, options), options.file)
         else:
             raise MblrError(f"no planner and executor listen in {publisher.namespace}; start them, or use --watch")
     return 0
+
+
+def _read(publisher: "ArrangementPublisher", options: argparse.Namespace) -> Scan:
+    """A list that leaves out its empty cells takes its shape from the running cell, which may refuse another."""
+    shape = publisher.lattice_shape(_SHAPE_SECONDS)
+    scan = read_arrangement(options.file, options, shape)
+    if shape and (1, 1, *scan.shape)[-3:] != (1, 1, *shape)[-3:]:
+        raise BadInput(f"{options.file} is {shape_text(scan.shape)}, but the cell's lattice is {shape_text(shape)}")
+    return scan
 
 
 def _publish(publisher: "ArrangementPublisher", scan: Scan, path: Path) -> None:
@@ -61,7 +72,7 @@ def _watch(publisher: "ArrangementPublisher", options: argparse.Namespace) -> No
         if version is not None and version == previous and version != published:
             published = version
             try:
-                scan = read_arrangement(options.file, options)
+                scan = _read(publisher, options)
                 if _version(options.file) == version:
                     _publish(publisher, scan, options.file)
             except BadInput as error:

@@ -46,7 +46,7 @@ def run(options: argparse.Namespace) -> int:
 def _problem(client: "Client", options: argparse.Namespace) -> Problem:
     """A pick list, or a goal that names only some cells, is read against what the camera sees."""
     frame, status = client.arrangement(), client.status()
-    shape, unread = list(frame.shape) or [len(frame.labels)], list(frame.unread)
+    shape, unread = list(status.shape), list(frame.unread)
     labels = [None if cell in unread else label for cell, label in enumerate(frame.labels)]
     if unread and options.unread is None:
         raise BadInput(

@@ -12,9 +12,8 @@ from mblr_ros.model.labels import Label
 class UnseenWork(Fault):
     """The camera still shows a cell as it was before the arm changed it: one of the two is wrong."""
 
-    def __init__(self, cell: int, message: str) -> None:
+    def __init__(self, message: str) -> None:
         super().__init__(Code.CAMERA_FAULT, message)
-        self.cell = cell
 
 
 @dataclass
@@ -103,7 +102,7 @@ class Lookout:
             del self._unconfirmed[cell]
         elif lasting and reading.time - change.time > self._camera.timeout:
             name = self._perception.names([cell])
-            raise UnseenWork(cell, f"the camera still sees {content(reading.label)} in {name} after the arm changed it")
+            raise UnseenWork(f"the camera still sees {content(reading.label)} in {name} after the arm changed it")
 
     def _differing_frames(self, cell: int) -> int:
         reading, change = self._perception.readings[cell], self._unconfirmed.get(cell)

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -134,14 +135,22 @@ class Runner:
                 self._move(program.finish, None, None)
             verified = not order.dry_run and lookout.verify(rig.control.check)
         except Exception as error:
-            if isinstance(error, UnseenWork):
-                self.heads.doubt_sensorless()
-            fault = as_fault(error)
+            fault = self._last_look(as_fault(error))
             self._account.end_job(fault.code, str(fault))
-            raise
+            raise fault from fault.__cause__
         self._account.end_job(Code.SUCCESS, "")
         self._account.flush()
         return verified
+
+    def _last_look(self, fault: Fault) -> Fault:
+        """The account must be true of the stopped arm, and an object may have fallen as it stopped."""
+        with suppress(Fault):  # a silent gripper adds nothing
+            if isinstance(fault, UnseenWork):
+                self.heads.doubt_sensorless()
+            while (head := self.heads.find_dropped()) is not None:
+                lost = self.heads.dropped(head, self._whereabouts(head, None))
+                fault = Fault(lost.code, f"{fault}; and {lost}")
+        return fault
 
     def _confirm_start(self, problem: Problem, dry_run: bool) -> View:
         held = [label for label in self._account.held if label is not None]

@@ -45,7 +45,15 @@ class Ending(NamedTuple):
     error_string: str = ""
 
 
-@dataclass
+class Stretch(NamedTuple):
+    """What the arm does for a while, a row for each sample."""
+
+    positions: Array
+    velocities: Array
+    accelerations: Array
+
+
+@dataclass(eq=False)
 class Run:
     """An accepted goal. `brakes` marks one that took over a moving arm."""
 
@@ -57,13 +65,10 @@ class Run:
     time: float = 0.0
     ending: Ending | None = None
 
-
-class Stretch(NamedTuple):
-    """What the arm did during one advance, a row for each sample."""
-
-    positions: Array
-    velocities: Array
-    accelerations: Array
+    def whole(self) -> Stretch:
+        """The trajectory at full speed, in at most 10,000 samples."""
+        samples = min(math.ceil(self.spline.duration / _SAMPLE_PERIOD), 10_000) + 1
+        return Stretch(*self.spline.sample(np.linspace(0, self.spline.duration, max(samples, 2))))
 
 
 class Controller:

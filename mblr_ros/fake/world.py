@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mblr_ros.fake.controller import PATH_TOLERANCE_VIOLATED, Controller, Ending
+from mblr_ros.fake.controller import PATH_TOLERANCE_VIOLATED, Controller, Ending, Run, Stretch
 from mblr_ros.fake.heads import fake_head
 from mblr_ros.fake.limits import broken_limit
 from mblr_ros.model.errors import BadInput, quoted
@@ -42,6 +42,8 @@ class World:
         self.slider = 1.0
         self.slips = 0
         self.next_commanded_falls_silent = False
+        self._previewed: object = None
+        self._harmless = False
         self.restock(labels)
 
     def restock(self, labels: Sequence[Label]) -> None:
@@ -93,13 +95,23 @@ class World:
     def _move_arm(self, seconds: float) -> None:
         run = self.controller.run
         stretch = self.controller.advance(seconds)
-        if run and stretch:
-            occupied, loaded = ([label is not None for label in labels] for labels in (self.labels, self.held))
-            what = broken_limit(self.robot, stretch, run.brakes) or self.robot.collision(
-                stretch.positions, occupied, loaded
-            )
-            if what:
-                self.violate(what)
+        if run is None or stretch is None:
+            return
+        scene = run, [label is not None for label in self.labels], [label is not None for label in self.held]
+        if scene != self._previewed:
+            # One look at the whole trajectory is much quicker than one for each tick, and nearly always finds nothing.
+            self._previewed, self._harmless = scene, not self._harm(run.whole(), *scene)
+            if what := broken_limit(self.robot, stretch, run.brakes):  # a step at the start is not in the preview
+                return self.violate(what)
+        if not self._harmless and (what := self._harm(stretch, *scene)):
+            self.violate(what)
+
+    def _harm(self, stretch: Stretch, run: Run, occupied: list[bool], loaded: list[bool]) -> str:
+        return (
+            broken_limit(self.robot, stretch, run.brakes)
+            or self.robot.collision(stretch.positions, occupied, loaded)
+            or ""
+        )
 
 
 def _first_pose(robot: Robot) -> Array:

@@ -27,6 +27,7 @@ from mblr_ros.nodes.driver_names import DriverNames
 from mblr_ros.nodes.drivers.grippers import grippers_of
 from mblr_ros.nodes.drivers.link import Link
 from mblr_ros.nodes.drivers.ur_arm import UrArm
+from mblr_ros.nodes.executor_link import EXECUTOR_ANSWERING
 from mblr_ros.nodes.executor_settings import executor_parameters, journal_path
 from mblr_ros.nodes.plumbing.health import ERROR, OK, WARN, Finding, Health
 from mblr_ros.nodes.plumbing.parameters import cell_of
@@ -171,7 +172,8 @@ class ExecutorNode(CellNode):
             return response
 
         if self._worker.busy:
-            return reply(GetAccount.Response(error_code=int(Code.BUSY), error_message=_BUSY))
+            why = _BUSY if self._goal else EXECUTOR_ANSWERING
+            return reply(GetAccount.Response(error_code=int(Code.BUSY), error_message=why))
         self._start(account, reply)
 
     def _serve_declaration(self, request: Any, reply: Callable[[Any], None]) -> None:
@@ -198,6 +200,7 @@ class ExecutorNode(CellNode):
         waits = self._control.paused and self._state == Status.IDLE
         status = Status(instance=self._instance, state=Status.PAUSED if waits else self._state, heads=self._heads)
         status.header.stamp = self.get_clock().now().to_msg()
+        status.shape = list(self._cell.lattice.shape)
         status.completed, status.total = progress.completed, progress.total
         status.held, status.unknown = strings(progress.held), list(progress.unknown)
         status.error_code, status.error_message = int(fault.code if fault else Code.SUCCESS), str(fault or "")

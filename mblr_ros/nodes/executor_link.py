@@ -23,6 +23,8 @@ from mblr_ros.nodes.plumbing.process import CellNode
 from mblr_ros.nodes.plumbing.qos import LATCHED, RELIABLE
 from mblr_ros.srv import GetAccount
 
+EXECUTOR_ANSWERING = "the executor is busy with another request"
+
 _START_UP_SECONDS = 10.0
 
 
@@ -58,9 +60,16 @@ class ExecutorLink:
             self._control.check()
             self._check_link()
 
-        response = call(self._node, self._clock, self._get_account, request, 60.0, watch)
-        if response is None:
-            raise Fault(Code.LINK_LOST, "the executor node does not answer")
+        def ask() -> Any:
+            if (response := call(self._node, self._clock, self._get_account, request, 60.0, watch)) is None:
+                raise Fault(Code.LINK_LOST, "the executor node does not answer")
+            return response
+
+        response, deadline = ask(), self._clock.now() + _START_UP_SECONDS
+        # With no job running, it is still answering an earlier question, such as a cancelled job's.
+        while response.error_message == EXECUTOR_ANSWERING and self._clock.now() < deadline:
+            self._clock.until(lambda: False, 0.05, watch)
+            response = ask()
         if response.error_code:
             raise Fault(Code(response.error_code), response.error_message)
         lattice = view_from("the account", response.lattice, self._shape) if response.lattice.labels else None

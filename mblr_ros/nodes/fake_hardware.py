@@ -50,6 +50,7 @@ _SETTINGS = (
     Setting("seed", 0, "Seeds the faults.", _whole, fixed=True),
     Setting("slider", 100.0, "The pendant's speed slider, in percent.", _slider),
     Setting("mock", False, "Act as the UR driver's mock hardware: start upright, and publish no safety.", flag, True),
+    Setting("camera", True, "Publish arrangements. Switch it off to feed the topic from elsewhere.", flag, fixed=True),
     Setting("driver_namespace", "fake", "Where the drivers' interfaces are.", text, fixed=True),
     Setting("loopback_modbus_port", 0, "The port of 127.0.0.1 for Modbus grippers.", _whole, fixed=True),
 )
@@ -111,7 +112,8 @@ class FakeHardwareNode(CellNode):
         if seconds - self._frame_at < _FRAME_PERIOD:
             return False
         self._frame_at = seconds
-        if not camera.silent and (self._report_due or self._cell.camera.reports != "once"):
+        due = self._report_due or self._cell.camera.reports != "once"
+        if due and self._settings["camera"] and not camera.silent:
             message = arrangement_message(self._cell.lattice.shape, *camera.frame())
             message.header.stamp = self.get_clock().now().to_msg()
             self._camera.publish(message)

@@ -6,17 +6,21 @@ from rclpy.duration import Duration
 
 from mblr_ros.model.labels import Label
 from mblr_ros.msg import LatticeArrangement
-from mblr_ros.nodes.connection import Connection
+from mblr_ros.nodes.client import Client
 from mblr_ros.nodes.conversions import arrangement_message
 from mblr_ros.nodes.plumbing.qos import LATCHED
 
 _LISTENING_NODES = ("planner", "executor")
 
 
-class ArrangementPublisher(Connection):
+class ArrangementPublisher(Client):
     def __init__(self, namespace: str) -> None:
         super().__init__(namespace)
         self._publisher = self._node.create_publisher(LatticeArrangement, "arrangement", LATCHED)
+
+    def lattice_shape(self, timeout: float) -> tuple[int, ...] | None:
+        """The running cell's, if one runs."""
+        return tuple(self._heard["status"].shape) if self._clock.until(lambda: self._heard, timeout) else None
 
     def await_listeners(self, timeout: float) -> bool:
         """Whether the planner and the executor both listen, on every one of their subscriptions."""

@@ -1,5 +1,6 @@
 """Servers that answer later, so that the one spinning thread is never held up."""
 
+import ctypes
 import threading
 from collections.abc import Callable
 from typing import Any
@@ -84,6 +85,13 @@ class Worker:
             finally:
                 self.busy = False
             then(result)
+            _return_free_memory()
 
         self.busy = True
         threading.Thread(target=work, daemon=True).start()
+
+
+def _return_free_memory() -> None:
+    """glibc keeps what each search thread has freed, so a node would stay as large as its largest jobs together."""
+    if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
+        trim(0)

@@ -1,0 +1,130 @@
+import errno
+import os
+
+import pytest
+
+from mblr_ros.execution.account import Account, Handover
+from mblr_ros.execution.codes import Code, Fault
+from mblr_ros.execution.journal import Journal
+from mblr_ros.execution.perception import View
+
+HEADS = ["left", "right"]
+LABEL = 'a\n"=\u2028é'
+
+# Journals of format 1 must open in every later release.
+FORMAT_1 = """\
+{"journal": "mblr", "format": 1}
+{"event": "job", "time": "2026-12-21T16:00:00.000+00:00", "held": {"left": null, "right": "x"}, \
+"shape": [3], "labels": ["b", "a", null], "unread": [], "report": ""}
+{"event": "gripping", "time": "2026-12-21T16:00:01.000+00:00", "head": "left", "label": "b", "cell": 0, \
+"cell_name": "A1", "report": "k"}
+{"event": "gripped", "time": "2026-12-21T16:00:01.300+00:00", "head": "left", "label": "b", "cell": 0, \
+"cell_name": "A1"}
+{"event": "releasing", "time": "2026-12-21T16:00:02.000+00:00", "head": "right", "label": "x", "cell": 0, \
+"cell_name": "A1"}
+"""
+
+
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "journal.jsonl"
+
+
+def opened(path, heads=HEADS):
+    journal = Journal(path)
+    try:
+        return Account(journal, heads, (3,)), journal
+    except Fault:
+        journal.close()
+        raise
+
+
+def state(account):
+    return list(account.held), account.pending
+
+
+def test_format_1_opens(path):
+    path.write_text(FORMAT_1)
+    account, _ = opened(path)
+    assert state(account) == (["b", "x"], Handover(1, 0, "x", False))
+    assert account.interrupted
+    account.finish(True)
+    assert account.overtaken == ("k", View(("x", "a", None)))
+
+
+def test_a_journal_cut_at_any_byte_gives_the_last_whole_record_and_can_be_continued(path):
+    account, journal = opened(path)
+    states = {0: state(account)}
+    for step in (
+        lambda: account.begin_job(View((LABEL, "b", None)), ""),
+        lambda: account.begin(Handover(1, 0, LABEL, True), ""),
+        lambda: account.finish(True),
+        lambda: account.begin(Handover(1, 2, LABEL, False), ""),
+        lambda: account.finish(True),
+    ):
+        step()
+        states[path.stat().st_size] = state(account)
+    journal.close()
+    whole = path.read_bytes()
+    for size in range(0, len(whole) + 1, 3):
+        path.write_bytes(whole[:size])
+        account, journal = opened(path)
+        assert state(account) == states[max(end for end in states if end <= size)]
+        account.declare(0, "later")
+        journal.close()
+        account, journal = opened(path)
+        assert account.held[0] == "later"
+        journal.close()
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("name,barcode\nA1,007\n", "not a journal"),
+        ("precious", "not a journal"),
+        ('{"journal": "mblr", "format": 2}\n', "format 2"),
+        (FORMAT_1.replace('"gripped"', '"gripped'), "line 4"),
+        (FORMAT_1.replace('"gripped"', '"juggled"'), "line 4"),
+        (FORMAT_1.replace('"right"', '"third"'), "'third'"),
+    ],
+)
+def test_a_file_that_cannot_be_trusted_is_refused_and_left_as_it_is(path, content, cause):
+    path.write_text(content)
+    with pytest.raises(Fault, match=cause):
+        opened(path)
+    assert path.read_text() == content
+
+
+def test_a_journal_that_an_editor_has_saved_still_opens(path):
+    path.write_bytes(b"\xef\xbb\xbf" + FORMAT_1.replace("\n", "\r\n").encode() + b"\r\n")
+    assert opened(path)[0].held == ["b", "x"]
+
+
+def test_two_executors_cannot_share_a_journal(path):
+    first = Journal(path)
+    with pytest.raises(Fault, match="in use"):
+        Journal(path)
+    first.close()
+    Journal(path).close()
+
+
+def test_an_outcome_that_a_full_disk_refused_is_written_before_anything_else(path, monkeypatch):
+    account, journal = opened(path)
+    account.begin_job(View(("a", "b", None)), "")
+    account.begin(Handover(0, 0, "a", True), "")
+    write = os.write
+
+    def half_written(descriptor, data):
+        write(descriptor, data[:20])
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    with monkeypatch.context() as disk:
+        disk.setattr(os, "write", half_written)
+        account.finish(True)
+        with pytest.raises(Fault, match="No space") as raised:
+            account.begin(Handover(1, 1, "b", True), "")
+    assert raised.value.code == Code.JOURNAL_FAULT
+    assert state(account) == (["a", None], None)
+    account.flush()
+    journal.close()
+    assert state(opened(path)[0]) == (["a", None], None)

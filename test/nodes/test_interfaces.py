@@ -1,0 +1,89 @@
+import ctypes
+import json
+import os
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+from mblr_ros.action import ExecutePlan, Rearrange
+
+from mblr_ros import BadInput, Problem, Tool, plan
+from mblr_ros.execution.codes import Code
+from mblr_ros.files.cell import load_cell
+from mblr_ros.nodes.conversions import order_from, plan_message, strings
+from mblr_ros.nodes.processes import System, real_processes
+from mblr_ros.nodes.ur_driver import driver_arguments
+
+UPSTREAM_HASHES = {
+    "control_msgs/action/FollowJointTrajectory": "738ebcb7a2d7cfa42f9f1001cc99ce3a4383d1cfe508015d9be8485e4b1c66f6",
+    "control_msgs/action/GripperCommand": "e17c0e644eccf14bea84a0a93e0977182872c2eb7873ca6694900059b46dbc84",
+    "control_msgs/action/ParallelGripperCommand": "adfd3c1ebe8abc38ebcc0e454b6423d291d4010dd5697d14eca5b9be4726ae18",
+    "ur_msgs/srv/SetIO": "5cb0c89ea4479b2947fccdac0f92dd6636c4b7fc3a312f79ec7fb68a1daa6cd5",
+    "ur_msgs/msg/IOStates": "7a62606d52c4b2aaa3fd3c5bc565cfda9c6fe8c2d69bbc7e3eadccde4cfc2a32",
+    "ur_msgs/srv/SetPayload": "df915561bb907314eb22eaa7ed5b748041d1fe70e560b952137298a486accd74",
+    "ur_dashboard_msgs/msg/SafetyMode": "9eb2716e6905f06e4eb60af26712660486e909026aa89c553dd633f1fb22f592",
+}
+
+
+@pytest.mark.skipif(os.environ.get("ROS_DISTRO") is not None, reason="a ROS installation has the drivers' own types")
+@pytest.mark.parametrize("name", UPSTREAM_HASHES)
+def test_our_driver_types_hash_as_upstreams_do(name):
+    library = ctypes.CDLL(f"lib{name.split('/')[0]}__rosidl_generator_c.so")
+    type_hash = getattr(library, f"{name.replace('/', '__')}__get_type_hash")
+    type_hash.restype = ctypes.POINTER(ctypes.c_ubyte * 33)
+    assert bytes(type_hash(None).contents).hex() == "01" + UPSTREAM_HASHES[name]
+
+
+@pytest.mark.parametrize("result", [ExecutePlan.Result, Rearrange.Result])
+def test_the_actions_name_every_code(result):
+    assert {code.name: getattr(result, code.name) for code in Code} == {code.name: code.value for code in Code}
+
+
+def test_the_manual_names_every_code():
+    manual = (Path(__file__).parents[2] / "docs" / "ros-interfaces.md").read_text()
+    assert [code.name for code in Code if f"| {code.value} | `{code.name}` |" not in manual] == []
+
+
+def test_a_plan_survives_its_message():
+    problem = Problem(["b", None, "007", "k"], ["007", None, None, "k"], (2, 2), held=["h"], keep=[3], free=[1, 2])
+    planned = plan(problem, Tool(2, 2), iterations=100)
+    order = order_from(ExecutePlan.Goal(plan=plan_message(planned)), load_cell("dual_robotiq").with_shape((2, 2)))
+    assert tuple(order.operations) == planned.operations
+    assert (order.problem.held, order.problem.keep, order.problem.free) == (problem.held, problem.keep, problem.free)
+
+
+@pytest.mark.parametrize("label", ["a\0b", "\ud800"])
+def test_a_label_that_a_message_would_change_is_refused(label):
+    with pytest.raises(BadInput, match="cannot be sent"):
+        strings([label])
+
+
+def test_parameters_are_passed_as_typed():
+    planner, executor = real_processes(System(shape=(12,)))
+    values = dict(argument.split(":=") for argument in planner.ros_arguments[1::2])
+    assert (json.loads(values["shape"]), values["auto_execute"]) == ("12", "false")
+    assert "allow_unmeasured" not in executor.parameters
+
+
+class TestDriverArguments:
+    cell = load_cell("dual_robotiq")
+
+    @pytest.mark.parametrize("distro", ["humble", "jazzy", "kilted", "lyrical", "rolling"])
+    def test_mock_hardware_is_asked_for_by_both_names_and_gets_no_robots_address(self, distro):
+        arguments = driver_arguments(self.cell, distro, "192.0.2.7", mock=True, headless=False)
+        assert arguments["use_fake_hardware"] == arguments["use_mock_hardware"] == "true"
+        assert arguments["robot_ip"] == "127.0.0.1"
+        assert arguments["initial_joint_controller"].startswith("scaled") == (distro not in ("lyrical", "rolling"))
+
+    def test_the_cell_file_reaches_the_driver(self):
+        cell = replace(self.cell, arm=replace(self.cell.arm, model="ur10e", tf_prefix="left_"))
+        arguments = driver_arguments(cell, "jazzy", "192.0.2.7", mock=False, headless=True)
+        assert [arguments[name] for name in ("ur_type", "tf_prefix", "use_mock_hardware")] == [
+            "ur10e",
+            "left_",
+            "false",
+        ]
+
+    def test_a_real_arm_needs_an_address(self):
+        with pytest.raises(BadInput, match="robot_ip"):
+            driver_arguments(self.cell, "jazzy", "", mock=False, headless=False)

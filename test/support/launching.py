@@ -1,0 +1,18 @@
+from pathlib import Path
+
+from ament_index_python.packages import get_package_share_directory
+from launch.actions import IncludeLaunchDescription
+from launch.launch_description_sources import PythonLaunchDescriptionSource
+from launch_testing.actions import ReadyToTest
+from support.ros import isolate
+
+from launch import LaunchDescription
+
+
+def include(name, *beside, **arguments):
+    """One of the installed launch files."""
+    isolate()
+    source = PythonLaunchDescriptionSource(str(Path(get_package_share_directory("mblr_ros"), "launch", name)))
+    return LaunchDescription(
+        [IncludeLaunchDescription(source, launch_arguments=arguments.items()), *beside, ReadyToTest()]
+    )

@@ -1,0 +1,116 @@
+"""The commands that run a cell or talk to one."""
+
+import json
+
+import pytest
+from support.ros import SORTED, Command, cell_file, fake_cell, mblr, until
+from visualization_msgs.msg import Marker, MarkerArray
+
+from mblr_ros.execution.codes import Code
+
+
+def test_the_demo_reports_a_sorted_tray(tmp_path):
+    (tmp_path / "row.yaml").write_text("start: [y, no, on, 007, 1e3, 0363132553]")
+    done = mblr("demo", "--start", "row.yaml", "--speed", 50, "--fault", "missed_grasp", cwd=tmp_path, ROS_DOMAIN_ID="")
+    assert (done.returncode, done.stderr) == (0, "")
+    before, after = (part.splitlines()[2].split() for part in done.stdout.split("Before")[1].split("After"))
+    assert before == ["A", "y", "no", "on", "007", "1e3", "0363132553"]
+    assert after == ["A", "1e3", "007", "0363132553", "no", "on", "y"]
+    assert all(word in done.stdout for word in ("operations", "travel", "robot seconds", "missed_grasp"))
+
+
+def test_the_demo_fails_if_the_camera_does_not_see_the_goal():
+    done = mblr("demo", "--shape", "2x2", "--speed", 50, "--fault", "drop", ROS_DOMAIN_ID="")
+    assert done.returncode == 1
+    assert "was lost from head" in done.stderr
+    assert len(done.stderr.splitlines()) == 1
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["demo", "--buffers", 3], "above heads"),
+        (["demo", "--config", "nowhere.yaml"], "nowhere.yaml"),
+        (["demo", "--speed", 0], "speed"),
+        (["demo", "--time-limit", -1, "--shape", "2"], "time_limit"),
+        (["up", "--namespace", "a b"], "namespace"),
+        (["up", "--config", "typo.yaml"], "bufers"),
+        (["publish", "missing.csv"], "missing.csv"),
+    ],
+)
+def test_bad_input_gets_one_line(tmp_path, arguments, cause):
+    config = cell_file(tmp_path, change=lambda cell: cell["tool"].update(bufers=2))
+    (tmp_path / config).rename(tmp_path / "typo.yaml")
+    done = mblr(*arguments, cwd=tmp_path)
+    (line,) = done.stderr.splitlines()
+    assert (done.returncode, cause in line) == (2, True), line
+
+
+def test_check_names_the_cells_out_of_reach(tmp_path):
+    assert mblr("check", "triple_vacuum").returncode == 0
+    done = mblr("check", cell_file(tmp_path, change=lambda cell: cell["lattice"].update(pitch=[0.05, 0.4])))
+    assert done.returncode == 1
+    assert "A4" in done.stdout
+
+
+def test_an_operator_pauses_cancels_declares_and_finishes(tmp_path):
+    (tmp_path / "goal.csv").write_text(",1,2,3\nA,6,5,4\nB,3,2,1\n")
+    with fake_cell(tmp_path, "triple_vacuum") as cell:
+        cell.stock()
+
+        def operator(*arguments):
+            return mblr(*arguments, "--namespace", cell.namespace, cwd=tmp_path)
+
+        cell.set("fake_hardware", slider=0)
+        with Command(tmp_path, "run", "--namespace", cell.namespace) as run:
+            cell.await_truth(lambda truth: truth.moving)
+            assert operator("pause").returncode == 0
+            cell.set("fake_hardware", slider=100)
+            cell.await_state("paused")
+            ((head, label),) = [
+                (name, held) for name, held in zip(cell.status().heads, cell.truth().held, strict=True) if held
+            ]
+            assert f"holds {label}" in operator("status").stdout
+            assert "Cancelled" in operator("cancel").stdout
+            run.await_output("[CANCELLED]")
+            assert run.process.wait() == 1
+        assert "senses an object" in operator("declare", head, "--empty").stderr
+        assert operator("declare", head, "--holds", label).returncode == 0
+        assert operator("resume").returncode == operator("park").returncode == 0
+        assert "camera sees the goal" in operator("run", "--goal", "goal.csv").stdout
+        assert list(cell.assert_true_account().labels) == SORTED[::-1]
+
+
+def test_a_scanners_file_is_published_and_sorted(tmp_path):
+    def no_camera(processes):
+        processes["fake_hardware"].parameters["camera"] = False
+
+    scan = tmp_path / "scan.json"
+    with fake_cell(tmp_path, "triple_vacuum", start=["2", "1"], shape=(2,), edit=no_camera) as cell:
+        cell.objects = {"1": 1, "2": 1}
+        scan.write_text(json.dumps({"start": ["2", "1"]}))
+        assert "2 objects" in mblr("publish", scan, "--namespace", cell.namespace).stdout
+        cell.assert_sorted(cell.rearrange(), verified=False)
+        with Command(tmp_path, "publish", scan, "--watch", "--namespace", cell.namespace) as watching:
+            watching.await_output("Published")
+            scan.write_text('{"start": ["2", ')
+            watching.await_output("mblr: ")
+            until(lambda: Code(cell.plan().error_code) == Code.BAD_INPUT, "the old scan to be withdrawn")
+            scan.write_text(json.dumps({"start": ["b", "a"]}))
+            until(lambda: list(cell.plan().plan.start.labels) == ["b", "a"])
+
+
+def test_markers_show_the_lattice_the_objects_the_arm_and_the_route(tmp_path):
+    with fake_cell(tmp_path, markers=True) as cell:
+        groups = {
+            name: cell.listen(MarkerArray, f"markers/{name}") for name in ("lattice", "objects", "robot", "route")
+        }
+        cells = len(cell.plan().plan.operations)
+
+        def drawn(name, kind):
+            return [marker for array in groups[name][-1:] for marker in array.markers if marker.type == kind]
+
+        until(lambda: sorted(marker.text for marker in drawn("objects", Marker.TEXT_VIEW_FACING)) == SORTED)
+        until(lambda: [len(line.points) for line in drawn("route", Marker.LINE_STRIP)] == [cells])
+        until(lambda: len(drawn("lattice", Marker.CYLINDER)) == 6 and drawn("robot", Marker.CYLINDER))
+        assert {marker.header.frame_id for marker in groups["robot"][-1].markers} == {"base"}
