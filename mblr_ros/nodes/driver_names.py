@@ -17,15 +17,18 @@ def default_controller(distro: str) -> str:
 class DriverNames:
     namespace: str
     controller: str
+    confined: bool = False
 
     @classmethod
     def of(cls, driver: Driver, namespace: str = "") -> "DriverNames":
-        """`namespace` overrides the cell file's. ROS 2 from PyPI sets no ROS_DISTRO, and is Jazzy."""
+        """`namespace` overrides the cell file's, and takes in its absolute names too, which are real hardware's."""
+        # ROS 2 from PyPI sets no ROS_DISTRO, and is Jazzy.
         controller = driver.controller or default_controller(os.environ.get("ROS_DISTRO", "jazzy"))
-        return cls(namespace or driver.namespace, controller)
+        return cls(namespace or driver.namespace, controller, confined=bool(namespace))
 
     def __getitem__(self, name: str) -> str:
-        return name if name.startswith("/") else "/".join(["", *filter(None, self.namespace.split("/")), name])
+        path = name if name.startswith("/") and not self.confined else f"{self.namespace}/{name}"
+        return "/" + "/".join(filter(None, path.split("/")))
 
     def io(self, name: str) -> str:
         return self[f"io_and_status_controller/{name}"]

@@ -10,7 +10,9 @@ from mblr_ros.action import ExecutePlan, Rearrange
 from mblr_ros import BadInput, Problem, Tool, plan
 from mblr_ros.execution.codes import Code
 from mblr_ros.files.cell import load_cell
+from mblr_ros.motion.equipment import Driver
 from mblr_ros.nodes.conversions import order_from, plan_message, strings
+from mblr_ros.nodes.driver_names import DriverNames
 from mblr_ros.nodes.processes import System, real_processes
 from mblr_ros.nodes.ur_driver import driver_arguments
 
@@ -63,6 +65,13 @@ def test_parameters_are_passed_as_typed():
     values = dict(argument.split(":=") for argument in planner.ros_arguments[1::2])
     assert (json.loads(values["shape"]), values["auto_execute"]) == ("12", "false")
     assert "allow_unmeasured" not in executor.parameters
+
+
+def test_a_fake_cell_keeps_even_absolute_controller_names_to_itself():
+    driver = Driver(namespace="/ur", controller="/elsewhere/arm")
+    assert DriverNames.of(driver).trajectory == "/elsewhere/arm/follow_joint_trajectory"
+    assert DriverNames.of(driver)["joint_states"] == "/ur/joint_states"
+    assert DriverNames.of(driver, "/mblr/fake").trajectory == "/mblr/fake/elsewhere/arm/follow_joint_trajectory"
 
 
 class TestDriverArguments:

@@ -1,4 +1,4 @@
-"""The launch file for a real arm, joining a driver that already runs. The fake hardware stands where the driver would."""
+"""The launch file for a real arm, joining a running driver. The fake hardware stands where the driver would."""
 
 import json
 import tempfile

@@ -1,0 +1,94 @@
+"""Measures the real nodes on fake hardware: predicted against measured robot seconds, and how soon a cancel stops.
+
+python benchmarks/running_cell.py [--trays 3] [--cancels 30]
+"""
+
+import argparse
+import os
+import random
+import statistics
+import tempfile
+import threading
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+
+from mblr_ros.execution.clock import Clock
+from mblr_ros.fake.scramble import scrambled
+from mblr_ros.files.cell import SHIPPED_CELLS
+from mblr_ros.nodes import loopback, processes
+from mblr_ros.nodes.fake_client import FakeClient
+from mblr_ros.nodes.supervisor import Supervisor
+
+
+@contextmanager
+def running(config, speed):
+    system = processes.System(config=config, namespace=f"/{config}_{speed:.0f}")
+    with tempfile.TemporaryDirectory() as folder:
+        nodes = processes.fake_processes(system, processes.fake_problem(system.cell(), 0), Path(folder), speed)
+        with Supervisor(nodes, Path(folder), quiet=True) as supervisor, FakeClient(system.namespace) as client:
+            client.await_nodes(supervisor.check)
+            yield client
+
+
+def predictions(trays):
+    print("| Cell | Predicted, s | Fake clock, s | Worst error |\n|---|---|---|---|")
+    for config in SHIPPED_CELLS:
+        pairs = []
+        with running(config, speed=10.0) as client:
+            for seed in range(trays):
+                client.restock(scrambled(16, seed))
+                result = client.rearrange()
+                assert result.verified, result.error_message
+                pairs.append((result.predicted_seconds, client.truth().working_seconds))
+        predicted, measured = np.array(pairs).T
+        worst = max(predicted / measured - 1, key=abs)
+        print(f"| `{config}` | {predicted.mean():.1f} | {measured.mean():.1f} | {worst:+.1%} |", flush=True)
+
+
+def cancels(count):
+    from sensor_msgs.msg import JointState
+
+    draw, stops, ramped = random.Random(0), [], 0
+    with running("triple_vacuum", speed=1.0) as client:
+        speeds = []  # (stamp, the fastest joint's speed)
+
+        def hear(state):
+            speeds.append((state.header.stamp.sec + state.header.stamp.nanosec / 1e9, max(map(abs, state.velocity))))
+
+        client._node.create_subscription(JointState, "fake/joint_states", hear, 100)
+        while len(stops) < count:
+            job = threading.Thread(target=client.rearrange)
+            job.start()
+            begin = time.time() + draw.uniform(1.5, 4.0)
+            Clock().until(
+                lambda begin=begin, job=job: not job.is_alive() or (time.time() > begin and speeds[-1][1] > 0.3), 60
+            )
+            if not job.is_alive():
+                client.restock(scrambled(16, len(stops)))
+                continue
+            asked = time.time()
+            client.cancel()
+            job.join()
+            assert not client.truth().violations
+            after = [(stamp, speed) for stamp, speed in speeds if stamp > asked]
+            last_moving = max((index for index, (_, speed) in enumerate(after) if speed), default=-1)
+            stops.append(after[last_moving + 1][0] - asked)
+            ramped += last_moving >= 0 and after[last_moving][1] < 0.5 * max(speed for _, speed in after)
+    median, slowest = statistics.median(stops) * 1000, max(stops) * 1000
+    print(f"\n{count} cancels: at rest after {median:.0f} ms (median), {slowest:.0f} ms (slowest); {ramped} on a ramp")
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--trays", type=int, default=3)
+    parser.add_argument("--cancels", type=int, default=30)
+    options = parser.parse_args()
+    with loopback.private_domain() as domain:
+        os.environ.update(loopback.loopback_environment(), ROS_DOMAIN_ID=str(domain))
+        if options.trays:
+            predictions(options.trays)
+        if options.cancels:
+            cancels(options.cancels)

@@ -1,0 +1,36 @@
+"""What the README tells a newcomer to type, in an empty folder."""
+
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+from support.ros import SORTED, fake_cell, mblr
+
+ROOT = Path(__file__).parents[2]
+README = (ROOT / "README.md").read_text()
+
+
+def test_the_commands_lead_from_a_spreadsheet_to_a_sorted_tray(tmp_path):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    for command in re.findall(r"^mblr (.*)$", README, re.MULTILINE):
+        done = mblr(*shlex.split(command, comments=True), cwd=tmp_path, ROS_DOMAIN_ID="")
+        assert done.returncode == 0, done.stderr
+    assert "The camera sees the goal" in done.stdout
+    assert {path.name for path in tmp_path.iterdir()} == {"examples", "plan.png", "plan.html", "heads.png"}
+
+
+def test_the_python_runs(tmp_path):
+    (program,) = re.findall(r"```python\n(.*?)```", README, re.DOTALL)
+    done = subprocess.run([sys.executable, "-c", program], cwd=tmp_path, capture_output=True, text=True)
+    assert done.stdout.endswith("True\n"), done.stderr
+
+
+def test_the_client_example_reverses_a_running_cell(tmp_path):
+    with fake_cell(tmp_path, "triple_vacuum") as cell:
+        example = ROOT / "examples" / "sort_running_cell.py"
+        done = subprocess.run([sys.executable, example, cell.namespace], capture_output=True, text=True)
+        assert done.returncode == 0, done.stdout + done.stderr
+        assert list(cell.truth().labels) == SORTED[::-1]
