@@ -102,11 +102,11 @@ class ScenariosForOneTool:
         cell.stock()
         plan = cell.plan().plan
         steps = list(plan.operations)
-        three_in_hand = [PickNSwap(cell=index, take=label) for index, label in enumerate(SCRAMBLED[:3])]
+        four_in_hand = [PickNSwap(cell=index, take=label) for index, label in enumerate(SCRAMBLED[:4])]
         for operations, cause in (
             (steps[:-1], "still on the tool"),
             ([*steps, PickNSwap(cell=99, take="1")], "no cell 99"),
-            (three_in_hand, "heads"),
+            (four_in_hand, "heads"),
             (steps * 200, "limit"),
         ):
             plan.operations = operations
