@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ament_index_python.packages import get_package_share_directory
-from launch.actions import GroupAction, IncludeLaunchDescription, OpaqueFunction
+from launch.actions import IncludeLaunchDescription, OpaqueFunction
 from launch.launch_description_sources import PythonLaunchDescriptionSource
 
 from launch import LaunchDescription
@@ -31,7 +31,7 @@ def start(context: Any) -> list[Any]:
         )
         source = Path(get_package_share_directory("ur_robot_driver"), "launch", "ur_control.launch.py")
         driver = IncludeLaunchDescription(PythonLaunchDescriptionSource(str(source)), launch_arguments=settings.items())
-        actions.append(GroupAction([driver]))
+        actions.append(driver)
     return actions
 
 
