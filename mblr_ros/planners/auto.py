@@ -1,13 +1,68 @@
 """`auto`: one anytime search for every problem, tool and objective. docs/auto.md has the method."""
 
+from collections.abc import Sequence
+
+from mblr_ros.model.plan import Operation
+from mblr_ros.planners import cycle_switching, dp, exact
+from mblr_ros.planners.bounds import Bounds, lower_bounds
 from mblr_ros.planners.kernels import _search
 from mblr_ros.planners.request import Outcome, Request
 
-SECONDS_PER_ITERATION = 1e-4
+_SECONDS_PER_ITERATION = 1e-4
+_LARGE = 1500  # cells
+# Work in Python that cannot be interrupted, for each cell: `dp`'s for each buffer, and decoding a long plan.
+_DP_SECONDS = 5e-6
+_DECODING_SECONDS = 2e-6
+# Past this many operations a proof is seldom within reach.
+_PROVABLE_OPERATIONS = 30
+_PROOF_MEMORY = 2**28  # bytes
 
 
 def solve(request: Request) -> Outcome:
+    bounds = lower_bounds(request)
+    starts, lower_bound = _starts(request), 0.0
+    if bounds.operations <= _PROVABLE_OPERATIONS:
+        proof = _try_to_prove(request, starts, bounds)
+        if proof.optimal:
+            return proof
+        starts, lower_bound = [proof.operations], proof.lower_bound
+    return Outcome(_improve(request, starts, bounds), lower_bound)
+
+
+def _starts(request: Request) -> list[Sequence[Operation]]:
+    """The paper's plan, so that `auto` is no worse, unless making it would leave the search no time."""
+    if request.iterations:  # how far `dp` gets depends on the clock
+        return [cycle_switching.solve(request).operations]
+    cells = len(request.problem)
+    # With the fewest operations on a large lattice, `dp` is hard to beat. With weights it is easy.
+    share = request.share(0.7 if cells > _LARGE and not request.costs.weighted else 0.15)
+    if cells > _LARGE and cells * _DP_SECONDS * min(request.tool.buffers, 3) > share.seconds_left:
+        return []
+    return [dp.solve(share).operations]
+
+
+def _try_to_prove(request: Request, starts: Sequence[Sequence[Operation]], bounds: Bounds) -> Outcome:
+    """A brief search comes first, because a good plan lets the exact one prune."""
+    glance = 10 * bounds.operations + 1
+    if request.iterations:
+        glance, expansions = min(glance, request.iterations), 10 * request.iterations
+    else:
+        expansions = None
+    incumbent = _improve(request.share(0.2).changed(iterations=glance), starts, bounds)
+    return exact.improve(request.share(0.4).changed(iterations=expansions), incumbent, _PROOF_MEMORY)
+
+
+def _improve(request: Request, starts: Sequence[Sequence[Operation]], bounds: Bounds) -> list[Operation]:
     encoded = request.encoded
-    counted = (request.iterations or 0) * SECONDS_PER_ITERATION
-    steps = _search.search(encoded, [], request.seconds_left, counted, request.seed, request.workers, request.cancel)
-    return Outcome(encoded.decode_steps(steps))
+    steps = _search.search(
+        encoded,
+        [encoded.encode_steps(start) for start in starts],
+        0 if bounds.weighted else bounds.operations,
+        bounds.on_cost(bounds.operations),
+        request.seconds_left - len(request.problem) * _DECODING_SECONDS,
+        (request.iterations or 0) * _SECONDS_PER_ITERATION,
+        request.seed,
+        request.workers,
+        request.cancel,
+    )
+    return encoded.decode_steps(steps)

@@ -24,7 +24,8 @@ std::vector<int> solve_assignment(const std::vector<double>& cost, int rows, int
       int nearest = -1;
       for (int next = 0; next < columns; ++next) {
         if (reached[next]) continue;
-        const double reduced = cost[static_cast<std::size_t>(from) * columns + next] - row_price[from] - column_price[next];
+        const double reduced =
+            cost[static_cast<std::size_t>(from) * columns + next] - row_price[from] - column_price[next];
         if (reduced < distance[next]) distance[next] = reduced, came_from[next] = column;
         if (nearest < 0 || distance[next] < distance[nearest]) nearest = next;
       }
@@ -81,7 +82,8 @@ void assign(const Instance& instance, const Stop& stop, std::vector<Site> seeker
     // Each half gets its share of both sorts of partner, so neither half runs short.
     const int axis = widest_axis(instance, seekers);
     const std::size_t half = rows / 2, half_preferred = preferred.size() * half / rows;
-    assign(instance, stop, split_off(instance, seekers, axis, half), split_off(instance, preferred, axis, half_preferred),
+    assign(instance, stop, split_off(instance, seekers, axis, half),
+           split_off(instance, preferred, axis, half_preferred),
            split_off(instance, reserve, axis, columns * half / rows - half_preferred), surcharge, outward, pair);
     assign(instance, stop, std::move(seekers), std::move(preferred), std::move(reserve), surcharge, outward, pair);
     return;
@@ -107,17 +109,6 @@ void assign(const Instance& instance, const Stop& stop, std::vector<Site> seeker
   for (std::size_t column = 0; column < columns; ++column) {
     if (row_of[column] >= 0) pair(seekers[row_of[column]].id, partners[column].id);
   }
-}
-
-int row_axis(const Instance& instance) {
-  int found = -1;
-  for (int axis = 0; axis < 3 && !instance.leg_table; ++axis) {
-    const auto differs = [&](const auto& position) { return position[axis] != instance.positions[0][axis]; };
-    if (std::none_of(instance.positions.begin(), instance.positions.end(), differs)) continue;
-    if (found >= 0) return -1;
-    found = axis;
-  }
-  return found;
 }
 
 }  // namespace mblr::search

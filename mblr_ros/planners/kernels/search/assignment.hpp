@@ -20,7 +20,4 @@ struct Site {
 void assign(const Instance& instance, const Stop& stop, std::vector<Site> seekers, std::vector<Site> preferred,
             std::vector<Site> reserve, double surcharge, bool outward, const std::function<void(int, int)>& pair);
 
-// The axis along which the cells differ, or -1 if they differ along several or a table replaces distance.
-int row_axis(const Instance& instance);
-
 }  // namespace mblr::search

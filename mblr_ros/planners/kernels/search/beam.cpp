@@ -7,8 +7,8 @@
 namespace mblr::search {
 namespace {
 
-// Together these keep one beam under about 150 MB.
-constexpr double kMostTrail = 8e6, kMostCellsInLayer = 8e6, kMostWidth = 1e5;
+// Together these keep all lanes' beams to a few hundred MB.
+constexpr double kMostTrail = 2e7, kMostCellsInLayer = 1.6e7, kMostWidth = 2e5;
 
 struct Layer {
   std::vector<State> states;
@@ -24,10 +24,11 @@ class Beam {
     if (moves_.start.wrong == 0) return Steps{};
     const double end = effort_.now() + seconds;
     const int layers = moves_.placements + 1;
-    const double widest = std::min({kMostWidth, kMostCellsInLayer / row_, kMostTrail / (2 * layers)});
+    const double widest =
+        std::min({kMostWidth, kMostCellsInLayer / row_, kMostTrail / (2 * layers)}) / std::max(2, effort_.lanes);
     // Seconds per layer and unit of width: a guess at first, then a running mean.
     double pace = (400 + 2.0 * window_.cells) * kSecondsPerUnit;
-    layer_ = {{moves_.start}, moves_.start_cells};
+    layer_ = {{moves_.start}, moves_.goals.cells};
     for (int layer = 0; layer < layers && !layer_.states.empty(); ++layer) {
       const double began = effort_.now(), states = static_cast<double>(layer_.states.size());
       // Layers get cheaper as cells are finished.
@@ -35,7 +36,8 @@ class Beam {
       const auto width = static_cast<std::size_t>(std::clamp((end - began) / (pace * layers_left), 1.0, widest));
       if (!advance(width)) return std::nullopt;
       const double weight = 0.25 * std::min(1.0, states / width);
-      pace += weight * (std::min((effort_.now() - began) / std::max<double>(states, layer_.states.size()), 4 * pace) - pace);
+      pace += weight *
+              (std::min((effort_.now() - began) / std::max<double>(states, layer_.states.size()), 4 * pace) - pace);
     }
     if (moves_.finish.spent == kInfinity) return std::nullopt;
     return steps_to(moves_.finish);
@@ -50,8 +52,10 @@ class Beam {
   // Places one more object, after any steps that place nothing. False if the search is to stop.
   bool advance(std::size_t width) {
     seen_.fit(2 * width);
-    const double reach = style_.reach * moves_.mean_trip;
-    double side_cutoff = std::min(moves_.handling_limit, placing_.cutoff + reach), side_width = width;
+    // A step that places nothing is worth following only while it ranks with the states that made this layer.
+    double side_cutoff = std::min(moves_.handling_limit, placing_.cutoff), side_width = width;
+    // Counted crossings leave no doubt about which steps are needed, so then all are followed.
+    if (style_.counts_crossings) side_cutoff = moves_.handling_limit;
     placing_.reset(width, moves_.handling_limit);
     std::size_t first = 0;
     for (int round = 0; first < layer_.states.size(); ++round) {
@@ -65,8 +69,8 @@ class Beam {
       placing_.trim();
       first = layer_.states.size();
       const bool has_way = !placing_.offers.empty() || moves_.finish.spent < kInfinity;
-      if (round >= (has_way ? window_.heads + 1 : 3 * window_.heads + 3)) break;
-      side_cutoff = std::min(side_cutoff, placing_.cutoff + reach);
+      if (round >= (has_way ? window_.heads + (style_.counts_crossings ? 4 : 2) : 3 * window_.heads + 4)) break;
+      side_cutoff = std::min(side_cutoff, placing_.cutoff);
       side_.cutoff = std::min(side_.cutoff, side_cutoff);
       side_.trim();
       grow(side_, layer_);
@@ -80,7 +84,8 @@ class Beam {
   bool expand_from(std::size_t first) {
     for (std::size_t index = first; index < layer_.states.size(); ++index) {
       if (++expanded_ % 256 == 0 && effort_.stopped()) return false;
-      effort_.charge(moves_.expand(static_cast<int>(index), layer_.states[index], &layer_.cells[index * row_], placing_, side_));
+      effort_.charge(
+          moves_.expand(static_cast<int>(index), layer_.states[index], &layer_.cells[index * row_], placing_, side_));
     }
     return true;
   }

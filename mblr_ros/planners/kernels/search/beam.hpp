@@ -12,12 +12,11 @@ namespace mblr::search {
 struct Style {
   double share;       // travel to come, per unit of distance that objects have still to go
   double balance;     // weight of the travel lost to strands of unequal length
-  double cut;         // the most that one missing cut can add to that, in operations
   double lookahead;   // weight of the travel wasted on the way to the nearest target
-  double cycle;       // travel to come for entering a closed cycle, in mean trips
+  double cycle;       // cost of entering a closed cycle beyond its stop, in stops or mean trips, whichever is less
+  double change;      // changes of head to come for each held object
   double side_width;  // states kept after a step that places nothing, as a share of the width
-  double reach;       // how far behind such a state may rank, in mean trips
-  double slack;
+  bool counts_crossings = false;  // in a row, the least travel that is left comes on top of `share`
 };
 
 // Widens the beam to use `seconds` of the effort. Returns the window's own steps, if it finds a way through.

@@ -13,13 +13,16 @@ constexpr double kSecondsPerUnit = 1e-8;
 
 class Effort {
  public:
-  Effort(const Stop& stop, bool counted, double seconds) : stop_(stop), counted_(counted), end_(now() + seconds) {}
+  Effort(const Stop& stop, bool counted, double seconds, int lanes = 1)
+      : lanes(lanes), stop_(stop), counted_(counted), end_(now() + seconds) {}
 
   void charge(double units) { counted_seconds_ += units * kSecondsPerUnit; }
   double now() const { return counted_ ? counted_seconds_ : stop_.elapsed(); }
   double left() const { return std::max(0.0, end_ - now()); }
   // Unlike running out of the share, this means that unfinished work is to be dropped.
   bool stopped() const { return stop_(); }
+
+  const int lanes;  // how many efforts like this one share the memory
 
  private:
   const Stop& stop_;

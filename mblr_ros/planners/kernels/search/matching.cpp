@@ -16,7 +16,8 @@ constexpr double kAlways = std::numeric_limits<double>::infinity();
 // The travel that is worth one operation.
 double worth_of_operation(const Instance& instance) {
   if (!instance.weighted || instance.travel_cost == 0) return kAlways;
-  return instance.operation_cost / instance.travel_cost + instance.leg(instance.rest, instance.rest ? 0 : instance.cells - 1) * 0.1;
+  return instance.operation_cost / instance.travel_cost +
+         instance.leg(instance.rest, instance.rest ? 0 : instance.cells - 1) * 0.1;
 }
 
 // Two trips that exchange their targets join their cycles. All open chains count as one cycle, the last set.

@@ -1,17 +1,12 @@
 #include "moves.hpp"
 
-#include <numeric>
-#include <utility>
-
 namespace mblr::search {
 namespace {
 
-std::uint64_t key_of(int cell, Target content) { return scramble(static_cast<std::uint64_t>(cell + 1) << 16 | content); }
-
-void exchange_in(Hand& hand, int slot, Target take) {
-  if (slot != kNoSlot) hand.slots[slot] = hand.slots[--hand.load];
-  if (take != kEmpty) hand.slots[hand.load++] = take;
-}
+// A move is ranked in full only if its travel alone leaves it within this many mean trips of the cutoff.
+constexpr double kSlack = 0.05;
+// The most that one missing cut of a long strand adds to the estimate, in operations.
+constexpr double kCutPrice = 1.3;
 
 void add_scaled(float* __restrict sum, const float* __restrict row, float scale, int size) {
   for (int block = 0; block < size; block += Window::kBlock) {
@@ -22,60 +17,46 @@ void add_scaled(float* __restrict sum, const float* __restrict row, float scale,
 }  // namespace
 
 Moves::Moves(const Window& window, const Style& style)
-    : window_(window),
+    : goals(window),
+      window_(window),
       style_(style),
-      imbalance_(swapping_load(window.buffers, window.heads), style.share, style.balance, style.cut * window.operation),
-      travel_(window.stride) {
-  read_targets();
-  strands_.emplace(window, wanted_);
+      strands_(window, goals),
+      imbalance_(swapping_load(window.buffers, window.heads), style.share, style.balance, kCutPrice * window.operation),
+      travel_(window.stride),
+      candidates_(window.cells) {
+  if (style.counts_crossings && !window.coordinates.empty()) crossings_.emplace(window);
+  start.hand = goals.hand;
   const bool swaps = window.heads > 1;
   parking_price_ = (swaps ? 1 : 2) * window.operation + window.pick + window.put;
   start.at = static_cast<Target>(window.entry());
   for (int cell = 0; cell < window.cells; ++cell) {
-    const double change = swaps ? std::min<double>(window.head_change(cell, cell), window.operation) : 0;
-    refill_price_.push_back(parking_price_ + change);
-    start.handling_left += handling(cell, start_cells[cell]);
-    start.wrong += start_cells[cell] != (wanted_[cell] ? cell : kEmpty);
-    placements += wanted_[cell] && start_cells[cell] != cell;
+    // A swap changes the head on the spot. Two stops need not.
+    const double second_half =
+        swaps ? std::min<double>(window.head_change(cell, cell), window.operation) : window.operation;
+    refill_price_.push_back(window.operation + window.pick + window.put + second_half);
+    split_price_ = std::min(split_price_, window.operation - second_half);
+    if (swaps)
+      change_price_ += style.change * window.head_change(cell, (cell + window.cells / 2) % window.cells) / window.cells;
+    start.handling_left += handling(cell, goals.cells[cell]);
+    start.wrong += goals.cells[cell] != (goals.wanted[cell] ? cell : kEmpty);
+    placements += goals.wanted[cell] && goals.cells[cell] != cell;
   }
-  strands_->trace(start_cells.data(), start.hand, start.wrong);
-  mean_trip = (strands_->total / std::max(1, placements)) + window.shortest_leg;
-  cycle_price_ = (swaps ? window.operation : parking_price_) + style.cycle * mean_trip;
+  strands_.trace(goals.cells.data(), start.hand, start.wrong);
+  mean_trip = (strands_.total / std::max(1, placements)) + window.shortest_leg;
+  opening_price_ = swaps ? window.operation : parking_price_;
+  cycle_price_ = style.cycle * std::min(mean_trip, window.operation);
+  slack_ = crossings_ ? 0 : kSlack * mean_trip;
   if (window.fewest_operations) handling_limit = (window.steps.size() + 0.75) * window.operation;
 }
 
-// Plays the window's steps to learn where each object ends.
-void Moves::read_targets() {
-  const int cells = window_.cells;
-  std::vector<int> object_in(cells), held(window_.held.size());
-  std::iota(object_in.begin(), object_in.end(), 0);
-  std::iota(held.begin(), held.end(), cells);
-  const auto kind_of = [&](int object) { return object < cells ? window_.contents[object] : window_.held[object - cells]; };
-  for (const Step& step : window_.steps) {
-    const int taken = std::exchange(object_in[step.cell], kNothing);
-    if (step.put != kNothing) {
-      const auto object = std::find_if(held.begin(), held.end(), [&](int o) { return kind_of(o) == step.put; });
-      object_in[step.cell] = *object;
-      held.erase(object);
-    }
-    if (step.take != kNothing) held.push_back(taken);
-  }
-  std::vector<Target> targets(cells + window_.held.size(), kEmpty);
-  wanted_.resize(cells);
-  for (int cell = 0; cell < cells; ++cell) {
-    wanted_[cell] = object_in[cell] != kNothing && kind_of(object_in[cell]) != kNothing;
-    if (wanted_[cell]) targets[object_in[cell]] = static_cast<Target>(cell);
-  }
-  for (const int object : held) targets[object] = static_cast<Target>(window_.exit());
-  for (std::size_t object = cells; object < targets.size(); ++object) exchange_in(start.hand, kNoSlot, targets[object]);
-  start_cells.assign(targets.begin(), targets.begin() + cells);
-  start_cells.push_back(kEmpty);
+std::uint64_t Moves::key_of(int cell, Target content) const {
+  return scramble(static_cast<std::uint64_t>(cell + 1) << 16 | (content == kEmpty ? kEmpty : goals.family[content]));
 }
 
 double Moves::handling(int cell, Target content) const {
   if (content == cell) return 0;
-  if (content == kEmpty) return wanted_[cell] ? window_.operation + window_.put : 0;
-  return wanted_[cell] ? refill_price_[cell] : window_.operation + window_.pick;
+  if (content == kEmpty) return goals.wanted[cell] ? window_.operation + window_.put : 0;
+  return goals.wanted[cell] ? refill_price_[cell] : window_.operation + window_.pick;
 }
 
 double Moves::step_cost(const State& state, int cell, Target put, Target take) const {
@@ -89,55 +70,83 @@ double Moves::step_cost(const State& state, int cell, Target put, Target take) c
 
 void Moves::play(State& state, Target* cells, Move move) const {
   const int cell = move.cell;
-  const Target put = move.slot == kNoSlot ? kEmpty : state.hand.slots[move.slot], take = cells[cell];
-  const Target right = wanted_[cell] ? move.cell : kEmpty;
+  Target put = move.slot == kNoSlot ? kEmpty : state.hand.slots[move.slot];
+  const Target take = cells[cell], right = goals.wanted[cell] ? move.cell : kEmpty;
   state.spent += step_cost(state, cell, put, take);
+  if (put != cell && suits(cell, put)) std::swap(put, *std::find(cells, cells + window_.cells, cell));
   state.handling_left += handling(cell, put) - handling(cell, take);
   state.cells_key ^= key_of(cell, put) ^ key_of(cell, take);
   state.wrong += (take == right) - (put == right);
   state.at = move.cell;
   state.front = put == kEmpty ? take : kEmpty;
-  exchange_in(state.hand, move.slot, take);
+  state.hand.exchange(move.slot, take);
   cells[cell] = put;
 }
 
 double Moves::expand(int parent, const State& state, const Target* cells, Pool& placing, Pool& side) {
   parent_ = parent, state_ = &state, cells_ = cells, offered_ = 0;
-  strands_->trace(cells, state.hand, state.wrong);
-  rank_ = state.spent + state.handling_left + strands_->closed() * cycle_price_ + style_.share * strands_->total;
+  strands_.trace(cells, state.hand, state.wrong);
+  rank_ = state.spent + state.handling_left + strands_.openings * opening_price_ +
+          (strands_.count - strands_.first_closed) * cycle_price_ + style_.share * strands_.total;
 
   // For each cell: the leg to it, and the estimate for the held objects' legs from it.
-  std::copy_n(window_.legs_from(state.at), window_.stride, travel_.begin());
+  if (crossings_) {
+    rank_ += crossings_->measure(cells, state.hand, state.at, travel_.data());
+  } else {
+    std::copy_n(window_.legs_from(state.at), window_.stride, travel_.begin());
+  }
   for (const Target target : state.hand) {
     add_scaled(travel_.data(), window_.legs_to(target), static_cast<float>(style_.share), window_.stride);
   }
-  const bool can_swap = state.hand.load <= swapping_load(window_.buffers, window_.heads);
-  for (int slot = 0; slot < state.hand.load; ++slot) {
-    const int cell = state.hand.slots[slot];
-    if (cell != window_.exit() && (can_swap || cells[cell] == kEmpty)) offer(placing, cell, slot, travel_[cell]);
-  }
+  offer_placements(placing);
   offer_side_moves(side);
-  return 20 + 0.3 * state.wrong + 0.1 * window_.cells + 3.0 * offered_;
+  return 25 + 0.4 * state.wrong + (crossings_ ? 1 : 0.15) * window_.cells + (3 + 0.3 * state.hand.load) * offered_;
+}
+
+void Moves::offer_placements(Pool& placing) {
+  const Hand& hand = state_->hand;
+  const bool can_swap = hand.load <= swapping_load(window_.buffers, window_.heads);
+  for (int slot = 0; slot < hand.load; ++slot) {
+    const int target = hand.slots[slot];
+    for (const int cell : goals.twins[goals.family[target]]) {
+      if (cells_[cell] == cell || !(can_swap || cells_[cell] == kEmpty)) continue;
+      if (cell == target) {
+        offer(placing, cell, slot, travel_[cell]);
+      } else if (const int rival = strands_.source[cell]; rival != kEmpty) {
+        // The object that was bound for this cell takes over the held one's target.
+        const float traded = window_.leg(rival, target) - window_.leg(rival, cell) - window_.leg(cell, target);
+        const double travel = travel_[cell] + style_.share * traded;
+        if (rank_ + travel - slack_ < placing.cutoff) offer(placing, cell, slot, travel);
+      }
+    }
+  }
 }
 
 void Moves::offer_side_moves(Pool& side) {
   const Hand& hand = state_->hand;
-  const bool can_swap = hand.load <= swapping_load(window_.buffers, window_.heads), can_take = hand.load < window_.buffers;
+  const bool can_swap = hand.load <= swapping_load(window_.buffers, window_.heads),
+             can_take = hand.load < window_.buffers;
   // Opening a closed cycle or a chain needs no extra operation. Any other move here does.
-  const double free_rank = rank_ - (style_.slack + style_.cycle) * mean_trip;
-  const double paid_rank = rank_ - style_.slack * mean_trip + (window_.heads > 1 ? window_.operation : 0);
-  const bool none_free = strands_->count == hand.load && window_.heads > 1;
+  const double free_rank = rank_ - slack_ - std::max(0.0, cycle_price_);
+  const double paid_rank = rank_ - slack_ + split_price_;
+  const bool none_free = strands_.count == hand.load;
   if (none_free && paid_rank >= side.cutoff) return;
-  float room = static_cast<float>(std::min(side.cutoff - (none_free ? paid_rank : free_rank), 1e38));
+  const auto room = static_cast<float>(std::min(side.cutoff - (none_free ? paid_rank : free_rank), 1e38));
+  int count = 0;
   for (int cell = 0; cell < window_.cells; ++cell) {
+    candidates_[count] = static_cast<Target>(cell);
+    count += (travel_[cell] < room) & (cells_[cell] != cell);  // a branch here would be mispredicted
+  }
+  for (int index = 0; index < count; ++index) {
+    const int cell = candidates_[index];
     const float travel = travel_[cell];
-    if (travel >= room || cells_[cell] == cell || cell == state_->at) continue;
+    if (cell == state_->at || free_rank + travel >= side.cutoff) continue;
     const bool occupied = cells_[cell] != kEmpty;
-    const bool opens = occupied && (strands_->of[cell] >= strands_->first_closed || !wanted_[cell]);
+    const bool opens = occupied && (strands_.isolated[strands_.of[cell]] || !goals.wanted[cell]);
     if (!opens && paid_rank + travel >= side.cutoff) continue;
     if (occupied && can_take) offer(side, cell, kNoSlot, travel);
     for (int slot = 0; slot < hand.load && (can_swap || !occupied); ++slot) {
-      if (hand.slots[slot] != cell) offer(side, cell, slot, travel);
+      if (!suits(cell, hand.slots[slot])) offer(side, cell, slot, travel);
     }
   }
 }
@@ -145,20 +154,29 @@ void Moves::offer_side_moves(Pool& side) {
 void Moves::offer(Pool& pool, int cell, int slot, double travel) {
   ++offered_;
   const State& state = *state_;
-  const Target put = slot == kNoSlot ? kEmpty : state.hand.slots[slot], take = cells_[cell];
-  const double cost = step_cost(state, cell, put, take);
+  const Target object = slot == kNoSlot ? kEmpty : state.hand.slots[slot], take = cells_[cell];
+  const Target put = suits(cell, object) ? static_cast<Target>(cell) : object;
+  const double cost = step_cost(state, cell, object, take);
   const double spent = state.spent + cost;
-  if (state.wrong == 1 && put == (wanted_[cell] ? cell : kEmpty)) {
+  if (state.wrong == 1 && put == (goals.wanted[cell] ? cell : kEmpty)) {
     const double whole = spent + window_.leg(cell, window_.exit());
-    if (whole < finish.spent) finish = {whole, whole, 0, state.trail, {static_cast<Target>(cell), static_cast<std::int16_t>(slot)}};
+    if (whole < finish.spent)
+      finish = {whole, whole, 0, state.trail, {static_cast<Target>(cell), static_cast<std::int16_t>(slot)}};
     return;
   }
-  const int strand = strands_->of[cell];
-  const int closed = put != cell && strand == slot ? 1 : -(strand != Strands::kNone && strand >= strands_->first_closed);
-  double rank = rank_ + travel + cost - window_.leg(state.at, cell) + handling(cell, put) - handling(cell, take) + closed * cycle_price_;
+  const int strand = strands_.of[cell];
+  double rank = rank_ + travel + cost - window_.leg(state.at, cell) + handling(cell, put) - handling(cell, take);
+  if (strand == slot && object != cell) {
+    // The strand closes behind the arm. Twins may link the new cycle to the rest: the next trace will tell.
+    rank += cycle_price_ + (goals.twins[goals.family[object]].size() > 2 ? 0 : opening_price_);
+  } else if (strand != Strands::kNone && strand >= strands_.first_closed) {
+    rank -= cycle_price_ + strands_.isolated[strand] * opening_price_;
+  }
   Hand hand = state.hand;
-  exchange_in(hand, slot, take);
-  rank += lookahead(cell, hand);
+  hand.exchange(slot, take);
+  rank += crossings_ ? crossings_->waste_on_leaving(cell, put, take, hand) : lookahead(cell, hand);
+  // Each object needs a change of head before it is put, unless it was just taken and its target is empty.
+  rank += change_price_ * (hand.load - (put == kEmpty && cells_[take] == kEmpty));
   if (rank >= pool.cutoff) return;
   if (imbalance_.matters() && (rank += imbalance(cell, slot)) >= pool.cutoff) return;
   const Target front = window_.changes_heads && put == kEmpty ? take : kEmpty;
@@ -179,8 +197,8 @@ double Moves::lookahead(int cell, const Hand& hand) const {
   if (next == kNothing && !can_swap) {
     // The tool is full and no target is empty, so an object must be parked.
     extra = parking_price_;
-    if (strands_->holes.size() > 4 || window_.heads == 1) return extra;
-    for (const int hole : strands_->holes) {
+    if (strands_.holes.size() > 4 || window_.heads == 1) return extra;
+    for (const int hole : strands_.holes) {
       if (hole != cell) consider(hole);
     }
   }
@@ -191,7 +209,7 @@ double Moves::lookahead(int cell, const Hand& hand) const {
 }
 
 double Moves::imbalance(int cell, int slot) const {
-  const Strands& strands = *strands_;
+  const Strands& strands = strands_;
   const Hand& hand = state_->hand;
   const int met = strands.of[cell];
   std::array<float, kMostHeads + Strands::kLongest + 2> lengths;

@@ -2,6 +2,8 @@
 #pragma once
 
 #include "beam.hpp"
+#include "crossings.hpp"
+#include "imbalance.hpp"
 #include "pool.hpp"
 #include "strands.hpp"
 
@@ -28,16 +30,20 @@ class Moves {
   // Returns the work done.
   double expand(int parent, const State& state, const Target* cells, Pool& placing, Pool& side);
 
+  const Goals goals;
   State start;
-  std::vector<Target> start_cells;
   int placements = 0;
   double mean_trip = 0, handling_limit = kInfinity;
   Offer finish{kInfinity, kInfinity, 0, -1, {}};  // its parent is a trail
 
  private:
-  void read_targets();
+  std::uint64_t key_of(int cell, Target content) const;
+  bool suits(int cell, Target object) const {
+    return object != kEmpty && goals.wanted[cell] && goals.family[object] == goals.family[cell];
+  }
   double handling(int cell, Target content) const;
   double step_cost(const State& state, int cell, Target put, Target take) const;
+  void offer_placements(Pool& placing);
   void offer_side_moves(Pool& side);
   void offer(Pool& pool, int cell, int slot, double travel);
   double lookahead(int cell, const Hand& hand) const;
@@ -45,12 +51,14 @@ class Moves {
 
   const Window& window_;
   Style style_;
-  std::vector<char> wanted_;
   std::vector<double> refill_price_;
-  double cycle_price_ = 0, parking_price_ = 0;
-  std::optional<Strands> strands_;
+  double opening_price_ = 0, cycle_price_ = 0, parking_price_ = 0, split_price_ = kInfinity, change_price_ = 0,
+         slack_ = 0;
+  Strands strands_;
   Imbalance imbalance_;
+  std::optional<Crossings> crossings_;
   std::vector<float> travel_;
+  std::vector<Target> candidates_;
 
   // The state that is being expanded.
   int parent_ = 0, offered_ = 0;

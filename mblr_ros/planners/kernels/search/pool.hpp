@@ -9,7 +9,6 @@
 namespace mblr::search {
 
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
-constexpr int kNoSlot = -1;
 
 // A stop at `cell` that takes what is there and puts the object in `slot` of the hand.
 struct Move {
@@ -86,7 +85,9 @@ class Pool {
 
  private:
   struct Better {
-    bool operator()(const Offer& a, const Offer& b) const { return a.rank < b.rank || (a.rank == b.rank && a.key < b.key); }
+    bool operator()(const Offer& a, const Offer& b) const {
+      return a.rank < b.rank || (a.rank == b.rank && a.key < b.key);
+    }
   };
 
   Seen& seen_;

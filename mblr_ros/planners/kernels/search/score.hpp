@@ -25,6 +25,10 @@ struct Score {
 // How many objects the arm can carry and still swap.
 inline int swapping_load(int buffers, int heads) { return std::min(buffers, heads - 1); }
 
+inline bool changes_heads(const Instance& instance) {
+  return instance.head_change_table || instance.head_change_cost > 0;
+}
+
 // `before` and `after` are the steps on either side, or null at an end of the plan.
 inline Score score(const Instance& instance, const Steps& steps, const Step* before = nullptr,
                    const Step* after = nullptr) {

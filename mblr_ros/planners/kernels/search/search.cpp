@@ -1,39 +1,210 @@
 #include "search.hpp"
 
-#include "assignment.hpp"
-#include "beam.hpp"
+#include "elevator.hpp"
 #include "following.hpp"
+#include "lanes.hpp"
+#include "replanner.hpp"
+#include "styles.hpp"
 
 namespace mblr::search {
+namespace {
+
+// In cells. A larger window has more objects to pair up, but leaves less time for the width of the beam.
+constexpr int kSmallestWindow = 80, kLargestWindow = 1500, kShortestStretch = 16;
+constexpr double kSecondsPerCellPair = 1.3e-7;
+// In seconds. A beam that runs longer is limited by its memory.
+constexpr double kLongestRound = 8;
+// Shares of a round: for one trial of a style, for all trials, and for replanning a stretch as long as the plan.
+constexpr double kTrialShare = 0.015, kTrialsShare = 0.12, kStretchShare = 0.04;
+
+enum class Method { kBeam, kAnnealing, kReweaving };
+
+class Search {
+ public:
+  Search(const Instance& instance, Lanes& lanes, Steps plan, Score bound, int window_cells)
+      : instance_(instance),
+        lanes_(lanes),
+        bound_(bound),
+        window_cells_(window_cells),
+        styles_(instance, plan),
+        plan_(std::move(plan)),
+        score_(score(instance, plan_)) {}
+
+  Steps run() {
+    if (!done() && windows(window_cells_).size() > 1) improve_in_windows();
+    while (!done()) improve_whole(std::min(lanes_.left(), kLongestRound));
+    return plan_;
+  }
+
+ private:
+  // Narrow beams find a style, a wide one uses it, and the rest of the time goes to polishing.
+  void improve_whole(double seconds) {
+    const double end = lanes_.now() + seconds, trials_end = lanes_.now() + kTrialsShare * seconds;
+    do {
+      try_styles(whole(), kTrialShare * seconds);
+    } while (lanes_.now() < trials_end && !done());
+    std::vector<Style> best;
+    for (int lane = 0; lane < lanes_.count(); ++lane)
+      best.push_back(lane < 2 ? styles_.best() : styles_.variation(lanes_.random()));
+    compete(whole(), best, (reweaving_pays() ? 0.6 : 0.8) * (end - lanes_.now()));
+    for (Method method = draw_method(); lanes_.now() < end && !done();) {
+      const Score before = score_;
+      polish(method, std::min(end - lanes_.now(), seconds / 24), seconds);
+      if (!(score_ < before)) method = draw_method();
+    }
+  }
+
+  void improve_in_windows() {
+    const auto first = windows(window_cells_);
+    const double trials_end = lanes_.now() + 0.1 * lanes_.left();
+    const double trial = std::min(0.25 * lanes_.count() / first.size(), 0.025) * lanes_.left();
+    for (int round = 0; round < 12 && lanes_.now() + trial < trials_end && !done(); ++round)
+      try_styles(first[first.size() / 3], trial);
+    const double seconds = 0.85 * lanes_.left();
+    sweep(windows(window_cells_), Method::kBeam, seconds);
+    // Later sweeps start at other steps, and so mend the seams.
+    while (!done()) {
+      const int cells = std::max(kShortestStretch, window_cells_ >> (1 + lanes_.random().below(5)));
+      sweep(divide(instance_, plan_, cells, 1 + lanes_.random().below(cells)), draw_method(),
+            std::min(lanes_.left(), seconds / 8));
+    }
+  }
+
+  Stretch whole() const { return {0, static_cast<int>(plan_.size())}; }
+  std::vector<Stretch> windows(int cells) const { return divide(instance_, plan_, cells, cells); }
+
+  bool done() const {
+    const bool at_bound = score_.operations <= bound_.operations && score_.cost <= bound_.cost * (1 + 1e-11);
+    return at_bound || plan_.empty() || lanes_.left() <= 0;
+  }
+
+  bool can_reweave() const { return instance_.heads > 1 && !changes_heads(instance_); }
+  bool reweaving_pays() const { return can_reweave() && !styles_.stops_are_cheap(); }
+
+  Method draw_method() {
+    const double draw = lanes_.random().unit();
+    if (draw < 0.15) return Method::kAnnealing;
+    return can_reweave() && draw > (reweaving_pays() ? 0.4 : 0.9) ? Method::kReweaving : Method::kBeam;
+  }
+
+  void offer(Steps plan) {
+    const Score offered = score(instance_, plan);
+    if (!(score_ < offered)) plan_ = std::move(plan), score_ = offered;
+  }
+
+  void try_styles(Stretch stretch, double seconds) {
+    std::vector<Style> styles;
+    for (int lane = 0; lane < lanes_.count(); ++lane) styles.push_back(styles_.propose(lanes_.random()));
+    const auto results = compete(stretch, styles, seconds);
+    for (std::size_t lane = 0; lane < results.size(); ++lane) {
+      if (results[lane]) styles_.report(styles[lane], *results[lane]);
+    }
+  }
+
+  // Each lane plans the same stretch in a style of its own. Returns the score of the whole plan with each result.
+  std::vector<std::optional<Score>> compete(Stretch stretch, const std::vector<Style>& styles, double seconds) {
+    if (done()) return {};
+    std::vector<std::optional<Steps>> found(styles.size());
+    const int turn = lanes_.random().below(2);
+    lanes_.run(seconds, [&](int lane, Effort& effort, Random&) {
+      const auto steps = Replanner(instance_, plan_, effort).by_beam(stretch, styles[lane], (lane + turn) % 2, seconds);
+      if (steps) found[lane] = spliced(plan_, stretch, *steps);
+    });
+    std::vector<std::optional<Score>> results;
+    for (auto& plan : found) {
+      results.push_back(plan ? std::optional(score(instance_, *plan)) : std::nullopt);
+      if (plan) offer(std::move(*plan));
+    }
+    return results;
+  }
+
+  // The better of the stretch's steps and new ones.
+  Steps replan(Replanner& replanner, Stretch stretch, Method method, const Style& style, Random& random,
+               double seconds) const {
+    if (method == Method::kAnnealing)
+      return replanner.better(stretch, replanner.by_annealing(stretch, random, seconds));
+    if (method == Method::kReweaving)
+      return replanner.better(stretch, replanner.by_reweaving(stretch, random, seconds));
+    return replanner.better(stretch, replanner.by_beam(stretch, style, random.below(2), seconds));
+  }
+
+  // Each lane works on its own copy of the plan, and the best copy is kept.
+  void polish(Method method, double seconds, double round_seconds) {
+    std::vector<Steps> copies(lanes_.count(), plan_);
+    lanes_.run(seconds, [&](int lane, Effort& effort, Random& random) {
+      Steps& plan = copies[lane];
+      do {
+        const int size = static_cast<int>(plan.size());
+        const double longest = std::max(1.0, 0.7 * size / kShortestStretch);
+        const int length =
+            method == Method::kBeam ? std::min<int>(size, kShortestStretch * std::pow(longest, random.unit())) : size;
+        // The ends of a beam's plan are its weakest parts, so stretches may overhang them.
+        const int first = std::clamp(random.below(size + length / 2) - 3 * length / 4, 0, size - length);
+        const Stretch stretch{first, first + length};
+        const double share = method == Method::kBeam ? kStretchShare * round_seconds * length / size : seconds;
+        Replanner replanner(instance_, plan, effort);
+        plan = spliced(
+            plan, stretch,
+            replan(replanner, stretch, method, styles_.variation(random), random, std::min(effort.left(), share)));
+      } while (method == Method::kBeam && effort.left() > 0 && !effort.stopped() && !plan.empty());
+    });
+    for (Steps& copy : copies) offer(std::move(copy));
+  }
+
+  // The lanes share out the stretches, and each is replanned once.
+  void sweep(const std::vector<Stretch>& stretches, Method method, double seconds) {
+    std::vector<Steps> better(stretches.size());
+    lanes_.run(seconds, [&](int lane, Effort& effort, Random& random) {
+      Replanner replanner(instance_, plan_, effort);
+      double steps_left = 0;
+      for (std::size_t i = lane; i < stretches.size(); i += lanes_.count())
+        steps_left += stretches[i].last - stretches[i].first;
+      for (std::size_t i = lane; i < stretches.size(); i += lanes_.count()) {
+        const int length = stretches[i].last - stretches[i].first;
+        const double share = effort.left() * length / std::exchange(steps_left, steps_left - length);
+        better[i] = effort.stopped() ? replanner.steps_of(stretches[i])
+                                     : replan(replanner, stretches[i], method, styles_.best(), random, share);
+      }
+    });
+    Steps plan;
+    for (std::size_t i = 0; i < stretches.size(); ++i) {
+      plan.insert(plan.end(), better[i].begin(), better[i].end());
+      if (stretches[i].last < static_cast<int>(plan_.size())) plan.push_back(plan_[stretches[i].last]);
+    }
+    offer(std::move(plan));
+  }
+
+  const Instance& instance_;
+  Lanes& lanes_;
+  const Score bound_;
+  const int window_cells_;
+  Styles styles_;
+  Steps plan_;
+  Score score_;
+};
+
+}  // namespace
 
 Steps search(const Instance& instance, const std::vector<Steps>& starts, const Options& options, const Stop& stop) {
-  constexpr int kWindow = 1200;
-  Steps plan = follow_strands(instance, match_objects(instance, stop), kWindow / 2);
-  for (const Steps& start : starts) {
-    if (score(instance, start) < score(instance, plan)) plan = start;
-  }
-  const bool counted = options.counted_seconds > 0;
-  Effort effort(stop, counted, 0.9 * (counted ? options.counted_seconds : stop.limit()));
-  const double threads = std::max(1, swapping_load(instance.buffers, instance.heads));
-  const Style style{std::pow(threads, row_axis(instance) < 0 ? -0.55 : -0.8), 1, 1.3, 0.5, 0.1, 0.5, 0.3, 0.1};
-  const int size = static_cast<int>(plan.size());
-  Moment moment{instance.start, instance.held};
-  Steps better;
-  for (int first = 0; first < size; first += kWindow + 1) {
-    const int last = std::min(size, first + kWindow);
-    Steps part(plan.begin() + first, plan.begin() + last);
-    const Step *before = first ? &plan[first - 1] : nullptr, *after = last < size ? &plan[last] : nullptr;
-    if (!stop()) {
-      const Window window(instance, plan, first, last, moment, false);
-      if (const auto found = beam_search(window, style, effort, effort.left() * (last - first) / (size - first))) {
-        const Steps steps = window.restore(*found);
-        if (score(instance, steps, before, after) < score(instance, part, before, after)) part = steps;
-      }
-    }
-    if (after) part.push_back(*after);
-    for (const Step& step : part) moment.play(step), better.push_back(step);
-  }
-  return better;
+  const Targets targets = match_objects(instance, stop);
+  Lanes lanes(options, stop);
+  double moving = 1;
+  for (int cell = 0; cell < instance.cells; ++cell) moving += targets[cell] != kNothing && targets[cell] != cell;
+  const double affordable = lanes.count() * lanes.left() / moving / kSecondsPerCellPair;
+  const int window_cells = static_cast<int>(std::clamp<double>(affordable, kSmallestWindow, kLargestWindow));
+
+  const auto better = [&](const Steps& a, const Steps& b) { return score(instance, a) < score(instance, b); };
+  const Steps following = follow_strands(instance, targets, window_cells / 2);
+  Steps best = following;
+  for (const Steps& start : starts) best = std::min(best, start, better);
+  if (const auto swept = instance.weighted ? sweep_row(instance, targets) : std::nullopt)
+    best = std::min(best, *swept, better);
+
+  // Windows can pair up only those strands that a plan works on at the same time, as the first plan does.
+  const bool needs_pairing = moving > window_cells && swapping_load(instance.buffers, instance.heads) > 1 &&
+                             score(instance, best).cost > 0.95 * score(instance, following).cost;
+  return std::min(Search(instance, lanes, needs_pairing ? following : best, options.bound, window_cells).run(), best,
+                  better);
 }
 
 }  // namespace mblr::search

@@ -11,8 +11,10 @@ namespace mblr::search {
 struct Options {
   std::uint64_t seed;
   int workers;
-  // Above 0: plan for this many seconds of counted work, which gives the same result on any machine.
+  // Above 0: end after this many seconds' worth of counted work, which gives the same plan on any machine.
   double counted_seconds;
+  // A lower bound. The search ends if it gets there.
+  Score bound;
 };
 
 // A plan at least as good as each of the legal plans in `starts`.

@@ -2,36 +2,28 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
 #include <cstdint>
 #include <vector>
 
-#include "window.hpp"
+#include "goals.hpp"
 
 namespace mblr::search {
-
-// In the beam an object is known by its target: a cell of the window, or the window's exit.
-using Target = std::uint16_t;
-constexpr Target kEmpty = 0xffff;
-constexpr int kMostHeads = 17;
-
-struct Hand {
-  std::array<Target, kMostHeads + 1> slots;
-  std::int16_t load = 0;
-
-  const Target* begin() const { return slots.data(); }
-  const Target* end() const { return slots.data() + load; }
-};
 
 // Strands are numbered: first one for each slot of the hand, then chains that nobody holds, then closed cycles.
 class Strands {
  public:
   static constexpr std::uint16_t kNone = 0xffff;
 
-  Strands(const Window& window, const std::vector<char>& wanted)
-      : of(window.cells + 1), before(window.cells + 1), length(window.cells + kMostHeads), window_(window) {
+  Strands(const Window& window, const Goals& goals)
+      : of(window.cells + 1),
+        source(window.cells + 1),
+        before(window.cells + 1),
+        length(window.cells + kMostHeads),
+        isolated(window.cells + kMostHeads),
+        window_(window),
+        goals_(goals) {
     for (int cell = 0; cell < window.cells; ++cell) {
-      if (!wanted[cell]) unwanted_.push_back(cell);
+      if (!goals.wanted[cell]) unwanted_.push_back(cell);
     }
   }
 
@@ -48,16 +40,20 @@ class Strands {
     for (int cell = 0; unmet_ > 0; ++cell) {
       if (cells[cell] != cell && cells[cell] != kEmpty && of[cell] == kNone) follow_cycle(cells, cell);
     }
+    std::fill_n(isolated.begin(), first_closed, false);
+    std::fill(isolated.begin() + first_closed, isolated.begin() + count, true);
+    openings = count - first_closed;
+    if (goals_.has_twins && openings) link_through_twins();
     longest_unheld.clear();
     for (int strand = hand.load; strand < count; ++strand) note_length(strand);
   }
 
-  int closed() const { return count - first_closed; }
-
-  std::vector<std::uint16_t> of;     // each wrong cell's strand
+  std::vector<std::uint16_t> of;      // each wrong cell's strand
+  std::vector<Target> source;         // where the object lies that is bound for a cell, or kEmpty if it is held
   std::vector<float> before, length;  // along the strand to a cell; whole, less the leg from the arm
+  std::vector<char> isolated;         // whether a stop must be spent to enter the strand or one linked to it
   std::vector<int> longest_unheld, holes;
-  int count = 0, first_closed = 0;
+  int count = 0, first_closed = 0, openings = 0;
   double total = 0;
 
   static constexpr std::size_t kLongest = 4;
@@ -65,10 +61,12 @@ class Strands {
  private:
   void follow_chain(const Target* cells, int cell) {
     float along = 0;
+    source[cell] = kEmpty;
     for (;; cell = cells[cell]) {
       of[cell] = static_cast<std::uint16_t>(count), before[cell] = along;
       if (cells[cell] == kEmpty) break;
       along += window_.leg(cell, cells[cell]);
+      source[cells[cell]] = static_cast<Target>(cell);
       --unmet_;
     }
     if (cell != window_.exit()) --unmet_, holes.push_back(cell);
@@ -81,9 +79,30 @@ class Strands {
     do {
       of[cell] = static_cast<std::uint16_t>(count);
       along += window_.leg(cell, cells[cell]);
+      source[cells[cell]] = static_cast<Target>(cell);
       --unmet_;
     } while ((cell = cells[cell]) != first);
     total += length[count++] = along;
+  }
+
+  // A cycle needs no stop of its own if an object from outside can go to one of its cells.
+  void link_through_twins() {
+    leader_.resize(count);
+    for (int strand = 0; strand < count; ++strand) leader_[strand] = strand < first_closed ? 0 : strand;
+    const auto find = [&](int strand) {
+      while (leader_[strand] != strand) strand = leader_[strand] = leader_[leader_[strand]];
+      return strand;
+    };
+    for (const auto& twins : goals_.twins) {
+      int group = kNothing, last = kNone;
+      for (const int cell : twins) {
+        if (of[cell] == kNone || of[cell] == last) continue;
+        const int other = find(last = of[cell]);
+        if (group != kNothing && group != other) leader_[std::max(group, other)] = std::min(group, other), --openings;
+        group = group == kNothing ? other : std::min(group, other);
+      }
+    }
+    for (int strand = first_closed; strand < count; ++strand) isolated[strand] = find(strand) >= first_closed;
   }
 
   void note_length(int strand) {
@@ -99,46 +118,9 @@ class Strands {
   }
 
   const Window& window_;
-  std::vector<int> unwanted_;
+  const Goals& goals_;
+  std::vector<int> unwanted_, leader_;
   int unmet_ = 0;
-};
-
-// Strands of unequal length cannot all be carried side by side. This is the travel that is lost to that.
-class Imbalance {
- public:
-  // `share` is the travel per unit of strand when `threads` buffers have equal loads. A lone strand takes 1.
-  Imbalance(int threads, double share, double weight, double cut_price) : threads_(threads), cut_price_(cut_price) {
-    fourth_power_ = share < 0.95 / std::sqrt(threads);
-    even_ = std::pow(threads, fourth_power_ ? -0.75 : -0.5);
-    weight_ = threads > 1 ? weight * std::max(0.0, 1 - share) / (1 - even_) : 0;
-  }
-
-  bool matters() const { return weight_ > 0; }
-
-  // `longest` holds the longest strands of all `total`, and is spoilt. A strand that is longer than a buffer's
-  // share has that buffer to itself, and the rest level out. The travel is a norm of these loads, unless it is
-  // cheaper to cut the long strands.
-  double operator()(float* longest, int count, double total) const {
-    double rest = total, powers = 0;
-    int threads = threads_, cuts = 0;
-    for (; threads > 1 && count > 0; --threads) {
-      float* top = std::max_element(longest, longest + count);
-      if (*top * threads <= rest || rest <= 0) break;
-      rest -= *top, powers += power(*top);
-      cuts += static_cast<int>(std::min<double>(threads_ - 1, *top * threads_ / total));
-      *top = longest[--count];
-    }
-    if (threads == threads_) return 0;
-    const double root = std::sqrt(powers + threads * power(rest / threads));
-    return std::min(weight_ * ((fourth_power_ ? std::sqrt(root) : root) - even_ * total), cuts * cut_price_);
-  }
-
- private:
-  double power(double load) const { return fourth_power_ ? load * load * load * load : load * load; }
-
-  int threads_;
-  bool fourth_power_;
-  double even_, weight_, cut_price_;
 };
 
 }  // namespace mblr::search

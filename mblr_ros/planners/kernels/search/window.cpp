@@ -2,11 +2,13 @@
 
 #include <algorithm>
 #include <limits>
+#include <unordered_map>
 
 namespace mblr::search {
 namespace {
 
-constexpr std::size_t kSpareCells = 32;
+constexpr std::size_t kSpareCells = 16;
+constexpr int kSpareRange = 1000;  // cell numbers on either side of the window's middle
 
 void reverse(Steps& steps) {
   std::reverse(steps.begin(), steps.end());
@@ -15,61 +17,73 @@ void reverse(Steps& steps) {
 
 }  // namespace
 
-void Moment::play(const Step& step) {
-  if (step.put != kNothing) held.erase(std::find(held.begin(), held.end(), step.put));
+void play_on_tool(std::vector<int>& held, const Step& step) {
   if (step.take != kNothing) held.push_back(step.take);
+  if (step.put != kNothing) held.erase(std::find(held.begin(), held.end(), step.put));
+}
+
+int row_axis(const Instance& instance, const std::vector<int>& cells) {
+  int found = -1;
+  for (int axis = 0; axis < 3 && !instance.leg_table; ++axis) {
+    const auto differs = [&](int cell) { return instance.positions[cell][axis] != instance.positions[cells[0]][axis]; };
+    if (std::none_of(cells.begin(), cells.end(), differs)) continue;
+    if (found >= 0) return -1;
+    found = axis;
+  }
+  return found;
+}
+
+void Moment::play(const Step& step) {
+  play_on_tool(held, step);
   contents[step.cell] = step.put;
 }
 
-Window::Window(const Instance& instance, const Steps& plan, int first, int last, Moment moment, bool backward)
+Window::Window(const Instance& instance, const Steps& plan, int first, int last, const Moment& moment, bool backward)
     : buffers(instance.buffers),
       heads(instance.heads),
       fewest_operations(!instance.weighted),
-      changes_heads(instance.head_change_table || instance.head_change_cost > 0),
+      changes_heads(search::changes_heads(instance)),
       pick(instance.pick_cost),
       put(instance.put_cost),
+      held(moment.held),
       steps(plan.begin() + first, plan.begin() + last),
       backward_(backward),
       flat_change_(static_cast<float>(instance.head_change_cost)) {
   int entry_cell = first ? plan[first - 1].cell : instance.arm;
   int exit_cell = last < static_cast<int>(plan.size()) ? plan[last].cell : instance.rest;
   if (backward) {
-    for (const Step& step : steps) moment.play(step);
+    for (const Step& step : steps) play_on_tool(held, step);
     reverse(steps);
     std::swap(entry_cell, exit_cell);
     std::swap(pick, put);
   }
-  std::vector<int> local(instance.cells, kNothing);
+  std::unordered_map<int, int> local;
   for (Step& step : steps) {
-    if (local[step.cell] == kNothing) {
-      local[step.cell] = static_cast<int>(cell_of_.size());
-      cell_of_.push_back(step.cell);
-    }
-    step.cell = local[step.cell];
+    const auto [entry, is_new] = local.emplace(step.cell, static_cast<int>(cell_of_.size()));
+    if (is_new) cell_of_.push_back(step.cell), contents.push_back(step.take);
+    step.cell = entry->second;
   }
-  add_spare_cells(instance, moment, local);
+  add_spare_cells(instance, moment, cell_of_);
   cells = static_cast<int>(cell_of_.size());
-  for (const int cell : cell_of_) contents.push_back(moment.contents[cell]);
-  held = moment.held;
+  contents.resize(cells, kNothing);
   fill_tables(instance, entry_cell, exit_cell);
 }
 
-// Empty cells that the plan passes by are places to park. Takes those nearest to a sample of the window's cells.
-void Window::add_spare_cells(const Instance& instance, const Moment& moment, const std::vector<int>& local) {
-  const std::size_t sample = std::min(cell_of_.size(), kSpareCells), visited = cell_of_.size();
+// Empty cells that the steps leave alone are places to park. Takes those nearest to a sample of the window's cells.
+void Window::add_spare_cells(const Instance& instance, const Moment& moment, std::vector<int> visited) {
+  std::sort(visited.begin(), visited.end());
   std::vector<int> spares;
-  for (int cell = 0; cell < instance.cells; ++cell) {
-    if (moment.contents[cell] == kNothing && local[cell] == kNothing && !instance.keep[cell]) spares.push_back(cell);
+  const int middle = visited[visited.size() / 2];
+  for (int cell = std::max(0, middle - kSpareRange); cell < std::min(instance.cells, middle + kSpareRange); ++cell) {
+    if (moment.contents[cell] != kNothing || instance.keep[cell]) continue;
+    if (!std::binary_search(visited.begin(), visited.end(), cell)) spares.push_back(cell);
   }
-  const std::size_t skip = spares.size() / 1000 + 1;
-  for (std::size_t i = 0; i < kSpareCells && !spares.empty(); ++i) {
-    const int near = cell_of_[i % sample * visited / sample];
-    std::size_t best = 0;
-    for (std::size_t j = i % skip; j < spares.size(); j += skip) {
-      if (instance.leg(near, spares[j]) < instance.leg(near, spares[best])) best = j;
-    }
-    cell_of_.push_back(spares[best]);
-    spares[best] = spares.back();
+  const std::size_t sample = std::min(visited.size(), kSpareCells);
+  for (std::size_t i = 0; i < std::min(kSpareCells, 2 * sample) && !spares.empty(); ++i) {
+    const int near = visited[i % sample * visited.size() / sample];
+    const auto nearer = [&](int a, int b) { return instance.leg(near, a) < instance.leg(near, b); };
+    std::iter_swap(std::min_element(spares.begin(), spares.end(), nearer), spares.end() - 1);
+    cell_of_.push_back(spares.back());
     spares.pop_back();
   }
 }
@@ -79,26 +93,38 @@ void Window::fill_tables(const Instance& instance, int entry_cell, int exit_cell
   places.insert(places.end(), {exit_cell, entry_cell});
   const std::size_t count = places.size();
   stride = static_cast<int>((count + kBlock - 1) / kBlock * kBlock);
-  legs_.resize(count * stride);
-  if (instance.head_change_table) changes_.resize(count * stride);
-  float shortest = std::numeric_limits<float>::max(), longest = 0;
-  for (std::size_t from = 0; from < count; ++from) {
+  const auto fill = [&](std::vector<float>& table, bool transposed, auto value) {
+    table.resize(count * stride);
+    for (std::size_t from = 0; from < count; ++from) {
+      float* row = &table[from * stride];
+      for (std::size_t to = 0; to < count; ++to) {
+        row[to] = static_cast<float>(transposed ? value(places[to], places[from]) : value(places[from], places[to]));
+      }
+    }
+  };
+  const auto travel = [&](int from, int to) { return instance.travel_cost * instance.leg(from, to); };
+  fill(legs_, backward_, travel);
+  if (instance.leg_table) fill(reverse_legs_, !backward_, travel);
+  if (instance.head_change_table)
+    fill(changes_, backward_, [&](int from, int to) { return instance.head_change(from, to); });
+
+  if (const int axis = row_axis(instance, places); axis >= 0) {
+    for (const int place : places) coordinates.push_back(instance.positions[place][axis]);
+  }
+  float shortest = coordinates.empty() && cells > 1 ? std::numeric_limits<float>::max() : 0, longest = 0;
+  for (int from = 0; from < cells; from += 1 + cells / 100) {
     for (std::size_t to = 0; to < count; ++to) {
-      const int a = places[backward_ ? to : from], b = places[backward_ ? from : to];
-      const float leg = legs_[from * stride + to] = static_cast<float>(instance.travel_cost * instance.leg(a, b));
-      if (a != b) shortest = std::min(shortest, leg);
-      longest = std::max(longest, leg);
-      if (!changes_.empty()) changes_[from * stride + to] = static_cast<float>(instance.head_change(a, b));
+      if (places[to] != places[from]) shortest = std::min(shortest, leg(from, to));
+      longest = std::max(longest, leg(from, to));
     }
   }
-  shortest_leg = shortest = std::min(shortest, longest);
-  for (float& leg : legs_) leg -= shortest;
-  for (std::size_t place = 0; place < count; ++place) legs_[place * stride + place] = 0;
-  operation = shortest + (fewest_operations ? 4.0 * count * longest + 1 : instance.operation_cost);
-  if (!instance.leg_table) return;
-  reverse_legs_.resize(legs_.size());
-  for (std::size_t from = 0; from < count; ++from) {
-    for (std::size_t to = 0; to < count; ++to) reverse_legs_[to * stride + from] = legs_[from * stride + to];
+  shortest_leg = shortest;
+  // A stop that costs less than the tables' rounding would be spent for nothing.
+  operation =
+      shortest + (fewest_operations ? 8.0 * count * longest + 1 : std::max(instance.operation_cost, 2e-6 * longest));
+  for (auto* table : {&legs_, &reverse_legs_}) {
+    for (float& leg : *table) leg -= shortest;
+    for (std::size_t place = 0; place < count && !table->empty(); ++place) (*table)[place * stride + place] = 0;
   }
 }
 

@@ -7,6 +7,11 @@
 
 namespace mblr::search {
 
+// The axis along which the cells lie, or -1 if there is none or a table replaces distance.
+int row_axis(const Instance& instance, const std::vector<int>& cells);
+
+void play_on_tool(std::vector<int>& held, const Step& step);
+
 // The state of the lattice and the tool between two steps.
 struct Moment {
   std::vector<int> contents, held;
@@ -18,7 +23,7 @@ class Window {
  public:
   // Steps `first` to `last` (exclusive) of `plan`, which begin at `moment`. A `backward` window runs in reverse,
   // with puts and takes exchanged: the same problem, but a search meets its ends in the other order.
-  Window(const Instance& instance, const Steps& plan, int first, int last, Moment moment, bool backward);
+  Window(const Instance& instance, const Steps& plan, int first, int last, const Moment& moment, bool backward);
 
   // The window's own steps, as steps of the plan.
   Steps restore(Steps steps) const;
@@ -26,7 +31,9 @@ class Window {
   int exit() const { return cells; }
   int entry() const { return cells + 1; }
   const float* legs_from(int from) const { return &legs_[static_cast<std::size_t>(from) * stride]; }
-  const float* legs_to(int to) const { return &(reverse_legs_.empty() ? legs_ : reverse_legs_)[static_cast<std::size_t>(to) * stride]; }
+  const float* legs_to(int to) const {
+    return &(reverse_legs_.empty() ? legs_ : reverse_legs_)[static_cast<std::size_t>(to) * stride];
+  }
   float leg(int from, int to) const { return legs_from(from)[to]; }
   float head_change(int from, int to) const {
     return changes_.empty() ? flat_change_ : changes_[static_cast<std::size_t>(from) * stride + to];
@@ -41,9 +48,10 @@ class Window {
   double operation, pick, put, shortest_leg;
   std::vector<int> contents, held;
   Steps steps;
+  std::vector<double> coordinates;  // along the row, if the cells form one; such a window has no `shortest_leg`
 
  private:
-  void add_spare_cells(const Instance& instance, const Moment& moment, const std::vector<int>& local);
+  void add_spare_cells(const Instance& instance, const Moment& moment, std::vector<int> visited);
   void fill_tables(const Instance& instance, int entry_cell, int exit_cell);
 
   bool backward_;

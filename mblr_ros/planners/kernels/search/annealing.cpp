@@ -1,0 +1,235 @@
+#include "annealing.hpp"
+
+#include <array>
+#include <initializer_list>
+#include <utility>
+
+namespace mblr::search {
+namespace {
+
+constexpr int kNeighbours = 12, kBatch = 512;
+
+// Half of a swap, or a whole stop. `turn` counts the events at its cell, whose order must stay.
+struct Event {
+  int cell, kind, turn, id;
+  bool puts;
+};
+
+// Events `begin` to `end` (exclusive). Reversing a piece keeps each swap's halves in order.
+struct Piece {
+  int begin, end;
+  bool reversed = false;
+};
+
+bool is_swap(const Event& a, const Event& b) { return a.cell == b.cell && !a.puts && b.puts; }
+
+class Annealer {
+ public:
+  Annealer(const Window& window, Random& random)
+      : window_(window), random_(random), at_cell_(window.cells), last_turn_(window.cells) {
+    events_.push_back({window.entry(), kNothing, 0, 0, true});
+    for (const Step& step : window.steps) {
+      if (step.take != kNothing) add_event(step.cell, step.take, false);
+      if (step.put != kNothing) add_event(step.cell, step.put, true);
+    }
+    end_ = static_cast<int>(events_.size());
+    events_.push_back({window.exit(), kNothing, 0, end_, false});
+    place_.resize(events_.size());
+    links_.resize(events_.size());
+    hands_.resize(events_.size());
+    hands_[1].load = static_cast<int>(window.held.size());
+    std::copy(window.held.begin(), window.held.end(), hands_[1].kinds.begin());
+    refresh(1, end_);
+    find_neighbours();
+  }
+
+  Steps run(double heat, Effort& effort, double seconds) {
+    double legs = 0;
+    for (int i = 1; i <= end_; ++i) legs += window_.leg(events_[i - 1].cell, events_[i].cell);
+    const double hottest = heat * (legs / end_ + window_.shortest_leg / 4), began = effort.now();
+    std::vector<Event> best = events_;
+    for (double least = 0, done = 0; done < 1 && !effort.stopped(); done = (effort.now() - began) / seconds) {
+      const double temperature = hottest * (1 - done) * (1 - done);
+      for (int attempt = 0; attempt < kBatch; ++attempt) {
+        if (attempt % 4 == 0) tolerance_ = -temperature * std::log(random_.unit());
+        propose();
+        if (cost_ < least - 1e-6) least = cost_, best = events_, work_ += end_ / 16;
+      }
+      effort.charge(4 * kBatch + std::exchange(work_, 0));
+    }
+    return as_steps(best);
+  }
+
+ private:
+  struct Hand {
+    std::array<int, 18> kinds;
+    int load;
+
+    bool play(const Event& event) {
+      if (!event.puts) return kinds[load++] = event.kind, true;
+      for (int slot = 0; slot < load; ++slot) {
+        if (kinds[slot] == event.kind) return kinds[slot] = kinds[--load], true;
+      }
+      return false;
+    }
+  };
+
+  void add_event(int cell, int kind, bool puts) {
+    const int id = static_cast<int>(events_.size());
+    events_.push_back({cell, kind, static_cast<int>(at_cell_[cell].size()), id, puts});
+    at_cell_[cell].push_back(id);
+  }
+
+  void find_neighbours() {
+    std::vector<std::pair<float, int>> others;
+    neighbours_.resize(window_.cells + 2);
+    for (int cell = 0; cell < window_.cells + 2; ++cell) {
+      others.clear();
+      for (int other = 0; other < window_.cells; ++other) {
+        if (!at_cell_[other].empty()) others.emplace_back(window_.leg(cell, other), other);
+      }
+      const std::size_t count = std::min<std::size_t>(kNeighbours, others.size());
+      std::partial_sort(others.begin(), others.begin() + count, others.end());
+      for (std::size_t i = 0; i < count; ++i) {
+        neighbours_[cell].insert(neighbours_[cell].end(), at_cell_[others[i].second].begin(),
+                                 at_cell_[others[i].second].end());
+      }
+    }
+    work_ += window_.cells * window_.cells / 2;
+  }
+
+  double link(const Event& a, const Event& b) const {
+    if (is_swap(a, b)) return window_.head_change(a.cell, a.cell);
+    const double cost = window_.operation + window_.leg(a.cell, b.cell);
+    if (!window_.changes_heads || a.id == 0 || b.id == end_) return cost;
+    const bool stays = a.puts ? !b.puts : b.puts && a.kind == b.kind;
+    return stays ? cost : cost + window_.head_change(a.cell, b.cell);
+  }
+
+  bool inside_swap(int cut) const { return is_swap(events_[cut - 1], events_[cut]); }
+
+  // A cut lies before the event of its number. This one is next to an event near the given one's cell.
+  int cut_near(int event) {
+    const auto& ids = neighbours_[events_[event].cell];
+    const int place = place_[ids[random_.below(static_cast<int>(ids.size()))]];
+    return whole_stops_ && inside_swap(place) ? place - 1 : place;
+  }
+
+  int cut_after(int cut, int count) {
+    for (; count > 0 && cut < end_; --count) cut += 1 + (whole_stops_ && inside_swap(cut + 1));
+    return cut;
+  }
+
+  void propose() {
+    const std::uint64_t bits = random_.bits();
+    whole_stops_ = bits & 3;
+    const int length = 1 + (bits >> 2 & 1) * (bits >> 3 & 3), sort = bits >> 5 & 7;
+    const bool flip = length > 1 && bits >> 8 & 1;
+    int a = 1 + random_.below(end_);
+    a -= whole_stops_ && inside_swap(a);
+    int b = cut_near(a - 1);
+    if (sort == 0) {
+      if (a > b) std::swap(a, b);
+      attempt(a, cut_after(b, 1), {{a, cut_after(b, 1), true}});
+    } else if (sort == 1) {
+      if (a > b) std::swap(a, b);
+      const int a_end = cut_after(a, length), b_end = cut_after(b, 1 + (bits >> 9 & 1) * (length - 1));
+      if (a_end < b) attempt(a, b_end, {{b, b_end}, {a_end, b}, {a, a_end}});
+    } else {
+      // Moves the piece from b to c to the cut at a: a short one, or one that ends near what follows a.
+      if (sort == 2) b = std::clamp(a + random_.below(17) - 8, 1, end_ - 1), b -= whole_stops_ && inside_swap(b);
+      const int c = sort < 6 ? cut_after(b, length) : cut_after(cut_near(a), 1);
+      if (a < b && b < c) attempt(a, c, {{b, c, flip}, {a, b}});
+      if (b < c && c < a) attempt(b, a, {{c, a}, {b, c, flip}});
+    }
+  }
+
+  // Puts the pieces in place of the events from `begin` to `end`, if that is legal and cheap enough.
+  void attempt(int begin, int end, std::initializer_list<Piece> pieces) {
+    if (begin >= end) return;
+    double change = -links_[end];
+    const Event* last = &events_[begin - 1];
+    for (const Piece& piece : pieces) {
+      change += link(*last, events_[piece.reversed ? piece.end - 1 : piece.begin]) - links_[piece.begin];
+      last = &events_[piece.reversed ? piece.begin : piece.end - 1];
+    }
+    if (change + link(*last, events_[end]) >= tolerance_ || !lay_out(begin, end, pieces)) return;
+    change = -links_[begin];
+    for (int i = begin; i <= end; ++i)
+      change += link(laid_[i - begin], laid_[i - begin + 1]) - (i > begin ? links_[i] : 0);
+    if (change >= tolerance_) return;
+    std::copy(laid_.begin(), laid_.end(), events_.begin() + begin - 1);
+    refresh(begin, end);
+    cost_ += change;
+  }
+
+  // Fills `laid_` with the pieces, between the events on either side. False at the first broken rule.
+  bool lay_out(int begin, int end, std::initializer_list<Piece> pieces) {
+    Hand hand = hands_[begin];
+    laid_.assign(1, events_[begin - 1]);
+    epoch_ += 1 << 20;
+    const auto may_leave = [&](const Event& next) {
+      const Event& last = laid_.back();
+      return last.puts || hand.load <= window_.buffers + is_swap(last, next);
+    };
+    const auto lay = [&](const Event& event) {
+      ++work_;
+      if (!may_leave(event) || !hand.play(event) || hand.load > window_.heads) return false;
+      laid_.push_back(event);
+      return std::exchange(last_turn_[event.cell], epoch_ + event.turn) < epoch_ + event.turn;
+    };
+    for (const Piece& piece : pieces) {
+      for (int i = piece.begin; i < piece.end && !piece.reversed; ++i) {
+        if (!lay(events_[i])) return false;
+      }
+      for (int i = piece.end - 1; i >= piece.begin && piece.reversed; --i) {
+        const bool both = i > piece.begin && inside_swap(i);
+        if ((both && !lay(events_[i - 1])) || !lay(events_[i])) return false;
+        i -= both;
+      }
+    }
+    if (!may_leave(events_[end])) return false;
+    laid_.push_back(events_[end]);
+    return true;
+  }
+
+  void refresh(int begin, int end) {
+    for (int i = begin; i <= end; ++i) {
+      links_[i] = link(events_[i - 1], events_[i]);
+      place_[events_[i].id] = i;
+      if (i < end) (hands_[i + 1] = hands_[i]).play(events_[i]);
+    }
+    work_ += 2 * (end - begin);
+  }
+
+  Steps as_steps(const std::vector<Event>& events) const {
+    Steps steps;
+    for (int i = 1; i < end_; ++i) {
+      if (!is_swap(events[i - 1], events[i])) steps.push_back({events[i].cell, kNothing, kNothing});
+      (events[i].puts ? steps.back().put : steps.back().take) = events[i].kind;
+      if (steps.back().put == steps.back().take) steps.pop_back();
+    }
+    return steps;
+  }
+
+  const Window& window_;
+  Random& random_;
+  std::vector<Event> events_, laid_;                    // between the entry and the exit
+  std::vector<std::vector<int>> at_cell_, neighbours_;  // ids of events
+  std::vector<int> place_;
+  std::vector<double> links_;  // the cost of reaching each event
+  std::vector<Hand> hands_;    // before each event
+  std::vector<std::int64_t> last_turn_;
+  std::int64_t epoch_ = 0, work_ = 0;
+  int end_ = 0;
+  bool whole_stops_ = false;
+  double tolerance_ = 0, cost_ = 0;
+};
+
+}  // namespace
+
+Steps anneal(const Window& window, double heat, Random& random, Effort& effort, double seconds) {
+  return Annealer(window, random).run(heat, effort, seconds);
+}
+
+}  // namespace mblr::search
