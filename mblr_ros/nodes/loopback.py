@@ -22,6 +22,8 @@ def loopback_environment() -> dict[str, str]:
         # Other middlewares do not read the profile.
         old = {"ROS_LOCALHOST_ONLY": "1"} if os.environ.get("ROS_DISTRO") == "humble" else {}
         return no_peers | old | {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST"}
+    if not Path(_PROFILE).is_file():  # Fast DDS would only log it, and then announce itself on every interface
+        raise MblrError(f"{_PROFILE} is missing, so traffic cannot be kept on this machine; install the package again")
     return no_peers | {
         # LOCALHOST would add a transport that listens on every interface.
         "ROS_AUTOMATIC_DISCOVERY_RANGE": "SYSTEM_DEFAULT",

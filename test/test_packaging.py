@@ -1,4 +1,5 @@
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -25,3 +26,10 @@ def test_an_unsupported_platform_is_named():
     program = "import platform, preflight; platform.machine = lambda: 'aarch64'; print(preflight.obstacle())"
     done = subprocess.run([sys.executable, "-B", "-c", program], cwd=ROOT, capture_output=True, text=True)
     assert "aarch64: install ROS 2 and use `colcon build`" in done.stdout
+
+
+def test_a_wheel_gets_every_kind_of_file_that_the_package_reads():
+    (listed,) = re.findall(r"^package-data = (.*)$", (ROOT / "pyproject.toml").read_text(), re.MULTILINE)
+    suffixes = {path.suffix for path in (ROOT / "mblr_ros").rglob("*") if path.is_file()}
+    built_or_shipped_anyway = {".py", ".pyc", ".pyi", ".typed", ".cpp", ".hpp", ".so"}
+    assert [suffix for suffix in suffixes - built_or_shipped_anyway if f'"*{suffix}"' not in listed] == []
