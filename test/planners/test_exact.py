@@ -6,6 +6,7 @@ from mblr_ros.planners import exact
 
 MIXES = (
     ["seconds", "handling"],
+    ["seconds", "handling", "empties", "held"],
     ["seconds", "weights", "rest"],
     ["seconds", "weights", "held"],
     ["table", "weights", "equal labels"],

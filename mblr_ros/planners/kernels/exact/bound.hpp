@@ -5,6 +5,7 @@
 #pragma once
 
 #include "operation_bound.hpp"
+#include "transition_bound.hpp"
 #include "travel_bound.hpp"
 
 namespace mblr::exact {
@@ -17,10 +18,16 @@ struct CostBound {
 class Bound {
  public:
   explicit Bound(const Instance& instance)
-      : operations(instance), instance_(instance), travel_(instance), swap_cost_(instance.head_change(0, 0)) {
-    for (int cell = 0; cell < instance.cells; ++cell) swap_cost_ = std::min(swap_cost_, instance.head_change(cell, cell));
+      : operations(instance),
+        instance_(instance),
+        travel_(instance),
+        transitions_(instance, travel_),
+        swap_cost_(instance.head_change(0, 0)) {
+    for (int cell = 0; cell < instance.cells; ++cell)
+      swap_cost_ = std::min(swap_cost_, instance.head_change(cell, cell));
   }
 
+  // `needed` is what `operations` has just said of this state.
   CostBound cost(const State& state, const Needed& needed) {
     const Travel travel = travel_(state);
     const double grips = instance_.pick_cost * needed.takes + instance_.put_cost * needed.puts;
@@ -35,9 +42,12 @@ class Bound {
     // The cost is convex in the extra visits, so the first rise ends the search for its least.
     for (int extra = 2;; ++extra) {
       const double cost = with_extra(extra, travel.any);
-      if (!(cost < bound.more)) return bound;
+      if (!(cost < bound.more)) break;
       bound.more = cost;
     }
+    if (!transitions_.applies() || needed.operations == 0) return bound;
+    const double priced = grips + instance_.operation_cost * needed.operations + transitions_(state, operations);
+    return {std::max(bound.fewest, priced), std::max(bound.more, priced + instance_.operation_cost)};
   }
 
   OperationBound operations;
@@ -47,13 +57,16 @@ class Bound {
   // labels, disturbing a solved cell for that takes two visits, which saves a leg only if those cells are the same.
   int legs(const State& state, const Needed& needed, int extra) const {
     if (needed.operations == 0) return state.arm != instance_.rest;
-    const auto saves_leg = [&](int cell) { return !travel_.has_fixed_chains() || state.cells[cell] != instance_.goal[cell]; };
+    const auto saves_leg = [&](int cell) {
+      return !travel_.has_fixed_chains() || state.cells[cell] != instance_.goal[cell];
+    };
     const int saved = saves_leg(state.arm) + saves_leg(instance_.rest);
     return needed.operations + extra + 1 - std::max<int>(saved, extra > 0 && state.arm == instance_.rest);
   }
 
   const Instance& instance_;
   TravelBound travel_;
+  TransitionBound transitions_;
   double swap_cost_;
 };
 

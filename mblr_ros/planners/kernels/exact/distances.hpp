@@ -17,8 +17,9 @@ class Distances {
     return table_.empty() ? untabulated(from, to) : table_[from * instance_.cells + to];
   }
 
-  // The least distance into a cell from another, or 0 where it is not worth finding.
+  // The least distance into a cell from another, or out of it, or 0 where it is not worth finding.
   double arrival(int cell) const { return arrival_[cell]; }
+  double departure(int cell) const { return departure_[cell]; }
   double base() const { return base_; }
   double longest() const { return longest_; }
 

@@ -65,8 +65,11 @@ class OperationBound {
   bool may_advance(const Step& step) {
     if (has_free_ || instance_.heads == 1) return true;
     const int wants = instance_.goal[step.cell];
-    return step.take != wants && (step.put == wants || root(wants + 1) != 0);
+    return step.take != wants && (step.put == wants || set_of(wants) != 0);
   }
+
+  // 0 if the kind is joined to "nothing". Valid for the state of the last call.
+  int set_of(int kind) { return root(kind + 1); }
 
  private:
   // Node 0 is "nothing", and stays the root of its set.

@@ -10,7 +10,7 @@ enum class Ending { kProven, kStopped, kOutOfMemory };
 
 struct Result {
   std::vector<Step> best;
-  double lower_bound;  // 0 if the search has not yet shown that `best` has the fewest operations, where those come first
+  double lower_bound;  // where operations come first, 0 until `best` is known to have the fewest
   Ending ending;
 };
 

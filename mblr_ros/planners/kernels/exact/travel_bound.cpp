@@ -116,8 +116,8 @@ double TravelBound::crossings(const State& state, const Axis& axis) {
     }
     if (place == highest || axis.gaps[place] == 0) continue;
     const int net = (arm <= place) - (rest <= place);  // crossings up, less crossings down
-    const int ups = std::max({(up + capacity_ - 1) / capacity_, (down + capacity_ - 1) / capacity_ + net,
-                              static_cast<int>(net >= 0)});
+    const int ups = std::max(
+        {(up + capacity_ - 1) / capacity_, (down + capacity_ - 1) / capacity_ + net, static_cast<int>(net >= 0)});
     length += (2 * ups - net) * axis.gaps[place];
   }
   return length;  // every balance is back at zero

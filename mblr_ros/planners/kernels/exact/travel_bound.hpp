@@ -23,6 +23,9 @@ class TravelBound {
     return may_fill_heads() ? (travel.carried - legs * distance_.longest()) / (capacity_ - 1) : 0;
   }
 
+  // The one cell for the one object of this kind, or -1.
+  int sole_home(int kind) const { return copies_[kind] == 1 && !spare_[kind] ? home_[kind] : -1; }
+  const Distances& distances() const { return distance_; }
   double base() const { return distance_.base(); }
   bool has_fixed_chains() const { return has_fixed_chains_; }
 

@@ -18,9 +18,9 @@ py::tuple bound_search(const py::object& encoded, const py::object& homes, const
 
 PYBIND11_MODULE(_mcts, module) {
   using py::arg;
-  module.def("search", bound_search, arg("encoded"), py::kw_only(), arg("homes"), arg("held"), arg("arm"), arg("is_row"),
-             arg("operation_cost"), arg("good_enough"), arg("seed"), arg("most_iterations"), arg("seconds"),
-             arg("cancel"));
+  module.def("search", bound_search, arg("encoded"), py::kw_only(), arg("homes"), arg("held"), arg("arm"),
+             arg("is_row"), arg("operation_cost"), arg("good_enough"), arg("seed"), arg("most_iterations"),
+             arg("seconds"), arg("cancel"));
 }
 
 }  // namespace mblr::mcts

@@ -15,7 +15,10 @@ constexpr double kNoise = 0.2, kLeastWaste = 0.05;  // as shares of the mean way
 }  // namespace
 
 Policy::Policy(const Game& game, std::uint64_t seed)
-    : game_(game), instance_(game.instance), random_(std::mt19937_64(seed)()) {
+    : game_(game),
+      instance_(game.instance),
+      changes_matter_(instance_.head_change_table || instance_.head_change_cost > 0),
+      random_(std::mt19937_64(seed)()) {
   for (int from = 0; from < instance_.cells && instance_.cells <= kMostTabulated; ++from) {
     for (int to = 0; to < instance_.cells; ++to) travel_.push_back(instance_.travel_cost * instance_.leg(from, to));
   }
@@ -82,8 +85,18 @@ double Policy::score(const State& state, const Step& step) const {
   if (step.take != kNothing) held[count++] = step.take, lying -= travel(step.cell, step.take);
   const double onward =
       count == instance_.heads ? unloading(state, step.cell, held, count) : delivery(step.cell, held, count);
-  return travel(state.arm, step.cell) + waste_cost_ * wasted_operations(step) + lying_weight_ * lying +
+  const double changes = changes_matter_ ? head_changes(state, step) : 0;
+  return travel(state.arm, step.cell) + changes + waste_cost_ * wasted_operations(step) + lying_weight_ * lying +
          held_weight_ * onward;
+}
+
+// Those of the step itself, and the one that must follow unless what it leaves in front can go straight home.
+double Policy::head_changes(const State& state, const Step& step) const {
+  const double on_the_spot = instance_.head_change(step.cell, step.cell);
+  const double before = changes_head(state.front, step) ? instance_.head_change(state.arm, step.cell) : 0;
+  if (step.take == kNothing) return before;
+  if (step.put != kNothing) return before + 2 * on_the_spot;
+  return state.cells[step.take] == kNothing ? before : before + on_the_spot;
 }
 
 // By how many operations the step lengthens the shortest plan.

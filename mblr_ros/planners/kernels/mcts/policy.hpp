@@ -35,12 +35,14 @@ class Policy {
 
   void survey(const State& state);
   double score(const State& state, const Step& step) const;
+  double head_changes(const State& state, const Step& step) const;
   int wasted_operations(const Step& step) const;
   double delivery(int from, const int* objects, int count) const;
   double unloading(const State& state, int from, int* objects, int count) const;
 
   const Game& game_;
   const Instance& instance_;
+  const bool changes_matter_;
   std::uint64_t random_;
   std::vector<double> travel_;
   double waste_cost_, noise_;

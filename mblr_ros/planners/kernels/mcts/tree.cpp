@@ -8,7 +8,7 @@ namespace mblr::mcts {
 namespace {
 
 constexpr double kFar = std::numeric_limits<double>::infinity();
-constexpr double kExploration = 1;  // the paper's C
+constexpr double kExploration = 1;                        // the paper's C
 constexpr double kEffortGrowth = 1.2, kMostEffort = 300;  // iterations before each operation, from round to round
 constexpr std::size_t kMostChildren = 64;
 
@@ -54,7 +54,9 @@ class Search {
       if (round_best_.empty()) return;
       const Step step = round_best_[committed];
       game_.play(state, step);
-      const auto is_next = [&](const Node& child) { return child.step.cell == step.cell && child.step.put == step.put; };
+      const auto is_next = [&](const Node& child) {
+        return child.step.cell == step.cell && child.step.put == step.put;
+      };
       const auto child = std::find_if(root.children.begin(), root.children.end(), is_next);
       root = child == root.children.end() ? Node{} : Node(std::move(*child));
     }

@@ -1,4 +1,4 @@
-// The paper's table DP[T, f]: the least cost of doing the first T[i] steps of each lane i, ending with a step of lane f.
+// The paper's table DP[T, f]: the least cost of the first T[i] steps of each lane i, ending with a step of lane f.
 // It is filled in slices along the longest lane. Two slices of costs are kept, and one byte an entry for the way back.
 #include <algorithm>
 #include <cstdint>

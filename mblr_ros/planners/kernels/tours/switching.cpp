@@ -119,7 +119,8 @@ Tour switch_cycles(const Instance& instance, int arm, const Tour& lead, const st
     for (std::size_t i = 0; i < cycle.size(); ++i) add_leg(cycle[i], cycle[(i + 1) % cycle.size()]);
   }
   std::vector<std::vector<Switch>> hanging(legs.size());
-  for (const Switch& s : choose_switches(instance, legs, cycles)) hang(instance, legs[s.leg], cycles, s, hanging[s.leg]);
+  for (const Switch& s : choose_switches(instance, legs, cycles))
+    hang(instance, legs[s.leg], cycles, s, hanging[s.leg]);
 
   // A stack in place of recursion, since cycles may nest tens of thousands deep.
   struct Task {
