@@ -55,5 +55,7 @@ def test_a_shortcut_through_a_hub_is_respected(cells):
 def test_a_robots_seconds_get_a_close_bound(head_change):
     problem = shuffled((8, 12), 0)
     distances = np.linalg.norm(problem.positions[:, None] - problem.positions, axis=2)
-    costs = Costs(pick=0.5, put=0.5, head_change=head_change, table=np.where(distances > 0, 1 + 0.2 * distances**0.5, 0))
+    costs = Costs(
+        pick=0.5, put=0.5, head_change=head_change, table=np.where(distances > 0, 1 + 0.2 * distances**0.5, 0)
+    )
     assert plan(problem, Tool(2, 2), costs, planner="mcts", iterations=200, time_limit=60).gap < 0.15
