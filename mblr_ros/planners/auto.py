@@ -47,9 +47,12 @@ def _try_to_prove(request: Request, starts: Sequence[Sequence[Operation]], bound
     if request.iterations:
         glance, expansions = min(glance, request.iterations), 10 * request.iterations
     else:
-        expansions = None
+        glance, expansions = min(glance, 1 + int(0.05 * request.seconds_left / _SECONDS_PER_ITERATION)), None
     incumbent = _improve(request.share(0.2).changed(iterations=glance), starts, bounds)
-    return exact.improve(request.share(0.4).changed(iterations=expansions), incumbent, _PROOF_MEMORY)
+    # With weights, extra operations multiply the states, and a proof is a long shot sooner.
+    long_shot = bounds.weighted and bounds.operations > _PROVABLE_OPERATIONS * 2 // 3
+    share = 0.15 if long_shot else 0.4
+    return exact.improve(request.share(share).changed(iterations=expansions), incumbent, _PROOF_MEMORY)
 
 
 def _improve(request: Request, starts: Sequence[Sequence[Operation]], bounds: Bounds) -> list[Operation]:

@@ -21,8 +21,8 @@ Styles::Styles(const Instance& instance, const Steps& plan) {
   const double share = std::pow(carried, in_row || cheap_stops_ ? -0.85 : -0.55);
   const Style usual = cheap_stops_ ? Style{share, 0, 0.8, -0.5, 0, 0.4} : Style{share, 1, 0.8, 0.03, 0, 0.6};
   usual_.assign(4, usual);
-  usual_[1].balance = 1 - usual.balance;
-  usual_[1].share = std::min(1.0, cheap_stops_ ? 1.2 * share : share);
+  usual_[1] =
+      cheap_stops_ ? Style{std::min(1.0, 1.2 * share), 0.5, 0.7, -0.5, 0, 0.7} : Style{share, 0, 0.8, 0.03, 0, 0.6};
   usual_[2].share = 0.8 * share;
   usual_[2].cycle = 0.2;
   usual_[3].share = share < 0.9 ? 1 : 0.65;
