@@ -12,7 +12,7 @@ _SECONDS_PER_ITERATION = 1e-4
 _LARGE = 1500  # cells
 # Work in Python that cannot be interrupted, for each cell: `dp`'s for each buffer, and decoding a long plan.
 _DP_SECONDS = 5e-6
-_DECODING_SECONDS = 2e-6
+_DECODING_SECONDS = 4e-6
 # Past this many operations a proof is seldom within reach.
 _PROVABLE_OPERATIONS = 30
 _PROOF_MEMORY = 2**28  # bytes
@@ -30,15 +30,17 @@ def solve(request: Request) -> Outcome:
 
 
 def _starts(request: Request) -> list[Sequence[Operation]]:
-    """The paper's plan, so that `auto` is no worse, unless making it would leave the search no time."""
-    if request.iterations:  # how far `dp` gets depends on the clock
-        return [cycle_switching.solve(request).operations]
+    """The paper's plan, so that `auto` is no worse, or as much of it as leaves the search some time."""
     cells = len(request.problem)
     # With the fewest operations on a large lattice, `dp` is hard to beat. With weights it is easy.
     share = request.share(0.7 if cells > _LARGE and not request.costs.weighted else 0.15)
-    if cells > _LARGE and cells * _DP_SECONDS * min(request.tool.buffers, 3) > share.seconds_left:
-        return []
-    return [dp.solve(share).operations]
+    one_buffer = cells * _DP_SECONDS if cells > _LARGE else 0.0
+    # How far `dp` gets depends on the clock, which must not matter when iterations are counted.
+    if not request.iterations and one_buffer * min(request.tool.buffers, 3) <= share.seconds_left:
+        return [dp.solve(share).operations]
+    if request.iterations or one_buffer < request.seconds_left / 2:
+        return [cycle_switching.solve(request).operations]
+    return []
 
 
 def _try_to_prove(request: Request, starts: Sequence[Sequence[Operation]], bounds: Bounds) -> Outcome:
@@ -62,7 +64,7 @@ def _improve(request: Request, starts: Sequence[Sequence[Operation]], bounds: Bo
         [encoded.encode_steps(start) for start in starts],
         0 if bounds.weighted else bounds.operations,
         bounds.on_cost(bounds.operations),
-        request.seconds_left - len(request.problem) * _DECODING_SECONDS,
+        max(request.seconds_left - len(request.problem) * _DECODING_SECONDS, 0.6 * request.seconds_left),
         (request.iterations or 0) * _SECONDS_PER_ITERATION,
         request.seed,
         request.workers,

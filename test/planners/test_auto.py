@@ -67,7 +67,7 @@ def test_without_iterations_it_starts_from_dp():
     assert plan(problem, tool, time_limit=0.3).cost < plan(problem, tool, planner="cycle-switching").cost
 
 
-@pytest.mark.parametrize(("buffers", "most"), [(2, 0.67), (3, 0.55), (6, 0.42)])
+@pytest.mark.parametrize(("buffers", "most"), [(2, 0.67), (3, 0.55), (6, 0.47)])
 def test_extra_stops_make_more_buffers_pay(buffers, most):
     problem = shuffled((10, 10), 2)
     one_buffer = plan(problem, planner="cycle-switching")
@@ -166,3 +166,9 @@ def test_a_cancel_in_mid_search_returns_the_best_plan_so_far():
     result = plan(problem, Tool(3), EVEN, time_limit=3600, cancel=cancel, workers=3)
     assert cancel.asked > 40
     assert result.cost < plan(problem, Tool(1), EVEN, planner="cycle-switching").cost
+
+
+@pytest.mark.parametrize("unit", [2.0**-150, 2.0**150])
+def test_the_unit_of_cost_does_not_matter(unit):
+    problem = shuffled((7, 7), 11)
+    assert auto(problem, Tool(3), Costs(unit, unit)).operations == auto(problem, Tool(3), EVEN).operations

@@ -9,6 +9,7 @@ namespace {
 
 // Together these keep all lanes' beams to a few hundred MB.
 constexpr double kMostTrail = 2e7, kMostCellsInLayer = 1.6e7, kMostWidth = 2e5;
+constexpr double kWorkBetweenChecks = 1e-4 / kSecondsPerUnit;
 
 struct Layer {
   std::vector<State> states;
@@ -83,9 +84,12 @@ class Beam {
 
   bool expand_from(std::size_t first) {
     for (std::size_t index = first; index < layer_.states.size(); ++index) {
-      if (++expanded_ % 256 == 0 && effort_.stopped()) return false;
-      effort_.charge(
-          moves_.expand(static_cast<int>(index), layer_.states[index], &layer_.cells[index * row_], placing_, side_));
+      const double work =
+          moves_.expand(static_cast<int>(index), layer_.states[index], &layer_.cells[index * row_], placing_, side_);
+      effort_.charge(work);
+      if ((unchecked_work_ += work) < kWorkBetweenChecks) continue;
+      if (effort_.stopped()) return false;
+      unchecked_work_ = 0;
     }
     return true;
   }
@@ -124,7 +128,8 @@ class Beam {
   const Style& style_;
   Effort& effort_;
   Moves moves_;
-  std::size_t row_, expanded_ = 0;
+  std::size_t row_;
+  double unchecked_work_ = 0;
   Layer layer_, next_;
   Seen seen_;
   Pool placing_{seen_}, side_{seen_};

@@ -32,6 +32,8 @@ class Search {
 
   Steps run() {
     if (!done() && windows(window_cells_).size() > 1) improve_in_windows();
+    // A long search may be cancelled early, and should have something to show by then.
+    if (lanes_.left() > 2) compete(whole(), std::vector(lanes_.count(), styles_.best()), 0.005);
     while (!done()) improve_whole(std::min(lanes_.left(), kLongestRound));
     return plan_;
   }

@@ -30,7 +30,10 @@ Styles::Styles(const Instance& instance, const Steps& plan) {
     // Where changing heads is slow, it pays to move objects one by one with the same head.
     usual_.insert(usual_.begin(), {{1, 0, 0.6, -0.4, 0, 0.8}, {1, 0, 0.4, 0, 1.5, 0.6}});
   } else if (in_row && instance.weighted && spare_head) {
-    usual_.insert(usual_.begin() + !cheap_stops_, {{0, 0, 1, 0, 0, 0.7, true}, {0.02, 0, 1, 0, 0, 0.7, true}});
+    const Style least_travel{0, 0, 1, 0, 0, 0.7, true};
+    usual_.insert(usual_.begin() + !cheap_stops_, {least_travel, {0.02, 0, 1, 0, 0, 0.7, true}});
+    // Where all the stops together weigh less than a few trips, nothing else can do better.
+    if (stop * plan.size() * plan.size() < 4 * travel) usual_ = {least_travel};
   }
 }
 

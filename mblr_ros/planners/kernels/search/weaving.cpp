@@ -121,7 +121,7 @@ Weaver::Endings Weaver::endings(const Cycle& cycle, const Endings& before) {
       if (travel < best[gap].travel) best[gap] = {travel, gap, entry, kInOneGo};
     }
     // Ties are common in a row, and breaking them at random lets the search wander.
-    if (gap && best[gap - 1].travel + (random_.below(4) ? 0 : 1e-3f) < best[gap].travel + 5e-4f)
+    if (gap && best[gap - 1].travel + (random_.below(4) ? 0 : 2e-4f) < best[gap].travel + 1e-4f)
       best[gap] = best[gap - 1];
   }
   effort_.charge(gaps * (1 + 0.15 * size));
@@ -156,7 +156,7 @@ int Weaver::insert(Steps& steps, const Cycle& cycle, const Endings& before, cons
     const int gap = stop < stops ? gap_of[stop] : static_cast<int>(steps.size());
     for (; copied < gap; ++copied) {
       Step& step = woven.emplace_back(steps[copied]);
-      if (gaps[copied].lends && stop > 0 && stop < stops)
+      if (stop > 0 && stop < stops && gaps[copied].lends)
         (step.put == kNothing ? step.put : step.take) = window_.contents[cell_at(stop - 1)];
     }
     if (stop == stops) break;

@@ -7,6 +7,7 @@
 namespace mblr::search {
 namespace {
 
+constexpr double kDearest = 1e9;
 constexpr std::size_t kSpareCells = 16;
 constexpr int kSpareRange = 1000;  // cell numbers on either side of the window's middle
 
@@ -43,19 +44,15 @@ Window::Window(const Instance& instance, const Steps& plan, int first, int last,
       heads(instance.heads),
       fewest_operations(!instance.weighted),
       changes_heads(search::changes_heads(instance)),
-      pick(instance.pick_cost),
-      put(instance.put_cost),
       held(moment.held),
       steps(plan.begin() + first, plan.begin() + last),
-      backward_(backward),
-      flat_change_(static_cast<float>(instance.head_change_cost)) {
+      backward_(backward) {
   int entry_cell = first ? plan[first - 1].cell : instance.arm;
   int exit_cell = last < static_cast<int>(plan.size()) ? plan[last].cell : instance.rest;
   if (backward) {
     for (const Step& step : steps) play_on_tool(held, step);
     reverse(steps);
     std::swap(entry_cell, exit_cell);
-    std::swap(pick, put);
   }
   std::unordered_map<int, int> local;
   for (Step& step : steps) {
@@ -88,43 +85,54 @@ void Window::add_spare_cells(const Instance& instance, const Moment& moment, std
   }
 }
 
+// Costs are counted in units of about the steps' mean leg, so that any weights fit the tables' floats.
 void Window::fill_tables(const Instance& instance, int entry_cell, int exit_cell) {
   std::vector<int> places = cell_of_;
   places.insert(places.end(), {exit_cell, entry_cell});
   const std::size_t count = places.size();
   stride = static_cast<int>((count + kBlock - 1) / kBlock * kBlock);
+  const auto travel = [&](int from, int to) { return instance.travel_cost * instance.leg(from, to); };
+  double route = 0;
+  for (std::size_t i = 0; i <= steps.size(); ++i) {
+    const int a = i ? places[steps[i - 1].cell] : entry_cell, b = i < steps.size() ? places[steps[i].cell] : exit_cell;
+    route += backward_ ? travel(b, a) : travel(a, b);
+  }
+  const double scale = route > 1e-200 ? std::ldexp(1.0, -std::ilogb(route / steps.size())) : 1;
+  const auto scaled = [scale](double cost) { return static_cast<float>(std::min(scale * cost, kDearest)); };
   const auto fill = [&](std::vector<float>& table, bool transposed, auto value) {
     table.resize(count * stride);
     for (std::size_t from = 0; from < count; ++from) {
       float* row = &table[from * stride];
       for (std::size_t to = 0; to < count; ++to) {
-        row[to] = static_cast<float>(transposed ? value(places[to], places[from]) : value(places[from], places[to]));
+        row[to] = scaled(transposed ? value(places[to], places[from]) : value(places[from], places[to]));
       }
     }
   };
-  const auto travel = [&](int from, int to) { return instance.travel_cost * instance.leg(from, to); };
   fill(legs_, backward_, travel);
   if (instance.leg_table) fill(reverse_legs_, !backward_, travel);
-  if (instance.head_change_table)
-    fill(changes_, backward_, [&](int from, int to) { return instance.head_change(from, to); });
+  if (instance.head_change_table) fill(changes_, backward_, [&](int a, int b) { return instance.head_change(a, b); });
+  flat_change_ = scaled(instance.head_change_cost);
+  pick = scaled(backward_ ? instance.put_cost : instance.pick_cost);
+  put = scaled(backward_ ? instance.pick_cost : instance.put_cost);
+  // A stop that costs less than the tables' rounding would be spent for nothing.
+  operation = fewest_operations ? 8 * scale * route + 1 : std::max(scaled(instance.operation_cost), 1e-5f);
 
   if (const int axis = row_axis(instance, places); axis >= 0) {
     for (const int place : places) coordinates.push_back(instance.positions[place][axis]);
+  } else if (cells > 1) {
+    count_shortest_leg_as_operation();
   }
-  float shortest = coordinates.empty() && cells > 1 ? std::numeric_limits<float>::max() : 0, longest = 0;
+}
+
+void Window::count_shortest_leg_as_operation() {
+  float shortest = std::numeric_limits<float>::max();
   for (int from = 0; from < cells; from += 1 + cells / 100) {
-    for (std::size_t to = 0; to < count; ++to) {
-      if (places[to] != places[from]) shortest = std::min(shortest, leg(from, to));
-      longest = std::max(longest, leg(from, to));
-    }
+    for (int to = 0; to < cells; ++to) shortest = to == from ? shortest : std::min(shortest, leg(from, to));
   }
-  shortest_leg = shortest;
-  // A stop that costs less than the tables' rounding would be spent for nothing.
-  operation =
-      shortest + (fewest_operations ? 8.0 * count * longest + 1 : std::max(instance.operation_cost, 2e-6 * longest));
+  operation += shortest_leg = shortest;
   for (auto* table : {&legs_, &reverse_legs_}) {
     for (float& leg : *table) leg -= shortest;
-    for (std::size_t place = 0; place < count && !table->empty(); ++place) (*table)[place * stride + place] = 0;
+    for (std::size_t place = 0; place < cells + 2u && !table->empty(); ++place) (*table)[place * stride + place] = 0;
   }
 }
 

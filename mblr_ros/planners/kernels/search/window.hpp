@@ -45,7 +45,7 @@ class Window {
   int cells, stride, buffers, heads;
   bool fewest_operations, changes_heads;
   // The shortest leg is paid at every stop, so it is counted with `operation`, and legs are what exceeds it.
-  double operation, pick, put, shortest_leg;
+  double operation, pick, put, shortest_leg = 0;
   std::vector<int> contents, held;
   Steps steps;
   std::vector<double> coordinates;  // along the row, if the cells form one; such a window has no `shortest_leg`
@@ -53,6 +53,7 @@ class Window {
  private:
   void add_spare_cells(const Instance& instance, const Moment& moment, std::vector<int> visited);
   void fill_tables(const Instance& instance, int entry_cell, int exit_cell);
+  void count_shortest_leg_as_operation();
 
   bool backward_;
   std::vector<int> cell_of_;
