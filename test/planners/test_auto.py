@@ -9,6 +9,7 @@ import pytest
 from support.problems import FEATURES, random_case, shuffled, unpruned_optimum
 
 from mblr_ros import Costs, Problem, Tool, plan
+from mblr_ros.planners import dp
 
 EVEN = Costs(1, 1)
 TRAVEL_FIRST = Costs(1, 100_000)
@@ -62,9 +63,17 @@ def test_it_is_no_worse_than_the_papers_planners(feature):
             assert (operations, cost / CLOSE) <= rank(other), (seed, planner)
 
 
-def test_without_iterations_it_starts_from_dp():
-    problem, tool = shuffled((12, 12), 1), Tool(2)
-    assert plan(problem, tool, time_limit=0.3).cost < plan(problem, tool, planner="cycle-switching").cost
+def test_stopped_before_it_can_search_it_has_the_plan_of_dp(monkeypatch):
+    problem, tool, cancel = shuffled((12, 12), 1), Tool(2), threading.Event()
+    expected, solve = plan(problem, tool, planner="dp", time_limit=600), dp.solve
+
+    def solve_then_cancel(request):
+        outcome = solve(request)
+        cancel.set()
+        return outcome
+
+    monkeypatch.setattr(dp, "solve", solve_then_cancel)
+    assert plan(problem, tool, time_limit=3600, cancel=cancel).operations == expected.operations
 
 
 @pytest.mark.parametrize(("buffers", "most"), [(2, 0.67), (3, 0.55), (6, 0.47)])
@@ -160,11 +169,11 @@ def test_a_cancel_in_mid_search_returns_the_best_plan_so_far():
 
         def is_set(self):
             self.asked += 1
-            return self.asked > 40
+            return self.asked > 150
 
     problem, cancel = shuffled((20, 20), 10), SetWhenAskedOften()
-    result = plan(problem, Tool(3), EVEN, time_limit=3600, cancel=cancel, workers=3)
-    assert cancel.asked > 40
+    result = plan(problem, Tool(3), EVEN, time_limit=3600, iterations=10**9, cancel=cancel, workers=3)
+    assert cancel.asked > 150
     assert result.cost < plan(problem, Tool(1), EVEN, planner="cycle-switching").cost
 
 
