@@ -23,3 +23,6 @@ float64 payload
 # Whether the controller has a trajectory, and the arm's joints in chain order.
 bool moving
 float64[] joints
+
+# How many trajectories have taken over a moving arm, as the ramp of a cancel does.
+uint32 ramps

@@ -12,6 +12,9 @@ string instance
 
 string state
 
+# From a pause until the resume, whether or not a job is waiting for it.
+bool pause_requested
+
 # Of the lattice that this executor serves.
 uint32[] shape
 

@@ -56,8 +56,8 @@ def _read(publisher: "ArrangementPublisher", options: argparse.Namespace) -> Sca
     return scan
 
 
-def _publish(publisher: "ArrangementPublisher", scan: Scan, path: Path) -> None:
-    publisher.publish(scan.shape, scan.labels, scan.unread)
+def _publish(publisher: "ArrangementPublisher", scan: Scan, path: Path, stamp: int = 0) -> None:
+    publisher.publish(scan.shape, scan.labels, scan.unread, stamp)
     objects = counted(sum(label is not None for label in scan.labels), "object")
     unread = f", {len(scan.unread)} unread" if scan.unread else ""
     print(f"Published {harmless(path.name)}: {shape_text(scan.shape)} cells, {objects}{unread}", flush=True)
@@ -74,7 +74,8 @@ def _watch(publisher: "ArrangementPublisher", options: argparse.Namespace) -> No
             try:
                 scan = _read(publisher, options)
                 if _version(options.file) == version:
-                    _publish(publisher, scan, options.file)
+                    # Stamped as written, so that a file from before the last job is not taken for a new scan.
+                    _publish(publisher, scan, options.file, stamp=version[1])
             except BadInput as error:
                 print(f"mblr: {error}", file=sys.stderr, flush=True)
                 publisher.withdraw()

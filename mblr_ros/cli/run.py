@@ -1,7 +1,7 @@
-"""Have a running cell rearrange its lattice. Ctrl-C cancels the job."""
+"""Have a running cell finish its stopped job, or else rearrange its lattice. Ctrl-C cancels the job."""
 
 import argparse
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from mblr_ros.cli._inputs import add_reading_options, read_goal
 from mblr_ros.cli._running import add_namespace_option, connect, failure, interrupt_once, progress_display
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--dry-run", action="store_true", help="hover over the cells, without descending or gripping")
+    parser.add_argument("--fresh", action="store_true", help="give up the goal of a job that is unfinished")
     add_namespace_option(parser)
     add_reading_options(parser)
 
@@ -32,6 +33,7 @@ def run(options: argparse.Namespace) -> int:
                 keep=problem.keep if problem else (),
                 free=problem.free if problem else (),
                 dry_run=options.dry_run,
+                resume=problem is None and not options.fresh,
                 on_feedback=show,
             )
     if result.error_code:
@@ -44,13 +46,22 @@ def run(options: argparse.Namespace) -> int:
 
 
 def _problem(client: "Client", options: argparse.Namespace) -> Problem:
-    """A pick list, or a goal that names only some cells, is read against what the camera sees."""
-    frame, status = client.arrangement(), client.status()
-    shape, unread = list(status.shape), list(frame.unread)
-    labels = [None if cell in unread else label for cell, label in enumerate(frame.labels)]
+    """A pick list, or a goal that names only some cells, is read against the lattice as it stands."""
+    account = _sound(client.check_heads(look=True, dry_run=options.dry_run))
+    if account.unfinished and not options.fresh:
+        # A pick list read against a half-done lattice would name other objects.
+        raise BadInput("the last job is unfinished: `mblr run` alone finishes it, and --fresh begins a new one")
+    if account.seen.unread and not account.parked:
+        _sound(client.park(dry_run=options.dry_run))
+        account = _sound(client.check_heads(look=True, dry_run=options.dry_run))
+    shape, unread = list(account.seen.shape), list(account.seen.unread)
     if unread and options.unread is None:
-        raise BadInput(
-            f"the camera cannot read {some(cell_name(shape, cell) for cell in unread)}; if the arm is in the way, "
-            "run `mblr park`, and otherwise pass --unread keep"
-        )
-    return read_goal(options, Problem(labels, shape=shape, held=status.held, keep=unread))
+        cells = some(cell_name(shape, cell) for cell in unread)
+        raise BadInput(f"the camera cannot read {cells}; pass --unread keep to leave such cells alone")
+    return read_goal(options, Problem(account.seen.labels, shape=shape, held=account.held, keep=unread))
+
+
+def _sound(answer: Any) -> Any:
+    if answer.error_code:
+        raise failure(answer)
+    return answer

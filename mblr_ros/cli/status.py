@@ -15,7 +15,12 @@ def run(options: argparse.Namespace) -> int:
     with connect(options) as client:
         checked = client.check_heads() if options.check else None
         status = client.status()
-    rows = [("state", status.state), ("operations", f"{status.completed} of {status.total}"), *heads_text(status)]
+    pending = ", with a pause pending" if status.pause_requested and status.state != "paused" else ""
+    rows = [
+        ("state", status.state + pending),
+        ("operations", f"{status.completed} of {status.total}"),
+        *heads_text(status),
+    ]
     print(aligned(rows + ([("cause", str(failure(status)))] if status.error_code else [])))
     if checked and checked.error_code:
         raise failure(checked)

@@ -2,6 +2,7 @@
 
 import argparse
 import math
+import os
 from contextlib import suppress
 
 from mblr_ros.cli._fake_cell import add_fake_cell_options, fake_cell
@@ -20,7 +21,9 @@ def run(options: argparse.Namespace) -> int:
     with suppress(KeyboardInterrupt), fake_cell(options, 1.0, not options.no_auto_execute, quiet=False) as fake:
         print(tray_text(fake.problem.shape, fake.problem.start))
         print(f"{fake.cell.name} is up in {fake.client.namespace}, on this machine only. Ctrl-C ends it.")
-        print(f"In another terminal: export ROS_DOMAIN_ID={domain_id()} ROS_AUTOMATIC_DISCOVERY_RANGE=LOCALHOST")
+        humble = os.environ.get("ROS_DISTRO") == "humble"
+        local = "ROS_LOCALHOST_ONLY=1" if humble else "ROS_AUTOMATIC_DISCOVERY_RANGE=LOCALHOST"
+        print(f"In another terminal: export ROS_DOMAIN_ID={domain_id()} {local}")
         if fake.view_url:
             print(f"Watch it at {fake.view_url}")
         print(end="", flush=True)

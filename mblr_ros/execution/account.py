@@ -1,11 +1,14 @@
 """What each head holds and where each object stands: the sum of the journal's records."""
 
+import math
 from collections.abc import Sequence
+from datetime import datetime, timezone
 from typing import NamedTuple
 
 from mblr_ros.execution.codes import Code, Fault
 from mblr_ros.execution.journal import CHECKPOINT, Journal, Record
-from mblr_ros.execution.perception import Overtaken, View
+from mblr_ros.execution.perception import View
+from mblr_ros.execution.wish import Wish
 from mblr_ros.model.errors import quoted
 from mblr_ros.model.labels import Label
 from mblr_ros.model.lattice import Shape, cell_name
@@ -31,7 +34,9 @@ class Account:
         self._doubted: set[int] = set()
         self._lattice: list[Label] | None = None
         self._unread: frozenset[int] = frozenset()
-        self._report = ""
+        self.report = ""
+        self._wish: Wish | None = None
+        self.recovered_seconds_ago = math.inf
         self._unwritten: list[Record] = []
         self._recover()
 
@@ -41,15 +46,23 @@ class Account:
         return sorted(self._doubted | ({pending.head} if pending else set()))
 
     @property
-    def overtaken(self) -> Overtaken:
-        known = self._lattice is not None and not self.unknown
-        return Overtaken(self._report, View(tuple(self._lattice or ()), self._unread) if known else None)
+    def lattice(self) -> View | None:
+        return View(tuple(self._lattice), self._unread) if self._lattice is not None and not self.unknown else None
 
-    def begin_job(self, start: View, report: str) -> None:
+    @property
+    def unfinished(self) -> Wish | None:
+        return self._wish if self.interrupted else None
+
+    def begin_job(self, start: View, wish: Wish, report: str) -> None:
         """`report` is the key of a single report that earlier work has overtaken, if there is one."""
         held = dict(zip(self._heads, self.held, strict=True))
         lattice = {"shape": list(self._shape), "labels": list(start.labels), "unread": sorted(start.unread)}
-        self._intend({"event": CHECKPOINT, "held": held, **lattice, "report": report})
+        aim = {"goal": wish.goal, "keep": sorted(wish.keep), "free": sorted(wish.free)}
+        self._intend({"event": CHECKPOINT, "held": held, **lattice, **aim, "report": report})
+
+    def overtake(self, report: str, lattice_known: bool) -> None:
+        """This single report came in mid-job, so it must not be taken for the present."""
+        self._note({"event": "overtaken", "report": report, "lattice_known": lattice_known})
 
     def end_job(self, code: Code, message: str) -> None:
         self._note({"event": "ended", "code": code.name, "message": message})
@@ -103,6 +116,8 @@ class Account:
         for line, record in self._journal.recovered:
             try:
                 self._apply(record)
+                age = datetime.now(timezone.utc) - datetime.fromisoformat(record["time"])
+                self.recovered_seconds_ago = max(0.0, age.total_seconds())
             except (KeyError, TypeError, ValueError, IndexError, AttributeError):
                 raise self._journal.damaged(line) from None
         for head in range(len(heads), len(self._heads)):
@@ -126,13 +141,17 @@ class Account:
             for name, label in record["held"].items():
                 head = self._head(name)
                 self.held[head] = _label(label)
-            self._lattice = list(map(_label, record["labels"])) if tuple(record["shape"]) == self._shape else None
-            self._unread, self._report = frozenset(record["unread"]), record["report"]
+            self._lattice = self._wish = None
+            if tuple(record["shape"]) == self._shape:
+                self._lattice = list(map(_label, record["labels"]))
+                goal = record["goal"] and tuple(map(_label, record["goal"]))
+                self._wish = Wish(goal, frozenset(record["keep"]), frozenset(record["free"]))
+            self._unread, self.report = frozenset(record["unread"]), record["report"]
             self.interrupted = True
         elif event in ("gripping", "releasing"):
             head = self._head(record["head"])
             self.pending = Handover(head, int(record["cell"]), str(record["label"]), event == "gripping")
-            self._report = record.get("report", self._report)
+            self.report = record.get("report", self.report)
         elif event in ("gripped", "released"):
             head, label = self._head(record["head"]), _label(record["label"])
             self.held[head], left = (label, None) if event == "gripped" else (None, label)
@@ -141,6 +160,8 @@ class Account:
             self.pending = None
         elif event in ("missed", "kept"):
             self.pending = None
+        elif event == "overtaken":
+            self.report, self._lattice = record["report"], self._lattice if record["lattice_known"] else None
         elif event == "doubted":
             self._doubted.add(self._head(record["head"]))
         elif event in ("lost", "declared"):

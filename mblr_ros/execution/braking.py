@@ -12,11 +12,15 @@ _FRESH_WITHIN = 0.03
 
 
 class BrakingPoint(NamedTuple):
-    """`time` is on the controller's clock, which the slider slows, and `seconds` on the wall's."""
+    """`time` is on the controller's clock, which the slider slows, and `seconds` on the wall's.
+
+    If the trajectory is `arriving` sooner than a ramp would end, a ramp would overshoot, and none must be sent.
+    """
 
     joints: Array
     time: float
     seconds: float
+    arriving: bool
 
 
 def braking_point(
@@ -37,4 +41,6 @@ def braking_point(
     if errors.min() > 0.02 or faster_than_real_time:
         return None
     ahead = min(now + 2 * ramp / 3, trajectory.duration)
-    return BrakingPoint(trajectory.sample(np.array([ahead]))[0][0], ramp, _RAMP_SECONDS)
+    return BrakingPoint(
+        trajectory.sample(np.array([ahead]))[0][0], ramp, _RAMP_SECONDS, trajectory.duration - now < ramp
+    )

@@ -29,6 +29,7 @@ class Code(IntEnum):
     CLOCK_FAULT = 17
     LINK_LOST = 18
     INTERNAL_ERROR = 19
+    CELL_HIDDEN = 20
 
 
 class Fault(MblrError):

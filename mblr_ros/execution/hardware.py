@@ -23,7 +23,7 @@ class Arm(Protocol):
         """Return at the trajectory's end. Whatever is raised, by `watch` too, no trajectory is left running."""
 
     def set_payload(self, mass: float, center_of_gravity: tuple[float, float, float]) -> None:
-        """Tell the driver, if it wants to know."""
+        """Tell the driver, if it wants to know. A refusal may be raised by a later `check`."""
 
 
 class Gripper(Protocol):
@@ -37,4 +37,10 @@ class Gripper(Protocol):
         """Return once nothing is held."""
 
     def holding(self) -> bool | None:
-        """Whether an object is held now, or None if it is closed and has no sensor. Quick: it is asked in flight."""
+        """Whether the hold is sound now, or None if it is closed and has no sensor. Quick: it is asked in flight."""
+
+    def examine(self) -> bool | None:
+        """Whether an object is held, or None if that cannot be told. Takes its time, and lets go of nothing.
+
+        False must be certain, for the head may then be opened anywhere.
+        """

@@ -1,6 +1,7 @@
 """The tool's heads: every grip and release goes through here, and through the account."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 
 from mblr_ros.execution.account import Account, Handover
 from mblr_ros.execution.clock import Watch
@@ -12,6 +13,15 @@ from mblr_ros.model.lattice import cell_name
 from mblr_ros.motion.cell import Cell
 
 GRIP_ATTEMPTS = 3
+_ASK_OPERATOR = "look, then say what it holds with `mblr declare`"
+
+
+class Slack(Fault):
+    """Stops the arm. What has become of the object is found out afterwards."""
+
+    def __init__(self, head: int, where: str, message: str) -> None:
+        super().__init__(Code.GRIPPER_FAULT, message)
+        self.head, self.where = head, where
 
 
 class Heads:
@@ -25,14 +35,12 @@ class Heads:
             gripper.connect(watch)
         self._settle_pending()
         for head, gripper in enumerate(self._grippers):
-            if (
-                head not in self._account.unknown
-                and self._account.held[head] is None
-                and gripper.holding() is not False
-            ):
+            believed_empty = head not in self._account.unknown and self._account.held[head] is None
+            if believed_empty and gripper.examine() is not False:
                 self._account.doubt(head)
-        if (head_lost := self.find_dropped()) is not None:
-            raise self.dropped(head_lost, "while the arm stood still")
+        for head in self._slack_heads():
+            if fault := self.investigate(head, "while the arm stood still"):
+                raise fault
         self.require_known()
 
     def require_known(self) -> None:
@@ -44,7 +52,7 @@ class Heads:
                 hint = f" (it was {doing} {quoted(pending.label)} at {self._place(pending.cell)})"
             raise Fault(
                 Code.HEAD_UNKNOWN,
-                f"what head {quoted(name)} holds is unknown{hint}: look, then say so with `mblr declare`",
+                f"what head {quoted(name)} holds is unknown{hint}: {_ASK_OPERATOR}",
             )
 
     def open_empty(self) -> None:
@@ -72,23 +80,45 @@ class Heads:
             f"{self._place(handover.cell)} {GRIP_ATTEMPTS} times",
         )
 
-    def find_dropped(self) -> int | None:
-        """A head that should hold an object and does not."""
-        for head, label in enumerate(self._account.held):
-            if label is not None and head not in self._account.unknown and self._grippers[head].holding() is False:
-                return head
-        return None
+    def check(self, whereabouts: Callable[[int], str]) -> None:
+        """Raise if a loaded head's hold is not sound."""
+        for head in self._slack_heads():
+            where = whereabouts(head)
+            raise Slack(
+                head, where, f"head {self._name(head)} lost its hold on {self._label(head)} for a moment {where}"
+            )
 
-    def dropped(self, head: int, where: str) -> Fault:
-        message = f"{quoted(self._account.held[head])} was lost from head {quoted(self._names[head])} {where}"
+    def last_look(self, fault: Fault, whereabouts: Callable[[int], str]) -> Fault:
+        """The account must be true of the stopped arm, and an object may have fallen as it stopped."""
+        if isinstance(slack := fault, Slack):
+            try:
+                fault = self.investigate(slack.head, slack.where) or slack
+            except Fault as silent:
+                self._account.doubt(slack.head)
+                return silent
+        with suppress(Fault):  # a silent gripper adds nothing
+            for head in self._slack_heads():
+                if lost := self.investigate(head, whereabouts(head)):
+                    fault = Fault(lost.code, f"{fault}; and {lost}")
+        return fault
+
+    def investigate(self, head: int, where: str) -> Fault | None:
+        """With the arm still, find out whether a slack head has lost its object. None if it has not."""
+        label, name, holding = self._label(head), self._name(head), self._grippers[head].examine()
+        if holding:
+            return None
+        if holding is None:
+            self._account.doubt(head)
+            return Fault(Code.HEAD_UNKNOWN, f"head {name} may have lost {label} {where}: {_ASK_OPERATOR}")
         self._account.lose(head, where)
-        return Fault(Code.OBJECT_DROPPED, message)
+        return Fault(Code.OBJECT_DROPPED, f"{label} was lost from head {name} {where}")
 
     def doubt_sensorless(self) -> None:
         """The camera disagrees with a grip, and these heads have only our word that they hold something."""
         for head, label in enumerate(self._account.held):
-            if label is not None and self._grippers[head].holding() is None:
-                self._account.doubt(head)
+            with suppress(Fault):  # a silent gripper adds nothing
+                if label is not None and self._grippers[head].holding() is None:
+                    self._account.doubt(head)
 
     def declare(self, name: str, label: Label, watch: Watch) -> None:
         """Take the operator's word for what a head holds, unless its sensor says otherwise."""
@@ -97,7 +127,7 @@ class Heads:
         head = self._names.index(name)
         gripper = self._grippers[head]
         gripper.connect(watch)
-        holding = self._sense(gripper)
+        holding = gripper.examine()
         if holding and label is None:
             raise BadInput(f"head {quoted(name)} senses an object: take it out first, or declare its label")
         if holding is False and label is not None:
@@ -109,16 +139,22 @@ class Heads:
     def _settle_pending(self) -> None:
         if pending := self._account.pending:
             gripper = self._grippers[pending.head]
-            holding = self._sense(gripper)
+            holding = gripper.examine()
             if holding is False:
                 gripper.release()  # or a grip that was only slow could still take hold
             if holding is not None:
                 self._account.finish(holding == pending.grips)
 
-    @staticmethod
-    def _sense(gripper: Gripper) -> bool | None:
-        """Fingers that stand half open look like a grasp. Closing them tells, and harms nothing that is held."""
-        return gripper.holding() and gripper.grip()
+    def _slack_heads(self) -> Iterator[int]:
+        for head, label in enumerate(self._account.held):
+            if label is not None and head not in self._account.unknown and self._grippers[head].holding() is False:
+                yield head
+
+    def _name(self, head: int) -> str:
+        return quoted(self._names[head])
+
+    def _label(self, head: int) -> str:
+        return quoted(self._account.held[head])
 
     def _place(self, cell: int) -> str:
         return cell_name(self._cell.lattice.shape, cell)

@@ -36,13 +36,39 @@ class Lookout:
         self._cells = [cell for cell in range(len(start.labels)) if cell not in start.unread]
         self._unconfirmed: dict[int, _Change] = {}
         self._streaming = perception.streaming
-        self._last_report = perception.latest
+        self._first_report = self._agreed = perception.latest
+        self._changed_at: dict[int, float] = {}
+        self._approach_began = clock.now()
+
+    @property
+    def unconfirmed(self) -> frozenset[int]:
+        return frozenset(self._unconfirmed)
+
+    @property
+    def report_in_mid_job(self) -> tuple[View, bool] | None:
+        """A single report that came after the job began, and whether the job's own account may stand beside it."""
+        report, first = self._perception.latest, self._first_report
+        if self._streaming or report is None or first is None or report is first:
+            return None
+        return report, report is self._agreed or report.labels == first.labels or not self._differences(report)
 
     def expect(self, cell: int, label: Label) -> None:
         """The arm has just changed this cell."""
         former = self._unconfirmed[cell].former if cell in self._unconfirmed else set()
         self._unconfirmed[cell] = _Change(former | {self._expected[cell]}, self._perception.frames, self._clock.now())
-        self._expected[cell] = label
+        self._expected[cell], self._changed_at[cell] = label, self._clock.now()
+
+    def doubt(self, cell: int) -> None:
+        """The arm may have changed this cell."""
+        self.expect(cell, self._expected[cell])
+
+    def approach(self, cell: int, releases: bool) -> None:
+        """The arm hides cells as it works, but nothing is set down in one that has been out of sight for long."""
+        now, known_at = self._clock.now(), max(self._perception.readings[cell].time, self._changed_at.get(cell, 0.0))
+        previous_began, self._approach_began = self._approach_began, now
+        if self._streaming and releases and known_at < min(previous_began, now - self._camera.timeout):
+            name = self._perception.names([cell])
+            raise Fault(Code.CELL_HIDDEN, f"the camera has not read {name} for {now - known_at:.0f} s")
 
     def check(self, target: int | None = None) -> None:
         """Raise on a silent camera, or on a lasting difference in `target` or, by default, anywhere."""
@@ -98,9 +124,14 @@ class Lookout:
         if reading.frame <= change.frame:
             return
         lasting = reading.streak >= self._camera.settle_frames
-        if reading.label == self._expected[cell] or (lasting and reading.label not in change.former):
+        overdue = reading.time - change.time > self._camera.timeout
+        if reading.label == self._expected[cell]:
+            # A cell that is back to what it was proves nothing until late frames have had their time.
+            if overdue or reading.label not in change.former:
+                del self._unconfirmed[cell]
+        elif lasting and reading.label not in change.former:
             del self._unconfirmed[cell]
-        elif lasting and reading.time - change.time > self._camera.timeout:
+        elif lasting and overdue:
             name = self._perception.names([cell])
             raise UnseenWork(f"the camera still sees {content(reading.label)} in {name} after the arm changed it")
 
@@ -116,12 +147,13 @@ class Lookout:
 
     def _check_report(self) -> None:
         """Nobody knows which of our moves a report in mid-job has seen, so it is no ground for a new plan."""
-        report, last = self._perception.latest, self._last_report
-        if report is None or last is None or report is last:
-            return
-        self._last_report = report
-        cells = [cell for cell in self._cells if cell not in report.unread]
-        differing = [cell for cell in cells if report.labels[cell] != self._expected[cell]]
-        if differing and report.labels != last.labels:
-            names = self._perception.names(differing)
+        if (late := self.report_in_mid_job) and not late[1]:
+            names = self._perception.names(self._differences(late[0]))
             raise Fault(Code.CAMERA_FAULT, f"a new report came in mid-job, and it differs from the plan in {names}")
+        if late:
+            self._agreed = late[0]
+
+    def _differences(self, report: View) -> list[int]:
+        return [
+            cell for cell in self._cells if cell not in report.unread and report.labels[cell] != self._expected[cell]
+        ]

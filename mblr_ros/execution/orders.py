@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from mblr_ros.execution.codes import Fault
 from mblr_ros.execution.perception import Overtaken
+from mblr_ros.execution.wish import Wish
 from mblr_ros.model.labels import Arrangement
 from mblr_ros.model.plan import Operation
 from mblr_ros.model.problem import Problem
@@ -44,4 +45,5 @@ class Inventory(NamedTuple):
     held: Arrangement
     parked: bool
     speed_scale: float
-    overtaken: Overtaken | None
+    overtaken: Overtaken
+    unfinished: Wish | None

@@ -3,7 +3,7 @@
 import hashlib
 import math
 import threading
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from mblr_ros.execution.clock import Clock, Watch
@@ -29,14 +29,23 @@ class View:
 
 
 class Overtaken(NamedTuple):
-    """The arm has moved objects since the report with this key. `lattice` is how they stand now, if that is known."""
+    """What the arm's own work means for the camera's word.
 
-    report: str
-    lattice: View | None
+    Attributes:
+        report: The key of the single report from before that work.
+        lattice: How the objects stand by the account, if that is known.
+        seconds_ago: Since the arm last touched an object.
+        unseen: Cells whose change no stream has shown yet.
+    """
+
+    report: str = ""
+    lattice: View | None = None
+    seconds_ago: float = math.inf
+    unseen: frozenset[int] = frozenset()
 
 
 class Reading(NamedTuple):
-    """What a cell last showed, in how many frames running, and the number and time of the last of them."""
+    """What a cell last showed, in how many frames running, and the number of the last of them and when it was taken."""
 
     label: Label
     streak: int
@@ -44,6 +53,7 @@ class Reading(NamedTuple):
     time: float
 
 
+_UNTOUCHED = Overtaken()
 _NEVER_READ = Reading(None, 0, 0, -math.inf)
 
 
@@ -77,7 +87,7 @@ class Perception:
                 if cell not in view.unread:
                     last = readings[cell]
                     goes_on = self._run and last.label == label and frame - last.frame <= self._memory
-                    readings[cell] = Reading(label, last.streak + 1 if goes_on else 1, frame, now)
+                    readings[cell] = Reading(label, last.streak + 1 if goes_on else 1, frame, now - age)
             self.readings, self.latest, self.refusal = readings, view, ""
             self._heard_at, self._taken_at = now, now - age
             self._run += 1
@@ -106,41 +116,59 @@ class Perception:
     def settled(self) -> View | None:
         """The arrangement, if it is fresh and has settled."""
         with self._lock:
-            if self.latest is None or self.refusal or self._clock.now() - self._taken_at > self.camera.max_age:
-                return None
-            if not self.streaming:
-                stands_alone = self._run == 1 and self.silence >= self.camera.report_seconds
-                return self.latest if self.camera.reports == "once" or stands_alone or self._ended else None
-            unread = frozenset(cell for cell, reading in enumerate(self.readings) if not self.in_sight(reading))
-            if self._ended or self._run < self.camera.settle_frames or self._unsettled():
-                return None
-            return View(
-                tuple(None if c in unread else reading.label for c, reading in enumerate(self.readings)), unread
-            )
+            return self._believed() if self._clock.now() - self._taken_at <= self.camera.max_age else None
 
-    def look(self, watch: Watch, overtaken: Overtaken | None = None, needed: frozenset[int] = frozenset()) -> View:
-        """Wait for a settled arrangement, and for the `needed` cells to be read in it, or raise Fault."""
-        asked_at = self.frames
+    def look(self, watch: Watch, overtaken: Overtaken = _UNTOUCHED, needed: frozenset[int] = frozenset()) -> View:
+        """Wait for a settled arrangement that is newer than the arm's work, with the `needed` cells read."""
+        asked_at, touched_at = self.frames, self._clock.now() - overtaken.seconds_ago
         view: View | None = None
 
         def seen() -> bool:
             nonlocal view
             with self._lock:
-                view = self.settled()
                 if self.streaming:
-                    return view is not None and self.frames > asked_at and not view.unread & needed
-                if view and overtaken and overtaken.report == view.key:
-                    view = overtaken.lattice and replace(overtaken.lattice, stamp=view.stamp)
+                    view = None if self.frames <= asked_at or self._lagging(overtaken, touched_at) else self.settled()
+                else:
+                    view = self._report_after(overtaken, touched_at)
                 return view is not None and not view.unread & needed
 
-        if self._clock.until(seen, self.camera.timeout + self.camera.report_seconds, watch) and view:
+        lag = max(0.0, self.camera.timeout - overtaken.seconds_ago) if overtaken.unseen else 0.0
+        if self._clock.until(seen, lag + self.camera.timeout + self.camera.report_seconds, watch) and view:
             return view
         if self.refusal:
             raise Fault(Code.BAD_INPUT, f"the camera's arrangement was refused: {self.refusal}")
-        if view and view.unread & needed:
+        if view:
             cells = self.names(sorted(view.unread & needed))
             raise Fault(Code.CAMERA_FAULT, f"the camera cannot read {cells}; an unread cell is not taken for empty")
         raise Fault(Code.CAMERA_FAULT, self.trouble() or "the camera has not reported since objects were last moved")
+
+    def _believed(self) -> View | None:
+        if self.latest is None or self.refusal:
+            return None
+        if not self.streaming:
+            stands_alone = self._run == 1 and self.silence >= self.camera.report_seconds
+            return self.latest if self.camera.reports == "once" or stands_alone or self._ended else None
+        delayed = self._heard_at - self._taken_at > self.camera.timeout
+        if self._ended or delayed or self._run < self.camera.settle_frames or self._unsettled():
+            return None
+        unread = frozenset(cell for cell, reading in enumerate(self.readings) if not self.in_sight(reading))
+        return View(tuple(None if cell in unread else r.label for cell, r in enumerate(self.readings)), unread)
+
+    def _lagging(self, overtaken: Overtaken, touched_at: float) -> bool:
+        """Frames take time to arrive. Until they must have, a changed cell is believed only if it shows the change."""
+        account = overtaken.lattice
+        return any(
+            self.in_sight(reading := self.readings[cell])
+            and reading.time <= touched_at + self.camera.timeout
+            and (account is None or reading.label != account.labels[cell])
+            for cell in overtaken.unseen
+        )
+
+    def _report_after(self, overtaken: Overtaken, touched_at: float) -> View | None:
+        report = self._believed()
+        if report and report.key == overtaken.report:
+            return overtaken.lattice if overtaken.seconds_ago <= self.camera.max_age else None
+        return self.settled() if self._taken_at > touched_at else None
 
     def trouble(self) -> str:
         """Why there is no settled arrangement, or nothing if there is one."""
@@ -154,6 +182,8 @@ class Perception:
                 return f"the camera has been silent for {self.silence:.1f} s"
             if age > self.camera.max_age:
                 return f"the camera's arrangement is {age:.0f} s old, and camera.max_age is {self.camera.max_age:g} s"
+            if self.streaming and age - self.silence > self.camera.timeout:
+                return f"the camera's frames arrive {age - self.silence:.1f} s after their stamps; do the clocks agree?"
             if self.settled() is None:
                 return f"the camera's arrangement has not settled in {self.names(self._unsettled()) or 'any cell'}"
             return ""

@@ -1,20 +1,21 @@
 """One whole job: look, plan, execute, and again if the scene has changed."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 from mblr_ros.execution.clock import Watch
 from mblr_ros.execution.codes import Code, Fault, as_fault
 from mblr_ros.execution.orders import Inventory, Progress, Result
 from mblr_ros.execution.perception import Perception, View
-from mblr_ros.model.labels import Arrangement
+from mblr_ros.execution.wish import Wish
 from mblr_ros.model.plan import Plan
 from mblr_ros.model.problem import Problem
 from mblr_ros.model.replay import replay
 from mblr_ros.motion.cell import Cell
 
 MOST_PLANS = 6
+_WORTH_ANOTHER_PLAN = (Code.SCENE_CHANGED, Code.START_MISMATCH, Code.CELL_HIDDEN)
 
 
 class Executor(Protocol):
@@ -23,25 +24,6 @@ class Executor(Protocol):
     def park(self, dry_run: bool) -> Result: ...
 
     def execute(self, plan: Plan, dry_run: bool) -> Result: ...
-
-
-@dataclass(frozen=True)
-class Wish:
-    """What a job is to reach. With no goal: natural order."""
-
-    goal: Arrangement | None = None
-    keep: frozenset[int] = frozenset()
-    free: frozenset[int] = frozenset()
-    dry_run: bool = False
-
-    def problem(self, cell: Cell, view: View, held: Arrangement = ()) -> Problem:
-        # What the goal says of a cell that is left alone does not matter, and the camera may not even read it.
-        goal = self.goal and [None if index in self.keep else label for index, label in enumerate(self.goal)]
-        shape, rest = cell.lattice.shape, cell.lattice.rest
-        return Problem(view.labels, goal, shape, rest=rest, held=held, keep=self.keep, free=self.free)
-
-    def needed(self, cell: Cell) -> frozenset[int]:
-        return frozenset(range(cell.lattice.size)) - self.keep
 
 
 @dataclass
@@ -71,22 +53,29 @@ class Rearranger:
 
     def run(self, wish: Wish) -> Report:
         """Never raises."""
-        report = Report()
+        report, setbacks = Report(), 0
         try:
             while True:
-                self._attempt(wish, report)
-                if report.fault is None or report.fault.code not in (Code.SCENE_CHANGED, Code.START_MISMATCH):
+                wish = self._attempt(wish, report)
+                if report.fault is None or report.fault.code not in _WORTH_ANOTHER_PLAN:
                     return report
-                if report.plans >= MOST_PLANS:
-                    raise Fault(Code.SCENE_CHANGED, f"the scene changed under {MOST_PLANS} plans; last, {report.fault}")
+                # A look from the rest pose between operations is no setback.
+                setbacks += not (
+                    report.fault.code == Code.CELL_HIDDEN and report.progress and report.progress.completed
+                )
+                if setbacks >= MOST_PLANS:
+                    raise Fault(report.fault.code, f"{MOST_PLANS} plans came to nothing; at the last, {report.fault}")
         except Exception as error:
             report.fault = as_fault(error)
             return report
 
-    def _attempt(self, wish: Wish, report: Report) -> None:
+    def _attempt(self, wish: Wish, report: Report) -> Wish:
+        """Returns the wish that was pursued."""
         report.progress = None
         self.on_state("looking")
         inventory = self.executor.inventory(wish.dry_run)
+        if wish.resume:
+            wish = replace(inventory.unfinished or wish, dry_run=wish.dry_run, resume=False)
         view = self._look(wish, inventory, after_a_stop=report.plans > 0)
         self.on_state("planning")
         plan = self.plan(wish.problem(self.cell, view, inventory.held), inventory.speed_scale)
@@ -98,6 +87,7 @@ class Rearranger:
         report.fault, report.verified, report.progress = result.fault, result.verified, result.progress
         report.completed += result.progress.completed
         report.predicted_seconds = result.predicted_seconds
+        return wish
 
     def _look(self, wish: Wish, inventory: Inventory, after_a_stop: bool) -> View:
         needed = wish.needed(self.cell)

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -15,12 +14,14 @@ from mblr_ros.execution.hardware import Arm, Gripper
 from mblr_ros.execution.heads import Heads
 from mblr_ros.execution.lookout import Lookout, UnseenWork, content
 from mblr_ros.execution.orders import Inventory, Order, Progress, Result
-from mblr_ros.execution.perception import Overtaken, Perception, View
+from mblr_ros.execution.perception import Perception, View
+from mblr_ros.execution.recollection import Recollection
+from mblr_ros.execution.wish import Wish
 from mblr_ros.model.errors import quoted, some
 from mblr_ros.model.lattice import cell_name
 from mblr_ros.model.problem import Problem
 from mblr_ros.model.replay import replay
-from mblr_ros.motion.robot import Robot
+from mblr_ros.motion.robot import Program, Robot
 from mblr_ros.motion.trajectory import Trajectory
 
 _PARKED_WITHIN = 0.01  # radians
@@ -50,8 +51,7 @@ class Runner:
         self._completed = self._total = 0
         self._predicted = 0.0
         self._place: int | None = None
-        # The first frame may be a latched one, from before the journal's last record.
-        self._frames_at_last_touch = 1
+        self._recollection = Recollection(rig.account, rig.perception, rig.clock)
 
     def inventory(self, ask_grippers: bool = True) -> Inventory:
         """What is held and where the arm is, checked against the hardware."""
@@ -60,11 +60,15 @@ class Runner:
         joints = rig.arm.standing_joints(rig.control.check)
         turns_aside = (joints - rig.robot.rest_joints + np.pi) % (2 * np.pi) - np.pi
         parked = bool(np.abs(turns_aside).max() < _PARKED_WITHIN)
-        return Inventory(tuple(self._account.held), parked, rig.speed_scale, self._overtaken())
+        return Inventory(
+            tuple(self._account.held), parked, rig.speed_scale, self._recollection.overtaken(), self._account.unfinished
+        )
 
     def run(self, order: Order) -> Result:
         """Never raises: whatever happens ends in a result with a true account."""
-        self._completed, self._total, self._predicted, self._place = 0, len(order.operations), 0.0, None
+        if order.problem is not None:
+            self._completed, self._total = 0, len(order.operations)
+        self._predicted, self._place = 0.0, None
         fault, verified = None, False
         try:
             if order.problem is None:
@@ -83,9 +87,6 @@ class Runner:
             self.heads.reconcile(self._rig.control.check)
         self.heads.require_known()
 
-    def _overtaken(self) -> Overtaken | None:
-        return self._account.overtaken if self._rig.perception.frames <= self._frames_at_last_touch else None
-
     def _park(self, dry_run: bool) -> None:
         rig, cells = self._rig, range(self._cell.lattice.size)
         self._check_heads(not dry_run)
@@ -99,8 +100,12 @@ class Runner:
             occupied_unknown=cells,
         )
         if program.finish:
-            self._prepare(dry_run)
-            self._move(program.finish, None, None)
+            try:
+                self._await_leave(self._completed, supervised=False, announce=False)
+                self._prepare(dry_run)
+                self._move(program.finish, None, None)
+            except Fault as fault:
+                raise self.heads.last_look(fault, self._whereabouts) from None
 
     def _execute(self, order: Order, problem: Problem) -> bool:
         rig = self._rig
@@ -118,39 +123,40 @@ class Runner:
             occupied_unknown=sorted(start.unread),
         )
         self._predicted = program.seconds
-        overtaken = self._overtaken()
-        self._account.begin_job(start, overtaken.report if overtaken else "")
+        if order.dry_run:
+            self._perform(order, program, lookout)
+            return False
+        self._account.begin_job(start, Wish.behind(problem), self._recollection.overtaken().report)
         try:
-            self._prepare(order.dry_run)
-            for index, step in enumerate(program.steps):
-                if index == 0 or program.steps[index - 1].operation != step.operation:
-                    self._await_next_operation(step.operation, order.supervised)
-                handover = Handover(step.head, step.cell, step.label, step.grips)
-                self._approach(step.move, step.cell, lookout)
-                if not order.dry_run:
-                    self._hand_over(handover, lookout)
-            self._completed = self._total
-            rig.on_progress(self.progress())
-            if program.finish:
-                self._move(program.finish, None, None)
-            verified = not order.dry_run and lookout.verify(rig.control.check)
+            self._perform(order, program, lookout)
+            verified = lookout.verify(rig.control.check)
         except Exception as error:
-            fault = self._last_look(as_fault(error))
+            if isinstance(error, UnseenWork):
+                self.heads.doubt_sensorless()
+            fault = self.heads.last_look(as_fault(error), self._whereabouts)
+            self._recollection.job_ended(lookout)
             self._account.end_job(fault.code, str(fault))
             raise fault from fault.__cause__
+        self._recollection.job_ended(lookout)
         self._account.end_job(Code.SUCCESS, "")
         self._account.flush()
         return verified
 
-    def _last_look(self, fault: Fault) -> Fault:
-        """The account must be true of the stopped arm, and an object may have fallen as it stopped."""
-        with suppress(Fault):  # a silent gripper adds nothing
-            if isinstance(fault, UnseenWork):
-                self.heads.doubt_sensorless()
-            while (head := self.heads.find_dropped()) is not None:
-                lost = self.heads.dropped(head, self._whereabouts(head, None))
-                fault = Fault(lost.code, f"{fault}; and {lost}")
-        return fault
+    def _perform(self, order: Order, program: Program, lookout: Lookout) -> None:
+        self._await_leave(0, order.supervised)
+        self._prepare(order.dry_run)
+        for step in program.steps:
+            if step.operation != self._completed:
+                self._await_leave(step.operation, order.supervised)
+            lookout.approach(step.cell, releases=not step.grips and not order.dry_run)
+            self._approach(step.move, step.cell, lookout)
+            if not order.dry_run:
+                self._hand_over(Handover(step.head, step.cell, step.label, step.grips), lookout)
+        if program.steps:
+            self._completed = self._total
+            self._rig.on_progress(self.progress())
+        if program.finish:
+            self._move(program.finish, None, None)
 
     def _confirm_start(self, problem: Problem, dry_run: bool) -> View:
         held = [label for label in self._account.held if label is not None]
@@ -160,7 +166,7 @@ class Runner:
         if dry_run and held:
             raise Fault(Code.BAD_INPUT, f"a dry run needs an empty tool, but it holds {some(map(quoted, held))}")
         needed = frozenset(range(len(problem))) - problem.keep
-        seen = self._rig.perception.look(self._rig.control.check, self._overtaken(), needed)
+        seen = self._rig.perception.look(self._rig.control.check, self._recollection.overtaken(), needed)
         for cell in sorted(needed):
             if seen.labels[cell] != problem.start[cell]:
                 raise Fault(
@@ -178,9 +184,10 @@ class Runner:
     def _update_payload(self) -> None:
         self._rig.arm.set_payload(*self._rig.robot.payload([label is not None for label in self._account.held]))
 
-    def _await_next_operation(self, completed: int, supervised: bool) -> None:
+    def _await_leave(self, completed: int, supervised: bool, announce: bool = True) -> None:
+        """To begin what comes after so many operations."""
         rig, control = self._rig, self._rig.control
-        self._completed, waiting = completed, None
+        self._completed, waiting = completed, None if announce else False
         watch = self._watch(None, None)
         while True:
             heartbeats, paused = control.heartbeats, control.paused
@@ -208,10 +215,13 @@ class Runner:
         watch()
 
     def _hand_over(self, handover: Handover, lookout: Lookout) -> None:
-        perception = self._rig.perception
-        report = "" if perception.streaming or perception.latest is None else perception.latest.key
-        self._frames_at_last_touch = max(1, perception.frames)
-        self.heads.hand_over(handover, report)
+        try:
+            self.heads.hand_over(handover, self._recollection.touch(handover.cell))
+        except Fault:
+            lookout.doubt(handover.cell)
+            raise
+        finally:
+            self._recollection.touch(handover.cell)
         lookout.expect(handover.cell, None if handover.grips else handover.label)
         self._update_payload()
 
@@ -219,14 +229,13 @@ class Runner:
         def watch() -> None:
             self._rig.control.check()
             self._rig.arm.check()
-            if (head := self.heads.find_dropped()) is not None:
-                raise self.heads.dropped(head, self._whereabouts(head, target))
+            self.heads.check(lambda head: self._whereabouts(head, target))
             if lookout:
                 lookout.check(target)
 
         return watch
 
-    def _whereabouts(self, head: int, target: int | None) -> str:
+    def _whereabouts(self, head: int, target: int | None = None) -> str:
         shape = self._cell.lattice.shape
         tip = self._rig.robot.head_pose(self._rig.arm.last_joints(), head)[:3, 3]
         nearest = int(np.linalg.norm(self._cell.positions()[:, :2] - tip[:2], axis=1).argmin())

@@ -80,6 +80,7 @@ class Controller:
         self.active, self.blocked = True, False
         self.scale = 1.0
         self.run: Run | None = None
+        self.ramps = 0
         self._clock = 0.0
 
     def rejection(self, goal: Goal) -> str:
@@ -115,6 +116,7 @@ class Controller:
             times, states = [times[0] - _SAMPLE_PERIOD, *times], states * 2
         path, final = self._tolerances(goal)
         self.run = Run(Spline(times, states), path, final, goal.goal_time, brakes=bool(velocities.any()))
+        self.ramps += self.run.brakes
         return self.run
 
     def end(self, ending: Ending) -> None:

@@ -4,8 +4,10 @@ from collections.abc import Sequence
 
 from mblr_ros.fake.camera import FakeCamera
 from mblr_ros.fake.faults import Faults
+from mblr_ros.fake.heads import FakeHead, Suction
 from mblr_ros.fake.world import World
 from mblr_ros.model.labels import Label
+from mblr_ros.motion.equipment import ValveGripper
 from mblr_ros.motion.geometry import Array
 from mblr_ros.motion.robot import Robot
 
@@ -32,9 +34,17 @@ class Simulation:
         self.wall_seconds += wall_seconds
         self.faults.update(self.wall_seconds)
         while wall_seconds > 1e-12 and (left := world.seconds_left):
-            step = min(left, wall_seconds * self._speed, _FAULT_STEP if self.faults.awaits_flight else left)
+            speed = min(1.0, self._speed) if any(map(_awaited_by_the_clock, world.heads)) else self._speed
+            step = min(left, wall_seconds * speed, _FAULT_STEP if self.faults.awaits_flight else left)
             world.advance(step)
             self.moved_at = self.wall_seconds
-            wall_seconds -= step / self._speed
+            wall_seconds -= step / speed
             self.faults.update(self.wall_seconds)
         world.advance(wall_seconds)
+
+
+def _awaited_by_the_clock(head: FakeHead) -> bool:
+    """No sensor shows that a valve has vented, or that a sensorless one has gripped, so that counts as waiting."""
+    if isinstance(head, Suction) and isinstance(head.settings, ValveGripper) and head.seconds_left:
+        return not head.on or head.settings.input is None
+    return False

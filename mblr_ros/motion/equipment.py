@@ -77,9 +77,11 @@ class VacuumGripper(_Timed):
     channels: Literal["A", "B", "AB"] = "AB"
     vacuum: int = 60
     held_vacuum: int = 25
+    request_timeout: float = 0.1  # short, because a cancel waits for the request that is under way
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        positive("request_timeout", self.request_timeout)
         whole_number("port", self.port, 1, 65535)
         whole_number("unit", self.unit, 0, 255)
         whole_number("vacuum", self.vacuum, 2, 80)
@@ -113,7 +115,7 @@ class Driver:
     namespace: str = "/"
     controller: str = ""
     goal_tolerance: float = 0.002
-    path_tolerance: float = 0.05
+    path_tolerance: float = 0.2  # the driver's own: at full speed a real arm lags its trajectory by much of this
     timeout: float = 3.0
 
     def __post_init__(self) -> None:

@@ -51,14 +51,18 @@ class Client(Connection):
         keep: Iterable[int] = (),
         free: Iterable[int] = (),
         dry_run: bool = False,
+        resume: bool = False,
         on_feedback: Callable[[Any], None] | None = None,
         watch: Watch | None = None,
     ) -> Any:
         """Run one job and return its Rearrange.Result. With no goal: natural order.
 
+        With `resume`, an unfinished job is finished in its place.
         `watch` is called again and again meanwhile. If it raises, or on Ctrl-C, the job is cancelled first.
         """
-        request = Rearrange.Goal(goal=_arrangement(goal), keep=sorted(keep), free=sorted(free), dry_run=dry_run)
+        request = Rearrange.Goal(
+            goal=_arrangement(goal), keep=sorted(keep), free=sorted(free), dry_run=dry_run, resume=resume
+        )
         return self._pursue(self._rearrange, request, "the planner node", on_feedback, watch) or _busy(Rearrange)
 
     def execute(self, plan: Any, *, dry_run: bool = False) -> Any:
@@ -66,9 +70,11 @@ class Client(Connection):
         goal = ExecutePlan.Goal(plan=plan, dry_run=dry_run)
         return self._pursue(self._execute_plan, goal, "the executor node") or _busy(ExecutePlan)
 
-    def park(self) -> Any:
+    def park(self, *, dry_run: bool = False) -> Any:
         """Bring the arm to its rest pose, and return the ExecutePlan.Result."""
-        return self._pursue(self._execute_plan, ExecutePlan.Goal(park=True), "the executor node") or _busy(ExecutePlan)
+        return self._pursue(
+            self._execute_plan, ExecutePlan.Goal(park=True, dry_run=dry_run), "the executor node"
+        ) or _busy(ExecutePlan)
 
     def plan(self, start: Iterable[Label] | None = None, goal: Iterable[Label] | None = None) -> Any:
         """Plan without moving; a PlanRearrangement.Response. With no start: what the camera sees."""
@@ -87,9 +93,9 @@ class Client(Connection):
         self._await(lambda: "arrangement" in self._heard, "the camera")
         return self._heard["arrangement"]
 
-    def check_heads(self) -> Any:
+    def check_heads(self, *, look: bool = False, dry_run: bool = False) -> Any:
         """Have the executor check its account against the grippers; a GetAccount.Response."""
-        return self._call("get_account", GetAccount, GetAccount.Request(), _SLOW_ANSWER)
+        return self._call("get_account", GetAccount, GetAccount.Request(look=look, skip_grippers=dry_run), _SLOW_ANSWER)
 
     def pause(self) -> None:
         """The arm finishes its operation and waits."""

@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from mblr_ros.execution.orders import Order
-from mblr_ros.execution.perception import View
-from mblr_ros.execution.rearranging import Wish
+from mblr_ros.execution.orders import Inventory, Order
+from mblr_ros.execution.perception import Overtaken, View
+from mblr_ros.execution.wish import Wish
 from mblr_ros.model.errors import BadInput, IllegalPlan
 from mblr_ros.model.labels import Arrangement, Label, as_labels
 from mblr_ros.model.lattice import Shape, as_shape, shape_text
@@ -14,6 +14,7 @@ from mblr_ros.model.plan import Operation, Plan
 from mblr_ros.model.problem import Problem
 from mblr_ros.motion.cell import Cell
 from mblr_ros.msg import LatticeArrangement, PickNSwap, PickNSwapPlan
+from mblr_ros.srv import GetAccount
 
 LONGEST_LABEL = 1000
 MOST_OPERATIONS_A_CELL = 50
@@ -62,14 +63,14 @@ def arrangement_message(shape: Sequence[int], labels: Iterable[Label], unread: I
 
 
 def wish_from(request: Any, shape: Shape) -> Wish:
-    """From a Rearrange goal or a PlanRearrangement request. The goal's unread cells are left alone."""
+    """From any message with `goal`, `keep` and `free`. The goal's unread cells are left alone."""
     size = math.prod(shape)
     keep, free = cells_from("keep", request.keep, size), cells_from("free", request.free, size)
-    dry_run = getattr(request, "dry_run", False)
+    manner = getattr(request, "dry_run", False), getattr(request, "resume", False)
     if not request.goal.labels:
-        return Wish(None, keep | cells_from("the goal's unread", request.goal.unread, size), free, dry_run)
+        return Wish(None, keep | cells_from("the goal's unread", request.goal.unread, size), free, *manner)
     goal = view_from("the goal", request.goal, shape)
-    return Wish(goal.labels, keep | goal.unread, free, dry_run)
+    return Wish(goal.labels, keep | goal.unread, free, *manner)
 
 
 def plan_message(plan: Plan) -> Any:
@@ -105,3 +106,24 @@ def order_from(goal: Any, cell: Cell) -> Order:
     problem: Problem = wish.problem(cell, start, labels_from("held", plan.held))
     operations = [Operation(step.cell, step.put or None, step.take or None) for step in plan.operations]
     return Order(problem, operations, goal.dry_run, goal.supervised)
+
+
+def account_message(inventory: Inventory, shape: Shape, seen: View | None) -> Any:
+    overtaken = inventory.overtaken
+    message = GetAccount.Response(held=strings(inventory.held), parked=inventory.parked, report=overtaken.report)
+    message.speed_scale, message.seconds_since_touch = inventory.speed_scale, min(overtaken.seconds_ago, 1e12)
+    message.unseen = sorted(overtaken.unseen)
+    for name, view in (("lattice", overtaken.lattice), ("seen", seen)):
+        if view:
+            setattr(message, name, arrangement_message(shape, view.labels, view.unread))
+    if wish := inventory.unfinished:
+        message.unfinished, message.goal = True, arrangement_message(shape, wish.goal or ())
+        message.keep, message.free = sorted(wish.keep), sorted(wish.free)
+    return message
+
+
+def inventory_from(message: Any, shape: Shape) -> Inventory:
+    lattice = view_from("the account", message.lattice, shape) if message.lattice.labels else None
+    overtaken = Overtaken(message.report, lattice, message.seconds_since_touch, frozenset(message.unseen))
+    unfinished = wish_from(message, shape) if message.unfinished else None
+    return Inventory(as_labels("held", message.held), message.parked, message.speed_scale, overtaken, unfinished)

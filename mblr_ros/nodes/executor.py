@@ -22,7 +22,7 @@ from mblr_ros.model.errors import quoted
 from mblr_ros.motion.robot import Robot
 from mblr_ros.msg import Status
 from mblr_ros.nodes import camera_feed
-from mblr_ros.nodes.conversions import arrangement_message, labels_from, order_from, strings
+from mblr_ros.nodes.conversions import account_message, labels_from, order_from, strings
 from mblr_ros.nodes.driver_names import DriverNames
 from mblr_ros.nodes.drivers.grippers import grippers_of
 from mblr_ros.nodes.drivers.link import Link
@@ -96,9 +96,10 @@ class ExecutorNode(CellNode):
 
     def _begin(self, handle: Any) -> None:
         self._goal, was_stopped = handle, self._state == Status.STOPPED
+        touches_objects = not (handle.request.park or handle.request.dry_run)
         self._state = Status.RUNNING
         self._start(
-            lambda: self._conclude(self._execute(handle.request), was_stopped),
+            lambda: self._conclude(self._execute(handle.request), was_stopped, touches_objects),
             lambda result: self._server.finish(handle, result, result.error_code == Code.SUCCESS),
         )
 
@@ -123,14 +124,19 @@ class ExecutorNode(CellNode):
         if not self._waits.until(lambda: not self._health.clock_trouble(), 2.0, self._control.check):
             raise Fault(Code.CLOCK_FAULT, self._health.clock_trouble())
 
-    def _conclude(self, result: Result, was_stopped: bool) -> Any:
+    def _conclude(self, result: Result, was_stopped: bool, touches_objects: bool) -> Any:
         fault, progress = result.fault, result.progress
         if fault:
             self.get_logger().error(str(fault))
             if fault.code == Code.INTERNAL_ERROR:
                 traceback.print_exception(fault.__cause__)
-        stopped = fault is not None and (was_stopped or fault.code not in _REFUSALS)
-        self._goal, self._fault, self._state = None, fault, Status.STOPPED if stopped else Status.IDLE
+        if fault and fault.code not in _REFUSALS:
+            self._state, self._fault = Status.STOPPED, fault
+        elif was_stopped and (fault or not touches_objects):
+            self._state = Status.STOPPED  # the job is as unfinished as it was, and for the same cause
+        else:
+            self._state, self._fault = Status.IDLE, fault
+        self._goal = None
         self._publish_status()
         return ExecutePlan.Result(
             error_code=int(fault.code if fault else Code.SUCCESS),
@@ -161,15 +167,10 @@ class ExecutorNode(CellNode):
             try:
                 self._check_fit_to_move()
                 inventory = self._runner.inventory(ask_grippers=not request.skip_grippers)
+                seen = self._rig.perception.look(self._control.check, inventory.overtaken) if request.look else None
+                return account_message(inventory, self._cell.lattice.shape, seen)
             except Exception as error:
                 return GetAccount.Response(error_code=int(as_fault(error).code), error_message=str(error))
-            response = GetAccount.Response(held=strings(inventory.held), parked=inventory.parked)
-            response.speed_scale = inventory.speed_scale
-            if overtaken := inventory.overtaken:
-                response.report = overtaken.report
-                if view := overtaken.lattice:
-                    response.lattice = arrangement_message(self._cell.lattice.shape, view.labels, view.unread)
-            return response
 
         if self._worker.busy:
             why = _BUSY if self._goal else EXECUTOR_ANSWERING
@@ -200,6 +201,7 @@ class ExecutorNode(CellNode):
         waits = self._control.paused and self._state == Status.IDLE
         status = Status(instance=self._instance, state=Status.PAUSED if waits else self._state, heads=self._heads)
         status.header.stamp = self.get_clock().now().to_msg()
+        status.pause_requested = self._control.paused
         status.shape = list(self._cell.lattice.shape)
         status.completed, status.total = progress.completed, progress.total
         status.held, status.unknown = strings(progress.held), list(progress.unknown)

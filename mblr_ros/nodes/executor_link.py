@@ -12,12 +12,11 @@ from mblr_ros.execution.clock import Clock
 from mblr_ros.execution.codes import Code, Fault
 from mblr_ros.execution.control import HEARTBEAT_TIMEOUT, Control
 from mblr_ros.execution.orders import Inventory, Progress, Result
-from mblr_ros.execution.perception import Overtaken
 from mblr_ros.model.labels import as_labels
 from mblr_ros.model.lattice import Shape
 from mblr_ros.model.plan import Plan
 from mblr_ros.msg import Status
-from mblr_ros.nodes.conversions import plan_message, view_from
+from mblr_ros.nodes.conversions import inventory_from, plan_message
 from mblr_ros.nodes.plumbing.calls import Sent, call
 from mblr_ros.nodes.plumbing.process import CellNode
 from mblr_ros.nodes.plumbing.qos import LATCHED, RELIABLE
@@ -72,9 +71,7 @@ class ExecutorLink:
             response = ask()
         if response.error_code:
             raise Fault(Code(response.error_code), response.error_message)
-        lattice = view_from("the account", response.lattice, self._shape) if response.lattice.labels else None
-        overtaken = Overtaken(response.report, lattice) if response.report else None
-        return Inventory(as_labels("held", response.held), response.parked, response.speed_scale, overtaken)
+        return inventory_from(response, self._shape)
 
     def park(self, dry_run: bool) -> Result:
         return self._send(ExecutePlan.Goal(park=True, dry_run=dry_run))

@@ -129,6 +129,7 @@ class FakeHardwareNode(CellNode):
             state.labels, state.held, state.dropped = strings(world.labels), strings(world.held), world.dropped
             state.violations, state.faults = world.violations, self._simulation.faults.struck
             state.moving, state.joints = world.controller.run is not None, world.controller.joints.tolist()
+            state.ramps = world.controller.ramps
             state.payload = float(world.payload or 0.0)
             self._state.publish(state)
 

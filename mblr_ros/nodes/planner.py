@@ -12,8 +12,9 @@ from mblr_ros.execution.clock import Clock
 from mblr_ros.execution.codes import Code, Fault, as_fault
 from mblr_ros.execution.control import Control
 from mblr_ros.execution.perception import Perception, View
-from mblr_ros.execution.rearranging import Rearranger, Report, Wish
+from mblr_ros.execution.rearranging import Rearranger, Report
 from mblr_ros.execution.restocking import Restocking
+from mblr_ros.execution.wish import Wish
 from mblr_ros.model.errors import BadInput
 from mblr_ros.model.labels import as_labels
 from mblr_ros.model.plan import Plan
@@ -179,7 +180,7 @@ class PlannerNode(CellNode):
     def _problem_of(self, request: Any) -> Problem:
         wish = wish_from(request, self._shape)
         if not request.start.labels:
-            view = self._perception.look(self._control.check, None, wish.needed(self._cell))
+            view = self._perception.look(self._control.check, needed=wish.needed(self._cell))
             return wish.problem(
                 self._cell, view, as_labels("held", self._link.status.held if self._link.status else ())
             )

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from rclpy.node import Node
 
-from mblr_ros.execution.rearranging import Wish
+from mblr_ros.execution.wish import Wish
 from mblr_ros.files.reading import read_scan, start_problem
 from mblr_ros.files.scan import Hints
 from mblr_ros.model.checks import non_negative, positive, whole_number

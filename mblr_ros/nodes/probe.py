@@ -46,7 +46,14 @@ class Probe(Connection):
         def faults() -> list[str]:
             heads = [f"head {quoted(gripper.head)}: {fault}" for gripper in grippers if (fault := gripper.missing())]
             return [
-                fault for fault in (*self._arm.missing(), self._arm.status.stop, *heads, perception.trouble()) if fault
+                fault
+                for fault in (
+                    *self._arm.missing(),
+                    self._arm.status.stop or self._arm.status.never_played,
+                    *heads,
+                    perception.trouble(),
+                )
+                if fault
             ]
 
         self._clock.until(lambda: not faults(), _DISCOVERY_SECONDS)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from rclpy.duration import Duration
+from rclpy.time import Time
 
 from mblr_ros.model.labels import Label
 from mblr_ros.msg import LatticeArrangement
@@ -32,9 +33,10 @@ class ArrangementPublisher(Client):
 
         return self._clock.until(listening, timeout)
 
-    def publish(self, shape: Sequence[int], labels: Iterable[Label], unread: Iterable[int]) -> None:
+    def publish(self, shape: Sequence[int], labels: Iterable[Label], unread: Iterable[int], stamp: int = 0) -> None:
+        """`stamp` is when the scan was taken, in nanoseconds. Default: now."""
         message = arrangement_message(shape, labels, unread)
-        message.header.stamp = self._node.get_clock().now().to_msg()
+        message.header.stamp = (Time(nanoseconds=stamp) if stamp else self._node.get_clock().now()).to_msg()
         self._publisher.publish(message)
         self._publisher.wait_for_all_acked(Duration(seconds=3))
 

@@ -31,7 +31,8 @@ def arm_mishaps(cell, draw):
     for _ in range(draw.choice([1, 1, 2, 3])):
         mishap = draw.choice([*FAULTS, "cancel", "cancel", "kill", "kill", "kill"])
         if mishap in FAULTS:
-            if cell.streams or mishap not in ("moved_by_hand", "misread", "camera_silent"):
+            unseeable = mishap == "moved_by_hand" and cell.lag_frames > 2  # the arm can get there before the picture
+            if not unseeable and (cell.streams or mishap not in ("moved_by_hand", "misread", "camera_silent")):
                 cell.faults.inject(mishap, after=draw.randrange(8), seconds=float("inf"))
         else:
             act = kill if mishap == "kill" else lambda: cell.control.request_cancel()
@@ -63,14 +64,15 @@ def run_job(folder, seed, tally):
         draw.choice(sorted(SHIPPED_CELLS)), draw.choice([(2, 3), (3, 3)]), draw.choice(["auto"] * 4 + ["once"])
     )
     labels = random_tray(draw, robot.cell.lattice.size)
-    cell = DirectCell(folder, labels, robot, seed, draw.choice(["cycle-switching", "auto"]), draw.choice([0, 0, 2]))
+    cell = DirectCell(folder, labels, robot, seed, draw.choice(["cycle-switching", "auto"]), draw.choice([0, 0, 2, 15]))
+    cell.wait(2.0)
     arm_mishaps(cell, draw)
     for _ in range(10):
         report = attempt(cell, tally)
         if report and report.fault is None:
             break
         if report:
-            cell.assert_stays_still()
+            cell.assert_stays_still(draw.choice([0.1, 1.0]))
             if draw.random() < 0.3:
                 arm_mishaps(cell, draw)
             if not cell.streams and report.fault.code == Code.CAMERA_FAULT:

@@ -7,6 +7,7 @@ from mblr_ros.execution.account import Account, Handover
 from mblr_ros.execution.codes import Code, Fault
 from mblr_ros.execution.journal import Journal
 from mblr_ros.execution.perception import View
+from mblr_ros.execution.wish import Wish
 
 HEADS = ["left", "right"]
 LABEL = 'a\n"=\u2028é'
@@ -15,7 +16,8 @@ LABEL = 'a\n"=\u2028é'
 FORMAT_1 = """\
 {"journal": "mblr", "format": 1}
 {"event": "job", "time": "2026-12-21T16:00:00.000+00:00", "held": {"left": null, "right": "x"}, \
-"shape": [3], "labels": ["b", "a", null], "unread": [], "report": ""}
+"shape": [3], "labels": ["b", "a", null], "unread": [], "goal": ["a", "b", "x"], "keep": [], "free": [], \
+"report": ""}
 {"event": "gripping", "time": "2026-12-21T16:00:01.000+00:00", "head": "left", "label": "b", "cell": 0, \
 "cell_name": "A1", "report": "k"}
 {"event": "gripped", "time": "2026-12-21T16:00:01.300+00:00", "head": "left", "label": "b", "cell": 0, \
@@ -47,16 +49,16 @@ def test_format_1_opens(path):
     path.write_text(FORMAT_1)
     account, _ = opened(path)
     assert state(account) == (["b", "x"], Handover(1, 0, "x", False))
-    assert account.interrupted
+    assert account.unfinished == Wish(("a", "b", "x"))
     account.finish(True)
-    assert account.overtaken == ("k", View(("x", "a", None)))
+    assert (account.report, account.lattice) == ("k", View(("x", "a", None)))
 
 
 def test_a_journal_cut_at_any_byte_gives_the_last_whole_record_and_can_be_continued(path):
     account, journal = opened(path)
     states = {0: state(account)}
     for step in (
-        lambda: account.begin_job(View((LABEL, "b", None)), ""),
+        lambda: account.begin_job(View((LABEL, "b", None)), Wish(), ""),
         lambda: account.begin(Handover(1, 0, LABEL, True), ""),
         lambda: account.finish(True),
         lambda: account.begin(Handover(1, 2, LABEL, False), ""),
@@ -110,7 +112,7 @@ def test_two_executors_cannot_share_a_journal(path):
 
 def test_an_outcome_that_a_full_disk_refused_is_written_before_anything_else(path, monkeypatch):
     account, journal = opened(path)
-    account.begin_job(View(("a", "b", None)), "")
+    account.begin_job(View(("a", "b", None)), Wish(), "")
     account.begin(Handover(0, 0, "a", True), "")
     write = os.write
 

@@ -59,6 +59,12 @@ def test_a_stream_that_has_stopped_is_not_acted_on():
         eye.look(lambda: None)
 
 
+def test_a_stream_that_comes_long_after_its_stamps_is_not_acted_on():
+    eye = Eye()
+    with pytest.raises(Fault, match="after their stamps"):
+        eye.look(lambda: eye.hear(ABC, age=5))
+
+
 def test_a_restless_scene_is_named():
     eye = Eye()
     with pytest.raises(Fault, match="not settled in A1, A3"):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from support.direct import DirectCell, Killed, robot_of
 
-from mblr_ros import BadInput, Problem
+from mblr_ros import BadInput, Operation, Problem
 from mblr_ros.execution.braking import braking_point
 from mblr_ros.execution.codes import Code
 from mblr_ros.execution.orders import Order
@@ -152,6 +152,82 @@ def test_an_object_that_the_journal_does_not_know_is_never_dropped(cell):
     cell.assert_sorted(cell.rearrange())
 
 
+def cancel_after(cell, handovers):
+    cell.on_tick = lambda: cell.world.handovers >= handovers and cell.control.request_cancel()
+    report = cell.rearrange(goal=getattr(cell, "goal", None))
+    cell.on_tick = lambda: None
+    assert report.fault.code == Code.CANCELLED
+
+
+@pytest.mark.parametrize(("examined", "code"), [(None, Code.HEAD_UNKNOWN), (True, Code.GRIPPER_FAULT)])
+def test_a_weak_hold_is_not_taken_for_an_empty_head(cell, examined, code):
+    def weaken():
+        for gripper in cell.grippers:
+            gripper.holding = lambda: False
+            gripper.examine = lambda gripper=gripper: gripper.head.held is not None and examined
+
+    cell.on_tick = lambda: any(cell.world.held) and cell.world.controller.run and weaken()
+    assert_stopped(cell, cell.rearrange(), code, "head")
+    assert cell.rearrange().fault
+    cell.assert_nothing_lost()
+    assert any(cell.world.held)
+
+
+def test_nothing_is_set_down_in_a_cell_that_has_long_been_out_of_sight(tmp_path):
+    cell = DirectCell(tmp_path, [None, "3", "2", "5", "4", "1"], robot_of("triple_vacuum"))
+    problem = Problem(cell.world.labels, shape=(2, 3))
+    swaps = [(1, None, "3"), (2, "3", "2"), (1, "2", None), (3, None, "5"), (4, "5", "4"), (3, "4", None)]
+    frame = cell.simulation.camera.frame
+
+    def set_an_unreadable_object_in_a1():
+        cell.world.labels[0], cell.objects["?"] = "?", 1
+        cell.simulation.camera.frame = lambda: ([None, *frame()[0][1:]], [0, *frame()[1]])
+
+    once_holding(cell, set_an_unreadable_object_in_a1)
+    result = cell.runner.run(Order(problem, [Operation(*step) for step in (*swaps, (5, None, "1"), (0, "1", None))]))
+    assert_stopped(cell, result, Code.CELL_HIDDEN, "A1")
+    assert_stopped(cell, cell.rearrange(), Code.CAMERA_FAULT, "cannot read A1")
+
+
+def test_cells_that_the_arm_hides_for_a_whole_job_only_take_another_look(tmp_path):
+    cell = DirectCell(tmp_path, [None, "3", "2", "5", "4", "1"], robot_of("triple_vacuum"))
+    cell.rig.speed_scale = 0.2
+    away = lambda: np.abs(cell.world.controller.joints - cell.robot.rest_joints).max() > 0.01  # noqa: E731
+    cell.simulation.camera.hidden = lambda: list(range(6)) if away() else []
+    report = cell.rearrange()
+    cell.assert_sorted(report)
+    assert report.plans > 1
+
+
+@pytest.mark.parametrize("handovers", [1, 2, 3])
+def test_after_a_stop_frames_from_before_the_last_touch_are_not_planned_from(tmp_path, handovers):
+    cell = DirectCell(tmp_path, ["3", None, "1", "4", None, "2"], robot_of("triple_vacuum"), lag_frames=20)
+    cell.wait(3)
+    cancel_after(cell, handovers)
+    plan = cell.plan
+    cell.plan = lambda problem, speed: (
+        plan(problem) if list(problem.start) == cell.world.labels else pytest.fail("false")
+    )
+    cell.assert_sorted(cell.rearrange())
+
+
+def test_a_stopped_job_is_resumed_toward_its_own_goal_even_after_a_restart(cell):
+    cell.goal = tuple("654321")
+    cancel_after(cell, 2)
+    cell.restart()
+    assert cell.rearrange(resume=True).verified
+    assert tuple(cell.world.labels) == cell.goal
+    cell.assert_sorted(cell.rearrange(resume=True))
+
+
+def test_a_pause_holds_back_even_the_way_to_the_rest_pose(cell):
+    cancel_after(cell, 1)
+    cell.control.paused, joints, began = True, cell.world.controller.joints.copy(), cell.clock.now()
+    cell.on_tick = lambda: cell.clock.now() > began + 20 and cell.control.request_cancel()
+    assert_stopped(cell, cell.rearrange(), Code.CANCELLED)
+    assert (cell.world.controller.joints == joints).all()
+
+
 class TestCameraThatReportsOnce:
     @pytest.fixture
     def cell(self, tmp_path):
@@ -175,6 +251,22 @@ class TestCameraThatReportsOnce:
     def test_a_report_in_mid_job_that_differs_stops_it(self, cell):
         once_holding(cell, lambda: cell.perception.hear(View(tuple(TRAY[::-1]))))
         assert_stopped(cell, cell.rearrange(), Code.CAMERA_FAULT, "mid-job")
+        for _ in range(2):
+            assert_stopped(cell, cell.rearrange(), Code.CAMERA_FAULT, "has not reported since")
+            cell.latched = cell.perception.latest
+            cell.restart()
+
+    def test_an_old_report_that_is_sent_again_does_not_override_the_account(self, cell):
+        cell.wait(590)
+        cancel_after(cell, 3)
+        cell.wait(20)
+        cell.perception.hear(cell.latched, age=cell.clock.now())
+        cell.assert_sorted(cell.rearrange())
+
+    def test_another_report_from_before_the_last_touch_is_not_believed(self, cell):
+        cancel_after(cell, 3)
+        cell.perception.hear(View(tuple(TRAY), stamp=7), age=2.0)
+        assert_stopped(cell, cell.rearrange(), Code.CAMERA_FAULT, "has not reported since")
 
 
 def test_the_braking_point_lies_ahead_on_the_checked_path(cell):
@@ -183,6 +275,7 @@ def test_the_braking_point_lies_ahead_on_the_checked_path(cell):
     for now in np.linspace(0.1, move.duration, 9):
         joints = move.sample(now)[0][0]
         point = braking_point(move, joints, now, 0.0, 1.0)
+        assert point.arriving == (now > move.duration - point.time)
         assert point.joints == pytest.approx(move.sample(now + 2 * point.time / 3)[0][0], abs=0.01)
     middle = move.sample(move.duration / 2)[0][0]
     assert braking_point(move, middle, move.duration / 2, 0.2, 1.0) is None, "the joint state is stale"

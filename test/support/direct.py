@@ -14,8 +14,9 @@ from mblr_ros.execution.control import Control
 from mblr_ros.execution.journal import Journal
 from mblr_ros.execution.orders import Order
 from mblr_ros.execution.perception import Perception, View
-from mblr_ros.execution.rearranging import Rearranger, Wish
+from mblr_ros.execution.rearranging import Rearranger
 from mblr_ros.execution.runner import Rig, Runner
+from mblr_ros.execution.wish import Wish
 from mblr_ros.fake.controller import Ending, Goal, Point
 from mblr_ros.fake.heads import Fingers
 from mblr_ros.fake.simulation import Simulation
@@ -107,6 +108,9 @@ class DirectGripper:
         self.connect(None)
         return self.head.held is not None if self.sensor else (None if self.head.on else False)
 
+    def examine(self):
+        return self.holding()
+
     def _command(self, grips):
         self.cell.instant()
         self.head.command((0.0 if grips else self.head.settings.opening) if isinstance(self.head, Fingers) else grips)
@@ -176,9 +180,10 @@ class DirectCell:
         self.on_tick()
         if self.streams and not self.simulation.camera.silent:
             labels, unread = self.simulation.camera.frame()
-            self.frames_under_way.append(View(tuple(labels), frozenset(unread)))
+            self.frames_under_way.append((View(tuple(labels), frozenset(unread)), self.clock.now()))
             while len(self.frames_under_way) > self.lag_frames:
-                self.perception.hear(self.frames_under_way.pop(0))
+                view, taken_at = self.frames_under_way.pop(0)
+                self.perception.hear(view, self.clock.now() - taken_at)
 
     def wait(self, seconds):
         for _ in range(round(seconds / TICK)):
@@ -211,11 +216,11 @@ class DirectCell:
         for head, label in enumerate(self.account.held):
             assert head in self.account.unknown or label == world.held[head]
 
-    def assert_stays_still(self):
+    def assert_stays_still(self, seconds=1.0):
         """Even once the operator has cleared every stop."""
         joints = self.world.controller.joints.copy()
         self.faults.inject("clear")
-        self.wait(1.0)
+        self.wait(seconds)
         assert self.world.controller.run is None
         assert (self.world.controller.joints == joints).all()
 

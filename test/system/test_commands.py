@@ -62,7 +62,7 @@ def test_an_operator_pauses_cancels_declares_and_finishes(tmp_path):
             return mblr(*arguments, "--namespace", cell.namespace, cwd=tmp_path)
 
         cell.set("fake_hardware", slider=0)
-        with Command(tmp_path, "run", "--namespace", cell.namespace) as run:
+        with Command(tmp_path, "run", "--goal", "goal.csv", "--namespace", cell.namespace) as run:
             cell.await_truth(lambda truth: truth.moving)
             assert operator("pause").returncode == 0
             cell.set("fake_hardware", slider=100)
@@ -77,7 +77,9 @@ def test_an_operator_pauses_cancels_declares_and_finishes(tmp_path):
         assert "senses an object" in operator("declare", head, "--empty").stderr
         assert operator("declare", head, "--holds", label).returncode == 0
         assert operator("resume").returncode == operator("park").returncode == 0
-        assert "camera sees the goal" in operator("run", "--goal", "goal.csv").stdout
+        assert (cell.status().state, cell.status().error_code) == ("stopped", Code.CANCELLED)
+        assert "unfinished" in operator("run", "--goal", "goal.csv").stderr
+        assert "camera sees the goal" in operator("run").stdout
         assert list(cell.assert_true_account().labels) == SORTED[::-1]
 
 
@@ -90,7 +92,9 @@ def test_a_scanners_file_is_published_and_sorted(tmp_path):
         cell.objects = {"1": 1, "2": 1}
         scan.write_text(json.dumps({"start": ["2", "1"]}))
         assert "2 objects" in mblr("publish", scan, "--namespace", cell.namespace).stdout
-        cell.assert_sorted(cell.rearrange(), verified=False)
+        (tmp_path / "goal.json").write_text(json.dumps({"goal": ["1", "2"]}))
+        assert "Unverified" in mblr("run", "--goal", tmp_path / "goal.json", "--namespace", cell.namespace).stdout
+        assert list(cell.assert_true_account().labels) == ["1", "2"]
         with Command(tmp_path, "publish", scan, "--watch", "--namespace", cell.namespace) as watching:
             watching.await_output("Published")
             scan.write_text('{"start": ["2", ')

@@ -7,10 +7,11 @@ from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import JointState
 from support.motion import miscalibrated
 from support.ros import SORTED, cell_file, fake_cell, mblr, until
+from ur_dashboard_msgs.msg import SafetyMode
 
 from mblr_ros.execution.codes import Code
 from mblr_ros.files.cell import load_cell
-from mblr_ros.nodes.plumbing.qos import RELIABLE
+from mblr_ros.nodes.plumbing.qos import LATCHED, RELIABLE
 
 
 def grippers(cell):
@@ -113,13 +114,26 @@ def test_an_absent_or_paused_simulation_clock_is_named_and_cancel_still_works(tm
         until(lambda: "/clock is paused" in cell.check_heads().error_message)
 
 
-def test_a_cancel_in_real_time_leaves_the_arm_where_it_can_go_on(tmp_path):
-    with fake_cell(tmp_path, "triple_vacuum", start=["1", None, "2"], shape=(3,), speed=1.0) as cell:
-        cell.stock(["1", None, "2"])
-        sent = cell.send_rearrange(Rearrange.Goal())
-        start = np.array(cell.truth().joints)
-        cell.await_truth(lambda truth: np.abs(truth.joints - start).max() > 0.02)
-        sent.cancel()
-        until(lambda: sent.over)
-        cell.assert_stopped(sent.result, Code.CANCELLED)
+def test_a_cancel_in_real_time_brakes_on_a_ramp_and_the_job_can_go_on(tmp_path):
+    """A machine too busy to steer a ramp falls back on a plain cancel, so there may be several tries."""
+    with fake_cell(tmp_path, "triple_vacuum", start=["2", "1", None], shape=(3,), speed=1.0) as cell:
+        cell.stock(["2", "1", None])
+        for _ in range(10):
+            start = np.array(cell.truth().joints)
+            sent = cell.send_rearrange(Rearrange.Goal())
+            cell.await_truth(lambda truth, start=start: np.abs(truth.joints - start).max() > 0.01)
+            sent.cancel()
+            until(lambda sent=sent: sent.over)
+            if cell.assert_stopped(sent.result, Code.CANCELLED).ramps:
+                break
+        assert cell.truth().ramps
         cell.assert_sorted(cell.rearrange())
+
+
+def test_the_live_check_notices_a_program_that_was_never_played(tmp_path):
+    with fake_cell(tmp_path, mock=True) as cell:
+        safety = cell.node.create_publisher(SafetyMode, "fake/io_and_status_controller/safety_mode", LATCHED)
+        safety.publish(SafetyMode(mode=SafetyMode.NORMAL))
+        config = cell_file(tmp_path, change=lambda file: file.update(driver={"namespace": f"{cell.namespace}/fake"}))
+        done = mblr("check", config, "--live", "--shape", "2x3", "--namespace", cell.namespace)
+        assert (done.returncode, "is not playing" in done.stdout) == (1, True)

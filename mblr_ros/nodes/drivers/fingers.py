@@ -69,6 +69,11 @@ class Fingers(GripperAdapter):
         narrowest = max(self._closed_below, self._grasp - _MARGIN)
         return narrowest < self._opening() < self._settings.opening - self._open_margin
 
+    def examine(self) -> bool:
+        """Fingers that stand half open look like a grasp. Closing them tells, and harms nothing that is held."""
+        self._grasp = 0.0
+        return self.holding() and self.grip()
+
     def _opening(self) -> float:
         return self._settings.linkage.opening(self._link.joint_states[self._settings.joint].position)
 

@@ -9,7 +9,7 @@ from mblr_ros.motion.equipment import Gripper
 
 
 class GripperAdapter(ABC):
-    """With `grip`, `release` and `holding`, a subclass meets execution.hardware.Gripper."""
+    """With `grip`, `release`, `holding` and `examine`, a subclass meets execution.hardware.Gripper."""
 
     def __init__(self, head: str, settings: Gripper, clock: Clock) -> None:
         self.head, self._clock, self._timeout = head, clock, settings.timeout
@@ -28,6 +28,9 @@ class GripperAdapter(ABC):
 
     @abstractmethod
     def holding(self) -> bool | None: ...
+
+    @abstractmethod
+    def examine(self) -> bool | None: ...
 
     def connect(self, watch: Watch) -> None:
         if not self._clock.until(lambda: not self.missing(), self._timeout, watch):

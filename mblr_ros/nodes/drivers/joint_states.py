@@ -9,6 +9,7 @@ from sensor_msgs.msg import JointState
 from mblr_ros.execution.clock import Clock
 from mblr_ros.nodes.plumbing.qos import BEST_EFFORT
 
+_WAKE_PERIOD = 0.007  # a real driver publishes every 2 ms
 _NOISE = 2e-4  # radians, or metres
 
 
@@ -31,6 +32,7 @@ class JointStates:
     def __init__(self, node: Node, clock: Clock, topic: str) -> None:
         self.topic, self._clock = topic, clock
         self._joints: dict[str, Joint] = {}
+        self._woke_at = -math.inf
         node.create_subscription(JointState, topic, self._hear, BEST_EFFORT)
 
     def follow(self, name: str) -> None:
@@ -53,4 +55,6 @@ class JointStates:
                 anchor, since = (last.anchor, last.since) if still else (position, stamp)
                 joints[name] = Joint(position, now, anchor, since, stamp)
         self._joints = joints
-        self._clock.wake()
+        if now - self._woke_at > _WAKE_PERIOD:
+            self._woke_at = now
+            self._clock.wake()

@@ -19,7 +19,7 @@ from mblr_ros.motion.geometry import Array
 from mblr_ros.motion.trajectory import Trajectory
 from mblr_ros.nodes.drivers.link import Link
 from mblr_ros.nodes.drivers.ur_status import UrStatus
-from mblr_ros.nodes.plumbing.calls import Sent, call
+from mblr_ros.nodes.plumbing.calls import Asked, Sent
 
 _GOAL_TIME = 1.0
 _STILL_SECONDS = 0.05
@@ -35,6 +35,7 @@ class UrArm:
         self.status = UrStatus(link)
         self._controller = ActionClient(link.node, FollowJointTrajectory, link.names.trajectory)
         self._set_payload = link.node.create_client(SetPayload, link.names.io("set_payload"))
+        self._payload: Asked | None = None
 
     def missing(self) -> list[str]:
         """What the driver should offer and does not."""
@@ -49,6 +50,7 @@ class UrArm:
         if not self._clock.until(lambda: not self.missing(), self._driver.timeout, watch):
             raise Fault(Code.ARM_FAULT, "; ".join(self.missing()))
         self.status.forget()
+        self._payload = None  # each job sets its own
         self.check()
         asked_at, joint_states = self._clock.now(), self._link.joint_states
 
@@ -72,6 +74,7 @@ class UrArm:
             raise Fault(
                 Code.ARM_FAULT, f"the driver of {names.trajectory} has fallen silent on {names['joint_states']}"
             )
+        self._check_payload()
 
     def follow(self, trajectory: Trajectory, watch: Watch) -> None:
         self._await_arm_at(trajectory.positions[0], "has been moved since its trajectory was made", watch)
@@ -81,8 +84,9 @@ class UrArm:
         began = self._clock.now()
         try:
             self._await_end(sent, trajectory.duration, watch)
-        except BaseException:
-            self._stop(sent, trajectory, self._clock.now() - began)
+        except BaseException as error:
+            may_arrive = isinstance(error, Fault) and error.code == Code.CANCELLED
+            self._stop(sent, trajectory, self._clock.now() - began, may_arrive)
             raise
         if not sent.succeeded:
             self._clock.until(lambda: self.status.stop, 0.3)  # the cause comes on another topic
@@ -92,16 +96,23 @@ class UrArm:
         self._await_arm_at(trajectory.positions[-1], "is not where its trajectory ends", watch)
 
     def set_payload(self, mass: float, center_of_gravity: tuple[float, float, float]) -> None:
-        if not self._set_payload.service_is_ready():
-            return
-        request = SetPayload.Request(mass=float(mass))
-        center = request.center_of_gravity
-        center.x, center.y, center.z = map(float, center_of_gravity)
-        response = call(self._link.node, self._clock, self._set_payload, request, self._driver.timeout)
-        if response is None or not response.success:
-            self.check()
-            outcome = "did not answer" if response is None else f"refused a payload of {mass:.2f} kg"
-            raise Fault(Code.ARM_FAULT, f"{self._link.names.io('set_payload')} {outcome}")
+        """The driver takes 50 ms or more to confirm, so the arm does not wait for it."""
+        self._clock.until(lambda: self._payload is None or self._payload.response, self._driver.timeout)
+        self._check_payload()
+        if self._set_payload.service_is_ready():
+            request = SetPayload.Request(mass=float(mass))
+            center = request.center_of_gravity
+            center.x, center.y, center.z = map(float, center_of_gravity)
+            self._payload = Asked(self._link.node, self._clock, self._set_payload, request)
+
+    def _check_payload(self) -> None:
+        asked = self._payload
+        if asked and (asked.response or self._clock.now() - asked.time >= self._driver.timeout):
+            self._payload = None
+            asked.abandon()
+            if not (asked.response and asked.response.success):
+                outcome = "refused the payload" if asked.response else "does not answer"
+                raise Fault(Code.ARM_FAULT, f"{self._link.names.io('set_payload')} {outcome}")
 
     def _silent_joints(self) -> list[str]:
         return [name for name in self._joint_names if self._link.joint_states.silence(name) > self._driver.timeout]
@@ -153,12 +164,14 @@ class UrArm:
             if allowance < 0 or not self._controller.server_is_ready():
                 raise Fault(Code.ARM_FAULT, f"the controller {self._link.names.trajectory} did not finish the move")
 
-    def _stop(self, sent: Sent, trajectory: Trajectory, elapsed: float) -> None:
+    def _stop(self, sent: Sent, trajectory: Trajectory, elapsed: float, may_arrive: bool) -> None:
         """A cancel makes the controller hold at once, so first replace the goal by a short ramp along the path."""
         silence = max(map(self._link.joint_states.silence, self._joint_names))
         can_brake = not sent.over and not self.status.stop
         point = can_brake and braking_point(trajectory, self.last_joints(), elapsed, silence, self.status.slider)
-        if point:
+        if point and point.arriving:
+            self._clock.until(lambda: sent.over or not may_arrive, point.seconds)
+        elif point:
             goal = self._goal(np.array([point.time]), point.joints[None], np.zeros((1, 6)))
             ramp = Sent(self._link.node, self._clock, self._controller, goal)
             if self._clock.until(lambda: ramp.accepted is not None, 0.05) and ramp.accepted:

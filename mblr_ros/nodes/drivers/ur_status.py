@@ -35,6 +35,12 @@ class UrStatus:
     def stop(self) -> str:
         return self.present_stop or self._past_stop
 
+    @property
+    def never_played(self) -> str:
+        """The driver does not send its first "not running". Mock hardware sends no safety mode either."""
+        silent = self.safety_mode is not None and self.program_running is None
+        return "the arm's External Control program is not playing" if silent else ""
+
     def forget(self) -> None:
         self._past_stop = ""
 

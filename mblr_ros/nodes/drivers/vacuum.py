@@ -18,8 +18,9 @@ COMMAND_REGISTERS = {"A": 0, "B": 1}  # mode * 256 + percent
 VACUUM_REGISTERS = {"A": 258, "B": 259}  # per mille
 RELEASE, GRIP = 0, 1
 
-# Short, because a cancel waits for the request that is under way.
-_REQUEST_SECONDS = 0.1
+# Shares of `held_vacuum`: a hold stays sound down to the first, and below the second nothing can hang on.
+_SOUND, _GONE = 0.75, 0.25
+_POLL_SECONDS = 0.01
 
 
 class Vacuum(GripperAdapter):
@@ -31,7 +32,9 @@ class Vacuum(GripperAdapter):
             )
         self._settings = settings
         logging.getLogger("pymodbus").setLevel(logging.CRITICAL)  # failures are reported once, as faults
-        self._client: Any = ModbusTcpClient(settings.host, port=settings.port, timeout=_REQUEST_SECONDS, retries=0)
+        self._client: Any = ModbusTcpClient(
+            settings.host, port=settings.port, timeout=settings.request_timeout, retries=0
+        )
         # pymodbus 3.10 renamed this argument.
         arguments = inspect.signature(self._client.write_register).parameters
         self._unit = {"device_id" if "device_id" in arguments else "slave": settings.unit}
@@ -51,14 +54,24 @@ class Vacuum(GripperAdapter):
     def release(self) -> None:
         self._command(RELEASE * 256)
         if not self._clock.until(
-            lambda: self._read() and self._percent < self._settings.held_vacuum / 4, self._timeout
+            lambda: self._read() and self._percent < _GONE * self._settings.held_vacuum, self._timeout
         ):
             raise self._fault(f"the vacuum stays at {self._percent:.0f}%" if self._read() else self._silence())
 
     def holding(self) -> bool:
-        if not self._read() and self._clock.now() - self._read_at > self._timeout:
+        due = self._clock.now() - self._read_at > _POLL_SECONDS
+        if due and not self._read() and self._clock.now() - self._read_at > self._timeout:
             raise self._fault(self._silence())
-        return self._percent >= self._settings.held_vacuum
+        return self._percent >= _SOUND * self._settings.held_vacuum
+
+    def examine(self) -> bool | None:
+        """A leaky part can hang on at a vacuum that is too weak to trust."""
+        self._insist(self._read)
+        if self._percent < _GONE * self._settings.held_vacuum:
+            return False
+        if self._clock.until(self.holding, self._patience):
+            return True
+        return False if self._percent < _GONE * self._settings.held_vacuum else None
 
     def _command(self, value: int) -> None:
         registers = [COMMAND_REGISTERS[channel] for channel in self._settings.channels]

@@ -57,9 +57,9 @@ class Valve(GripperAdapter):
     def release(self) -> None:
         was_off = self._io.level("out", self._settings.output) != self._settings.grip_level
         self._switch(not self._settings.grip_level)
-        if self._settings.input is None:
-            self._clock.until(lambda: was_off, self._settings.release_seconds)
-        elif not self._clock.until(lambda: not self.holding(), self._timeout):
+        # A vacuum switch opens well before the cup lets go.
+        self._clock.until(lambda: was_off, self._settings.release_seconds)
+        if not self._clock.until(lambda: not self.holding(), self._timeout):
             raise self._fault(f"input {self._settings.input} still reports a part after the release")
 
     def holding(self) -> bool | None:
@@ -69,6 +69,13 @@ class Valve(GripperAdapter):
         if settings.input is None:
             return None if self._io.level("out", settings.output) == settings.grip_level else False
         return self._io.level("in", settings.input) == settings.present_level
+
+    def examine(self) -> bool | None:
+        """A switch that has only flickered comes back."""
+        gripping = self._io.level("out", self._settings.output) == self._settings.grip_level
+        if gripping and self._settings.input is not None:
+            return self._clock.until(self.holding, self._patience) or self._fresh_holding()
+        return self.holding()
 
     def _fresh_holding(self) -> bool:
         """A miss is no miss if the pins have merely stopped coming."""

@@ -33,7 +33,9 @@ class FakeDigitalIo:
                 return
             self._message.digital_out_states[valve.output].state = cup.on == valve.grip_level
             if valve.input is not None:
-                self._message.digital_in_states[valve.input].state = (cup.held is not None) == valve.present_level
+                self._message.digital_in_states[valve.input].state = (
+                    cup.on and cup.held is not None
+                ) == valve.present_level
         self._states.publish(self._message)
 
     def _set(self, request: Any, response: Any) -> Any:

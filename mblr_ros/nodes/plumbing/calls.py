@@ -59,16 +59,38 @@ class Sent:
         self._clock.wake()
 
 
+class Asked:
+    """A service request on its way. `response` is None until it is answered."""
+
+    def __init__(self, node: Node, clock: Clock, client: Any, request: Any) -> None:
+        self._node, self._clock, self._client = node, clock, client
+        self.time = clock.now()
+        self.response: Any = None
+        self._future: Any = None
+        self._abandoned = False
+        node.executor.create_task(self._send, request)
+
+    def abandon(self) -> None:
+        """Or the client would keep an unanswered request for ever."""
+        self._abandoned = True
+        if self.response is None and (future := self._future):
+            self._node.executor.create_task(self._client.remove_pending_request, future)
+
+    def _send(self, request: Any) -> None:
+        if not self._abandoned:
+            self._future = self._client.call_async(request)
+            self._future.add_done_callback(self._answered)
+
+    def _answered(self, future: Any) -> None:
+        self.response, self._future = future.result(), None
+        self._clock.wake()
+
+
 def call(node: Node, clock: Clock, client: Any, request: Any, timeout: float, watch: Watch | None = None) -> Any:
     """The service's response, or None if there is none in time."""
-    futures: list[Any] = []
-
-    def send() -> None:
-        futures.append(client.call_async(request))
-        futures[0].add_done_callback(lambda _: clock.wake())
-
-    node.executor.create_task(send)
+    asked = Asked(node, clock, client, request)
     try:
-        return futures[0].result() if clock.until(lambda: futures and futures[0].done(), timeout, watch) else None
+        clock.until(lambda: asked.response is not None, timeout, watch)
+        return asked.response
     finally:
-        node.executor.create_task(lambda: [client.remove_pending_request(f) for f in futures if not f.done()])
+        asked.abandon()
