@@ -9,6 +9,7 @@ from mblr_ros.motion.trajectory import Trajectory
 
 _RAMP_SECONDS = 0.14
 _FRESH_WITHIN = 0.03
+_TOO_EARLY = 0.1
 
 
 class BrakingPoint(NamedTuple):
@@ -37,8 +38,9 @@ def braking_point(
     path = trajectory.sample(times)[0]
     errors = np.abs(path - joints).max(axis=1)
     now, ramp = float(times[errors.argmin()]), _RAMP_SECONDS * slider
-    faster_than_real_time = now > 1.2 * elapsed + 0.05
-    if errors.min() > 0.02 or faster_than_real_time:
+    # Early in a move the arm is slow, and there is no telling yet whether a simulation is running ahead of us.
+    keeps_real_time = _TOO_EARLY < now <= 1.2 * elapsed + _FRESH_WITHIN
+    if errors.min() > 0.02 or not keeps_real_time:
         return None
     ahead = min(now + 2 * ramp / 3, trajectory.duration)
     return BrakingPoint(

@@ -121,7 +121,7 @@ def test_a_cancel_in_real_time_brakes_on_a_ramp_and_the_job_can_go_on(tmp_path):
         for _ in range(10):
             start = np.array(cell.truth().joints)
             sent = cell.send_rearrange(Rearrange.Goal())
-            cell.await_truth(lambda truth, start=start: np.abs(truth.joints - start).max() > 0.01)
+            cell.await_truth(lambda truth, start=start: np.abs(truth.joints - start).max() > 0.05)
             sent.cancel()
             until(lambda sent=sent: sent.over)
             if cell.assert_stopped(sent.result, Code.CANCELLED).ramps:

@@ -23,6 +23,7 @@ from mblr_ros.nodes.plumbing.calls import Asked, Sent
 
 _GOAL_TIME = 1.0
 _STILL_SECONDS = 0.05
+_NEWS_SECONDS = 0.5
 _RETRY_PAUSE = 0.2
 
 
@@ -49,6 +50,7 @@ class UrArm:
     def standing_joints(self, watch: Watch) -> Array:
         if not self._clock.until(lambda: not self.missing(), self._driver.timeout, watch):
             raise Fault(Code.ARM_FAULT, "; ".join(self.missing()))
+        self._clock.until(lambda: not self.status.present_stop, _NEWS_SECONDS, watch)  # it may just have been cleared
         self.status.forget()
         self._payload = None  # each job sets its own
         self.check()
@@ -89,7 +91,7 @@ class UrArm:
             self._stop(sent, trajectory, self._clock.now() - began, may_arrive)
             raise
         if not sent.succeeded:
-            self._clock.until(lambda: self.status.stop, 0.3)  # the cause comes on another topic
+            self._clock.until(lambda: self.status.stop, _NEWS_SECONDS)  # the cause comes on another topic
             self.check()
             why = f"error {sent.result.error_code}, {sent.result.error_string or 'no reason given'}"
             raise Fault(Code.ARM_FAULT, f"the controller {self._link.names.trajectory} aborted the move ({why})")
@@ -166,9 +168,11 @@ class UrArm:
 
     def _stop(self, sent: Sent, trajectory: Trajectory, elapsed: float, may_arrive: bool) -> None:
         """A cancel makes the controller hold at once, so first replace the goal by a short ramp along the path."""
-        silence = max(map(self._link.joint_states.silence, self._joint_names))
+        # By its stamp, for a message that has only just been taken from the queue may be old.
+        stamp = min(self._link.joint_states[name].stamp for name in self._joint_names)
+        age = abs(self._link.node.get_clock().now().nanoseconds / 1e9 - stamp)
         can_brake = not sent.over and not self.status.stop
-        point = can_brake and braking_point(trajectory, self.last_joints(), elapsed, silence, self.status.slider)
+        point = can_brake and braking_point(trajectory, self.last_joints(), elapsed, age, self.status.slider)
         if point and point.arriving:
             self._clock.until(lambda: sent.over or not may_arrive, point.seconds)
         elif point:
