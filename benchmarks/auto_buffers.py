@@ -67,7 +67,7 @@ def draw(results: dict[str, np.ndarray], options: argparse.Namespace) -> None:
             panels[column].plot(BUFFERS, values[:, column], label=name, **STYLES[name])
         panels[column].set(title=f"{title}, {shape_text(options.shape)} cells", xlabel="buffers", xticks=BUFFERS)
         panels[column].grid(alpha=0.25)
-    panels[0].set(ylabel="share of one buffer's", ylim=(0, 1.05))
+    panels[0].set(ylabel="share of one buffer's", ylim=(0, 1.1))
     panels[1].legend(loc="lower left", ncol=2, frameon=False)
     figure.savefig(options.plot, dpi=110)
 

@@ -24,14 +24,15 @@ class Lanes {
   double left() const { return stop_() ? 0 : effort_.left(); }
   Random& random() { return random_; }
 
-  // Calls `work(lane, effort, random)` for each lane, with `seconds` for each.
+  // Calls `work(lane, effort, random)` for each lane, with `seconds` for each. If `equal_work`, these
+  // are counted in any case, so that results can be compared however busy the machine is.
   template <class Work>
-  void run(double seconds, Work work) {
+  void run(double seconds, Work work, bool equal_work = false) {
     const std::uint64_t seed = random_.bits();
     std::vector<double> used(count_);
     const auto run_from = [&](int first) {
       for (int lane = first; lane < count_; lane += threads_) {
-        Effort effort(stop_, counted_, seconds, count_);
+        Effort effort(stop_, counted_ || equal_work, seconds, count_);
         Random random(seed + lane);
         work(lane, effort, random);
         used[lane] = effort.now();

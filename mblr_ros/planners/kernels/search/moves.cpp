@@ -7,6 +7,8 @@ namespace {
 constexpr double kSlack = 0.05;
 // The most that one missing cut of a long strand adds to the estimate, in operations.
 constexpr double kCutPrice = 1.3;
+// With this many objects held and room for more, parking one is not worth the time to rank it.
+constexpr int kManyHeld = 6;
 
 void add_scaled(float* __restrict sum, const float* __restrict row, float scale, int size) {
   for (int block = 0; block < size; block += Window::kBlock) {
@@ -145,6 +147,7 @@ void Moves::offer_side_moves(Pool& side) {
     const bool opens = occupied && (strands_.isolated[strands_.of[cell]] || !goals.wanted[cell]);
     if (!opens && paid_rank + travel >= side.cutoff) continue;
     if (occupied && can_take) offer(side, cell, kNoSlot, travel);
+    if (can_take && hand.load >= kManyHeld && !crossings_) continue;
     for (int slot = 0; slot < hand.load && (can_swap || !occupied); ++slot) {
       if (!suits(cell, hand.slots[slot])) offer(side, cell, slot, travel);
     }

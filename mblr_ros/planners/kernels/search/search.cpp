@@ -97,21 +97,23 @@ class Search {
   void try_styles(Stretch stretch, double seconds) {
     std::vector<Style> styles;
     for (int lane = 0; lane < lanes_.count(); ++lane) styles.push_back(styles_.propose(lanes_.random()));
-    const auto results = compete(stretch, styles, seconds);
+    const auto results = compete(stretch, styles, seconds, true);
     for (std::size_t lane = 0; lane < results.size(); ++lane) {
       if (results[lane]) styles_.report(styles[lane], *results[lane]);
     }
   }
 
   // Each lane plans the same stretch in a style of its own. Returns the score of the whole plan with each result.
-  std::vector<std::optional<Score>> compete(Stretch stretch, const std::vector<Style>& styles, double seconds) {
+  std::vector<std::optional<Score>> compete(Stretch stretch, const std::vector<Style>& styles, double seconds,
+                                            bool is_trial = false) {
     if (done()) return {};
     std::vector<std::optional<Steps>> found(styles.size());
     const int turn = lanes_.random().below(2);
-    lanes_.run(seconds, [&](int lane, Effort& effort, Random&) {
+    const auto search = [&](int lane, Effort& effort, Random&) {
       const auto steps = Replanner(instance_, plan_, effort).by_beam(stretch, styles[lane], (lane + turn) % 2, seconds);
       if (steps) found[lane] = spliced(plan_, stretch, *steps);
-    });
+    };
+    lanes_.run(seconds, search, is_trial);
     std::vector<std::optional<Score>> results;
     for (auto& plan : found) {
       results.push_back(plan ? std::optional(score(instance_, *plan)) : std::nullopt);
