@@ -64,13 +64,16 @@ class Journal:
             self._check_header(first)
             self._sound_bytes = len(first)
             for number, line in enumerate(file, 2):
-                # A line without its end was torn by a crash. What it announced never began.
-                if line.endswith(b"\n"):
+                # A line that breaks off was torn by a crash. What it announced never began.
+                if line.endswith(b"\n") or _record(line):
                     self._sound_bytes += len(line)
                     if line.startswith(_CHECKPOINT_START):
                         lines.clear()
                     lines.append((number, line))
-        return [(number, self._parse(number, line)) for number, line in lines if line.strip()]
+        records = [(number, self._parse(number, line)) for number, line in lines if line.strip()]
+        if lines and not lines[-1][1].endswith(b"\n"):
+            self._append(b"\n")
+        return records
 
     def _begin(self) -> None:
         self._sound_bytes = 0
@@ -82,21 +85,14 @@ class Journal:
             os.close(folder)
 
     def _check_header(self, line: bytes) -> None:
-        try:
-            header = json.loads(line)
-        except ValueError:
-            header = None
-        if not isinstance(header, dict) or header.get("journal") != "mblr" or not line.endswith(b"\n"):
+        header = _record(line)
+        if not header or header.get("journal") != "mblr" or not line.endswith(b"\n"):
             raise self._fault("is not a journal: its first line is not a journal's")
         if header.get("format") != FORMAT:
             raise self._fault(f"has format {quoted(header.get('format'))}, and this release reads format {FORMAT}")
 
     def _parse(self, number: int, line: bytes) -> Record:
-        try:
-            record = json.loads(line)
-        except (ValueError, RecursionError):
-            record = None
-        if not isinstance(record, dict):
+        if (record := _record(line)) is None:
             raise self.damaged(number)
         return record
 
@@ -112,3 +108,11 @@ class Journal:
 
     def _fault(self, what: str) -> Fault:
         return Fault(Code.JOURNAL_FAULT, f"the journal {self.path} {what}")
+
+
+def _record(line: bytes) -> Record | None:
+    try:
+        record = json.loads(line)
+    except (ValueError, RecursionError):
+        return None
+    return record if isinstance(record, dict) else None

@@ -65,10 +65,10 @@ def test_a_journal_cut_at_any_byte_gives_the_last_whole_record_and_can_be_contin
         lambda: account.finish(True),
     ):
         step()
-        states[path.stat().st_size] = state(account)
+        states[path.stat().st_size - 1] = state(account)
     journal.close()
     whole = path.read_bytes()
-    for size in range(0, len(whole) + 1, 3):
+    for size in (*range(0, len(whole) + 1, 3), *states):
         path.write_bytes(whole[:size])
         account, journal = opened(path)
         assert state(account) == states[max(end for end in states if end <= size)]
