@@ -121,17 +121,13 @@ class Lookout:
 
     def _follow_up(self, cell: int) -> None:
         change, reading = self._unconfirmed[cell], self._perception.readings[cell]
-        if reading.frame <= change.frame:
+        if reading.frame <= change.frame or reading.streak < self._camera.settle_frames:
             return
-        lasting = reading.streak >= self._camera.settle_frames
         overdue = reading.time - change.time > self._camera.timeout
-        if reading.label == self._expected[cell]:
-            # A cell that is back to what it was proves nothing until late frames have had their time.
-            if overdue or reading.label not in change.former:
-                del self._unconfirmed[cell]
-        elif lasting and reading.label not in change.former:
+        # A cell that is back to what it was proves nothing until late frames have had their time.
+        if reading.label not in change.former or (overdue and reading.label == self._expected[cell]):
             del self._unconfirmed[cell]
-        elif lasting and overdue:
+        elif overdue:
             name = self._perception.names([cell])
             raise UnseenWork(f"the camera still sees {content(reading.label)} in {name} after the arm changed it")
 

@@ -2,6 +2,7 @@ import pytest
 
 from mblr_ros.execution.clock import Clock
 from mblr_ros.execution.codes import Code, Fault
+from mblr_ros.execution.lookout import Lookout
 from mblr_ros.execution.perception import Perception, View
 from mblr_ros.execution.rearranging import Report
 from mblr_ros.execution.restocking import Restocking
@@ -93,6 +94,19 @@ def test_a_refused_frame_withdraws_the_one_before():
     with pytest.raises(Fault, match="7 labels") as raised:
         eye.look(lambda: None)
     assert raised.value.code == Code.BAD_INPUT
+
+
+def test_one_wrong_frame_does_not_pass_for_a_late_cameras_word_on_a_grip():
+    eye, gripped = Eye(), View((None, "b", "c"))
+    lookout = Lookout(eye, eye.show(*[ABC] * 3), eye.clock)
+    lookout.expect(0, None)
+    for view in (gripped, *[ABC] * 5):
+        eye.show(view)
+        lookout.check()
+    assert lookout.unconfirmed == {0}
+    eye.show(*[gripped] * 3)
+    lookout.check()
+    assert not lookout.unconfirmed
 
 
 def test_an_arrangement_that_cannot_be_sorted_is_tried_once():
