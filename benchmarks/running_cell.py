@@ -1,6 +1,6 @@
 """Measures the real nodes on fake hardware: predicted against measured robot seconds, and how soon a cancel stops.
 
-python benchmarks/running_cell.py [--trays 3] [--cancels 30]
+python benchmarks/running_cell.py [--trays 3] [--cancels 20]
 """
 
 import argparse
@@ -84,7 +84,7 @@ def cancels(count):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--trays", type=int, default=3)
-    parser.add_argument("--cancels", type=int, default=30)
+    parser.add_argument("--cancels", type=int, default=20)
     options = parser.parse_args()
     with loopback.private_domain() as domain:
         os.environ.update(loopback.loopback_environment(), ROS_DOMAIN_ID=str(domain))
