@@ -1,10 +1,10 @@
 find_package(ament_cmake_pytest REQUIRED)
 find_package(launch_testing_ament_cmake REQUIRED)
 
-# The tests that start nodes by other means than `ros2 launch` belong to `make test`. The launch plugins
-# would import each test file by its bare name, and ours share names between folders.
+# The campaigns, and the tests that start nodes by other means than `ros2 launch`, belong to `make test`.
+# The launch plugins would import each test file by its bare name, and ours share names between folders.
 ament_add_pytest_test(unit test TIMEOUT 600 WORKING_DIRECTORY ${PROJECT_BINARY_DIR}
-  ENV "PYTEST_ADDOPTS=--ignore=${PROJECT_SOURCE_DIR}/test/system -p no:launch_testing -p no:launch_ros")
+  ENV "PYTEST_ADDOPTS=--ignore=${PROJECT_SOURCE_DIR}/test/system --ignore-glob=*campaign* -p no:launch_testing -p no:launch_ros")
 
 file(GLOB launch_tests CONFIGURE_DEPENDS test/system/launch/*.py)
 foreach(launch_test ${launch_tests})

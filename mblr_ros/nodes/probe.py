@@ -56,7 +56,8 @@ class Probe(Connection):
                 if fault
             ]
 
-        self._clock.until(lambda: not faults(), _DISCOVERY_SECONDS)
+        # Until a safety mode is heard, its absence may only mean that discovery is still under way.
+        self._clock.until(lambda: not faults() and self._arm.status.safety_mode, _DISCOVERY_SECONDS)
         return faults() + [unusable] * bool(unusable)
 
 

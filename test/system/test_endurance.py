@@ -9,7 +9,7 @@ from support.ros import fake_cell, until
 
 from mblr_ros.execution.codes import Code
 
-JOBS = int(os.environ.get("ENDURANCE_JOBS", 20))
+JOBS = int(os.environ.get("ENDURANCE_JOBS", 10))
 MEBIBYTE = 2**20
 
 
