@@ -1,10 +1,13 @@
 find_package(ament_cmake_pytest REQUIRED)
 find_package(launch_testing_ament_cmake REQUIRED)
 
-# The campaigns, and the tests that start nodes by other means than `ros2 launch`, belong to `make test`.
+# `make test` runs these slow folders, and the launch tests exercise the same code on this installation's versions.
+set(left_out execution motion system)
+list(TRANSFORM left_out PREPEND "--ignore=${PROJECT_SOURCE_DIR}/test/")
+list(JOIN left_out " " left_out)
 # The launch plugins would import each test file by its bare name, and ours share names between folders.
 ament_add_pytest_test(unit test TIMEOUT 600 WORKING_DIRECTORY ${PROJECT_BINARY_DIR}
-  ENV "PYTEST_ADDOPTS=--ignore=${PROJECT_SOURCE_DIR}/test/system --ignore-glob=*campaign* -p no:launch_testing -p no:launch_ros")
+  ENV "PYTEST_ADDOPTS=${left_out} -p no:launch_testing -p no:launch_ros")
 
 file(GLOB launch_tests CONFIGURE_DEPENDS test/system/launch/*.py)
 foreach(launch_test ${launch_tests})
