@@ -1,6 +1,6 @@
 """What execution needs from an arm and a gripper. Every method raises Fault, naming the part, when it fails."""
 
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,12 +9,25 @@ from mblr_ros.execution.clock import Watch
 from mblr_ros.motion.trajectory import Trajectory
 
 
+class ArmStop(NamedTuple):
+    """A safety stop or a stop of the arm's program. `number` counts them, so that two alike can be told apart."""
+
+    number: int
+    cause: str
+
+
+NO_STOP = ArmStop(0, "")
+
+
 class Arm(Protocol):
     def standing_joints(self, watch: Watch) -> NDArray[np.float64]:
         """Where the arm stands, once it is still and able to move."""
 
     def last_joints(self) -> NDArray[np.float64]:
         """Where the arm was last seen. Only after `standing_joints`."""
+
+    def last_stop(self) -> ArmStop:
+        """The latest stop, even if it has been cleared since."""
 
     def check(self) -> None:
         """Raise if the arm has been stopped or has fallen silent."""

@@ -14,6 +14,7 @@ from ur_msgs.srv import SetPayload
 from mblr_ros.execution.braking import braking_point
 from mblr_ros.execution.clock import Watch
 from mblr_ros.execution.codes import Code, Fault
+from mblr_ros.execution.hardware import ArmStop
 from mblr_ros.motion.cell import Cell
 from mblr_ros.motion.geometry import Array
 from mblr_ros.motion.trajectory import Trajectory
@@ -67,6 +68,9 @@ class UrArm:
 
     def last_joints(self) -> Array:
         return np.array([self._link.joint_states[name].position for name in self._joint_names])
+
+    def last_stop(self) -> ArmStop:
+        return self.status.last_stop
 
     def check(self) -> None:
         if stop := self.status.stop:

@@ -6,6 +6,7 @@ from typing import Any
 from std_msgs.msg import Bool, Float64
 from ur_dashboard_msgs.msg import SafetyMode
 
+from mblr_ros.execution.hardware import NO_STOP, ArmStop
 from mblr_ros.nodes.drivers.link import Link
 from mblr_ros.nodes.plumbing.qos import BEST_EFFORT, LATCHED
 
@@ -20,6 +21,7 @@ class UrStatus:
         self.slider = 1.0
         # Stays until `forget`, so that a stop which is over before anyone looks still ends the job.
         self._past_stop = ""
+        self.last_stop = NO_STOP
         node, names = link.node, link.names
         node.create_subscription(SafetyMode, names.io("safety_mode"), self._hear_safety_mode, LATCHED)
         node.create_subscription(Bool, names.io("robot_program_running"), self._hear_program, LATCHED)
@@ -45,15 +47,17 @@ class UrStatus:
         self._past_stop = ""
 
     def _hear_safety_mode(self, message: Any) -> None:
-        self.safety_mode = message.mode
-        self._changed()
+        was_stopped, self.safety_mode = bool(self.present_stop), message.mode
+        self._changed(was_stopped)
 
     def _hear_program(self, message: Any) -> None:
-        self.program_running = message.data
-        self._changed()
+        was_stopped, self.program_running = bool(self.present_stop), message.data
+        self._changed(was_stopped)
 
-    def _changed(self) -> None:
+    def _changed(self, was_stopped: bool) -> None:
         self._past_stop = self.stop
+        if self.present_stop and not was_stopped:
+            self.last_stop = ArmStop(self.last_stop.number + 1, self.present_stop)
         self._clock.wake()
 
     def _hear_slider(self, message: Any) -> None:
