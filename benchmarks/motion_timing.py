@@ -80,7 +80,7 @@ def ratios(cell, moves):
         a, b = random.choice(cell.lattice.size, 2, replace=False)
         i, j = random.choice(heads, 2, replace=False)
         # In turn: a swap, a transfer, a transfer with a change of head, and the way to rest.
-        end = (Stop(a, j), Stop(b, i), Stop(b, j), stops.rest)[index % 4]
+        end = (Stop(a, j), Stop(b, i), Stop(b, j), stops.hub)[index % 4]
         legs.append(stops.leg(Stop(a, i), end, np.ones(cell.lattice.size, bool), random.random(heads) < 0.5))
     paths = mover.paths(legs)[0]
     theirs = [

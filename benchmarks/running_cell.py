@@ -25,7 +25,7 @@ from mblr_ros.nodes.supervisor import Supervisor
 
 @contextmanager
 def running(config, speed):
-    system = processes.System(config=config, namespace=f"/{config}_{speed:.0f}")
+    system = processes.System(config=config, namespace=f"/cell_{os.urandom(4).hex()}")
     with tempfile.TemporaryDirectory() as folder:
         nodes = processes.fake_processes(system, processes.fake_problem(system.cell(), 0), Path(folder), speed)
         with Supervisor(nodes, Path(folder), quiet=True) as supervisor, FakeClient(system.namespace) as client:

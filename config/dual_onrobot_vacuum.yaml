@@ -59,6 +59,10 @@ objects:
   height: 0.02
   mass: 0.05
 
+# The camera's lens, in `base`: here 1.2 m above the table, over the middle of the tray. The arm waits out of its sight.
+camera:
+  position: [-0.495, 0.125, 1.2]
+
 limits:
   joint_speed: 3.0
   joint_acceleration: 8.0

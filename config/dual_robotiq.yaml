@@ -64,6 +64,10 @@ objects:
   grip_depth: 0.015
   mass: 0.05
 
+# The camera's lens, in `base`: here 1.2 m above the table, over the middle of the tray. The arm waits out of its sight.
+camera:
+  position: [-0.415, 0.125, 1.2]
+
 limits:
   joint_speed: 3.0
   joint_acceleration: 8.0

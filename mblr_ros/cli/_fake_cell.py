@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 
 from mblr_ros.cli._inputs import add_reading_options, read_goal, read_problem
 from mblr_ros.cli._running import add_namespace_option, interrupt_once, require_ros
-from mblr_ros.model.checks import whole_number
+from mblr_ros.model.checks import LARGEST_SEED, whole_number
 from mblr_ros.model.errors import BadInput
 from mblr_ros.model.lattice import parse_shape
 from mblr_ros.model.problem import Problem
@@ -60,7 +60,7 @@ def fake_cell(options: argparse.Namespace, speed: float, auto_execute: bool, qui
     from mblr_ros.nodes.supervisor import Supervisor
 
     cell = load_cell(options.config)
-    seed = random.randrange(10_000) if options.seed is None else whole_number("the seed", options.seed, 0, 2**63 - 1)
+    seed = random.randrange(10_000) if options.seed is None else whole_number("the seed", options.seed, 0, LARGEST_SEED)
     if options.start:
         problem = read_problem(options.start, options, cell.lattice.shape)
     else:

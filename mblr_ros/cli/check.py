@@ -1,6 +1,8 @@
-"""Try reach and clearance for every cell and head. Moves nothing."""
+"""Try reach and clearance for every cell and head, and the camera's view. Moves nothing."""
 
 import argparse
+import math
+from contextlib import suppress
 
 from mblr_ros.cli._running import add_namespace_option, require_ros
 from mblr_ros.model.errors import MblrError
@@ -19,13 +21,19 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     from mblr_ros.files.cell import load_cell
+    from mblr_ros.motion.errors import MotionRefused
     from mblr_ros.motion.robot import Robot
 
     cell = load_cell(options.config)
     cell = cell.with_shape(parse_shape(options.shape)) if options.shape else cell
     heads = counted(len(cell.tool.heads), "head")
     print(f"{harmless(cell.name)}: {cell.arm.model}, {heads}, {shape_text(cell.lattice.shape)} cells")
-    faults = _section("Reach and clearance", Robot(cell).check_cells(), "every head reaches every cell")
+    robot = Robot(cell)
+    faults = _section("Reach and clearance", robot.check_cells(), "every head reaches every cell")
+    if cell.camera.position:
+        with suppress(MotionRefused):  # the rest cell is out of reach, which has just been said
+            pose = ", ".join(f"{math.degrees(angle):.1f}" for angle in robot.rest_joints)
+            faults += _section("Camera", robot.check_sight(), f"it sees every cell with the arm at [{pose}] degrees")
     if options.live:
         require_ros()
         from mblr_ros.nodes.probe import Probe
@@ -34,6 +42,8 @@ def run(options: argparse.Namespace) -> int:
             faults += _section("Drivers", probe.missing(), "the arm, the grippers and the camera all answer")
     if not cell.tool.measured:
         print("Note: tool.measured is false, so a real arm will refuse to move with this file.")
+    if cell.camera.position is None and cell.camera.reports != "once":
+        print("Note: no camera.position is given, so the waiting arm may hide cells from an overhead camera.")
     if cell.arm.calibration is None:
         print("Note: no arm.calibration is given, and a real arm can be millimetres off without it.")
     if faults:

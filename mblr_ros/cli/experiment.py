@@ -9,8 +9,9 @@ from mblr_ros.cli._experiments import EXPERIMENTS, Experiment, Row, Trial
 from mblr_ros.cli._outputs import show
 from mblr_ros.files.output import check_targets, write_whole
 from mblr_ros.files.worklist import csv_bytes
-from mblr_ros.model.checks import positive, whole_number
+from mblr_ros.model.checks import whole_number
 from mblr_ros.model.errors import BadInput, quoted
+from mblr_ros.planners.solve import checked_time_limit
 
 MOST_CELLS = 5000
 
@@ -32,7 +33,7 @@ def run(options: argparse.Namespace) -> int:
     from rich.progress import track
 
     experiment = EXPERIMENTS[options.name]
-    first, time_limit = whole_number("the seed", options.seed, 0, 2**62), positive("the time limit", options.time_limit)
+    first, time_limit = whole_number("the seed", options.seed, 0, 2**62), checked_time_limit(options.time_limit)
     seeds = range(first, first + whole_number("the count of trials", options.trials, 1, 100_000))
     trials = [Trial(cells, seed, time_limit) for cells in _sizes(options.sizes, experiment) for seed in seeds]
     csv, picture = _targets(options.out, options.name)

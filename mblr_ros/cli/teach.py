@@ -133,8 +133,10 @@ def _numbers(name: str, values: list[str]) -> list[float]:
         numbers = [float(value) for value in values]
     except ValueError:
         numbers = [math.nan]
-    if not all(map(math.isfinite, numbers)):
-        raise BadInput(f"{name} needs finite numbers such as -0.35, not {quoted(' '.join(values), 80)}")
+    if not all(abs(number) <= 1e6 for number in numbers):
+        raise BadInput(
+            f"{name} needs finite numbers from -1e6 to 1e6, such as -0.35, not {quoted(' '.join(values), 80)}"
+        )
     return numbers
 
 

@@ -1,23 +1,42 @@
-"""A camera above the lattice. It sees where the objects really are, except under a lowered head."""
+"""A camera above the lattice. It sees where the objects really are, unless something is in the way."""
 
 import numpy as np
 
+from mblr_ros.fake.shadows import Shadows
 from mblr_ros.fake.world import World
 from mblr_ros.model.labels import Label
+from mblr_ros.motion.geometry import Flags
 
 _SHADOW_RADIUS = 0.06
 
 
 class FakeCamera:
+    """With a `camera.position`, whatever crosses a line of sight hides that cell. Without, only a lowered head does.
+
+    While it is `frozen`, whoever passes its frames on repeats the last one, stamp and all.
+    """
+
     def __init__(self, world: World) -> None:
         self._world = world
-        self.silent = False
+        self.silent = self.frozen = False
         self.misreads = 0
+        self.under_hand: list[int] = []
+        position = world.cell.camera.position
+        self._shadows = None if position is None else Shadows(world.cell, position)
+        self._scene: object = None
+        self._hidden: list[int] = []
         self._up = world.cell.lattice.pose[:3, 2]
         # A head in transfer carries an object clear of the others, so it is higher than this.
         self._lowered = world.cell.objects.height * 0.9
 
     def hidden(self) -> list[int]:
+        joints, loaded = self._world.controller.joints, [label is not None for label in self._world.held]
+        if (scene := (joints.tobytes(), loaded)) != self._scene:
+            hidden = self._shadows.hidden(joints, loaded) if self._shadows else self._near_a_lowered_head()
+            self._scene, self._hidden = scene, np.flatnonzero(hidden).tolist()
+        return sorted({*self._hidden, *self.under_hand})
+
+    def _near_a_lowered_head(self) -> Flags:
         world = self._world
         hidden = np.zeros(len(world.positions), dtype=bool)
         for head in range(len(world.heads)):
@@ -25,7 +44,7 @@ class FakeCamera:
             heights = offsets @ self._up
             aside = np.linalg.norm(offsets - heights[:, None] * self._up, axis=1)
             hidden |= (aside < _SHADOW_RADIUS) & (heights < self._lowered)
-        return [int(cell) for cell in np.flatnonzero(hidden)]
+        return hidden
 
     def frame(self) -> tuple[list[Label], list[int]]:
         """The labels seen, and the cells that could not be read."""

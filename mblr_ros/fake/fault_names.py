@@ -10,4 +10,6 @@ FAULTS = (
     "trajectory_abort",
     "gripper_silent",
     "camera_silent",
+    "camera_frozen",
+    "passing_hand",
 )

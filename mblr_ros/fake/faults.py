@@ -9,7 +9,8 @@ from mblr_ros.fake.world import World
 from mblr_ros.model.errors import BadInput, quoted
 
 DEFAULT_SECONDS = 5.0
-_LASTING = ("protective_stop", "program_stop", "gripper_silent", "camera_silent")
+_LASTING = ("protective_stop", "program_stop", "gripper_silent", "camera_silent", "camera_frozen")
+_HAND_SECONDS = 1.5
 
 
 @dataclass
@@ -26,7 +27,7 @@ class Faults:
     def __init__(self, world: World, camera: FakeCamera) -> None:
         self._world, self._camera = world, camera
         self._armed: list[_Armed] = []
-        self._operator_due = math.inf
+        self._operator_due = self._hand_leaves = math.inf
         self._silent_gripper_seconds: float | None = None
         self.struck: list[str] = []
 
@@ -34,6 +35,7 @@ class Faults:
         """Strike once `after` more objects have been gripped or released. The name `clear` ends all faults."""
         if name == "clear":
             self._armed.clear()
+            self._camera.under_hand = []
             self._world.slips = self._camera.misreads = 0
             self._world.next_commanded_falls_silent, self._silent_gripper_seconds = False, None
             return self._operator_comes()
@@ -56,10 +58,14 @@ class Faults:
                 self.struck.append(armed.name)
                 if armed.name == "gripper_silent":
                     self._silent_gripper_seconds = armed.seconds
+                elif armed.name == "passing_hand":
+                    self._hand_leaves = now + _HAND_SECONDS
                 elif armed.name in _LASTING:
                     self._operator_due = now + armed.seconds
         if self._silent_gripper_seconds is not None and not world.next_commanded_falls_silent:
             self._operator_due, self._silent_gripper_seconds = now + self._silent_gripper_seconds, None
+        if now >= self._hand_leaves:
+            self._camera.under_hand, self._hand_leaves = [], math.inf
         if now >= self._operator_due:
             self._operator_comes()
 
@@ -85,6 +91,12 @@ class Faults:
                 world.next_commanded_falls_silent = True
             case "camera_silent":
                 self._camera.silent = True
+            case "camera_frozen":
+                self._camera.frozen = True
+            case "passing_hand":
+                cells = range(len(world.labels))
+                first = world.random.choice(cells[:-1] or cells)
+                self._camera.under_hand = list(cells[first : first + 2])
         return True
 
     def _exchange_two(self) -> bool:
@@ -108,7 +120,7 @@ class Faults:
         """A goal that nobody cancelled moves on from here, as on a real arm."""
         world = self._world
         self._operator_due = math.inf
-        world.protective_stop = self._camera.silent = False
+        world.protective_stop = self._camera.silent = self._camera.frozen = False
         world.controller.active = not world.violations
         for head in world.heads:
             head.silent = False

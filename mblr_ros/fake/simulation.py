@@ -17,7 +17,8 @@ _FAULT_STEP = 0.05
 class Simulation:
     """`speed` compresses motion only. While the cell waits for a command, its clock runs at the wall's pace.
 
-    So the robot's seconds include the software's delays at their true size, at any speed.
+    So the robot's seconds include the software's delays at their true size, at any speed. A speed below 1 slows the arm
+    alone, and must be reported as the slider is: the executor would otherwise take the slow cell for a broken one.
     """
 
     def __init__(
@@ -26,7 +27,7 @@ class Simulation:
         self.world = World(robot, labels, seed, joints)
         self.camera = FakeCamera(self.world)
         self.faults = Faults(self.world, self.camera)
-        self._speed = speed
+        self._speed, self.slowdown = speed, min(speed, 1.0)
         self.wall_seconds = self.moved_at = 0.0
 
     def advance(self, wall_seconds: float) -> None:
@@ -34,7 +35,9 @@ class Simulation:
         self.wall_seconds += wall_seconds
         self.faults.update(self.wall_seconds)
         while wall_seconds > 1e-12 and (left := world.seconds_left):
-            speed = min(1.0, self._speed) if any(map(_awaited_by_the_clock, world.heads)) else self._speed
+            speed = self._speed if world.controller.run else max(self._speed, 1.0)
+            if any(map(_awaited_by_the_clock, world.heads)):
+                speed = min(speed, 1.0)
             step = min(left, wall_seconds * speed, _FAULT_STEP if self.faults.awaits_flight else left)
             world.advance(step)
             self.moved_at = self.wall_seconds

@@ -7,6 +7,7 @@ from mblr_ros.model.errors import BadInput, quoted
 
 # Costs and coordinates are multiplied and squared, which must not overflow.
 LARGEST = 1e50
+LARGEST_SEED = 2**63 - 1
 
 
 def whole_number(name: str, value: object, lowest: int, highest: int | None = None) -> int:
@@ -18,16 +19,12 @@ def whole_number(name: str, value: object, lowest: int, highest: int | None = No
     raise BadInput(f"{name} must be a whole number {span}, not {quoted(value)}")
 
 
-def non_negative(name: str, value: object) -> float:
-    if isinstance(value, Real) and not isinstance(value, bool) and 0 <= _as_float(value) < math.inf:
+def between(name: str, value: object, lowest: float, highest: float, unit: str = "") -> float:
+    """A number in a range. Naming the `unit` helps whoever typed millimetres, grams or degrees."""
+    if isinstance(value, Real) and not isinstance(value, bool) and lowest <= _as_float(value) <= highest:
         return float(value)
-    raise BadInput(f"{name} must be a finite number of at least 0, not {quoted(value)}")
-
-
-def positive(name: str, value: object) -> float:
-    if isinstance(value, Real) and not isinstance(value, bool) and 0 < _as_float(value) < math.inf:
-        return float(value)
-    raise BadInput(f"{name} must be a finite number above 0, not {quoted(value)}")
+    subject = f"{name} is in {unit} and" if unit else name
+    raise BadInput(f"{subject} must be from {lowest:g} to {highest:g}, not {quoted(value)}")
 
 
 def _as_float(value: Real) -> float:

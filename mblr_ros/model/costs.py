@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from mblr_ros.model.checks import LARGEST, non_negative
+from mblr_ros.model.checks import LARGEST, between
 from mblr_ros.model.errors import BadInput
 
 
@@ -56,10 +56,7 @@ class Costs:
 
 
 def _weight(name: str, value: object, default: float) -> float:
-    weight = default if value is None else non_negative(name, value)
-    if weight > LARGEST:
-        raise BadInput(f"{name} must be at most {LARGEST:g}, not {weight:g}")
-    return weight
+    return default if value is None else between(name, value, 0, LARGEST)
 
 
 def _table(name: str, values: ArrayLike) -> NDArray[np.float64]:

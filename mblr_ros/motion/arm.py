@@ -5,19 +5,14 @@ import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from mblr_ros.model.checks import positive
+from mblr_ros.model.checks import between
 from mblr_ros.model.errors import BadInput, quoted
+from mblr_ros.motion.ranges import check_degrees
 from mblr_ros.motion.ur_models import JOINTS, UR_MODELS, Six, UrModel
 
 # Marks for the file reader: one number may stand for the whole list; the field is no key of the file.
 ONE_FOR_ALL = {"one_for_all": True}
 DERIVED = {"derived": True}
-
-
-def at_most(name: str, value: float, highest: float, unit: str) -> None:
-    """A positive number, small enough that it was not typed in millimetres, grams or degrees."""
-    if positive(name, value) > highest:
-        raise BadInput(f"{name} is in {unit} and must be at most {highest:g}, not {value:g}")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,6 +30,7 @@ class Arm:
             raise BadInput(f"there is no model {quoted(self.model)}; choose from {', '.join(UR_MODELS)}")
         if not re.fullmatch(r"[A-Za-z0-9_/-]*", self.tf_prefix):
             raise BadInput(f"tf_prefix may hold letters, digits, _, - and /, not {quoted(self.tf_prefix)}")
+        check_degrees("posture_degrees", self.posture_degrees or ())
 
     @property
     def dimensions(self) -> UrModel:
@@ -74,8 +70,8 @@ class Limits:
 
     def __post_init__(self) -> None:
         for speed, acceleration in zip(self.joint_speed, self.joint_acceleration, strict=True):
-            at_most("joint_speed", speed, 7, "rad/s")
-            at_most("joint_acceleration", acceleration, 50, "rad/s^2")
-        at_most("tool_speed", self.tool_speed, 5, "m/s")
-        at_most("tool_acceleration", self.tool_acceleration, 50, "m/s^2")
-        at_most("clearance", self.clearance, 0.1, "metres")
+            between("joint_speed", speed, 0.01, 7, "rad/s")
+            between("joint_acceleration", acceleration, 0.01, 50, "rad/s^2")
+        between("tool_speed", self.tool_speed, 0.001, 5, "m/s")
+        between("tool_acceleration", self.tool_acceleration, 0.001, 50, "m/s^2")
+        between("clearance", self.clearance, 0.00001, 0.1, "metres")

@@ -10,11 +10,13 @@ from mblr_ros.motion.arm import Arm, Limits
 from mblr_ros.motion.end_effector import EndEffector, Head
 from mblr_ros.motion.equipment import Camera, Driver, FingerGripper
 from mblr_ros.motion.geometry import Array
+from mblr_ros.motion.ranges import check_point
 from mblr_ros.motion.scene import Lattice, Objects, Obstacle
 
 MAX_OBSTACLES = 100
 # Objects may seem to sink this far into the table, since a taught lattice is never exact.
 _SINKING = 0.005
+_LOWEST_CAMERA = 0.05
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,7 +37,9 @@ class Cell:
     def __post_init__(self) -> None:
         if len(self.obstacles) > MAX_OBSTACLES:
             raise BadInput(f"there are {len(self.obstacles)} obstacles; the limit is {MAX_OBSTACLES}")
+        check_point("table", [self.table or 0.0], 10)
         self._check_objects_fit()
+        self._check_camera_is_above()
         for head in self.tool.heads:
             self._check_head_fits(head)
         laden = self.tool.mass + len(self.tool.heads) * self.objects.mass
@@ -53,6 +57,20 @@ class Cell:
         frame = self.lattice.pose
         positions: Array = self.lattice.local_positions() @ frame[:3, :3].T + frame[:3, 3]
         return positions
+
+    def tops(self) -> Array:
+        """The middle of the top of each cell's object in `base`: what a camera reads."""
+        tops: Array = self.positions() + self.objects.grip_depth * self.lattice.pose[:3, 2]
+        return tops
+
+    def _check_camera_is_above(self) -> None:
+        if (position := self.camera.position) is None:
+            return
+        if (height := float(((position - self.tops()) @ self.lattice.pose[:3, 2]).min())) < _LOWEST_CAMERA:
+            raise BadInput(
+                f"camera.position must be at least {_LOWEST_CAMERA} m above the objects' tops, not {height:.3f} m; "
+                "it is in the arm's base frame"
+            )
 
     def _pitches(self) -> list[tuple[float, float]]:
         """(pitch, direction in the lattice's plane) toward each neighbour that a cell can have."""

@@ -8,7 +8,7 @@ import numpy as np
 from mblr_ros.model.errors import quoted
 from mblr_ros.motion.bodies import Body, Part, bodies, standing_object
 from mblr_ros.motion.cell import Cell
-from mblr_ros.motion.geometry import Array, Flags, Indices, pose
+from mblr_ros.motion.geometry import Array, Flags, Indices
 from mblr_ros.motion.kinematics import Chain, as_frames, compose
 from mblr_ros.motion.solids import Solid, within
 
@@ -40,10 +40,7 @@ class Clearance:
         self._low, self._high = self._centers.min(axis=0) - half, self._centers.max(axis=0) + half
         self._standing = np.repeat(self._frame, len(self._grips), axis=2)
         self._standing[3] = cell.positions().T - below * self._frame[2]
-        self._boxes = [
-            (Solid((box.size[0] / 2, box.size[1] / 2, box.size[2] / 2)), pose(box.center, np.radians(box.rpy_degrees)))
-            for box in cell.obstacles
-        ]
+        self._boxes = [(box.solid, box.pose) for box in cell.obstacles]
         # A box that an object stands on or in is its rack.
         self._racks = [self._near_box(self._object, self._standing, box, cell.limits.clearance) for box in self._boxes]
         self._names = ["the table", *(f"obstacle {quoted(box.name)}" for box in cell.obstacles)]

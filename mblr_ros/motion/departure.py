@@ -14,7 +14,7 @@ from mblr_ros.motion.posture import SPARE, UPRIGHT, hover_height, straight_lengt
 from mblr_ros.motion.stops import Stop, Stops, Trip
 from mblr_ros.motion.trajectory import Trajectory
 
-# An arm whose joints are this close to those at the cells is at work, and need not pass through the rest pose.
+# An arm whose joints are this close to those at the cells is at work, and need not pass over the rest cell.
 _AT_WORK = 0.5
 _NEAR_LATTICE = 0.03
 _RANDOM_DETOURS, _DETOURS_TIMED = 100, 8
@@ -50,16 +50,16 @@ class Departure:
             direct = self._mover.move([self._direct(stop)])[0]
             if isinstance(direct, Trajectory):
                 return direct
-        if stop == stops.rest:
-            return self._to_rest()
-        onward = stops.moves([Trip(stops.rest, stop, self._occupied, self._loaded)])[0]
-        if isinstance(onward, str) or np.array_equal(self._joints, stops.joints(stops.rest)):
+        if stop == stops.hub:
+            return self._to_hub()
+        onward = stops.moves([Trip(stops.hub, stop, self._occupied, self._loaded)])[0]
+        if isinstance(onward, str) or np.array_equal(self._joints, stops.joints(stops.hub)):
             return onward
-        return self._to_rest().then(onward)
+        return self._to_hub().then(onward)
 
     def _direct(self, stop: Stop) -> Leg:
         end, rise, descent = self._stops.joints(stop), self._rise, self._stops.straight(stop, self._loaded)
-        height = self._heights.get((stop.cell, stop.head))
+        height = None if stop.looking else self._heights.get((stop.cell, stop.head))
         if height is not None and np.abs(end - self._joints).max() < 1:
             above = height - (hover_height(self._stops.cell) if stop.hovering else 0)
             line = Lines.along(self._mover.chain, self._joints[None], self._mover.up, np.array([-above]))
@@ -71,21 +71,21 @@ class Departure:
     def _leg(self, start: Array, end: Array, rise: float = 0.0, descent: float = 0.0) -> Leg:
         return Leg(start, end, rise, descent, self._occupied, self._loaded, escape=start is self._joints)
 
-    def _to_rest(self) -> Trajectory:
-        direct = self._mover.move([self._direct(self._stops.rest)])[0]
+    def _to_hub(self) -> Trajectory:
+        direct = self._mover.move([self._direct(self._stops.hub)])[0]
         if isinstance(direct, Trajectory):
             return direct
         for lift in (0.05, 0.0) if self._rise else (0.0, 0.05):
             if detour := self._detour(self._rise + lift):
                 return detour
         raise MotionRefused(
-            f"there is no safe way from where the arm stands to its rest pose over "
-            f"{self._stops.name(self._stops.rest)}: {direct}; move it nearer by hand"
+            f"there is no safe way from where the arm stands to the hover over "
+            f"{self._stops.name(self._stops.hub)}: {direct}; move it nearer by hand"
         )
 
     def _detour(self, rise: float) -> Trajectory | None:
         """Straight up, then by way of one or two other poses. The shortest that look clear get the full check."""
-        mover, rest = self._mover, self._stops.joints(self._stops.rest)
+        mover, rest = self._mover, self._stops.joints(self._stops.hub)
         line = Lines.along(mover.chain, self._joints[None], mover.up, np.array([rise]))
         if not line.straight[0]:
             return None
@@ -108,7 +108,7 @@ def _at_least_a_millimetre(rise: float) -> float:
 
 
 def _routes(start: Array, rest: Array) -> Array:
-    """(k, 4, 6): the start, two poses on the way, and the rest pose."""
+    """(k, 4, 6): the start, two poses on the way, and the hover over the rest cell."""
     ways = [[np.where(first, rest, start)] * 2 for first in product((False, True), repeat=6)]
     # With the arm stretched upward, the pan is free to turn.
     tall = nearest_turn(UPRIGHT, rest)[1:3]

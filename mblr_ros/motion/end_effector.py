@@ -1,15 +1,17 @@
 """The section of a cell file that describes the tool on the flange."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
+from mblr_ros.model.checks import between
 from mblr_ros.model.errors import BadInput, quoted
 from mblr_ros.model.tool import Tool
-from mblr_ros.motion.arm import at_most
 from mblr_ros.motion.equipment import FingerGripper, Gripper, VacuumGripper
 from mblr_ros.motion.geometry import ZERO, Array, Vector, pose
+from mblr_ros.motion.ranges import check_degrees, check_length, check_mass
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,8 +35,9 @@ class Head:
         if not self.name.strip() or not self.name.isprintable():
             raise BadInput(f"name must be printable text, not {quoted(self.name)}")
         for name in ("length", "radius", "tip_length", "tip_width", "finger_thickness"):
-            at_most(name, getattr(self, name), 1, "metres")
-        at_most("the distance of position from the flange", float(np.linalg.norm(self.position)), 1, "metres")
+            check_length(name, getattr(self, name))
+        check_length("the distance of position from the flange", math.hypot(*self.position))
+        check_degrees("rpy_degrees", self.rpy_degrees)
         if self.tip_length >= self.length:
             raise BadInput(f"tip_length ({self.tip_length} m) must be less than length ({self.length} m)")
 
@@ -71,11 +74,11 @@ class EndEffector:
 
     def __post_init__(self) -> None:
         Tool(self.buffers, len(self.heads))
-        at_most("mass", self.mass, 50, "kilograms")
-        at_most("bracket_radius", self.bracket_radius, 1, "metres")
-        at_most("bracket_length", self.bracket_length, 1, "metres")
-        if np.linalg.norm(self.center_of_gravity) > 1:
-            raise BadInput("center_of_gravity is in metres and must lie within 1 m of the flange")
+        check_mass("mass", self.mass)
+        check_length("bracket_radius", self.bracket_radius)
+        check_length("bracket_length", self.bracket_length)
+        off_flange = math.hypot(*self.center_of_gravity)
+        between("the distance of center_of_gravity from the flange", off_flange, 0, 1, "metres")
         users: dict[str, int] = {}
         for index, head in enumerate(self.heads):
             for used in (f"the name {quoted(head.name)}", *head.connections()):

@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from mblr_ros.model.checks import non_negative, positive, whole_number
-from mblr_ros.model.errors import BadInput
+from mblr_ros.model.checks import between, whole_number
+from mblr_ros.motion.geometry import Vector
+from mblr_ros.motion.ranges import check_degrees, check_length, check_point
+from mblr_ros.motion.ur_models import Six
 
 
 @dataclass(frozen=True)
@@ -38,8 +40,9 @@ class _Timed:
     timeout: float = 3.0
 
     def __post_init__(self) -> None:
-        for name in ("grip_seconds", "release_seconds", "timeout"):
-            positive(name, getattr(self, name))
+        for name in ("grip_seconds", "release_seconds"):
+            between(name, getattr(self, name), 0.001, 60, "seconds")
+        between("timeout", self.timeout, 0.01, 600, "seconds")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,10 +59,9 @@ class FingerGripper(_Timed):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        non_negative("max_effort", self.max_effort)
-        positive("settle_seconds", self.settle_seconds)
-        if positive("opening", self.opening) > self.linkage.stroke:
-            raise BadInput(f"opening is {self.opening} m, but a {self.type} opens to {self.linkage.stroke} m")
+        between("max_effort", self.max_effort, 0, 1000, "newtons")
+        between("settle_seconds", self.settle_seconds, 0.001, 60, "seconds")
+        check_length(f"the opening of a {self.type}", self.opening, self.linkage.stroke)
 
     @property
     def linkage(self) -> FingerLinkage:
@@ -81,7 +83,7 @@ class VacuumGripper(_Timed):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        positive("request_timeout", self.request_timeout)
+        between("request_timeout", self.request_timeout, 0.001, 600, "seconds")
         whole_number("port", self.port, 1, 65535)
         whole_number("unit", self.unit, 0, 255)
         whole_number("vacuum", self.vacuum, 2, 80)
@@ -119,8 +121,9 @@ class Driver:
     timeout: float = 3.0
 
     def __post_init__(self) -> None:
-        for name in ("goal_tolerance", "path_tolerance", "timeout"):
-            positive(name, getattr(self, name))
+        between("goal_tolerance", self.goal_tolerance, 0.00001, 1, "radians")
+        between("path_tolerance", self.path_tolerance, 0.0001, 10, "radians")
+        between("timeout", self.timeout, 0.01, 600, "seconds")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -129,6 +132,9 @@ class Camera:
 
     A camera that reports `once` a job is believed at once. With `auto`, a frame that no other follows within
     `report_seconds` is taken for such a report. No arrangement older than `max_age` seconds is acted on.
+
+    With a `position` (in `base`), the arm waits where it keeps `margin` metres from every line of sight, or else at
+    the joint angles `look_degrees`.
     """
 
     reports: Literal["auto", "stream", "once"] = "auto"
@@ -136,8 +142,15 @@ class Camera:
     timeout: float = 3.0
     report_seconds: float = 1.5
     max_age: float = 600.0
+    position: Vector | None = None
+    margin: float = 0.02
+    look_degrees: Six | None = None
 
     def __post_init__(self) -> None:
         whole_number("settle_frames", self.settle_frames, 1, 1000)
-        for name in ("timeout", "report_seconds", "max_age"):
-            positive(name, getattr(self, name))
+        for name in ("timeout", "report_seconds"):
+            between(name, getattr(self, name), 0.01, 3600, "seconds")
+        between("max_age", self.max_age, 0.01, 1e8, "seconds")
+        check_point("position", self.position or (), 10)
+        between("margin", self.margin, 0, 0.5, "metres")
+        check_degrees("look_degrees", self.look_degrees or ())

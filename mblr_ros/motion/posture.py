@@ -1,6 +1,6 @@
 """The joint angles at every cell for every head, all on one IK branch and with no joint wound up."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,8 +8,10 @@ from mblr_ros.motion.cell import Cell
 from mblr_ros.motion.clearance import CLEAR, Scenes
 from mblr_ros.motion.geometry import Array, Flags, nearest_turn, pose
 from mblr_ros.motion.kinematics import BRANCHES, as_frames
+from mblr_ros.motion.look_pose import find_look_pose
 from mblr_ros.motion.mover import Mover
 from mblr_ros.motion.paths import Lines
+from mblr_ros.motion.sight import Sight
 
 UPRIGHT = np.radians([0, -90, 0, -90, 0, 0])
 # Elbow up and wrist above the tool. The pan and wrist 3 follow from where the lattice is.
@@ -40,10 +42,14 @@ def hover_height(cell: Cell) -> float:
 
 @dataclass(frozen=True, eq=False)
 class Posture:
-    """Joints (cells, heads, 6) at the `grips` and at the `hovers` above them; NaN where out of reach."""
+    """Joints (cells, heads, 6) at the `grips` and at the `hovers` above them; NaN where out of reach.
+
+    `look` holds the joints at which the arm waits, if that is not the first head's hover over the rest cell.
+    """
 
     grips: Array
     hovers: Array
+    look: Array | None = None
 
     @property
     def reachable(self) -> Flags:
@@ -51,7 +57,8 @@ class Posture:
 
     def span(self) -> tuple[Array, Array]:
         """The lowest and highest angle of each joint."""
-        used = np.concatenate([self.grips[self.reachable], self.hovers[self.reachable]])
+        look = [] if self.look is None else [self.look[None]]
+        used = np.concatenate([self.grips[self.reachable], self.hovers[self.reachable], *look])
         return used.min(axis=0), used.max(axis=0)
 
     def wound(self, mover: Mover, joints: Array) -> "Posture":
@@ -60,6 +67,8 @@ class Posture:
         used = np.concatenate([self.grips, self.hovers])
         heads = self.reachable.any(axis=0)
         low, high = np.nanmin(used[:, heads], axis=0), np.nanmax(used[:, heads], axis=0)
+        if self.look is not None:
+            low[0], high[0] = np.minimum(low[0], self.look), np.maximum(high[0], self.look)
         # The shorter way is no good if it takes the upper arm under the base, or the tool through the forearm.
         joints, centers = joints.copy(), nearest_turn(UPRIGHT, joints)
         joints[[1, 4]] = centers[[1, 4]]
@@ -67,7 +76,7 @@ class Posture:
         for joint in range(6):
             limits = mover.lowest[joint], mover.highest[joint]
             turns[heads, joint] = _turns(low[:, joint], high[:, joint], rest[joint], joints[joint], limits)
-        return Posture(self.grips + turns, self.hovers + turns)
+        return Posture(self.grips + turns, self.hovers + turns, None if self.look is None else self.look + turns[0])
 
 
 def _turns(low: Array, high: Array, rest: float, angle: float, limits: tuple[float, float]) -> Array:
@@ -84,7 +93,7 @@ def _turns(low: Array, high: Array, rest: float, angle: float, limits: tuple[flo
     return min(options, key=lambda option: option[:2])[2] if options else np.zeros(len(low))
 
 
-def find_posture(mover: Mover) -> Posture:
+def find_posture(mover: Mover, sight: Sight | None) -> Posture:
     cell = mover.cell
     heads, wanted = len(cell.tool.heads), cell.arm.posture_degrees
     flanges = grip_poses(cell)[:, None] @ np.linalg.inv([head.pose for head in cell.tool.heads])
@@ -108,7 +117,11 @@ def find_posture(mover: Mover) -> Posture:
         hovers[found] = np.where(lines.straight[:, None], lines.tops, np.nan)
     grips[np.isnan(hovers)] = np.nan
     posture = Posture(grips, hovers)
-    return posture.wound(mover, home) if posture.reachable[cell.lattice.rest, 0] else posture
+    if not posture.reachable[cell.lattice.rest, 0]:
+        return posture
+    posture = posture.wound(mover, home)
+    look = find_look_pose(mover, sight, posture.hovers[cell.lattice.rest, 0])
+    return posture if look is None else replace(posture, look=look).wound(mover, home)
 
 
 def _unwrapped(grips: Array, anchors: Array, positions: Array, anchor: int) -> Array:

@@ -6,28 +6,30 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mblr_ros.model.checks import positive, whole_number
+from mblr_ros.model.checks import between, whole_number
 from mblr_ros.model.costs import Costs
-from mblr_ros.model.errors import BadInput
+from mblr_ros.model.errors import BadInput, some
 from mblr_ros.model.labels import Label
 from mblr_ros.model.plan import Operation
 from mblr_ros.motion.bodies import standing_object
 from mblr_ros.motion.cell import Cell
 from mblr_ros.motion.clearance import CLEAR, Scenes
 from mblr_ros.motion.errors import MotionRefused
-from mblr_ros.motion.geometry import Array, Vector
+from mblr_ros.motion.geometry import Array, Flags, Vector
 from mblr_ros.motion.kinematics import as_poses
 from mblr_ros.motion.mover import Mover
 from mblr_ros.motion.posture import find_posture, grip_poses
 from mblr_ros.motion.program import STEP_OVERHEAD, Program, Step, make_program
+from mblr_ros.motion.ranges import SLOWEST_SPEED_SCALE
 from mblr_ros.motion.seconds import Seconds, measure
+from mblr_ros.motion.sight import Sight
 from mblr_ros.motion.stops import Stops
 from mblr_ros.motion.survey import survey
 from mblr_ros.motion.ur_models import JOINTS
 
 __all__ = ["STEP_OVERHEAD", "Program", "Robot", "Step"]
 
-_SLOWEST = 0.001
+_MOST_NAMED = 24
 
 
 class Robot:
@@ -39,7 +41,10 @@ class Robot:
 
     @property
     def rest_joints(self) -> Array:
-        """The first head hovering over the rest cell. A program may end whole turns of a joint away from these."""
+        """Where the arm waits: the look pose, or else the first head's hover over the rest cell.
+
+        A program may end whole turns of a joint away from these.
+        """
         stops = self._usable_stops
         return stops.joints(stops.rest).copy()
 
@@ -115,13 +120,37 @@ class Robot:
         """Faults of reach and clearance, by cell and head, in a full lattice. A sound cell has none."""
         return survey(self._stops)
 
+    def check_sight(self) -> list[str]:
+        """The cells that the camera cannot see while the arm waits, by what hides them. A sound cell has none."""
+        if (sight := self._sight) is None:
+            return []
+        shadows = sight.shadows(self.rest_joints[None], np.arange(self.cell.lattice.size))[0]
+        hiders = np.where(sight.obstructed == CLEAR, shadows, sight.obstructed)
+        where = "at camera.look_degrees" if self.cell.camera.look_degrees else "no pose clears every cell; at the best"
+        faults = []
+        for hider in np.unique(hiders[hiders != CLEAR]):
+            cells = some(map(self.cell.lattice.cell_name, np.flatnonzero(hiders == hider).tolist()), _MOST_NAMED)
+            fault = f"{sight.name(hider)} hides {cells}"
+            faults.append(fault if hider in sight.obstructed else f"{where}, {fault}")
+        return faults
+
+    def may_hide(self, joints: ArrayLike, cell: int) -> Flags:
+        """For (m, 6) joints, whether the arm is within `camera.margin` of hiding that cell. It needs a position."""
+        assert self._sight
+        return np.asarray(self._sight.shadows(_rows(joints), np.array([cell]))[:, 0] != CLEAR)
+
+    @cached_property
+    def _sight(self) -> Sight | None:
+        position = self.cell.camera.position
+        return None if position is None else Sight(self.cell, self._mover.chain, position)
+
     @cached_property
     def _grip_poses(self) -> Array:
         return grip_poses(self.cell)
 
     @cached_property
     def _stops(self) -> Stops:
-        return Stops(self._mover, find_posture(self._mover))
+        return Stops(self._mover, find_posture(self._mover, self._sight))
 
     @property
     def _usable_stops(self) -> Stops:
@@ -159,6 +188,4 @@ def _rows(joints: ArrayLike) -> Array:
 
 
 def _fraction(speed: float) -> float:
-    if not _SLOWEST <= positive("speed", speed) <= 1:
-        raise BadInput(f"speed is a fraction of full speed and must be from {_SLOWEST} to 1, not {speed}")
-    return float(speed)
+    return between("speed, a fraction of full speed,", speed, SLOWEST_SPEED_SCALE, 1)

@@ -6,11 +6,13 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from mblr_ros.model.checks import non_negative, whole_number
+from mblr_ros.model.checks import between, whole_number
 from mblr_ros.model.errors import BadInput
 from mblr_ros.model.lattice import as_shape, cell_name, shape_text
-from mblr_ros.motion.arm import ONE_FOR_ALL, at_most
+from mblr_ros.motion.arm import ONE_FOR_ALL
 from mblr_ros.motion.geometry import ZERO, Array, Vector, pose
+from mblr_ros.motion.ranges import check_degrees, check_length, check_mass, check_point
+from mblr_ros.motion.solids import Solid
 
 # The planner's table of seconds has an entry for each pair of cells.
 MAX_ROBOT_CELLS = 2500
@@ -42,11 +44,13 @@ class Lattice:
             raise BadInput(f"shape {shape_text(self.shape)} has more than a robot's limit of {MAX_ROBOT_CELLS:,} cells")
         whole_number("rest", self.rest, 0, self.size - 1)
         for pitch in self.pitch:
-            at_most("pitch", pitch, 1, "metres")
-        at_most("approach", self.approach, 0.5, "metres")
-        at_most("hover", self.hover, 0.5, "metres")
+            check_length("pitch", pitch)
+        check_length("approach", self.approach, 0.5)
+        check_length("hover", self.hover, 0.5)
         for name in ("origin", "layer_offset"):
-            _within(name, getattr(self, name) or ZERO, 3)
+            check_point(name, getattr(self, name) or ZERO, 3)
+        check_degrees("rpy_degrees", self.rpy_degrees)
+        check_degrees("grip_yaw_degrees", [self.grip_yaw_degrees])
 
     @property
     def size(self) -> int:
@@ -94,13 +98,13 @@ class Objects:
     diameter: float | None = None
 
     def __post_init__(self) -> None:
-        at_most("width", self.width, 1, "metres")
-        at_most("height", self.height, 1, "metres")
-        at_most("mass", self.mass, 50, "kilograms")
-        if non_negative("grip_depth", self.grip_depth) >= self.height:
+        check_length("width", self.width)
+        check_length("height", self.height)
+        check_mass("mass", self.mass)
+        if between("grip_depth", self.grip_depth, 0, 1, "metres") >= self.height:
             raise BadInput(f"grip_depth ({self.grip_depth} m) must be less than height ({self.height} m)")
-        if self.diameter is not None and not self.width <= self.diameter <= 1:
-            raise BadInput(f"diameter must be from width ({self.width} m) to 1 m, not {self.diameter}")
+        if self.diameter is not None:
+            between("diameter, which encloses width,", self.diameter, self.width, 1, "metres")
 
     @property
     def radius(self) -> float:
@@ -117,11 +121,15 @@ class Obstacle:
     rpy_degrees: Vector = ZERO
 
     def __post_init__(self) -> None:
-        _within("center", self.center, 10)
+        check_point("center", self.center, 10)
+        check_degrees("rpy_degrees", self.rpy_degrees)
         for side in self.size:
-            at_most("size", side, 10, "metres")
+            check_length("size", side, 10)
 
+    @property
+    def solid(self) -> Solid:
+        return Solid((self.size[0] / 2, self.size[1] / 2, self.size[2] / 2))
 
-def _within(name: str, point: Vector, metres: float) -> None:
-    if not max(map(abs, point)) <= metres:
-        raise BadInput(f"{name} is in metres and must be within {metres} m, not {list(point)}")
+    @property
+    def pose(self) -> Array:
+        return pose(self.center, np.radians(self.rpy_degrees))

@@ -1,6 +1,6 @@
 """The places where the arm stops, and the legs between them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -13,11 +13,17 @@ from mblr_ros.motion.mover import Leg, Mover
 from mblr_ros.motion.posture import Posture, hover_height, straight_length
 from mblr_ros.motion.trajectory import Trajectory
 
+Move = Trajectory | str
+"""A trajectory, or what is in its way."""
+
 
 class Stop(NamedTuple):
+    """A head at a cell, or `hovering` above it. The stop that is `looking` is the look pose, and no cell's."""
+
     cell: int
     head: int
     hovering: bool = False
+    looking: bool = False
 
 
 class Trip(NamedTuple):
@@ -28,33 +34,57 @@ class Trip(NamedTuple):
 
 
 class Stops:
+    """The arm waits at `rest`. Where a direct way to or from there is blocked, it goes by `hub`, over the rest cell."""
+
     def __init__(self, mover: Mover, posture: Posture) -> None:
         self.mover, self.posture, self.cell = mover, posture, mover.cell
-        self.rest = Stop(self.cell.lattice.rest, 0, True)
+        self.hub = Stop(self.cell.lattice.rest, 0, True)
+        self.rest = self.hub._replace(looking=posture.look is not None)
         self._levels = self.cell.lattice.local_positions()[:, 2]
 
     def name(self, stop: Stop) -> str:
+        if stop.looking:
+            return "the look pose"
         return f"{self.cell.lattice.cell_name(stop.cell)} with head {quoted(self.cell.tool.heads[stop.head].name)}"
 
     def joints(self, stop: Stop) -> Array:
+        if stop.looking and self.posture.look is not None:
+            return self.posture.look
         joints: Array = (self.posture.hovers if stop.hovering else self.posture.grips)[stop.cell, stop.head]
         return joints
 
     def straight(self, stop: Stop, loaded: Flags, other: int | None = None) -> float:
         """How far to rise from the stop on the way to the `other` cell, over any higher layer in between."""
+        if stop.looking:
+            return 0.0
         passed = self._levels if other is None else self._levels[[stop.cell, other]]
         height = straight_length(self.cell, bool(loaded[stop.head])) + float(passed.max() - self._levels[stop.cell])
         return max(height - hover_height(self.cell), 0.0) if stop.hovering else height
 
     def leg(self, start: Stop, end: Stop, occupied: Flags, loaded: Flags) -> Leg:
-        rise, descent = self.straight(start, loaded, end.cell), self.straight(end, loaded, start.cell)
-        if start[:2] == end[:2] and start.hovering != end.hovering:
+        if start.looking or end.looking:
+            rise, descent = self.straight(start, loaded), self.straight(end, loaded)
+        else:
+            rise, descent = self.straight(start, loaded, end.cell), self.straight(end, loaded, start.cell)
+        if start[:2] == end[:2] and start.hovering != end.hovering and not (start.looking or end.looking):
             height = hover_height(self.cell)
             rise, descent = height * end.hovering, height * start.hovering
         return Leg(self.joints(start), self.joints(end), rise, descent, occupied, loaded)
 
-    def moves(self, trips: Sequence[Trip]) -> list[Trajectory | str]:
+    def moves(self, trips: Sequence[Trip]) -> list[Move]:
         """For each trip its trajectory, or what is in the way."""
+        moves = self._direct_moves(trips)
+        blocked = [
+            index
+            for index, (start, end, _, _) in enumerate(trips)
+            if isinstance(moves[index], str) and (start.looking or end.looking) and self.hub not in (start, end)
+        ]
+        there = self._direct_moves([trips[index]._replace(end=self.hub) for index in blocked])
+        onward = self._direct_moves([trips[index]._replace(start=self.hub) for index in blocked])
+        _join(moves, blocked, there, onward)
+        return moves
+
+    def _direct_moves(self, trips: Sequence[Trip]) -> list[Move]:
         moves = self.mover.move([self.leg(*trip) for trip in trips])
         # Where there is no room to change head in flight, do it over the first cell, or else over the second.
         for early in (True, False):
@@ -66,9 +96,7 @@ class Stops:
             vias = {index: via for index, via in vias.items() if self.posture.reachable[via[:2]]}
             there = self.mover.move([self.leg(*trips[index]._replace(end=via)) for index, via in vias.items()])
             onward = self.mover.move([self.leg(*trips[index]._replace(start=via)) for index, via in vias.items()])
-            for index, first, second in zip(vias, there, onward, strict=True):
-                if isinstance(first, Trajectory) and isinstance(second, Trajectory):
-                    moves[index] = first.then(second)
+            _join(moves, vias, there, onward)
         return moves
 
     @cached_property
@@ -82,3 +110,10 @@ class Stops:
             found = self.mover.clearance.hits(joints[reachable], scenes, head, self.mover.margin)
             hits[reachable] = np.where(found == CLEAR, hits[reachable], found)
         return hits
+
+
+def _join(moves: list[Move], indices: Iterable[int], there: Sequence[Move], onward: Sequence[Move]) -> None:
+    """Replace each blocked move whose two halves are both clear."""
+    for index, first, second in zip(indices, there, onward, strict=True):
+        if isinstance(first, Trajectory) and isinstance(second, Trajectory):
+            moves[index] = first.then(second)

@@ -17,8 +17,13 @@ def survey(stops: Stops) -> list[str]:
     faults = {stop: "out of reach" for stop in places if not reachable[stop[:2]]}
     faults |= {stop: stops.mover.too_close(hit) for stop in places if (hit := stops.blocked[stop[:2]]) != CLEAR}
     trials = []
+    full, every_head = np.ones(cells, bool), np.ones(heads, bool)
+    if stops.rest.looking:
+        # If the look pose cannot be reached, every cell would only repeat that.
+        (move,) = stops.moves([Trip(stops.hub, stops.rest, full, every_head)])
+        if isinstance(move, str):
+            return [f"the look pose: coming from over {stops.name(stops.hub)}, {move}"]
     for stop in (stop for stop in places if stop not in faults):
-        full, every_head = np.ones(cells, bool), np.ones(heads, bool)
         emptied = np.arange(cells) != stop.cell
         if reachable[stops.rest[:2]]:
             others = np.arange(heads) != stop.head

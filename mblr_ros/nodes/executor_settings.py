@@ -6,19 +6,11 @@ from pathlib import Path
 
 from rclpy.node import Node
 
-from mblr_ros.model.checks import positive, whole_number
-from mblr_ros.model.errors import BadInput
-from mblr_ros.nodes.plumbing.parameters import Parameters, Setting, flag, text
-
-
-def _share(name: str, value: object) -> float:
-    if (share := positive(name, value)) > 1:
-        raise BadInput(f"{name} must be above 0 and at most 1, not {value}")
-    return share
-
+from mblr_ros.motion.ranges import SLOWEST_SPEED_SCALE
+from mblr_ros.nodes.plumbing.parameters import Parameters, Setting, flag, number, text, whole
 
 _SETTINGS = (
-    Setting("speed_scale", 0.1, "The share of the cell's speed limits that is used, above 0 and at most 1.", _share),
+    Setting("speed_scale", 0.1, "The share of the cell's speed limits that is used.", number(SLOWEST_SPEED_SCALE, 1)),
     Setting("journal", "", "The journal's file. Default: one for this namespace in ~/.ros/mblr.", text, fixed=True),
     Setting("allow_unmeasured", False, "Move though tool.measured is false. For simulations.", flag, fixed=True),
     Setting("driver_namespace", "", "Where the drivers are, if not at the cell's driver.namespace.", text, fixed=True),
@@ -26,7 +18,7 @@ _SETTINGS = (
         "loopback_modbus_port",
         0,
         "Seek Modbus grippers at this port of 127.0.0.1, and not at their addresses. For simulations.",
-        lambda name, value: whole_number(name, value, 0, 65535),
+        whole(0, 65535),
         fixed=True,
     ),
 )

@@ -11,7 +11,7 @@ from mblr_ros.fake.simulation import Simulation
 from mblr_ros.fake.world import UPRIGHT
 from mblr_ros.files.reading import read_scan
 from mblr_ros.files.scan import Hints
-from mblr_ros.model.checks import positive, whole_number
+from mblr_ros.model.checks import LARGEST_SEED
 from mblr_ros.model.errors import BadInput
 from mblr_ros.motion.equipment import VacuumGripper, ValveGripper
 from mblr_ros.motion.robot import Robot
@@ -23,36 +23,27 @@ from mblr_ros.nodes.fake_drivers.bench import Bench
 from mblr_ros.nodes.fake_drivers.compute_box import FakeComputeBox
 from mblr_ros.nodes.fake_drivers.digital_io import FakeDigitalIo
 from mblr_ros.nodes.fake_drivers.fingers import FakeFingerDriver
-from mblr_ros.nodes.plumbing.parameters import Parameters, Setting, cell_of, flag, text
+from mblr_ros.nodes.plumbing.parameters import Parameters, Setting, cell_of, flag, number, text, whole
 from mblr_ros.nodes.plumbing.process import CellNode, run_node
 from mblr_ros.nodes.plumbing.qos import LATCHED
+from mblr_ros.nodes.processes import FAKE_SPEEDS
 from mblr_ros.srv import InjectFault, Restock
 
 _TICK = 0.01
 _IDLE_TICK = 0.05
 _IDLE_AFTER = 0.3
-_FRAME_PERIOD = 0.05  # on the robot's clock
-
-
-def _slider(name: str, value: object) -> float:
-    if value != 0 and positive(name, value) > 100:
-        raise BadInput(f"{name} is in percent, from 0 to 100, not {value}")
-    return float(value) / 100  # type: ignore[arg-type]
-
-
-def _whole(name: str, value: object) -> int:
-    return whole_number(name, value, 0)
+_FRAME_PERIOD = 0.05  # on the robot's clock, or on the wall's if that is the quicker
 
 
 _SETTINGS = (
     Setting("start", "", "A file with the objects in the lattice. Default: none.", text, fixed=True),
-    Setting("speed", 1.0, "How many times faster than real time the cell moves.", positive, fixed=True),
-    Setting("seed", 0, "Seeds the faults.", _whole, fixed=True),
-    Setting("slider", 100.0, "The pendant's speed slider, in percent.", _slider),
+    Setting("speed", 1.0, "How many times faster than real time the cell moves.", number(*FAKE_SPEEDS), fixed=True),
+    Setting("seed", 0, "Seeds the faults.", whole(0, LARGEST_SEED), fixed=True),
+    Setting("slider", 100.0, "The pendant's speed slider, in percent.", number(0, 100, "percent")),
     Setting("mock", False, "Act as the UR driver's mock hardware: start upright, and publish no safety.", flag, True),
     Setting("camera", True, "Publish arrangements. Switch it off to feed the topic from elsewhere.", flag, fixed=True),
     Setting("driver_namespace", "fake", "Where the drivers' interfaces are.", text, fixed=True),
-    Setting("loopback_modbus_port", 0, "The port of 127.0.0.1 for Modbus grippers.", _whole, fixed=True),
+    Setting("loopback_modbus_port", 0, "The port of 127.0.0.1 for Modbus grippers.", whole(0, 65535), fixed=True),
 )
 
 
@@ -73,6 +64,7 @@ class FakeHardwareNode(CellNode):
         self.create_service(Restock, "fake/restock", self._restock)
         self._frame_at = self._published_at = -math.inf
         self._report_due = True
+        self._frame: Any = None
         self._last_state: Any = None
         self._violations = 0
         self.every(_TICK, self._tick)
@@ -93,7 +85,7 @@ class FakeHardwareNode(CellNode):
 
     def _tick(self) -> None:
         simulation, world = self._simulation, self._simulation.world
-        world.slider = self._settings["slider"]
+        world.slider = self._settings["slider"] / 100
         with self._bench.now():
             now = simulation.wall_seconds
             if now - simulation.moved_at > _IDLE_AFTER and now - self._published_at < _IDLE_TICK:
@@ -109,14 +101,15 @@ class FakeHardwareNode(CellNode):
     def _publish_frame(self) -> bool:
         """Whether it was time for one."""
         camera, seconds = self._simulation.camera, self._simulation.world.seconds
-        if seconds - self._frame_at < _FRAME_PERIOD:
+        if seconds - self._frame_at < _FRAME_PERIOD * self._simulation.slowdown:
             return False
         self._frame_at = seconds
         due = self._report_due or self._cell.camera.reports != "once"
         if due and self._settings["camera"] and not camera.silent:
-            message = arrangement_message(self._cell.lattice.shape, *camera.frame())
-            message.header.stamp = self.get_clock().now().to_msg()
-            self._camera.publish(message)
+            if not camera.frozen or self._frame is None:
+                self._frame = arrangement_message(self._cell.lattice.shape, *camera.frame())
+                self._frame.header.stamp = self.get_clock().now().to_msg()
+            self._camera.publish(self._frame)
             self._report_due = False
         return True
 

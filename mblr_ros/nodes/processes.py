@@ -9,19 +9,23 @@ from typing import Any
 from mblr_ros.fake.scramble import scrambled
 from mblr_ros.files.cell import SHIPPED_CELLS, load_cell
 from mblr_ros.files.problem_file import problem_document
-from mblr_ros.model.checks import positive
+from mblr_ros.model.checks import LARGEST_SEED, between, whole_number
 from mblr_ros.model.costs import Costs
 from mblr_ros.model.errors import BadInput, quoted
 from mblr_ros.model.lattice import Shape, shape_text
 from mblr_ros.model.problem import Problem
 from mblr_ros.model.tool import Tool
 from mblr_ros.motion.cell import Cell
+from mblr_ros.motion.ranges import SLOWEST_SPEED_SCALE
 from mblr_ros.nodes.loopback import free_tcp_port
 
 DEFAULT_CELL = "dual_robotiq"
 DEFAULT_NAMESPACE = "/mblr"
+REARRANGE_TO_FILE = "_rearrange_to_file"
 OBJECTIVES = ("seconds", "fewest", "weights")
-FASTEST = 1000.0
+# The ranges of the fake cell's `speed`, and of the planner node's `time_limit` in seconds.
+FAKE_SPEEDS = (0.01, 1000.0)
+TIME_LIMITS = (0.0001, 86_400.0)
 
 
 @dataclass(frozen=True)
@@ -67,6 +71,10 @@ def real_processes(system: System, **executor: Any) -> list[Process]:
     cell, namespace = system.cell(), checked_namespace(system.namespace)
     if "buffers" in system.planning:
         Tool(system.planning["buffers"], len(cell.tool.heads))
+    if "time_limit" in system.planning:
+        between("time_limit", system.planning["time_limit"], *TIME_LIMITS, "seconds")
+    if "speed_scale" in executor:
+        between("speed_scale", executor["speed_scale"], SLOWEST_SPEED_SCALE, 1)
     config = system.config if system.config in SHIPPED_CELLS else str(Path(system.config).resolve())
     shared = {"config": config, "shape": shape_text(cell.lattice.shape)}
     journal = {"journal": str(Path(system.journal).expanduser().resolve())} if system.journal else {}
@@ -94,8 +102,8 @@ def fake_processes(
     """
     if problem.held:
         raise BadInput("fake hardware starts with empty heads, but the start file has `held`")
-    if positive("the speed", speed) > FASTEST:
-        raise BadInput(f"the speed must be at most {FASTEST:g}, not {speed:g}")
+    between("the speed", speed, *FAKE_SPEEDS)
+    whole_number("the seed", seed, 0, LARGEST_SEED)
     start = folder / "start.json"
     start.write_text(json.dumps(problem_document(problem, Costs())))
     natural = not problem.free and not problem.keep and problem.goal == Problem(problem.start).goal

@@ -5,7 +5,7 @@ import os
 import threading
 import time
 
-from mblr_ros.model.checks import positive, whole_number
+from mblr_ros.model.checks import LARGEST_SEED, between, whole_number
 from mblr_ros.model.costs import Costs
 from mblr_ros.model.errors import BadInput, quoted
 from mblr_ros.model.plan import Plan
@@ -18,6 +18,11 @@ PLANNERS = ("cycle-following", "cycle-switching", "dp", "mcts", "opt", "exact", 
 DEFAULT_PLANNER = "auto"
 DEFAULT_TIME_LIMIT = 1.0
 _SECONDS_TO_FINISH_A_CELL = 3e-6  # decoding and replay come after the search, and count toward the limit
+
+
+def checked_time_limit(seconds: float) -> float:
+    """Both ends are of use: the shortest asks for the first plan found, and the longest for no limit."""
+    return between("the time limit", seconds, 1e-12, 1e12, "seconds")
 
 
 def plan(
@@ -49,13 +54,13 @@ def plan(
     from mblr_ros.planners.bounds import lower_bounds  # so that importing the package needs no built kernel
 
     solve = importlib.import_module(f"mblr_ros.planners.{planner.replace('-', '_')}").solve
-    began, time_limit = time.monotonic(), positive("the time limit", time_limit)
+    began, time_limit = time.monotonic(), checked_time_limit(time_limit)
     request = Request(
         problem,
         tool or Tool(),
         costs or Costs(),
         began + time_limit - min(time_limit / 2, _SECONDS_TO_FINISH_A_CELL * len(problem)),
-        whole_number("the seed", seed, 0, 2**63 - 1),
+        whole_number("the seed", seed, 0, LARGEST_SEED),
         None if iterations is None else whole_number("iterations", iterations, 1, 2**63 - 1),
         len(os.sched_getaffinity(0)) if workers is None else whole_number("workers", workers, 1, 1024),
         cancel or threading.Event(),

@@ -102,3 +102,13 @@ def test_speed_compresses_motion_and_not_waiting(steps):
 def test_a_scramble_is_never_in_order():
     assert all(scrambled(2, seed) == ["2", "1"] for seed in range(10))
     assert scrambled(1, 0) == ["1"]
+
+
+def test_a_speed_below_one_slows_the_arm_and_not_the_heads(steps):
+    simulation = Simulation(robot_of("triple_vacuum"), LABELS, speed=0.1)
+    simulation.world.controller.start(goal_of(steps[0].move, simulation.world.cell))
+    simulation.advance(1.0)
+    assert simulation.world.controller.run.time == pytest.approx(0.1)
+    simulation.advance(10 * steps[0].move.duration)
+    switch(simulation, steps[0].head, True)
+    assert simulation.world.held[steps[0].head] == "a"

@@ -54,7 +54,7 @@ ALIAS_CHAIN = "start: [&a0 [x]" + "".join(f", &a{n} [*a{n - 1}]" for n in range(
         ("p.json", '{"start": ["a"], "shape": [2, 2]}', "has 4 cells"),
         ("p.json", '{"start": ["a"], "keep": ["Z9"]}', "no cell 'Z9'"),
         ("p.json", '{"start": ["a"], "unread": [0]}', "A1 could not be read"),
-        ("p.json", '{"start": ["a"], "costs": {"travel": NaN}}', "finite"),
+        ("p.json", '{"start": ["a"], "costs": {"travel": NaN}}', "from 0 to"),
         ("p.json", "7", "must be a mapping"),
         pytest.param("p.json", "[" * 100_000, "limit of 8 levels", id="deep json"),
         pytest.param("p.yaml", "[" * 100_000, "nest", id="deep yaml"),

@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from support.files import shuffled
+from support.motion import changed
 
 from mblr_ros.files.cell import SHIPPED_CELLS, load_cell
 from mblr_ros.motion.bodies import bodies
@@ -22,7 +23,9 @@ def test_a_held_object_hovers_right_over_its_place(name):
     cell = load_cell(name)
     rest = cell.lattice.rest
     standing = by_name(scene.object_primitives(cell, shuffled(cell.lattice.size)))[f"object{rest}"]
-    robot = by_name(scene.robot_primitives(cell, Robot(cell).rest_joints, ["x", None]))
+    robot = by_name(
+        scene.robot_primitives(cell, Robot(changed(cell, camera={"position": None})).rest_joints, ["x", None])
+    )
     rise = robot["held0"].pose[:3, 3] - standing.pose[:3, 3]
     assert np.allclose(rise[:2], 0, atol=1e-6) and rise[2] > cell.objects.height
     assert (robot["held0"].size, robot["held_label0"].text, "held1" in robot) == (standing.size, "x", False)

@@ -43,7 +43,8 @@ class FakeArmDriver:
     def publish(self) -> None:
         world = self._world
         self._publish_joints()
-        slider, self._ticks = Float64(data=100.0 * world.controller.scale), self._ticks + 1
+        slider = Float64(data=100.0 * world.controller.scale * self._bench.simulation.slowdown)
+        self._ticks += 1
         if self._ticks % 10 == 0:
             self._slider.publish(slider)
         if not self._mock:

@@ -8,6 +8,7 @@ from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
 from rclpy.node import Node
 
 from mblr_ros.files.cell import load_cell
+from mblr_ros.model.checks import between, whole_number
 from mblr_ros.model.errors import BadInput, quoted
 from mblr_ros.model.lattice import parse_shape
 from mblr_ros.motion.cell import Cell
@@ -35,6 +36,14 @@ def flag(name: str, value: object) -> bool:
     if isinstance(value, bool):
         return value
     raise BadInput(f"{name} must be true or false, not {quoted(value)}")
+
+
+def number(lowest: float, highest: float, unit: str = "") -> Check:
+    return lambda name, value: between(name, value, lowest, highest, unit)
+
+
+def whole(lowest: int, highest: int) -> Check:
+    return lambda name, value: whole_number(name, value, lowest, highest)
 
 
 def one_of(choices: Sequence[str]) -> Check:

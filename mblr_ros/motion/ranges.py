@@ -1,0 +1,26 @@
+"""The ranges of the numbers in a cell file. They are wide: they refuse a slip of the keyboard, not an unusual cell."""
+
+from collections.abc import Iterable
+
+from mblr_ros.model.checks import between
+
+SMALLEST_LENGTH = 0.0001
+SLOWEST_SPEED_SCALE = 0.001
+
+
+def check_length(name: str, metres: float, longest: float = 1.0) -> None:
+    between(name, metres, SMALLEST_LENGTH, longest, "metres")
+
+
+def check_point(name: str, point: Iterable[float], farthest: float) -> None:
+    for coordinate in point:
+        between(name, coordinate, -farthest, farthest, "metres")
+
+
+def check_degrees(name: str, angles: Iterable[float]) -> None:
+    for angle in angles:
+        between(name, angle, -720, 720, "degrees")
+
+
+def check_mass(name: str, kilograms: float) -> None:
+    between(name, kilograms, 1e-6, 50, "kilograms")

@@ -1,0 +1,57 @@
+"""Every number of a cell file has both ends of its range."""
+
+from dataclasses import asdict
+
+import pytest
+import yaml
+
+from mblr_ros import BadInput
+from mblr_ros.files.cell import SHIPPED_CELLS, load_cell
+
+OPTIONAL = {
+    "arm": {"posture_degrees": [-60, -100, 135, -150, -50, 40]},
+    "lattice": {"layer_offset": [0.3, 0, 0]},
+    "objects": {"diameter": 0.025},
+    "camera": {"look_degrees": [-80, -100, 135, -150, -50, 40]},
+}
+# A coordinate, an angle or a depth may be as near to 0 as it likes.
+MAY_BE_TINY = {"position", "center", "center_of_gravity", "origin", "layer_offset", "table", "margin", "max_effort"}
+
+
+def every_key(name):
+    """The cell's file, with its defaults and the optional keys spelled out."""
+    cell = yaml.safe_load(yaml.safe_dump(asdict(load_cell(name)))) | {"format": 1}
+    del cell["arm"]["calibrated_origins"]
+    for section, keys in OPTIONAL.items():
+        cell[section] |= keys
+    cell["objects"]["diameter"] = cell["objects"]["width"]
+    return cell | {"obstacles": [{"name": "a", "center": [1, 1, 1], "size": [1, 1, 1], "rpy_degrees": [0, 0, 0]}]}
+
+
+def numbers(value, key=""):
+    """(key, the list or mapping that holds it, its index there) for the first number under each key."""
+    entries = value.items() if isinstance(value, dict) else [(0, value[0])]
+    for index, entry in entries:
+        name = index if isinstance(value, dict) else key
+        if isinstance(entry, dict | list):
+            yield from numbers(entry, name)
+        elif type(entry) in (int, float):
+            yield name, value, index
+
+
+@pytest.mark.parametrize("name", SHIPPED_CELLS)
+def test_an_absurd_number_is_refused_with_its_key_and_its_range(tmp_path, name):
+    cell, path, tried = every_key(name), tmp_path / "cell.yaml", 0
+    path.write_text(yaml.safe_dump(cell))
+    assert load_cell(path).name == name
+    for key, holder, index in numbers(cell):
+        sound = holder[index]
+        tiny = [] if key in MAY_BE_TINY or key.endswith(("degrees", "depth")) or type(sound) is int else [1e-9]
+        for absurd in [] if key == "format" else [10**9, -(10**9), *tiny]:
+            holder[index] = absurd
+            path.write_text(yaml.dump(cell, Dumper=getattr(yaml, "CSafeDumper", yaml.SafeDumper)))
+            with pytest.raises(BadInput, match=f"{key}.*(from .* to |limit of|whole number of at least 1)"):
+                load_cell(path)
+            tried += 1
+        holder[index] = sound
+    assert tried > 120

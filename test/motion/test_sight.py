@@ -1,0 +1,135 @@
+"""The look pose, judged by the fake camera's rays, which share no code with the search."""
+
+import numpy as np
+import pytest
+from support.motion import changed, play, run_job
+
+from mblr_ros import BadInput, Operation
+from mblr_ros.fake.shadows import Shadows
+from mblr_ros.files.cell import SHIPPED_CELLS, load_cell
+from mblr_ros.motion.errors import MotionRefused
+from mblr_ros.motion.robot import Robot
+from mblr_ros.motion.scene import Obstacle
+
+CELL = load_cell("dual_robotiq")
+LENS = CELL.camera.position
+
+
+def hidden(cell, joints):
+    return np.flatnonzero(Shadows(cell, cell.camera.position).hidden(joints, [True] * len(cell.tool.heads))).tolist()
+
+
+def hover_of(cell):
+    return Robot(changed(cell, camera={"position": None})).rest_joints
+
+
+def box(name, center, size):
+    return Obstacle(name=name, center=center, size=size)
+
+
+@pytest.mark.parametrize("name", SHIPPED_CELLS)
+@pytest.mark.parametrize("position", [None, (-0.45, 0.1, 0.7), (-0.45, 0.1, 1.5), (-0.1, 0.0, 1.3), (-0.4, 0.7, 1.0)])
+def test_the_waiting_arm_hides_no_cell_even_if_the_camera_is_a_little_off(name, position):
+    cell = load_cell(name).with_shape((6, 6))
+    cell = changed(cell, camera={"position": position or cell.camera.position})
+    robot = Robot(cell)
+    assert hidden(cell, hover_of(cell)), "over the rest cell it does"
+    assert robot.check_sight() == []
+    for shift in (np.zeros(3), *np.eye(3) * 0.02, *np.eye(3) * -0.02):
+        assert hidden(changed(cell, camera={"position": tuple(cell.camera.position + shift)}), robot.rest_joints) == []
+
+
+def test_whatever_the_rays_meet_the_search_knows_of():
+    robot = Robot(changed(CELL, camera={"margin": 0.0}))
+    poses = hover_of(CELL) + np.random.default_rng(0).normal(0, 0.3, (150, 6))
+    known = np.array([robot.may_hide(poses, cell) for cell in range(16)]).T
+    met = np.array([Shadows(CELL, LENS).hidden(pose, [True, True]) for pose in poses])
+    assert not (met & ~known).any()
+    assert 500 < met.sum() <= known.sum() < 1.05 * met.sum()
+
+
+def test_the_arm_stays_over_the_rest_cell_if_that_hides_nothing():
+    cell = changed(CELL.with_shape((1, 4)), lattice={"hover": 0.3}, camera={"position": (-1.2, 0.1, 0.25)})
+    assert np.array_equal(Robot(cell).rest_joints, hover_of(cell))
+
+
+def test_the_predicted_seconds_include_the_way_from_the_look_pose_and_back():
+    operations, labels = [Operation(0, None, "a"), Operation(0, "a", None)], ["a"] * 16
+    near, far = (
+        robot.program(labels, operations, joints=robot.rest_joints, held=[None, None])
+        for robot in (Robot(changed(CELL, camera={"position": None})), Robot(changed(CELL, camera={"margin": 0.2})))
+    )
+    longer = [far.steps[0].move.duration - near.steps[0].move.duration, far.finish.duration - near.finish.duration]
+    assert min(longer) > 0.2
+    assert far.seconds - near.seconds == pytest.approx(sum(longer))
+
+
+def test_the_look_pose_avoids_an_obstacle_and_a_job_runs():
+    usual = Robot(CELL).rest_joints
+    x, y, _ = Robot(CELL).head_pose(usual, 0)[:3, 3]
+    cell = changed(CELL, obstacles=(box("post", (x, y + 0.06, 0.1), (0.03, 0.03, 0.2)),))
+    robot = Robot(cell)
+    assert "post" in robot.collision(usual, [True] * 16, [True, True])
+    assert (robot.check_sight(), hidden(cell, robot.rest_joints)) == ([], [])
+    assert run_job(robot, steps=2).steps
+
+
+def test_where_the_direct_way_is_blocked_the_arm_goes_by_the_rest_cell():
+    hover = hover_of(CELL)
+    look = {"look_degrees": tuple(np.degrees(hover) - (40, 0, 0, 0, 0, 0))}
+    robot = Robot(changed(CELL, camera=look, obstacles=(box("post", (-0.52, 0.43, 1.0), (0.02, 0.02, 2.0)),)))
+    labels, operations = ["a"] * 16, [Operation(12, None, "a"), Operation(12, "a", None)]
+    program = robot.program(labels, operations, joints=robot.rest_joints, held=[None, None])
+    play(robot, program, labels, robot.rest_joints, [None, None])
+    for move in (program.steps[0].move, program.finish):
+        assert np.abs(move.positions - hover).max(axis=1).min() < 1e-9
+
+
+def test_an_obstacle_in_the_way_is_named_with_its_cells_and_the_arm_clears_the_others():
+    cell = changed(CELL, obstacles=(box("lamp", (-0.465, 0.075, 0.8), (0.05, 0.05, 0.02)),))
+    robot = Robot(cell)
+    assert robot.check_sight() == ["obstacle 'lamp' hides D4"]
+    assert hidden(cell, robot.rest_joints) == [15]
+
+
+def test_neither_the_cameras_housing_nor_the_rack_hides_anything():
+    boxes = box("camera", LENS, (0.1, 0.1, 0.1)), box("rack", (-0.415, 0.125, 0.0249), (0.3, 0.3, 0.05))
+    for height in (0.05, 0.06):
+        cell = changed(CELL, obstacles=(boxes[0], box("rack", boxes[1].center, (0.3, 0.3, height))))
+        robot = Robot(changed(cell, camera={"look_degrees": tuple(np.degrees(Robot(CELL).rest_joints))}))
+        assert (robot.check_sight(), hidden(cell, robot.rest_joints)) == ([], [])
+
+
+def test_where_no_pose_will_do_the_cells_and_the_part_are_named():
+    cell = changed(CELL, camera={"position": (0.5, -0.15, 0.15)})
+    faults = Robot(cell).check_sight()
+    assert any("no pose clears every cell" in fault and "the arm's base hides" in fault for fault in faults), faults
+
+
+class TestTheUsersPose:
+    def robot(self, turn, **changes):
+        degrees = np.degrees(hover_of(CELL)) + turn
+        return Robot(changed(CELL, camera={"look_degrees": tuple(degrees)}, **changes)), np.radians(degrees)
+
+    def test_is_where_the_arm_waits_within_whole_turns(self):
+        robot, joints = self.robot([-400, 0, 0, 0, 0, 0])
+        assert robot.rest_joints == pytest.approx(joints + np.radians([360, 0, 0, 0, 0, 0]))
+        assert robot.check_sight() == []
+        assert run_job(robot, steps=2).steps
+
+    def test_is_checked_for_what_it_hides(self):
+        assert any(
+            fault.startswith("at camera.look_degrees, ") and "A1" in fault for fault in self.robot(0)[0].check_sight()
+        )
+
+    def test_is_refused_if_there_is_no_way_to_it(self):
+        robot, _ = self.robot([-40, 40, 0, 0, 0, 0])
+        (fault,) = robot.check_cells()
+        assert fault.startswith("the look pose: ")
+        with pytest.raises(MotionRefused, match="the look pose"):
+            robot.program([None] * 16, [], joints=hover_of(CELL), held=[None, None])
+
+
+def test_a_camera_under_the_objects_is_refused():
+    with pytest.raises(BadInput, match=r"camera\.position must be at least 0\.05 m above"):
+        changed(CELL, camera={"position": (-0.4, 0.1, -1.2)})
