@@ -26,6 +26,8 @@ _GOAL_TIME = 1.0
 _STILL_SECONDS = 0.05
 _NEWS_SECONDS = 0.5
 _RETRY_PAUSE = 0.2
+_CRAWL_SECONDS = 30.0  # a longer move needs no ramp, and the search along it would hold up the cancel
+_DURATION_LIMIT = 2**31  # a Duration's seconds are an int32, which would wrap around unnoticed
 
 
 class UrArm:
@@ -83,6 +85,10 @@ class UrArm:
         self._check_payload()
 
     def follow(self, trajectory: Trajectory, watch: Watch) -> None:
+        if not abs(trajectory.duration) < _DURATION_LIMIT:
+            raise Fault(
+                Code.MOTION_REFUSED, f"the move would take {trajectory.duration:g} s, which no trajectory message holds"
+            )
         self._await_arm_at(trajectory.positions[0], "has been moved since its trajectory was made", watch)
         # Leaving out the point at time 0 lets the controller start from the measured state, with no step.
         goal = self._goal(trajectory.times[1:], trajectory.positions[1:], trajectory.velocities[1:])
@@ -171,23 +177,27 @@ class UrArm:
                 raise Fault(Code.ARM_FAULT, f"the controller {self._link.names.trajectory} did not finish the move")
 
     def _stop(self, sent: Sent, trajectory: Trajectory, elapsed: float, may_arrive: bool) -> None:
+        try:
+            if not sent.over and not self.status.stop and trajectory.duration < _CRAWL_SECONDS:
+                self._brake(sent, trajectory, elapsed, may_arrive)
+        finally:
+            self._cancel(sent)
+
+    def _brake(self, sent: Sent, trajectory: Trajectory, elapsed: float, may_arrive: bool) -> None:
         """A cancel makes the controller hold at once, so first replace the goal by a short ramp along the path."""
         # By its stamp, for a message that has only just been taken from the queue may be old.
         stamp = min(self._link.joint_states[name].stamp for name in self._joint_names)
         age = abs(self._link.node.get_clock().now().nanoseconds / 1e9 - stamp)
-        can_brake = not sent.over and not self.status.stop
-        point = can_brake and braking_point(trajectory, self.last_joints(), elapsed, age, self.status.slider)
+        point = braking_point(trajectory, self.last_joints(), elapsed, age, self.status.slider)
         if point and point.arriving:
             self._clock.until(lambda: sent.over or not may_arrive, point.seconds)
         elif point:
             goal = self._goal(np.array([point.time]), point.joints[None], np.zeros((1, 6)))
             ramp = Sent(self._link.node, self._clock, self._controller, goal)
-            if self._clock.until(lambda: ramp.accepted is not None, 0.05) and ramp.accepted:
+            if self._clock.until(lambda: ramp.accepted is not None, 0.05):
                 self._clock.until(lambda: ramp.over, point.seconds + 0.1)
-            ramp.cancel()
-            sent.cancel()
+            sent.cancel()  # now, for the ramp's cancel may take a while
             self._cancel(ramp)
-        self._cancel(sent)
 
     def _cancel(self, sent: Sent) -> None:
         sent.cancel()
