@@ -84,7 +84,6 @@ def read_problem(start: Path, options: argparse.Namespace, default_shape: Sequen
 
 
 def read_goal(options: argparse.Namespace, start: Problem) -> Problem:
-    """`start` with the goal that `--goal` gives, if any. Each `--rack` names one of its layers, in order."""
+    """`start` with the goal that `--goal` gives, if any."""
     hints = reading_hints(options)
-    racks = () if hints.racks == ("all",) else hints.racks
-    return start if options.goal is None else goals.with_goal(start, goals.open_goal(options.goal, hints), hints, racks)
+    return goals.with_goal_on_layers(start, goals.open_goal(options.goal, hints), hints) if options.goal else start

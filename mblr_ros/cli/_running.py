@@ -3,10 +3,11 @@
 import argparse
 import signal
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
+from mblr_ros.cli._terminal import discard_output
 from mblr_ros.model.errors import MblrError
 from mblr_ros.view.text import harmless
 
@@ -31,14 +32,14 @@ def connect(options: argparse.Namespace) -> "Client":
 
 
 def interrupt_once() -> None:
-    """SIGTERM and a closed terminal act as Ctrl-C does, and no further signal cuts the clean-up short."""
+    """SIGTERM, SIGQUIT and a closed terminal act as Ctrl-C does, and no further signal cuts the clean-up short."""
 
     def interrupt(*_: object) -> None:
         for number in signals:
             signal.signal(number, signal.SIG_IGN)
         raise KeyboardInterrupt
 
-    signals = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+    signals = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGQUIT)
     for number in signals:
         signal.signal(number, interrupt)
 
@@ -52,7 +53,10 @@ def progress_display() -> Iterator[Callable[[Any], None]]:
     console, shown = Console(), [""]
     columns = TextColumn("{task.description:9}"), BarColumn(), MofNCompleteColumn()
     holding = TextColumn("{task.fields[holding]}", markup=False)
-    with Progress(*columns, holding, console=console, transient=True, disable=not console.is_terminal) as bar:
+    bar = Progress(*columns, holding, console=console, transient=True, disable=not console.is_terminal)
+    with ExitStack() as stack:
+        bar.start()
+        stack.callback(_take_down, bar)
         task = bar.add_task("starting", total=None, holding="")
 
         def show(feedback: Any) -> None:
@@ -68,9 +72,20 @@ def progress_display() -> Iterator[Callable[[Any], None]]:
             line = f"{feedback.completed}/{feedback.total} operations  {held}" if feedback.total else feedback.state
             if not console.is_terminal and line != shown[0]:
                 shown[0] = line
-                print(line.rstrip(), flush=True)
+                try:
+                    print(line.rstrip(), flush=True)
+                except OSError as error:
+                    discard_output()
+                    raise MblrError(f"the job was stopped, as its progress cannot be shown: {error.strerror}") from None
 
         yield show
+
+
+def _take_down(bar: Any) -> None:
+    try:
+        bar.stop()
+    except OSError:  # the terminal has closed
+        discard_output()
 
 
 def heads_text(status: Any) -> list[tuple[str, str]]:

@@ -6,7 +6,8 @@ from datetime import datetime, timezone
 from typing import NamedTuple
 
 from mblr_ros.execution.codes import Code, Fault
-from mblr_ros.execution.journal import CHECKPOINT, Journal, Record
+from mblr_ros.execution.journal import CHECKPOINT, Journal, Record, recorded_label
+from mblr_ros.execution.kept_goals import KeptGoals, Step
 from mblr_ros.execution.perception import View
 from mblr_ros.execution.wish import Wish
 from mblr_ros.model.errors import quoted
@@ -30,12 +31,11 @@ class Account:
         self._journal, self._heads, self._shape = journal, list(heads), shape
         self.held: list[Label] = [None] * len(heads)
         self.pending: Handover | None = None
-        self.interrupted = False  # whether the last job ended other than in success, or never ended
+        self.goals = KeptGoals()
         self._doubted: set[int] = set()
         self._lattice: list[Label] | None = None
         self._unread: frozenset[int] = frozenset()
         self.report = ""
-        self._wish: Wish | None = None
         self.recovered_seconds_ago = math.inf
         self._unwritten: list[Record] = []
         self._recover()
@@ -49,16 +49,15 @@ class Account:
     def lattice(self) -> View | None:
         return View(tuple(self._lattice), self._unread) if self._lattice is not None and not self.unknown else None
 
-    @property
-    def unfinished(self) -> Wish | None:
-        return self._wish if self.interrupted else None
+    def keep_goal(self, step: Step, wish: Wish | None = None) -> None:
+        """It holds even if the disk is full. The job's first intent then raises, before anything is gripped."""
+        self._note({"event": step.value, **({"shape": list(self._shape), **wish.record()} if wish else {})})
 
     def begin_job(self, start: View, wish: Wish, report: str) -> None:
         """`report` is the key of a single report that earlier work has overtaken, if there is one."""
         held = dict(zip(self._heads, self.held, strict=True))
         lattice = {"shape": list(self._shape), "labels": list(start.labels), "unread": sorted(start.unread)}
-        aim = {"goal": wish.goal, "keep": sorted(wish.keep), "free": sorted(wish.free)}
-        self._intend({"event": CHECKPOINT, "held": held, **lattice, **aim, "report": report})
+        self._intend({"event": CHECKPOINT, "held": held, **lattice, **wish.record(), "report": report})
 
     def overtake(self, report: str, lattice_known: bool) -> None:
         """This single report came in mid-job, so it must not be taken for the present."""
@@ -117,7 +116,8 @@ class Account:
             try:
                 self._apply(record)
                 age = datetime.now(timezone.utc) - datetime.fromisoformat(record["time"])
-                self.recovered_seconds_ago = max(0.0, age.total_seconds())
+                if record["event"] not in tuple(Step):  # a goal alone touches nothing
+                    self.recovered_seconds_ago = max(0.0, age.total_seconds())
             except (KeyError, TypeError, ValueError, IndexError, AttributeError):
                 raise self._journal.damaged(line) from None
         for head in range(len(heads), len(self._heads)):
@@ -140,20 +140,23 @@ class Account:
         if event == CHECKPOINT:
             for name, label in record["held"].items():
                 head = self._head(name)
-                self.held[head] = _label(label)
-            self._lattice = self._wish = None
-            if tuple(record["shape"]) == self._shape:
-                self._lattice = list(map(_label, record["labels"]))
-                goal = record["goal"] and tuple(map(_label, record["goal"]))
-                self._wish = Wish(goal, frozenset(record["keep"]), frozenset(record["free"]))
+                self.held[head] = recorded_label(label)
+            shape = tuple(record["shape"])
+            self._lattice = list(map(recorded_label, record["labels"])) if shape == self._shape else None
             self._unread, self.report = frozenset(record["unread"]), record["report"]
-            self.interrupted = True
+            self.goals = KeptGoals.begun(Wish.from_record(record), shape)
+        elif event == Step.ACCEPTED:
+            self.goals = self.goals.accepted(Wish.from_record(record), tuple(record["shape"]))
+        elif event == Step.CHECKED:
+            self.goals = self.goals.checked(Wish.from_record(record))
+        elif event == Step.WITHDRAWN:
+            self.goals = self.goals.withdrawn()
         elif event in ("gripping", "releasing"):
             head = self._head(record["head"])
             self.pending = Handover(head, int(record["cell"]), str(record["label"]), event == "gripping")
             self.report = record.get("report", self.report)
         elif event in ("gripped", "released"):
-            head, label = self._head(record["head"]), _label(record["label"])
+            head, label = self._head(record["head"]), recorded_label(record["label"])
             self.held[head], left = (label, None) if event == "gripped" else (None, label)
             if self._lattice is not None:
                 self._lattice[record["cell"]] = left
@@ -166,18 +169,14 @@ class Account:
             self._doubted.add(self._head(record["head"]))
         elif event in ("lost", "declared"):
             head = self._head(record["head"])
-            self.held[head] = _label(record["label"]) if event == "declared" else None
+            self.held[head] = recorded_label(record["label"]) if event == "declared" else None
             self._doubted.discard(head)
             if self.pending and self.pending.head == head:
                 self.pending = None
             self._lattice = None  # an object is not where our own moves put it
+            self.goals = self.goals.object_lost()
         elif event == "ended":
-            self.interrupted = record["code"] != Code.SUCCESS.name
+            if record["code"] == Code.SUCCESS.name:
+                self.goals = self.goals.succeeded(self.lattice)
         else:
             raise ValueError(event)
-
-
-def _label(value: object) -> Label:
-    if value is None or isinstance(value, str):
-        return value
-    raise TypeError(value)

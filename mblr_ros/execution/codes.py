@@ -32,6 +32,12 @@ class Code(IntEnum):
     CELL_HIDDEN = 20
 
 
+# After these, a job looks again and makes a new plan.
+WORTH_ANOTHER_PLAN = (Code.SCENE_CHANGED, Code.START_MISMATCH, Code.CELL_HIDDEN)
+# These turn a plan away before anything has moved.
+PLAN_REFUSALS = (Code.BAD_INPUT, Code.ILLEGAL_PLAN, Code.MOTION_REFUSED, Code.START_MISMATCH)
+
+
 class Fault(MblrError):
     """A job cannot go on."""
 

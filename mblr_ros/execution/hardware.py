@@ -33,7 +33,7 @@ class Arm(Protocol):
         """Raise if the arm has been stopped or has fallen silent."""
 
     def follow(self, trajectory: Trajectory, watch: Watch) -> None:
-        """Return at the trajectory's end. Whatever is raised, by `watch` too, no trajectory is left running."""
+        """Return at the trajectory's end, after a last `watch`. Whatever is raised, no trajectory is left running."""
 
     def set_payload(self, mass: float, center_of_gravity: tuple[float, float, float]) -> None:
         """Tell the driver, if it wants to know. A refusal may be raised by a later `check`."""

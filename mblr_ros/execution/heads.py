@@ -30,18 +30,16 @@ class Heads:
         self._names = [head.name for head in cell.tool.heads]
 
     def reconcile(self, watch: Watch) -> None:
-        """Check the account against the grippers and settle what they can settle. Raise unless all is known."""
+        """Check the account against the grippers and settle what they can settle."""
         for gripper in self._grippers:
             gripper.connect(watch)
         self._settle_pending()
         for head, gripper in enumerate(self._grippers):
-            believed_empty = head not in self._account.unknown and self._account.held[head] is None
-            if believed_empty and gripper.examine() is not False:
+            if self._account.held[head] is None and gripper.examine() is not False:
                 self._account.doubt(head)
         for head in self._slack_heads():
             if fault := self.investigate(head, "while the arm stood still"):
                 raise fault
-        self.require_known()
 
     def require_known(self) -> None:
         if unknown := self._account.unknown:

@@ -1,4 +1,4 @@
-"""An append-only file of JSON lines that survives a crash at any instant. docs/operation.md gives the format."""
+"""An append-only file of JSON lines that survives a crash at any instant. docs/journal.md gives the format."""
 
 import fcntl
 import json
@@ -9,6 +9,7 @@ from typing import Any
 
 from mblr_ros.execution.codes import Code, Fault
 from mblr_ros.model.errors import quoted
+from mblr_ros.model.labels import Label
 
 FORMAT = 1
 CHECKPOINT = "job"  # such a record holds the whole state, so nothing before it need be read
@@ -108,6 +109,12 @@ class Journal:
 
     def _fault(self, what: str) -> Fault:
         return Fault(Code.JOURNAL_FAULT, f"the journal {self.path} {what}")
+
+
+def recorded_label(value: object) -> Label:
+    if value is None or isinstance(value, str):
+        return value
+    raise TypeError(value)
 
 
 def _record(line: bytes) -> Record | None:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from mblr_ros.execution.clock import Clock, Watch
 from mblr_ros.execution.codes import Code, Fault
 from mblr_ros.execution.perception import Perception, View
+from mblr_ros.execution.shadow import ShadowLog
 from mblr_ros.model.errors import quoted
 from mblr_ros.model.labels import Label
 
@@ -48,8 +49,9 @@ class Lookout:
     def report_in_mid_job(self) -> tuple[View, bool] | None:
         """A single report that came after the job began, and whether the job's own account may stand beside it."""
         report, first = self._perception.latest, self._first_report
-        if self._streaming or report is None or first is None or report is first:
+        if self._streaming or report is first:
             return None
+        assert report and first
         return report, report is self._agreed or report.labels == first.labels or not self._differences(report)
 
     def expect(self, cell: int, label: Label) -> None:
@@ -62,19 +64,39 @@ class Lookout:
         """The arm may have changed this cell."""
         self.expect(cell, self._expected[cell])
 
-    def approach(self, cell: int, releases: bool) -> None:
-        """The arm hides cells as it works, but nothing is set down in one that has been out of sight for long."""
-        now, known_at = self._clock.now(), max(self._perception.readings[cell].time, self._changed_at.get(cell, 0.0))
-        previous_began, self._approach_began = self._approach_began, now
-        if self._streaming and releases and known_at < min(previous_began, now - self._camera.timeout):
-            name = self._perception.names([cell])
-            raise Fault(Code.CELL_HIDDEN, f"the camera has not read {name} for {now - known_at:.0f} s")
+    def approach(self, cell: int, releases: bool, shadows: ShadowLog, watch: Watch) -> None:
+        """Before the arm goes to a cell, raise if that has been out of sight for long, and not because of the arm.
+
+        Without a camera position the arm's shadow is unknown, and only a cell to set an object in is worth a look.
+        """
+        previous_began, self._approach_began = self._approach_began, self._clock.now()
+        if not self._streaming:
+            return
+        known_at, timeout = self._known_at(cell), self._camera.timeout
+        if self._camera.position is None:
+            doubtful = releases and known_at < min(previous_began, self._clock.now() - timeout)
+        elif self._covered(cell, shadows):
+            doubtful = not self._clock.until(lambda: self._known_at(cell) > known_at, timeout, watch)
+        else:
+            doubtful = shadows.longest_wait(known_at) > timeout  # that is when people reach in
+        if doubtful:
+            self.check()
+            name, seconds = self._perception.names([cell]), self._clock.now() - known_at
+            raise Fault(Code.CELL_HIDDEN, f"the camera has not read {name} for {seconds:.0f} s")
+
+    def _known_at(self, cell: int) -> float:
+        return max(self._perception.readings[cell].time, self._changed_at.get(cell, 0.0))
+
+    def _covered(self, cell: int, shadows: ShadowLog) -> bool:
+        """Whether frames have failed to read the cell though the arm was out of the way: a hand, or a stray object."""
+        since, until, patience = self._known_at(cell), self._perception.taken_at, self._perception.memory_seconds
+        return until - since > patience and shadows.exposed_seconds(cell, since, until) > patience
 
     def check(self, target: int | None = None) -> None:
         """Raise on a silent camera, or on a lasting difference in `target` or, by default, anywhere."""
         if not self._streaming:
             return self._check_report()
-        if self._perception.silence > self._camera.timeout:
+        if self._perception.failed:
             raise Fault(Code.CAMERA_FAULT, self._perception.trouble())
         for cell in list(self._unconfirmed):
             self._follow_up(cell)
@@ -104,19 +126,24 @@ class Lookout:
             return False
         perception, began = self._perception, self._perception.frames
 
-        def unproven() -> list[int]:
+        unproven: list[int] = []
+
+        def proven() -> bool:
             self.check()
             readings = perception.readings
-            return [
+            unproven[:] = [
                 cell
                 for cell in self._cells
                 if readings[cell].frame <= began
                 or readings[cell].label != self._expected[cell]
                 or readings[cell].streak < self._camera.settle_frames
             ]
+            return not unproven
 
-        if not self._clock.until(lambda: not unproven(), 2 * self._camera.timeout, watch) and (cells := unproven()):
-            raise Fault(Code.CAMERA_FAULT, f"the plan is done, but the camera cannot confirm {perception.names(cells)}")
+        if not self._clock.until(proven, 2 * self._camera.timeout, watch):
+            raise Fault(
+                Code.CAMERA_FAULT, f"the plan is done, but the camera cannot confirm {perception.names(unproven)}"
+            )
         return True
 
     def _follow_up(self, cell: int) -> None:

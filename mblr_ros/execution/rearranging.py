@@ -1,24 +1,33 @@
-"""One whole job: look, plan, execute, and again if the scene has changed."""
+"""One whole job: take on the goal, look, plan, execute, and again if the scene has changed."""
 
+from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from typing import Protocol
 
+from mblr_ros.execution.admission import Admission
 from mblr_ros.execution.clock import Watch
-from mblr_ros.execution.codes import Code, Fault, as_fault
+from mblr_ros.execution.codes import WORTH_ANOTHER_PLAN, Code, Fault, as_fault
+from mblr_ros.execution.kept_goals import KeptGoal, KeptGoals, Step
 from mblr_ros.execution.orders import Inventory, Progress, Result
 from mblr_ros.execution.perception import Perception, View
 from mblr_ros.execution.wish import Wish
+from mblr_ros.model.errors import BadInput, quoted, some
+from mblr_ros.model.labels import Arrangement
+from mblr_ros.model.lattice import shape_text
 from mblr_ros.model.plan import Plan
 from mblr_ros.model.problem import Problem
 from mblr_ros.model.replay import replay
 from mblr_ros.motion.cell import Cell
 
 MOST_PLANS = 6
-_WORTH_ANOTHER_PLAN = (Code.SCENE_CHANGED, Code.START_MISMATCH, Code.CELL_HIDDEN)
+_REFUSALS = (Code.BAD_INPUT, Code.PLANNING_FAILED, Code.MOTION_REFUSED, Code.BUSY)
 
 
 class Executor(Protocol):
+    def keep(self, step: Step, wish: Wish | None = None, fault: Fault | None = None) -> KeptGoals: ...
+
     def inventory(self, dry_run: bool) -> Inventory: ...
 
     def park(self, dry_run: bool) -> Result: ...
@@ -28,7 +37,14 @@ class Executor(Protocol):
 
 @dataclass
 class Report:
-    """How a job ended. `completed` counts the operations of all its plans, and `end` is where the last one leads."""
+    """How a job ended.
+
+    Attributes:
+        completed: The operations of all its plans.
+        end: Where its last plan leads.
+        note: Names the objects that it went on without.
+        declined: An automatic job found no reason to start, or could not see yet.
+    """
 
     fault: Fault | None = None
     verified: bool = False
@@ -38,65 +54,164 @@ class Report:
     predicted_seconds: float = 0.0
     progress: Progress | None = None
     end: View | None = None
+    note: str = ""
+    declined: bool = False
+
+    @property
+    def refused(self) -> bool:
+        """Whether the arrangement was turned away. After any other failure, the arm was stopped for a reason."""
+        return self.fault is not None and self.fault.code in _REFUSALS and not self.completed
+
+
+@dataclass
+class _Job:
+    """`own` is its goal in the journal, if it has one there. It goes on without the `excused` labels."""
+
+    wish: Wish
+    kept: KeptGoals
+    own: KeptGoal | None
+    report: Report
+    excused: Counter[str] = field(default_factory=Counter)
 
 
 @dataclass
 class Rearranger:
-    """`plan` is given the problem and the share of full speed at which the arm moves."""
+    """`plan` is given the problem and the share of full speed at which the arm moves.
+
+    `read_goal` reads a wish's `request` against the lattice and what is held.
+    """
 
     cell: Cell
     perception: Perception
     executor: Executor
     plan: Callable[[Problem, float], Plan]
+    read_goal: Callable[[Wish, View, Arrangement], Wish]
     check_cancel: Watch
     on_state: Callable[[str], None] = lambda state: None
 
+    def __post_init__(self) -> None:
+        self._admission = Admission(self.executor.keep)
+
     def run(self, wish: Wish) -> Report:
         """Never raises."""
-        report, setbacks = Report(), 0
+        report, job = Report(), None
         try:
-            while True:
-                wish = self._attempt(wish, report)
-                if report.fault is None or report.fault.code not in _WORTH_ANOTHER_PLAN:
-                    return report
-                # A look from the rest pose between operations is no setback.
-                setbacks += not (
-                    report.fault.code == Code.CELL_HIDDEN and report.progress and report.progress.completed
-                )
-                if setbacks >= MOST_PLANS:
-                    raise Fault(report.fault.code, f"{MOST_PLANS} plans came to nothing; at the last, {report.fault}")
+            self.on_state("looking")
+            job = self._job(wish, self._admission.admit(wish), report)
+            self._work(job)
         except Exception as error:
             report.fault = as_fault(error)
-            return report
+        with suppress(Fault):  # an executor that has gone keeps the goal all the same
+            if job and wish.automatic and (report.declined or report.refused):
+                self._withdraw(job)
+            self.executor.keep(Step.END, None, report.fault if job and job.own and not wish.dry_run else None)
+        return report
 
-    def _attempt(self, wish: Wish, report: Report) -> Wish:
-        """Returns the wish that was pursued."""
-        report.progress = None
-        self.on_state("looking")
-        inventory = self.executor.inventory(wish.dry_run)
-        if wish.resume:
-            wish = replace(inventory.unfinished or wish, dry_run=wish.dry_run, resume=False)
-        view = self._look(wish, inventory, after_a_stop=report.plans > 0)
+    def _job(self, wish: Wish, kept: KeptGoals, report: Report) -> _Job:
+        own = kept.unfinished if wish.resume or not wish.dry_run else None
+        if own and own.shape != self.cell.lattice.shape:
+            raise BadInput(
+                f"the unfinished job is for a lattice of {shape_text(own.shape)}: start the nodes with that shape, "
+                "or give the job up with `mblr run --fresh`"
+            )
+        return _Job(
+            replace(own.wish, dry_run=wish.dry_run, automatic=wish.automatic) if own else wish, kept, own, report
+        )
+
+    def _work(self, job: _Job) -> None:
+        report, setbacks = job.report, 0
+        while True:
+            self._attempt(job)
+            if report.fault is None or report.fault.code not in WORTH_ANOTHER_PLAN:
+                return
+            # A look from the rest pose between operations is no setback.
+            setbacks += not (report.fault.code == Code.CELL_HIDDEN and report.progress and report.progress.completed)
+            if setbacks >= MOST_PLANS:
+                raise Fault(report.fault.code, f"{MOST_PLANS} plans came to nothing; at the last, {report.fault}")
+            report.progress = None
+            self.on_state("looking")
+
+    def _attempt(self, job: _Job) -> None:
+        report, dry_run = job.report, job.wish.dry_run
+        inventory = self.executor.inventory(dry_run)
+        if report.plans:
+            view = self._look(job.wish, inventory, after_a_stop=True)
+        elif first_view := self._first_look(job, inventory):
+            view = first_view
+            self._check_goal(job, view, inventory.held)
+        else:
+            return
         self.on_state("planning")
-        plan = self.plan(wish.problem(self.cell, view, inventory.held), inventory.speed_scale)
+        plan = self.plan(self._problem(job, view, inventory.held), inventory.speed_scale)
         self.check_cancel()
         report.plans += 1
         report.travel, report.end = plan.travel, View(replay(plan.problem, plan).end, view.unread)
         self.on_state("executing")
-        result = self.executor.execute(plan, wish.dry_run)
+        result = self.executor.execute(plan, dry_run)
         report.fault, report.verified, report.progress = result.fault, result.verified, result.progress
         report.completed += result.progress.completed
         report.predicted_seconds = result.predicted_seconds
-        return wish
+
+    def _first_look(self, job: _Job, inventory: Inventory) -> View | None:
+        """An automatic job moves nothing to see better, and declines what the last job has left."""
+        if not job.wish.automatic:
+            return self._look(job.wish, inventory, after_a_stop=False)
+        try:
+            view = self.perception.look(self.check_cancel, inventory.overtaken, job.wish.needed(self.cell))
+        except Fault as fault:
+            job.report.declined = fault.code == Code.CAMERA_FAULT
+            raise
+        job.report.declined = job.kept.result is not None and not view.changes_from(job.kept.result)
+        return None if job.report.declined else view
 
     def _look(self, wish: Wish, inventory: Inventory, after_a_stop: bool) -> View:
-        needed = wish.needed(self.cell)
+        cells = wish.needed(self.cell)
         if not inventory.parked:
             # Stay put if the view is clear, so that a goal that proves unusable has moved nothing.
             if not after_a_stop:
                 view = self.perception.look(self.check_cancel, inventory.overtaken)
-                if not view.unread & needed:
+                if not view.unread & cells:
                     return view
             if fault := self.executor.park(wish.dry_run).fault:
                 raise fault
-        return self.perception.look(self.check_cancel, inventory.overtaken, needed)
+        # Whether a goal file may do without some cells is known once it is read.
+        return self.perception.look(
+            self.check_cancel, inventory.overtaken, frozenset() if wish.request else cells, cells
+        )
+
+    def _check_goal(self, job: _Job, view: View, held: Arrangement) -> None:
+        """Settle the goal against the first view. One that has never fitted the lattice is refused, and not kept."""
+        if job.own is None and not job.wish.dry_run:
+            job.wish = job.kept.completed_by(view) or job.wish
+            job.own = self.executor.keep(Step.ACCEPTED, job.wish).unfinished
+        checked = job.own is not None and job.own.checked
+        try:
+            if job.wish.request:
+                job.wish = self.read_goal(job.wish, view, held)
+            if checked:
+                job.excused = Counter(job.wish.missing(view.labels, held).values())
+            self._problem(job, view, held).check_solvable(self.cell.tool.capacity)
+        except BadInput:
+            if not checked:
+                self._withdraw(job)
+            raise
+        if not job.wish.dry_run:
+            self.executor.keep(Step.CHECKED, job.wish)
+
+    def _problem(self, job: _Job, view: View, held: Arrangement) -> Problem:
+        missing = job.wish.missing(view.labels, held)
+        gone = Counter(missing.values()) - job.excused
+        if gone and job.report.plans:
+            raise Fault(
+                Code.SCENE_CHANGED,
+                f"the camera no longer sees {some(map(quoted, gone))}; put it back, or `mblr run` goes on without it",
+            )
+        name = self.cell.lattice.cell_name
+        gaps = some((f"{quoted(label)} ({name(cell)})" for cell, label in sorted(missing.items())), most=20)
+        job.report.note = gaps and f"missing, so its goal cell stays empty: {gaps}"
+        return (job.wish if gone else job.wish.without(missing)).problem(self.cell, view, held)
+
+    def _withdraw(self, job: _Job) -> None:
+        if not job.wish.dry_run:
+            job.own = None
+            self.executor.keep(Step.WITHDRAWN)

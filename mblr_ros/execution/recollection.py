@@ -12,7 +12,7 @@ class Recollection:
     def __init__(self, account: Account, perception: Perception, clock: Clock) -> None:
         self._account, self._perception, self._clock = account, perception, clock
         self._touched_at = clock.now() - account.recovered_seconds_ago
-        self._unseen = frozenset(range(math.prod(perception.shape)) if account.interrupted else ())
+        self._unseen = frozenset(range(math.prod(perception.shape)) if account.goals.half_done else ())
         # The first frame may be a latched one, from before the journal's last record.
         self._frames_at_touch = 1
 
@@ -28,7 +28,8 @@ class Recollection:
         perception = self._perception
         self._touched_at, self._unseen = self._clock.now(), self._unseen | {cell}
         self._frames_at_touch = max(1, perception.frames)
-        return "" if perception.streaming or perception.latest is None else perception.latest.key
+        assert perception.latest
+        return "" if perception.streaming else perception.latest.key
 
     def job_ended(self, lookout: Lookout) -> None:
         self._unseen = lookout.unconfirmed

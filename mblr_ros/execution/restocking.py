@@ -1,37 +1,52 @@
 """When `auto_execute` starts a job by itself."""
 
-from mblr_ros.execution.codes import Code
 from mblr_ros.execution.perception import Perception, View
 from mblr_ros.execution.rearranging import Report
-
-# These refuse an arrangement. After any other ending the arm was stopped for a reason, and stays so until a new goal.
-_REFUSALS = (Code.BAD_INPUT, Code.PLANNING_FAILED, Code.MOTION_REFUSED, Code.BUSY)
+from mblr_ros.execution.wish import Wish
 
 
 class Restocking:
-    """Each arrangement is tried once, so one that cannot be sorted causes no loop."""
+    """Each arrangement is tried once, so one that cannot be sorted causes no loop.
 
-    def __init__(self, perception: Perception) -> None:
-        self._perception = perception
+    This only spares the nodes a needless look. The job itself declines an arrangement that the last job has left, for
+    the journal knows of that through restarts, and whoever sent the plan.
+    """
+
+    def __init__(self, perception: Perception, needed: frozenset[int]) -> None:
+        self._perception, self._needed = perception, needed
         self.armed = True
         self._tried: list[tuple[View, int]] = []
 
     def news(self) -> View | None:
-        """A settled arrangement that has not been tried."""
+        """A settled arrangement, read in every needed cell, in which something else stands than in those tried."""
         view = self._perception.settled()
-        if view is None or not self.armed or self._identity(view) in self._tried:
+        if view is None or not self.armed or view.unread & self._needed:
             return None
-        self._tried = [self._identity(view)]
+        if any(edition == self._edition() and not view.changes_from(tried) for tried, edition in self._tried):
+            return None
+        self._tried = [(view, self._edition())]
         return view
 
-    def job_ended(self, report: Report) -> None:
-        if report.fault is None:
+    def obstacle(self) -> str:
+        """Why no job would start by itself, however unsorted the lattice, or nothing."""
+        if not self.armed:
+            return "after a stop, it waits until a goal has succeeded"
+        view = self._perception.settled()
+        hidden = sorted(view.unread & self._needed) if view else []
+        return f"the camera cannot read {self._perception.names(hidden)}" if hidden else ""
+
+    def job_ended(self, wish: Wish, report: Report) -> None:
+        if report.fault is None and report.end and not wish.dry_run:
             self.armed = True
-            # What a goal asked for is not to be sorted back into natural order.
-            self._tried = [self._identity(view) for view in (self._perception.settled(), report.end) if view]
-        elif report.completed or report.fault.code not in _REFUSALS:
+            # This node's frames may be a little behind those by which the executor has seen the end.
+            views = filter(None, (self._perception.settled(), report.end))
+            self._tried = [(view, self._edition()) for view in views if view is report.end or not view.unread]
+        elif report.declined and report.fault:
+            # Something came in the way before the job had begun. A single report is tried when the next one comes.
+            self._tried = [] if self._perception.streaming else self._tried
+        elif report.fault and not report.refused:
             self.armed = False
 
-    def _identity(self, view: View) -> tuple[View, int]:
+    def _edition(self) -> int:
         """A single report is news each time it is sent; a stream only when it changes."""
-        return view, 0 if self._perception.streaming else self._perception.frames
+        return 0 if self._perception.streaming else self._perception.frames

@@ -8,19 +8,22 @@ import numpy as np
 
 from mblr_ros.execution.account import Account, Handover
 from mblr_ros.execution.clock import Clock, Watch
-from mblr_ros.execution.codes import Code, Fault, as_fault
+from mblr_ros.execution.codes import PLAN_REFUSALS, WORTH_ANOTHER_PLAN, Code, Fault, as_fault
 from mblr_ros.execution.control import Control
 from mblr_ros.execution.hardware import Arm, Gripper
 from mblr_ros.execution.heads import Heads
+from mblr_ros.execution.job_tracker import JobTracker
+from mblr_ros.execution.kept_goals import Step
 from mblr_ros.execution.lookout import Lookout, UnseenWork, content
 from mblr_ros.execution.orders import Inventory, Order, Progress, Result
 from mblr_ros.execution.perception import Perception, View
 from mblr_ros.execution.recollection import Recollection
-from mblr_ros.execution.wish import Wish
+from mblr_ros.execution.shadow import ShadowLog
 from mblr_ros.model.errors import quoted, some
 from mblr_ros.model.lattice import cell_name
 from mblr_ros.model.problem import Problem
 from mblr_ros.model.replay import replay
+from mblr_ros.motion.geometry import Array
 from mblr_ros.motion.robot import Program, Robot
 from mblr_ros.motion.trajectory import Trajectory
 
@@ -29,7 +32,10 @@ _PARKED_WITHIN = 0.01  # radians
 
 @dataclass
 class Rig:
-    """The parts of a running cell. `speed_scale` is the share of the cell's speed limits that is used."""
+    """The parts of a running cell. `speed_scale` is the share of the cell's speed limits that is used.
+
+    `check_fit` raises if the arm must not move for a reason that lies outside these parts.
+    """
 
     robot: Robot
     arm: Arm
@@ -40,6 +46,7 @@ class Rig:
     control: Control
     speed_scale: float = 1.0
     on_progress: Callable[[Progress], None] = field(default=lambda progress: None)
+    check_fit: Watch = field(default=lambda: None)
 
 
 class Runner:
@@ -48,61 +55,74 @@ class Runner:
     def __init__(self, rig: Rig) -> None:
         self._rig, self._cell, self._account = rig, rig.robot.cell, rig.account
         self.heads = Heads(self._cell, rig.grippers, rig.account)
+        self.job = JobTracker(self._cell, rig.account, rig.arm)
         self._completed = self._total = 0
         self._predicted = 0.0
         self._place: int | None = None
         self._recollection = Recollection(rig.account, rig.perception, rig.clock)
+        self._shadows = ShadowLog(rig.robot)
+        self._stop_before = rig.arm.last_stop()
 
     def inventory(self, ask_grippers: bool = True) -> Inventory:
         """What is held and where the arm is, checked against the hardware."""
         rig = self._rig
-        self._check_heads(ask_grippers)
+        self._check_parts(ask_grippers)
         joints = rig.arm.standing_joints(rig.control.check)
         turns_aside = (joints - rig.robot.rest_joints + np.pi) % (2 * np.pi) - np.pi
         parked = bool(np.abs(turns_aside).max() < _PARKED_WITHIN)
-        return Inventory(
-            tuple(self._account.held), parked, rig.speed_scale, self._recollection.overtaken(), self._account.unfinished
-        )
+        unfinished = self._account.goals.unfinished
+        wish = unfinished.wish if unfinished and unfinished.shape == self._cell.lattice.shape else None
+        return Inventory(tuple(self._account.held), parked, rig.speed_scale, self._recollection.overtaken(), wish)
 
     def run(self, order: Order) -> Result:
         """Never raises: whatever happens ends in a result with a true account."""
         if order.problem is not None:
             self._completed, self._total = 0, len(order.operations)
-        self._predicted, self._place = 0.0, None
+        self._predicted, self._place, self._shadows = 0.0, None, ShadowLog(self._rig.robot)
+        self._stop_before = self.job.stop_before(order)
         fault, verified = None, False
         try:
             if order.problem is None:
-                self._park(order.dry_run)
+                self._park(order)
             else:
                 verified = self._execute(order, order.problem)
         except Exception as error:
             fault = as_fault(error)
+            if order.supervised and fault.code not in WORTH_ANOTHER_PLAN:
+                self.job.keep(Step.END)  # a planner that has died will not say so
         return Result(fault, self.progress(), verified, self._predicted)
 
     def progress(self, waiting: bool = False) -> Progress:
         return Progress(self._completed, self._total, tuple(self._account.held), tuple(self._account.unknown), waiting)
 
-    def _check_heads(self, ask_grippers: bool) -> None:
+    def _check_parts(self, ask_grippers: bool) -> None:
+        self._rig.check_fit()
         if ask_grippers:
             self.heads.reconcile(self._rig.control.check)
         self.heads.require_known()
 
-    def _park(self, dry_run: bool) -> None:
+    def _standing_joints(self) -> Array:
+        """A stop ends the job even if it was cleared while the arm stood still, or the arm would start by itself."""
+        joints = self._rig.arm.standing_joints(self._rig.control.check)
+        if (stop := self._rig.arm.last_stop()) != self._stop_before:
+            raise Fault(Code.ARM_STOPPED, f"the arm was stopped since the job began: {stop.cause}")
+        return joints
+
+    def _park(self, order: Order) -> None:
         rig, cells = self._rig, range(self._cell.lattice.size)
-        self._check_heads(not dry_run)
-        joints = rig.arm.standing_joints(rig.control.check)
+        self._check_parts(not order.dry_run)
         program = rig.robot.program(
             [None for _ in cells],
             [],
-            joints=joints,
+            joints=self._standing_joints(),
             held=self._account.held,
             speed=rig.speed_scale,
             occupied_unknown=cells,
         )
         if program.finish:
             try:
-                self._await_leave(self._completed, supervised=False, announce=False)
-                self._prepare(dry_run)
+                self._await_leave(self._completed, order.supervised, announce=False)
+                self._prepare(order.dry_run)
                 self._move(program.finish, None, None)
             except Fault as fault:
                 raise self.heads.last_look(fault, self._whereabouts) from None
@@ -110,26 +130,26 @@ class Runner:
     def _execute(self, order: Order, problem: Problem) -> bool:
         rig = self._rig
         replay(problem, order.operations, self._cell.tool.capacity)
-        self._check_heads(not order.dry_run)
-        start = self._confirm_start(problem, order.dry_run)
-        lookout = Lookout(rig.perception, start, rig.clock)
-        program = rig.robot.program(
-            start.labels,
-            order.operations,
-            joints=rig.arm.standing_joints(rig.control.check),
-            held=self._account.held,
-            speed=rig.speed_scale,
-            dry_run=order.dry_run,
-            occupied_unknown=sorted(start.unread),
-        )
+        wish, claimed = self.job.claim_goal(problem, order.dry_run)
+        try:
+            self._check_parts(not order.dry_run)
+            start = self._confirm_start(problem, order.dry_run)
+            lookout = Lookout(rig.perception, start, rig.clock)
+            program = self._program(order, start)
+        except Exception as error:
+            if claimed and as_fault(error).code in PLAN_REFUSALS:
+                self.job.keep(Step.WITHDRAWN)
+            raise
         self._predicted = program.seconds
         if order.dry_run:
             self._perform(order, program, lookout)
             return False
-        self._account.begin_job(start, Wish.behind(problem), self._recollection.overtaken().report)
+        self._account.begin_job(start, wish, self._recollection.overtaken().report)
         try:
             self._perform(order, program, lookout)
             verified = lookout.verify(rig.control.check)
+            if order.supervised:  # a success that nobody hears of would leave the user to resume a goal that is gone
+                rig.control.await_heartbeat(rig.control.heartbeats, lambda: None)
         except Exception as error:
             if isinstance(error, UnseenWork):
                 self.heads.doubt_sensorless()
@@ -142,19 +162,30 @@ class Runner:
         self._account.flush()
         return verified
 
+    def _program(self, order: Order, start: View) -> Program:
+        return self._rig.robot.program(
+            start.labels,
+            order.operations,
+            joints=self._standing_joints(),
+            held=self._account.held,
+            speed=self._rig.speed_scale,
+            dry_run=order.dry_run,
+            occupied_unknown=sorted(start.unread),
+        )
+
     def _perform(self, order: Order, program: Program, lookout: Lookout) -> None:
         self._await_leave(0, order.supervised)
         self._prepare(order.dry_run)
         for step in program.steps:
             if step.operation != self._completed:
                 self._await_leave(step.operation, order.supervised)
-            lookout.approach(step.cell, releases=not step.grips and not order.dry_run)
+            if not order.dry_run:
+                lookout.approach(step.cell, not step.grips, self._shadows, self._watch(None, None))
             self._approach(step.move, step.cell, lookout)
             if not order.dry_run:
                 self._hand_over(Handover(step.head, step.cell, step.label, step.grips), lookout)
         if program.steps:
-            self._completed = self._total
-            self._rig.on_progress(self.progress())
+            self._await_leave(self._total, order.supervised)
         if program.finish:
             self._move(program.finish, None, None)
 
@@ -185,10 +216,12 @@ class Runner:
         self._rig.arm.set_payload(*self._rig.robot.payload([label is not None for label in self._account.held]))
 
     def _await_leave(self, completed: int, supervised: bool, announce: bool = True) -> None:
-        """To begin what comes after so many operations."""
+        """Block until what follows so many operations may start: not paused, and a heartbeat heard if supervised."""
         rig, control = self._rig, self._rig.control
         self._completed, waiting = completed, None if announce else False
         watch = self._watch(None, None)
+        watch()
+        began = rig.clock.now()
         while True:
             heartbeats, paused = control.heartbeats, control.paused
             if paused != waiting:
@@ -196,8 +229,8 @@ class Runner:
                 waiting = paused
             if supervised:
                 control.await_heartbeat(heartbeats, watch)
-            if not paused:
-                return
+            if not (paused or control.paused):  # a pause may have come while the heartbeat was awaited
+                return self._shadows.add_wait(began, rig.clock.now())
             rig.clock.until(lambda: not control.paused, 0.2, watch)
 
     def _approach(self, move: Trajectory, cell: int, lookout: Lookout) -> None:
@@ -212,7 +245,6 @@ class Runner:
         self._account.flush()
         watch()
         self._rig.arm.follow(move, watch)
-        watch()
 
     def _hand_over(self, handover: Handover, lookout: Lookout) -> None:
         try:
@@ -229,6 +261,7 @@ class Runner:
         def watch() -> None:
             self._rig.control.check()
             self._rig.arm.check()
+            self._shadows.add_pose(self._rig.clock.now(), self._rig.arm.last_joints())
             self.heads.check(lambda head: self._whereabouts(head, target))
             if lookout:
                 lookout.check(target)

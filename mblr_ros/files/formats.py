@@ -26,9 +26,9 @@ class Document:
     value: Any
 
 
-def load(path: Path, hints: Hints) -> Document | list[Row]:
-    """What the file holds counts for more than its suffix."""
-    data, suffix = read_bytes(path), path.suffix.lower()
+def load(path: Path, hints: Hints, content: bytes | None = None) -> Document | list[Row]:
+    """What the file holds counts for more than its suffix. `content` is that, if it has been read already."""
+    data, suffix = read_bytes(path) if content is None else content, path.suffix.lower()
     if data.startswith(_OLD_OFFICE):
         raise BadInput("this is an .xls or password-protected workbook; save it as plain .xlsx or CSV")
     if data.startswith(_ZIP):

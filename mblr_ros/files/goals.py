@@ -32,9 +32,9 @@ class GoalFile:
     moves: list[Move] | None
 
 
-def open_goal(path: Path, hints: Hints) -> GoalFile:
+def open_goal(path: Path, hints: Hints, content: bytes | None = None) -> GoalFile:
     with naming(path):
-        loaded = load(path, replace(hints, sheet=hints.goal_sheet))
+        loaded = load(path, replace(hints, sheet=hints.goal_sheet), content)
         return GoalFile(path, loaded, None if isinstance(loaded, Document) else read_moves(loaded))
 
 
@@ -58,6 +58,11 @@ def with_goal(start: Problem, file: GoalFile, hints: Hints, racks: Sequence[str]
         keep = {*start.keep, *scan.details.get("keep", ()), *(scan.unread if hints.unread == "keep" else ())}
         goal, free = _completed(start, scan, keep, hints)
         return _problem(start, goal, free, keep)
+
+
+def with_goal_on_layers(start: Problem, file: GoalFile, hints: Hints) -> Problem:
+    """For a start that comes from no file: each `--rack` names one of its layers, in order."""
+    return with_goal(start, file, hints, () if hints.racks == ("all",) else hints.racks)
 
 
 def _problem(start: Problem, goal: Sequence[Label], free: Collection[int], keep: Collection[int]) -> Problem:

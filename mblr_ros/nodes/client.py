@@ -1,16 +1,20 @@
 """Commands a running cell from Python."""
 
+import json
 import math
+from collections import deque
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from typing import Any
 
 from action_msgs.srv import CancelGoal
 from rclpy.action import ActionClient
 from std_srvs.srv import Trigger
 
-from mblr_ros.action import ExecutePlan, Rearrange
+from mblr_ros.action import ExecutePlan, Rearrange, RearrangeToFile
 from mblr_ros.execution.clock import Watch
 from mblr_ros.execution.codes import Code, Fault
+from mblr_ros.model.checks import between, whole_number
 from mblr_ros.model.errors import BadInput
 from mblr_ros.model.labels import Label, as_labels
 from mblr_ros.msg import LatticeArrangement, Status
@@ -18,12 +22,14 @@ from mblr_ros.nodes.camera_feed import ArrangementListener
 from mblr_ros.nodes.connection import Connection
 from mblr_ros.nodes.conversions import arrangement_message
 from mblr_ros.nodes.loopback import domain_id
-from mblr_ros.nodes.plumbing.calls import Sent, call
+from mblr_ros.nodes.plumbing.calls import Asked, Sent, call
 from mblr_ros.nodes.plumbing.qos import LATCHED
-from mblr_ros.nodes.processes import DEFAULT_NAMESPACE
+from mblr_ros.nodes.processes import DEFAULT_NAMESPACE, REARRANGE_TO_FILE
 from mblr_ros.srv import DeclareHead, GetAccount, InjectFault, PlanRearrangement
 
 _SLOW_ANSWER = 120.0
+_CANCEL_SECONDS = 10.0
+_OTHER_NODE_SECONDS = 2.0
 
 
 class Client(Connection):
@@ -35,12 +41,13 @@ class Client(Connection):
     """
 
     def __init__(self, namespace: str = DEFAULT_NAMESPACE, timeout: float = 10.0) -> None:
+        self._timeout = between("the timeout", timeout, 0, math.inf, "seconds")
         super().__init__(namespace)
-        self._timeout = timeout
         self._heard: dict[str, Any] = {}
         self._services: dict[str, Any] = {}
         self._listening = False
         self._rearrange = ActionClient(self._node, Rearrange, "rearrange")
+        self._to_file = ActionClient(self._node, RearrangeToFile, REARRANGE_TO_FILE)
         self._execute_plan = ActionClient(self._node, ExecutePlan, "execute_plan")
         self._node.create_subscription(Status, "status", lambda message: self._hear("status", message), LATCHED)
 
@@ -58,12 +65,18 @@ class Client(Connection):
         """Run one job and return its Rearrange.Result. With no goal: natural order.
 
         With `resume`, an unfinished job is finished in its place.
-        `watch` is called again and again meanwhile. If it raises, or on Ctrl-C, the job is cancelled first.
+        `on_feedback` gets each Rearrange.Feedback, and `watch` is called again and again, both on the caller's thread.
+        If either raises, or on Ctrl-C, the job is cancelled and its end awaited before the exception goes on.
         """
         request = Rearrange.Goal(
             goal=_arrangement(goal), keep=sorted(keep), free=sorted(free), dry_run=dry_run, resume=resume
         )
         return self._pursue(self._rearrange, request, "the planner node", on_feedback, watch) or _busy(Rearrange)
+
+    def _rearrange_to_file(self, request: Any, dry_run: bool, fresh: bool, on_feedback: Callable[[Any], None]) -> Any:
+        """For `mblr run`. The request comes from files.goal_request."""
+        goal = RearrangeToFile.Goal(request=json.dumps(request), dry_run=dry_run, fresh=fresh)
+        return self._pursue(self._to_file, goal, "the planner node", on_feedback) or _busy(RearrangeToFile)
 
     def execute(self, plan: Any, *, dry_run: bool = False) -> Any:
         """Carry out a PickNSwapPlan as it is, and return the ExecutePlan.Result."""
@@ -106,11 +119,28 @@ class Client(Connection):
 
     def cancel(self) -> bool:
         """Stop the running job, whoever started it, and say whether there was one."""
-        every_goal, planner = CancelGoal.Request(), self._service("cancel", Trigger)
-        moving = self._call("execute_plan/_action/cancel_goal", CancelGoal, every_goal).goals_canceling
-        if not self._clock.until(planner.service_is_ready, 0.0 if moving else 2.0):
-            return bool(moving)
-        return bool(self._call("cancel", Trigger, Trigger.Request()).success or moving)
+        executor, planner = (
+            self._service("execute_plan/_action/cancel_goal", CancelGoal),
+            self._service("cancel", Trigger),
+        )
+        requests = {executor: CancelGoal.Request(), planner: Trigger.Request()}
+        asked: dict[Any, Asked] = {}
+
+        def answers() -> list[Any]:
+            """Each node is asked as soon as it is found, for either may be down while the other works on."""
+            for service, request in requests.items():
+                if service not in asked and service.service_is_ready():
+                    asked[service] = Asked(self._node, self._clock, service, request)
+            return [question.response for question in asked.values() if question.response is not None]
+
+        try:
+            self._await(answers, "the cell")
+            self._clock.until(lambda: len(answers()) == len(requests), _OTHER_NODE_SECONDS)
+            self._await(lambda: len(answers()) == len(asked) or any(map(_stops_a_job, answers())), "one of the nodes")
+            return any(map(_stops_a_job, answers()))
+        finally:
+            for question in asked.values():
+                question.abandon()
 
     def declare(self, head: str, label: Label) -> None:
         """Say what a head holds. Raises BadInput if the head's sensor says otherwise."""
@@ -119,6 +149,7 @@ class Client(Connection):
 
     def inject_fault(self, fault: str, after: int = 0, seconds: float = 0.0) -> None:
         """On fake hardware only. See InjectFault.srv."""
+        after = whole_number("after", after, 0, 2**32 - 1)
         request = InjectFault.Request(fault=fault, after=after, seconds=float(seconds))
         _require(self._call("fake/inject_fault", InjectFault, request))
 
@@ -130,18 +161,42 @@ class Client(Connection):
         on_feedback: Callable[[Any], None] | None = None,
         watch: Watch | None = None,
     ) -> Any:
-        """The goal's result, or None if it was rejected."""
+        """The goal's result, or None if it was rejected. Whatever is raised meanwhile, the goal is cancelled first."""
+        unread: deque[Any] = deque()
+
+        def hear(feedback: Any) -> None:
+            unread.append(feedback)
+            self._clock.wake()
+
+        def attend() -> None:
+            self._raise_failure()
+            while on_feedback and unread:
+                on_feedback(unread.popleft())
+            if watch:
+                watch()
+
         self._await(action.server_is_ready, server, watch)
-        sent = Sent(self._node, self._clock, action, goal, on_feedback)
+        self._raise_failure()
+        sent = None
         try:
-            self._await(lambda: sent.accepted is not None, server, watch)
-            self._clock.until(lambda: sent.over or not action.server_is_ready(), math.inf, watch)
+            sent = Sent(self._node, self._clock, action, goal, hear if on_feedback else None)
+            self._await(lambda: sent.accepted is not None, server, attend)
+            self._clock.until(lambda: sent.over or not action.server_is_ready(), math.inf, attend)
             self._await(lambda: sent.over, server)
+            attend()
         except BaseException:
-            sent.cancel()
-            self._clock.until(lambda: sent.over or not action.server_is_ready(), self._timeout)
+            if sent:
+                self._cancel_and_wait(action, sent)
             raise
         return sent.result
+
+    def _cancel_and_wait(self, action: Any, sent: Sent) -> None:
+        """A further Ctrl-C does not cut this short, or the program could end before its cancel is out."""
+        deadline = self._clock.now() + max(self._timeout, _CANCEL_SECONDS)
+        while not sent.over and action.server_is_ready() and self._clock.now() < deadline:
+            with suppress(KeyboardInterrupt):
+                sent.cancel()
+                self._clock.until(lambda: sent.over or not action.server_is_ready(), deadline - self._clock.now())
 
     def _hear(self, topic: str, message: Any) -> None:
         self._heard[topic] = message
@@ -173,6 +228,10 @@ class Client(Connection):
 
 def _arrangement(labels: Iterable[Label] | None) -> Any:
     return LatticeArrangement() if labels is None else arrangement_message((), as_labels("labels", labels))
+
+
+def _stops_a_job(answer: Any) -> bool:
+    return bool(answer.goals_canceling if isinstance(answer, CancelGoal.Response) else answer.success)
 
 
 def _busy(action: Any) -> Any:

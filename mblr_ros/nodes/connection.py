@@ -2,6 +2,7 @@
 
 import os
 import threading
+import traceback
 import uuid
 from typing import Any, TypeVar
 
@@ -37,6 +38,7 @@ class Connection:
         self._executor = SingleThreadedExecutor(context=self._context)
         self._executor.add_node(self._node)
         self._closed = False
+        self._failure: Exception | None = None
         self._thread = threading.Thread(target=self._spin, daemon=True)
         self._thread.start()
 
@@ -57,4 +59,15 @@ class Connection:
 
     def _spin(self) -> None:
         while not self._closed:
-            self._executor.spin_once(timeout_sec=0.1)
+            try:
+                self._executor.spin_once(timeout_sec=0.1)
+            except Exception as error:  # this thread must live on, for it also carries the cancel
+                if self._failure is None:  # it may come again with every message
+                    traceback.print_exception(error)
+                self._failure = error
+
+    def _raise_failure(self) -> None:
+        """Raise, on the caller's thread, what a callback has raised on the spinning one."""
+        failure, self._failure = self._failure, None
+        if failure:
+            raise failure

@@ -66,11 +66,11 @@ def wish_from(request: Any, shape: Shape) -> Wish:
     """From any message with `goal`, `keep` and `free`. The goal's unread cells are left alone."""
     size = math.prod(shape)
     keep, free = cells_from("keep", request.keep, size), cells_from("free", request.free, size)
-    manner = getattr(request, "dry_run", False), getattr(request, "resume", False)
-    if not request.goal.labels:
-        return Wish(None, keep | cells_from("the goal's unread", request.goal.unread, size), free, *manner)
-    goal = view_from("the goal", request.goal, shape)
-    return Wish(goal.labels, keep | goal.unread, free, *manner)
+    labels = view_from("the goal", request.goal, shape).labels if request.goal.labels else None
+    keep |= cells_from("the goal's unread", request.goal.unread, size)
+    return Wish(
+        labels, keep, free, dry_run=getattr(request, "dry_run", False), resume=getattr(request, "resume", False)
+    )
 
 
 def plan_message(plan: Plan) -> Any:
@@ -94,7 +94,7 @@ def plan_message(plan: Plan) -> Any:
 def order_from(goal: Any, cell: Cell) -> Order:
     """From an ExecutePlan goal."""
     if goal.park:
-        return Order(dry_run=goal.dry_run)
+        return Order(dry_run=goal.dry_run, supervised=goal.supervised)
     plan, shape, size = goal.plan, cell.lattice.shape, cell.lattice.size
     if len(plan.operations) > MOST_OPERATIONS_A_CELL * size:
         raise IllegalPlan(

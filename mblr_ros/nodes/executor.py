@@ -1,5 +1,6 @@
 """The executor node: serves `execute_plan`, and keeps the account of what the tool holds."""
 
+import json
 import sys
 import traceback
 import uuid
@@ -12,12 +13,14 @@ from std_srvs.srv import Trigger
 from mblr_ros.action import ExecutePlan
 from mblr_ros.execution.account import Account
 from mblr_ros.execution.clock import Clock
-from mblr_ros.execution.codes import Code, Fault, as_fault
+from mblr_ros.execution.codes import PLAN_REFUSALS, Code, Fault, as_fault
 from mblr_ros.execution.control import Control
 from mblr_ros.execution.journal import Journal
+from mblr_ros.execution.kept_goals import Step
 from mblr_ros.execution.orders import Progress, Result
 from mblr_ros.execution.perception import Perception
 from mblr_ros.execution.runner import Rig, Runner
+from mblr_ros.execution.wish import Wish
 from mblr_ros.model.errors import quoted
 from mblr_ros.motion.robot import Robot
 from mblr_ros.msg import Status
@@ -27,19 +30,18 @@ from mblr_ros.nodes.driver_names import DriverNames
 from mblr_ros.nodes.drivers.grippers import grippers_of
 from mblr_ros.nodes.drivers.link import Link
 from mblr_ros.nodes.drivers.ur_arm import UrArm
-from mblr_ros.nodes.executor_link import EXECUTOR_ANSWERING
+from mblr_ros.nodes.executor_link import EXECUTOR_ANSWERING, KEEP_GOAL
 from mblr_ros.nodes.executor_settings import executor_parameters, journal_path
+from mblr_ros.nodes.orphans import OrphanedTrajectory
 from mblr_ros.nodes.plumbing.health import ERROR, OK, WARN, Finding, Health
 from mblr_ros.nodes.plumbing.parameters import cell_of
 from mblr_ros.nodes.plumbing.process import CellNode, run_node
 from mblr_ros.nodes.plumbing.qos import LATCHED, RELIABLE
 from mblr_ros.nodes.plumbing.servers import GoalServer, Worker, serve_later
-from mblr_ros.srv import DeclareHead, GetAccount
+from mblr_ros.srv import DeclareHead, GetAccount, KeepGoal
 
 _STATUS_PERIOD = 0.25
 _BUSY = "the executor is busy with a job"
-# These turn a plan away before anything has moved.
-_REFUSALS = (Code.BAD_INPUT, Code.ILLEGAL_PLAN, Code.MOTION_REFUSED, Code.START_MISMATCH)
 
 
 class ExecutorNode(CellNode):
@@ -55,13 +57,14 @@ class ExecutorNode(CellNode):
         self._heads = [head.name for head in cell.tool.heads]
         account = Account(Journal(journal_path(self, self._settings)), self._heads, cell.lattice.shape)
         self._rig = Rig(Robot(cell), self._arm, grippers, perception, account, self._waits, self._control)
-        self._rig.on_progress = self._report_progress
+        self._rig.on_progress, self._rig.check_fit = self._report_progress, self._check_fit_to_move
         self._runner = Runner(self._rig)
 
         self._instance, self._rival_heard_at = uuid.uuid4().hex, float("-inf")
         self._goal: Any = None
-        self._state = Status.STOPPED if account.interrupted else Status.IDLE
+        self._state = Status.IDLE
         self._fault: Fault | None = None
+        self._job_fault: Fault | None = None  # what stopped the planner's job, in a plan or between two
         self._closing = False
 
         camera_feed.feed(self, perception)
@@ -71,12 +74,15 @@ class ExecutorNode(CellNode):
         self.create_service(Trigger, "pause", lambda _, response: self._set_paused(True, response))
         self.create_service(Trigger, "resume", lambda _, response: self._set_paused(False, response))
         serve_later(self, GetAccount, "get_account", self._serve_account)
+        serve_later(self, KeepGoal, KEEP_GOAL, self._serve_goal)
         serve_later(self, DeclareHead, "declare_head", self._serve_declaration)
         self._server = GoalServer(
             self, ExecutePlan, "execute_plan", accepts=self._accepts, begin=self._begin, cancel=self._cancel
         )
         self._health = Health(self, cell.name, self._findings)
         self.every(_STATUS_PERIOD, self._publish_status)
+        if account.goals.unfinished:
+            self.every(_STATUS_PERIOD, OrphanedTrajectory(link, self._arm.status).cancel_if_held)
         self._publish_status()
 
     def wind_down(self) -> bool:
@@ -87,7 +93,8 @@ class ExecutorNode(CellNode):
     def _accepts(self, goal: Any) -> bool:
         if self._worker.busy:
             self.get_logger().warning(f"rejected a goal: {_BUSY}")
-        return not self._worker.busy and not self._closing
+            return False
+        return not self._closing
 
     def _start(self, task: Callable[[], Any], then: Callable[[Any], None]) -> None:
         self._control.cancel.clear()
@@ -105,13 +112,12 @@ class ExecutorNode(CellNode):
 
     def _cancel(self, handle: Any) -> None:
         if handle is self._goal:
-            self._control.paused = False
             self._control.request_cancel()
+            self._control.paused = False  # only now, or the job could slip into its next operation
 
     def _execute(self, goal: Any) -> Result:
         try:
             order = order_from(goal, self._cell)
-            self._check_fit_to_move()
         except Exception as error:
             return Result(as_fault(error), self._runner.progress()._replace(completed=0, total=0))
         return self._runner.run(order)
@@ -130,8 +136,8 @@ class ExecutorNode(CellNode):
             self.get_logger().error(str(fault))
             if fault.code == Code.INTERNAL_ERROR:
                 traceback.print_exception(fault.__cause__)
-        if fault and fault.code not in _REFUSALS:
-            self._state, self._fault = Status.STOPPED, fault
+        if fault and fault.code not in PLAN_REFUSALS:
+            self._state, self._fault, self._job_fault = Status.STOPPED, fault, None
         elif was_stopped and (fault or not touches_objects):
             self._state = Status.STOPPED  # the job is as unfinished as it was, and for the same cause
         else:
@@ -165,17 +171,33 @@ class ExecutorNode(CellNode):
     def _serve_account(self, request: Any, reply: Callable[[Any], None]) -> None:
         def account() -> Any:
             try:
-                self._check_fit_to_move()
                 inventory = self._runner.inventory(ask_grippers=not request.skip_grippers)
                 seen = self._rig.perception.look(self._control.check, inventory.overtaken) if request.look else None
                 return account_message(inventory, self._cell.lattice.shape, seen)
             except Exception as error:
                 return GetAccount.Response(error_code=int(as_fault(error).code), error_message=str(error))
 
+        self._answer(GetAccount, account, reply)
+
+    def _serve_goal(self, request: Any, reply: Callable[[Any], None]) -> None:
+        def keep() -> Any:
+            try:
+                wish = Wish.from_record(json.loads(request.goal)) if request.goal else None
+                kept = self._runner.job.keep(Step(request.step), wish)
+                if request.error_code:
+                    self._job_fault = Fault(Code(request.error_code), request.error_message)
+            except Exception as error:
+                return KeepGoal.Response(error_code=int(as_fault(error).code), error_message=str(error))
+            self._publish_status()
+            return KeepGoal.Response(kept=json.dumps(kept.record()))
+
+        self._answer(KeepGoal, keep, reply)
+
+    def _answer(self, service: Any, task: Callable[[], Any], reply: Callable[[Any], None]) -> None:
         if self._worker.busy:
             why = _BUSY if self._goal else EXECUTOR_ANSWERING
-            return reply(GetAccount.Response(error_code=int(Code.BUSY), error_message=why))
-        self._start(account, reply)
+            return reply(service.Response(error_code=int(Code.BUSY), error_message=why))
+        self._start(task, reply)
 
     def _serve_declaration(self, request: Any, reply: Callable[[Any], None]) -> None:
         def declare() -> Any:
@@ -196,10 +218,17 @@ class ExecutorNode(CellNode):
         if status.instance != self._instance:
             self._rival_heard_at = self._waits.now()
 
+    def _condition(self) -> tuple[str, Fault | None]:
+        """The state and its cause. A job that has ended with its goal unfinished is stopped, even if no plan ran."""
+        if self._goal is not None:
+            return self._state, None
+        if self._rig.account.goals.unfinished and not self._runner.job.running:
+            return Status.STOPPED, self._job_fault or self._fault
+        return Status.PAUSED if self._control.paused and self._state == Status.IDLE else self._state, self._fault
+
     def _publish_status(self) -> None:
-        progress, fault = self._runner.progress(), self._fault if self._goal is None else None
-        waits = self._control.paused and self._state == Status.IDLE
-        status = Status(instance=self._instance, state=Status.PAUSED if waits else self._state, heads=self._heads)
+        progress, (state, fault) = self._runner.progress(), self._condition()
+        status = Status(instance=self._instance, state=state, heads=self._heads)
         status.header.stamp = self.get_clock().now().to_msg()
         status.pause_requested = self._control.paused
         status.shape = list(self._cell.lattice.shape)
@@ -209,12 +238,9 @@ class ExecutorNode(CellNode):
         self._status.publish(status)
 
     def _findings(self) -> Iterator[Finding]:
-        stopped, progress = self._state == Status.STOPPED, self._runner.progress()
-        yield (
-            "job",
-            ERROR if stopped else OK,
-            f"stopped: {self._fault or 'before a restart'}" if stopped else self._state,
-        )
+        progress, (state, fault) = self._runner.progress(), self._condition()
+        stopped = state == Status.STOPPED
+        yield "job", ERROR if stopped else OK, f"stopped: {fault or 'before a restart'}" if stopped else state
         arm = self._arm.status.present_stop or "; ".join(self._arm.missing())
         yield "arm", ERROR if arm else OK, arm or f"speed slider at {self._arm.status.slider:.0%}"
         for head, (name, label) in enumerate(zip(self._heads, progress.held, strict=True)):

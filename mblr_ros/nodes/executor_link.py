@@ -1,17 +1,21 @@
 """The executor node, as the planner node sees it."""
 
+import json
 import math
 from collections.abc import Callable
 from typing import Any
 
+from action_msgs.msg import GoalStatus
 from rclpy.action import ActionClient
 from std_msgs.msg import Empty
 
 from mblr_ros.action import ExecutePlan
-from mblr_ros.execution.clock import Clock
-from mblr_ros.execution.codes import Code, Fault
+from mblr_ros.execution.clock import Clock, Watch
+from mblr_ros.execution.codes import WORTH_ANOTHER_PLAN, Code, Fault
 from mblr_ros.execution.control import HEARTBEAT_TIMEOUT, Control
+from mblr_ros.execution.kept_goals import KeptGoals, Step
 from mblr_ros.execution.orders import Inventory, Progress, Result
+from mblr_ros.execution.wish import Wish
 from mblr_ros.model.labels import as_labels
 from mblr_ros.model.lattice import Shape
 from mblr_ros.model.plan import Plan
@@ -20,9 +24,10 @@ from mblr_ros.nodes.conversions import inventory_from, plan_message
 from mblr_ros.nodes.plumbing.calls import Sent, call
 from mblr_ros.nodes.plumbing.process import CellNode
 from mblr_ros.nodes.plumbing.qos import LATCHED, RELIABLE
-from mblr_ros.srv import GetAccount
+from mblr_ros.srv import GetAccount, KeepGoal
 
 EXECUTOR_ANSWERING = "the executor is busy with another request"
+KEEP_GOAL = "_keep_goal"
 
 _START_UP_SECONDS = 10.0
 
@@ -41,26 +46,52 @@ class ExecutorLink:
         self._sent: Sent | None = None
         self._client = ActionClient(node, ExecutePlan, "execute_plan")
         self._get_account = node.create_client(GetAccount, "get_account")
+        self._keep_goal = node.create_client(KeepGoal, KEEP_GOAL)
         self._heartbeat = node.create_publisher(Empty, "heartbeat", RELIABLE)
         node.create_subscription(Status, "status", self._hear_status, LATCHED)
         node.every(0.1, self._beat)
 
     @property
     def present(self) -> bool:
-        return bool(self._heard and self._client.server_is_ready() and self._get_account.service_is_ready())
+        served = self._get_account.service_is_ready() and self._keep_goal.service_is_ready()
+        return bool(self._heard and self._client.server_is_ready() and served)
+
+    def keep(self, step: Step, wish: Wish | None = None, fault: Fault | None = None) -> KeptGoals:
+        """A cancel does not cut this short once the executor is there, or the job would lose its goal."""
+        request = KeepGoal.Request(step=step.value, goal=json.dumps(wish.record()) if wish else "")
+        if fault:
+            request.error_code, request.error_message = int(fault.code), str(fault)
+        response = self._begin(request) if step == Step.BEGIN else self._ask(self._keep_goal, request, self._check_link)
+        return KeptGoals.from_record(json.loads(response.kept))
+
+    def _begin(self, request: Any) -> Any:
+        """An executor that was killed still seems present for a while, so its successor gets the question again."""
+        deadline = self._clock.now() + _START_UP_SECONDS
+        while True:
+            self._clock.until(lambda: self.present or self._control.cancel.is_set(), deadline - self._clock.now())
+            if not self.present:
+                self._instance = ""
+                self._control.check()
+                raise Fault(Code.LINK_LOST, f"no executor node runs in {self._node.get_namespace()}")
+            self._instance = self.status.instance
+            try:
+                return self._ask(self._keep_goal, request, self._check_link, HEARTBEAT_TIMEOUT)
+            except Fault as fault:
+                if fault.code != Code.LINK_LOST or self._clock.now() > deadline:
+                    raise
 
     def inventory(self, dry_run: bool) -> Inventory:
-        if not self._clock.until(lambda: self.present, _START_UP_SECONDS, self._control.check):
-            raise Fault(Code.LINK_LOST, f"no executor node runs in {self._node.get_namespace()}")
-        self._instance = self.status.instance
-        request = GetAccount.Request(skip_grippers=dry_run)
-
         def watch() -> None:
             self._control.check()
             self._check_link()
 
+        return inventory_from(
+            self._ask(self._get_account, GetAccount.Request(skip_grippers=dry_run), watch), self._shape
+        )
+
+    def _ask(self, service: Any, request: Any, watch: Watch, timeout: float = 60.0) -> Any:
         def ask() -> Any:
-            if (response := call(self._node, self._clock, self._get_account, request, 60.0, watch)) is None:
+            if (response := call(self._node, self._clock, service, request, timeout, watch)) is None:
                 raise Fault(Code.LINK_LOST, "the executor node does not answer")
             return response
 
@@ -71,15 +102,16 @@ class ExecutorLink:
             response = ask()
         if response.error_code:
             raise Fault(Code(response.error_code), response.error_message)
-        return inventory_from(response, self._shape)
+        return response
 
     def park(self, dry_run: bool) -> Result:
-        return self._send(ExecutePlan.Goal(park=True, dry_run=dry_run))
+        return self._send(ExecutePlan.Goal(park=True, dry_run=dry_run, supervised=True))
 
     def execute(self, plan: Plan, dry_run: bool) -> Result:
         return self._send(ExecutePlan.Goal(plan=plan_message(plan), dry_run=dry_run, supervised=True))
 
     def _send(self, goal: Any) -> Result:
+        self._control.check()
         sent = self._sent = Sent(self._node, self._clock, self._client, goal, self._hear_feedback)
 
         def watch() -> None:
@@ -98,6 +130,8 @@ class ExecutorLink:
             raise Fault(Code.BUSY, "the executor is busy with another client's plan")
         result = sent.result
         fault = Fault(Code(result.error_code), result.error_message) if result.error_code else None
+        if fault and fault.code in WORTH_ANOTHER_PLAN and sent.status == GoalStatus.STATUS_CANCELED:
+            fault = Fault(Code.CANCELLED, "the job was cancelled")  # at the executor, just as its plan ended
         progress = Progress(result.completed, 0, as_labels("held", result.held), tuple(result.unknown))
         return Result(fault, progress, result.verified, result.predicted_seconds)
 

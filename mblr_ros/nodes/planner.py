@@ -3,11 +3,12 @@
 import sys
 import traceback
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 from std_srvs.srv import Trigger
 
-from mblr_ros.action import Rearrange
+from mblr_ros.action import Rearrange, RearrangeToFile
 from mblr_ros.execution.clock import Clock
 from mblr_ros.execution.codes import Code, Fault, as_fault
 from mblr_ros.execution.control import Control
@@ -23,12 +24,14 @@ from mblr_ros.msg import PickNSwapPlan, Status
 from mblr_ros.nodes import camera_feed
 from mblr_ros.nodes.conversions import plan_message, strings, view_from, wish_from
 from mblr_ros.nodes.executor_link import ExecutorLink
+from mblr_ros.nodes.goal_files import read_goal_file, wish_from_file
 from mblr_ros.nodes.planner_settings import PlannerSettings
 from mblr_ros.nodes.plumbing.health import ERROR, OK, WARN, Finding, Health
 from mblr_ros.nodes.plumbing.parameters import cell_of
 from mblr_ros.nodes.plumbing.process import CellNode, run_node
 from mblr_ros.nodes.plumbing.qos import LATCHED
 from mblr_ros.nodes.plumbing.servers import GoalServer, Worker, serve_later
+from mblr_ros.nodes.processes import REARRANGE_TO_FILE
 from mblr_ros.srv import PlanRearrangement
 
 _BUSY = "the planner is busy with a job"
@@ -43,11 +46,13 @@ class PlannerNode(CellNode):
         self._control, self._perception = Control(waits), Perception(cell.camera, self._shape, waits)
         self._settings = PlannerSettings(self, cell, lambda: self._worker.busy)
         self._link = ExecutorLink(self, self._shape, waits, self._control, self._hear_progress)
+        read_goal = partial(read_goal_file, self._shape)
         self._rearranger = Rearranger(
-            cell, self._perception, self._link, self._plan_and_publish, self._control.check, self._enter
+            cell, self._perception, self._link, self._plan_and_publish, read_goal, self._control.check, self._enter
         )
-        self._restocking = Restocking(self._perception)
+        self._restocking = Restocking(self._perception, self._settings.auto_wish.needed(cell))
         self._goal: Any = None
+        self._action: Any = Rearrange
         self._feedback = Rearrange.Feedback()
         self._fault: Fault | None = None
         self._closing = False
@@ -56,9 +61,12 @@ class PlannerNode(CellNode):
         self._plans = self.create_publisher(PickNSwapPlan, "plan", LATCHED)
         self.create_service(Trigger, "cancel", self._serve_cancel)
         serve_later(self, PlanRearrangement, "plan_rearrangement", self._serve_plan)
-        self._server = GoalServer(
-            self, Rearrange, "rearrange", accepts=self._accepts, begin=self._begin, cancel=self._cancel
-        )
+        self._servers = {
+            action: GoalServer(
+                self, action, name, accepts=self._accepts, begin=partial(self._begin, action), cancel=self._cancel
+            )
+            for action, name in ((Rearrange, "rearrange"), (RearrangeToFile, REARRANGE_TO_FILE))
+        }
         Health(self, cell.name, self._findings)
         self.every(0.1, self._start_if_restocked)
 
@@ -76,12 +84,14 @@ class PlannerNode(CellNode):
             self.get_logger().warning(f"rejected a goal: {_BUSY}")
         return not self._worker.busy and not self._closing
 
-    def _begin(self, handle: Any) -> None:
-        self._goal = handle
-        self._start(
-            lambda: self._run(lambda: wish_from(handle.request, self._shape)),
-            lambda report: self._server.finish(handle, self._result(report), report.fault is None),
-        )
+    def _begin(self, action: Any, handle: Any) -> None:
+        def finish(report: Report) -> None:
+            result = _narrowed(self._result(report), action.Result)
+            self._servers[action].finish(handle, result, report.fault is None)
+
+        self._goal, self._action = handle, action
+        read_wish = partial(wish_from, shape=self._shape) if action is Rearrange else wish_from_file
+        self._start(lambda: self._run(lambda: read_wish(handle.request)), finish)
 
     def _cancel(self, handle: Any) -> None:
         if handle is self._goal:
@@ -101,11 +111,8 @@ class PlannerNode(CellNode):
             self._start(lambda: self._run(lambda: self._settings.auto_wish), lambda report: None)
 
     def _unsorted(self, view: View) -> bool:
-        wish = self._settings.auto_wish
         try:
-            if hidden := sorted(view.unread - wish.keep):
-                raise BadInput(f"the camera cannot read {self._perception.names(hidden)}")
-            problem = wish.problem(self._cell, view)
+            problem = self._settings.auto_wish.problem(self._cell, view)
         except BadInput as error:
             self.get_logger().warning(f"not starting: {error}")
             self._fault = as_fault(error)
@@ -113,26 +120,34 @@ class PlannerNode(CellNode):
         return bool(problem.wrong_cells(problem.start))
 
     def _run(self, read_wish: Callable[[], Wish]) -> Report:
+        wish = Wish()
         try:
-            report = self._rearranger.run(read_wish())
+            report = self._rearranger.run(wish := read_wish())
         except Exception as error:
             report = Report(as_fault(error))
-        if fault := report.fault:
-            self.get_logger().error(f"stopped: {fault}")
-            if fault.__cause__:
-                traceback.print_exception(fault.__cause__)
+        self._log(report)
+        self._restocking.job_ended(wish, report)
+        self._goal, self._fault = None, report.fault
+        return report
+
+    def _log(self, report: Report) -> None:
+        if report.declined:
+            self.get_logger().info(f"not starting: {report.fault or 'the lattice is as the last job left it'}")
+        elif report.fault:
+            self.get_logger().error(f"stopped: {report.fault}")
+            if report.fault.__cause__:
+                traceback.print_exception(report.fault.__cause__)
         else:
             verdict = "the camera sees the goal" if report.verified else "the goal is unverified"
             self.get_logger().info(f"done: {report.completed} operations, and {verdict}")
-        self._restocking.job_ended(report)
-        self._goal, self._fault = None, report.fault
-        return report
+            if report.note:
+                self.get_logger().warning(report.note)
 
     def _result(self, report: Report) -> Any:
         result = Rearrange.Result(verified=report.verified, completed=report.completed, plans=report.plans)
         result.travel, result.predicted_seconds = float(report.travel), float(report.predicted_seconds)
-        if report.fault:
-            result.error_code, result.error_message = int(report.fault.code), str(report.fault)
+        result.error_code = int(report.fault.code if report.fault else Code.SUCCESS)
+        result.error_message = str(report.fault or report.note)
         if report.progress:
             result.held, result.unknown = strings(report.progress.held), list(report.progress.unknown)
         elif status := self._link.status:
@@ -152,7 +167,7 @@ class PlannerNode(CellNode):
 
     def _publish_feedback(self) -> None:
         if goal := self._goal:
-            goal.publish_feedback(self._feedback)
+            goal.publish_feedback(_narrowed(self._feedback, self._action.Feedback))
 
     def _plan_and_publish(self, problem: Problem, speed_scale: float) -> Plan:
         plan = self._settings.plan(problem, speed_scale, self._control.cancel)
@@ -194,7 +209,15 @@ class PlannerNode(CellNode):
             yield "job", OK, self._feedback.state or "planning"
         else:
             yield "job", WARN if self._fault else OK, f"last job: {self._fault}" if self._fault else "idle"
+        if self._settings.values["auto_execute"] and not self._worker.busy:
+            waits = self._restocking.obstacle()
+            yield "auto_execute", WARN if waits else OK, waits or "watching"
         yield "executor", OK if self._link.present else ERROR, "present" if self._link.present else "absent"
+
+
+def _narrowed(message: Any, kind: Any) -> Any:
+    """A message of another type, with those of this one's fields that it has."""
+    return kind(**{name: getattr(message, name) for name in kind.get_fields_and_field_types()})
 
 
 def main() -> int:

@@ -9,16 +9,16 @@ from rclpy.node import Node
 from mblr_ros.execution.wish import Wish
 from mblr_ros.files.reading import read_scan, start_problem
 from mblr_ros.files.scan import Hints
-from mblr_ros.model.checks import non_negative, positive, whole_number
+from mblr_ros.model.checks import LARGEST, LARGEST_SEED, whole_number
 from mblr_ros.model.costs import Costs
 from mblr_ros.model.errors import BadInput
 from mblr_ros.model.plan import Plan
 from mblr_ros.model.problem import Problem
-from mblr_ros.model.tool import Tool
+from mblr_ros.model.tool import MAX_BUFFERS, Tool
 from mblr_ros.motion.cell import Cell
 from mblr_ros.motion.robot import Robot
-from mblr_ros.nodes.plumbing.parameters import Parameters, Setting, flag, one_of, text
-from mblr_ros.nodes.processes import OBJECTIVES
+from mblr_ros.nodes.plumbing.parameters import Parameters, Setting, flag, number, one_of, text, whole
+from mblr_ros.nodes.processes import OBJECTIVES, TIME_LIMITS
 from mblr_ros.planners.solve import DEFAULT_PLANNER, DEFAULT_TIME_LIMIT, PLANNERS, plan
 
 
@@ -26,6 +26,7 @@ class PlannerSettings:
     def __init__(self, node: Node, cell: Cell, busy: Callable[[], bool]) -> None:
         self._cell, self._robot = cell, Robot(cell)
         self._seconds: tuple[float, Costs] | None = None
+        weight, seconds = number(0, LARGEST), number(*TIME_LIMITS, "seconds")
         settings = (
             Setting("planner", DEFAULT_PLANNER, f"One of {', '.join(PLANNERS)}.", one_of(PLANNERS)),
             Setting("buffers", cell.tool.buffers, "The most objects carried between cells.", self._buffers),
@@ -35,10 +36,10 @@ class PlannerSettings:
                 "seconds: the robot's own; fewest: operations, then travel; weights: operation_cost and travel_cost.",
                 one_of(OBJECTIVES),
             ),
-            Setting("operation_cost", 1.0, "The cost of an operation, if the objective is weights.", non_negative),
-            Setting("travel_cost", 1.0, "The cost of a pitch of travel, if the objective is weights.", non_negative),
-            Setting("time_limit", DEFAULT_TIME_LIMIT, "Seconds after which a search returns its best plan.", positive),
-            Setting("seed", 0, "Seeds the search.", lambda name, value: whole_number(name, value, 0)),
+            Setting("operation_cost", 1.0, "The cost of an operation, if the objective is weights.", weight),
+            Setting("travel_cost", 1.0, "The cost of a pitch of travel, if the objective is weights.", weight),
+            Setting("time_limit", DEFAULT_TIME_LIMIT, "Seconds after which a search returns its best plan.", seconds),
+            Setting("seed", 0, "Seeds the search.", whole(0, LARGEST_SEED)),
             Setting("auto_execute", False, "Start by itself when an unsorted arrangement appears.", flag),
             Setting("auto_goal", "", "A problem file whose goal auto_execute aims at.", text, fixed=True),
         )
@@ -46,10 +47,10 @@ class PlannerSettings:
         self.values = Parameters(
             node, settings, lambda name: "a job is running" if busy() and name != "auto_execute" else ""
         )
-        self.auto_wish = Wish()
+        self.auto_wish = Wish(automatic=True)
         if path := self.values["auto_goal"]:
             problem = start_problem(read_scan(Path(path), Hints()), Hints())
-            self.auto_wish = Wish(problem.goal, problem.keep, problem.free)
+            self.auto_wish = Wish(problem.goal, problem.keep, problem.free, automatic=True)
 
     def plan(self, problem: Problem, speed_scale: float, cancel: threading.Event) -> Plan:
         values = self.values
@@ -74,7 +75,7 @@ class PlannerSettings:
 
     def _buffers(self, name: str, value: object) -> int:
         tool = self._cell.tool
-        buffers = Tool(whole_number(name, value, 1), len(tool.heads)).buffers
+        buffers = Tool(whole_number(name, value, 1, MAX_BUFFERS), len(tool.heads)).buffers
         if buffers > tool.buffers:
             raise BadInput(f"buffers ({buffers}) cannot be above the cell file's tool.buffers ({tool.buffers})")
         return buffers

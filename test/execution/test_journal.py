@@ -6,6 +6,7 @@ import pytest
 from mblr_ros.execution.account import Account, Handover
 from mblr_ros.execution.codes import Code, Fault
 from mblr_ros.execution.journal import Journal
+from mblr_ros.execution.kept_goals import KeptGoals
 from mblr_ros.execution.perception import View
 from mblr_ros.execution.wish import Wish
 
@@ -49,7 +50,7 @@ def test_format_1_opens(path):
     path.write_text(FORMAT_1)
     account, _ = opened(path)
     assert state(account) == (["b", "x"], Handover(1, 0, "x", False))
-    assert account.unfinished == Wish(("a", "b", "x"))
+    assert account.goals.unfinished.wish == Wish(("a", "b", "x"))
     account.finish(True)
     assert (account.report, account.lattice) == ("k", View(("x", "a", None)))
 
@@ -84,6 +85,10 @@ def test_a_journal_cut_at_any_byte_gives_the_last_whole_record_and_can_be_contin
     [
         ("name,barcode\nA1,007\n", "not a journal"),
         ("precious", "not a journal"),
+        ('{"format": 1}\n', "not a journal"),
+        ('{"format": 1, "journal": "mblr"}', "not a journal"),
+        (FORMAT_1.split('{"event": "releasing"')[0].replace('"right"', '"third"'), "'third'"),
+        (FORMAT_1.replace('"right": "x"', '"right": null').replace('"head": "right"', '"head": "third"'), "'third'"),
         ('{"journal": "mblr", "format": 2}\n', "format 2"),
         (FORMAT_1.replace('"gripped"', '"gripped'), "line 4"),
         (FORMAT_1.replace('"gripped"', '"juggled"'), "line 4"),
@@ -130,3 +135,54 @@ def test_an_outcome_that_a_full_disk_refused_is_written_before_anything_else(pat
     account.flush()
     journal.close()
     assert state(opened(path)[0]) == (["a", None], None)
+
+
+def test_an_intent_never_overtakes_an_outcome_that_is_still_unwritten(path, monkeypatch):
+    account, journal = opened(path)
+    account.begin(Handover(0, 0, "a", True), "")
+    with monkeypatch.context() as disk:
+        disk.setattr(os, "fsync", full_disk)
+        account.finish(True)
+    account.begin(Handover(1, 1, "b", True), "")
+    journal.close()
+    assert state(opened(path)[0]) == (["a", None], Handover(1, 1, "b", True))
+
+
+def full_disk(*_):
+    raise OSError(errno.ENOSPC, "No space left on device")
+
+
+def test_a_journal_that_cannot_be_begun_is_named(path, monkeypatch):
+    monkeypatch.setattr(os, "fsync", full_disk)
+    with pytest.raises(Fault, match="cannot be used: No space"):
+        Journal(path)
+
+
+def test_damage_from_before_the_last_job_does_not_matter(path):
+    header, records = FORMAT_1.split("\n", 1)
+    path.write_text(f"{header}\nnonsense\n{records}")
+    assert opened(path)[0].held == ["b", "x"]
+    path.with_name("other").write_text(f"{FORMAT_1}nonsense\n")
+    with pytest.raises(Fault, match="line 6"):
+        Journal(path.with_name("other"))
+
+
+def test_the_lattice_is_not_known_while_a_handover_is_in_doubt(path):
+    path.write_text(FORMAT_1)
+    account, _ = opened(path)
+    assert account.lattice is None
+    account.declare(0, None)
+    assert account.unknown == [1], "that was the other head"
+
+
+def test_a_finished_job_on_another_shape_leaves_no_result(path):
+    path.write_text(FORMAT_1 + '{"event": "ended", "time": "2026-12-21T16:00:03+00:00", "code": "SUCCESS"}\n')
+    assert Account(Journal(path), HEADS, (2, 2)).goals == KeptGoals()
+
+
+@pytest.mark.parametrize("known", [True, False])
+def test_a_report_in_mid_job_leaves_the_lattice_known_only_if_it_agreed(path, known):
+    account, _ = opened(path)
+    account.begin_job(View(("a", "b", None)), Wish(), "")
+    account.overtake("key", lattice_known=known)
+    assert (account.lattice is not None) == known

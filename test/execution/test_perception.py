@@ -1,40 +1,13 @@
-import pytest
+from contextlib import nullcontext
 
-from mblr_ros.execution.clock import Clock
+import pytest
+from support.eye import ABC, CBA, Eye, without
+
 from mblr_ros.execution.codes import Code, Fault
-from mblr_ros.execution.lookout import Lookout
-from mblr_ros.execution.perception import Perception, View
+from mblr_ros.execution.perception import Overtaken, View
 from mblr_ros.execution.rearranging import Report
 from mblr_ros.execution.restocking import Restocking
-from mblr_ros.motion.equipment import Camera
-
-ABC, CBA = View(("a", "b", "c")), View(("c", "b", "a"))
-
-
-class SteppedClock(Clock):
-    time = 0.0
-
-    def now(self):
-        return self.time
-
-    def nap(self):
-        self.time += 0.1
-
-
-class Eye(Perception):
-    def __init__(self, **camera):
-        self.clock = SteppedClock()
-        super().__init__(Camera(**camera), (3,), self.clock)
-
-    def show(self, *views):
-        for view in views:
-            self.clock.time += 0.1
-            self.hear(view)
-        return self.settled()
-
-
-def without(cell):
-    return View(tuple(None if index == cell else label for index, label in enumerate(ABC.labels)), frozenset({cell}))
+from mblr_ros.execution.wish import Wish
 
 
 def test_a_stream_is_believed_once_it_has_settled():
@@ -96,25 +69,12 @@ def test_a_refused_frame_withdraws_the_one_before():
     assert raised.value.code == Code.BAD_INPUT
 
 
-def test_one_wrong_frame_does_not_pass_for_a_late_cameras_word_on_a_grip():
-    eye, gripped = Eye(), View((None, "b", "c"))
-    lookout = Lookout(eye, eye.show(*[ABC] * 3), eye.clock)
-    lookout.expect(0, None)
-    for view in (gripped, *[ABC] * 5):
-        eye.show(view)
-        lookout.check()
-    assert lookout.unconfirmed == {0}
-    eye.show(*[gripped] * 3)
-    lookout.check()
-    assert not lookout.unconfirmed
-
-
 def test_an_arrangement_that_cannot_be_sorted_is_tried_once():
     eye = Eye()
-    restocking = Restocking(eye)
+    restocking = Restocking(eye, frozenset(range(3)))
     eye.show(*[CBA] * 3)
     assert restocking.news() == CBA
-    restocking.job_ended(Report(Fault(Code.BAD_INPUT, "no empty cell")))
+    restocking.job_ended(Wish(), Report(Fault(Code.BAD_INPUT, "no empty cell")))
     eye.show(ABC, *[CBA] * 9)
     assert restocking.news() is None
     eye.show(*[ABC] * 3)
@@ -123,12 +83,12 @@ def test_an_arrangement_that_cannot_be_sorted_is_tried_once():
 
 def test_after_a_stop_only_a_goal_starts_the_arm_and_its_result_is_left_alone():
     eye = Eye()
-    restocking = Restocking(eye)
-    restocking.job_ended(Report(Fault(Code.ARM_STOPPED, "protective stop")))
+    restocking = Restocking(eye, frozenset(range(3)))
+    restocking.job_ended(Wish(), Report(Fault(Code.ARM_STOPPED, "protective stop")))
     eye.show(*[ABC] * 3)
     assert restocking.news() is None
     eye.show(CBA)
-    restocking.job_ended(Report(end=CBA))
+    restocking.job_ended(Wish(), Report(end=CBA))
     eye.show(*[CBA] * 3)
     assert restocking.news() is None
     eye.show(*[ABC] * 3)
@@ -137,9 +97,111 @@ def test_after_a_stop_only_a_goal_starts_the_arm_and_its_result_is_left_alone():
 
 def test_the_same_report_sent_again_is_a_restocking():
     eye = Eye(reports="once")
-    restocking = Restocking(eye)
+    restocking = Restocking(eye, frozenset(range(3)))
     for _ in range(2):
         eye.show(CBA)
         assert restocking.news() == CBA
-        restocking.job_ended(Report(end=ABC))
+        restocking.job_ended(Wish(), Report(end=ABC))
         assert restocking.news() is None
+
+
+def stamped(view, stamp):
+    return View(view.labels, view.unread, stamp)
+
+
+def test_a_stream_whose_stamps_repeat_or_run_backward_is_silent():
+    eye = Eye()
+    eye.show(*(stamped(ABC, stamp) for stamp in (10, 20, 30, 40)))
+    assert eye.show(*(stamped(CBA, stamp) for stamp in (40, 20, 35, 36, 37))) == ABC
+    assert eye.show(*(stamped(CBA, stamp) for stamp in [30, 40] * 20)) is None
+    assert "frozen" in eye.trouble()
+
+
+def test_a_stream_whose_clock_was_set_back_is_heard_again_after_its_timeout():
+    eye = Eye()
+    eye.show(*(stamped(ABC, stamp) for stamp in (1000, 1001, 1002)))
+    assert eye.show(*(stamped(CBA, stamp) for stamp in range(1, 40))) == CBA
+
+
+def test_a_single_report_may_bear_any_stamp():
+    eye = Eye(reports="once")
+    assert [eye.show(stamped(view, 7)).labels for view in (ABC, CBA)] == [ABC.labels, CBA.labels]
+
+
+def test_a_stream_may_begin_with_a_stamp_and_is_not_believed_by_its_first_frame():
+    eye = Eye(reports="stream")
+    assert eye.show(View((None,) * 3, frozenset(range(3)), stamp=5)) is None
+    assert eye.frames == 1
+
+
+def test_a_report_that_came_twice_is_believed_once_no_stream_has_come_of_it():
+    eye = Eye()
+    eye.show(ABC, ABC)
+    eye.clock.time += 2
+    assert eye.settled() is None
+    eye.clock.time += 2
+    assert eye.settled() == ABC
+
+
+def test_frames_that_show_the_arms_last_change_are_believed_at_once():
+    eye = Eye()
+    eye.show(*[ABC] * 3)
+    began = eye.clock.time
+    assert eye.look(lambda: eye.hear(ABC), Overtaken("", ABC, 0.0, frozenset({0}))) == ABC
+    assert eye.clock.time == began
+
+
+def test_the_trouble_is_put_into_words():
+    eye = Eye()
+    assert "nothing has been heard" in eye.trouble()
+    eye.show(ABC)
+    eye.clock.time += 10
+    assert eye.trouble() == ""
+    eye.show(*(stamped(ABC, stamp) for stamp in (1, 2, 3, 3)))
+    assert eye.trouble() == "", "one repeated frame"
+    eye.refuse("it has 7 labels")
+    assert "7 labels" in eye.trouble()
+
+
+@pytest.mark.parametrize(
+    "report",
+    [
+        Report(Fault(Code.ARM_FAULT, ""), end=ABC),
+        Report(Fault(Code.CAMERA_FAULT, "")),
+        Report(Fault(Code.MOTION_REFUSED, ""), completed=1),
+    ],
+    ids=lambda report: report.fault.code.name,
+)
+def test_any_stop_disarms_auto_execute(report):
+    restocking = Restocking(Eye(), frozenset(range(3)))
+    restocking.job_ended(Wish(), report)
+    assert not restocking.armed
+
+
+def test_a_tray_that_comes_while_a_job_is_being_declined_is_news():
+    eye = Eye()
+    restocking = Restocking(eye, frozenset(range(3)))
+    eye.show(*[CBA] * 3)
+    restocking.job_ended(Wish(automatic=True), Report(declined=True))
+    assert restocking.news() == CBA
+
+
+def test_what_a_cell_showed_before_a_silence_or_a_long_cover_does_not_count_toward_settling():
+    eye = Eye(reports="stream")
+    assert eye.show(*[ABC] * 3, *[without(0)] * 7).labels == without(0).labels
+    assert eye.show(ABC) is None
+    assert eye.show(ABC, ABC) == ABC
+    eye.clock.time += 5
+    assert eye.show(without(0), without(0), ABC) is None
+
+
+@pytest.mark.parametrize(("unseen", "waits"), [({0}, True), (set(), False)])
+def test_a_look_allows_for_late_frames_only_after_a_change_of_the_arms(unseen, waits):
+    eye = Eye()
+    eye.show(*[ABC] * 3)
+
+    def settle_late():
+        eye.hear(ABC if eye.clock.time > 6 else (ABC, CBA)[eye.frames % 2])
+
+    with nullcontext() if waits else pytest.raises(Fault, match="not settled"):
+        assert eye.look(settle_late, Overtaken("", ABC, 0.0, frozenset(unseen))) == ABC

@@ -1,10 +1,11 @@
 import errno
 import os
+import re
 from dataclasses import replace
 
 import numpy as np
 import pytest
-from support.direct import DirectCell, Killed, robot_of
+from support.direct import DirectCell, Killed, kill, robot_of
 
 from mblr_ros import BadInput, Operation, Problem
 from mblr_ros.execution.braking import braking_point
@@ -30,10 +31,6 @@ def once_holding(cell, act):
     cell.on_tick = on_tick
 
 
-def kill():
-    raise Killed
-
-
 def assert_stopped(cell, report, code, naming=""):
     assert report.fault.code == code, report.fault
     assert naming in str(report.fault)
@@ -47,7 +44,7 @@ def test_the_journal_tells_which_object_went_where(cell):
     assert {r["label"]: r["cell_name"] for r in records if r["event"] == "released"} == dict(
         zip("123456", ["A1", "A2", "A3", "B1", "B2", "B3"], strict=True)
     )
-    assert [r["event"] for r in records[:3]] == ["job", "gripping", "gripped"]
+    assert [r["event"] for r in records[:5]] == ["accepted", "checked", "job", "gripping", "gripped"]
     assert records[-1]["code"] == "SUCCESS"
 
 
@@ -60,7 +57,7 @@ def test_a_grasp_is_tried_three_times_and_no_more(cell):
 
 def test_an_object_set_into_the_target_cell_stops_the_arm_in_flight(tmp_path):
     start = ["1", "2", None, "4", "5", "3"]
-    cell = DirectCell(tmp_path, start, robot_of("triple_vacuum"))
+    cell = DirectCell(tmp_path, start, robot_of("triple_vacuum", position=None))
 
     def intrude():
         if any(cell.world.held) and cell.world.controller.run:
@@ -152,13 +149,6 @@ def test_an_object_that_the_journal_does_not_know_is_never_dropped(cell):
     cell.assert_sorted(cell.rearrange())
 
 
-def cancel_after(cell, handovers):
-    cell.on_tick = lambda: cell.world.handovers >= handovers and cell.control.request_cancel()
-    report = cell.rearrange(goal=getattr(cell, "goal", None))
-    cell.on_tick = lambda: None
-    assert report.fault.code == Code.CANCELLED
-
-
 @pytest.mark.parametrize(("examined", "code"), [(None, Code.HEAD_UNKNOWN), (True, Code.GRIPPER_FAULT)])
 def test_a_weak_hold_is_not_taken_for_an_empty_head(cell, examined, code):
     def weaken():
@@ -203,7 +193,7 @@ def test_cells_that_the_arm_hides_for_a_whole_job_only_take_another_look(tmp_pat
 def test_after_a_stop_frames_from_before_the_last_touch_are_not_planned_from(tmp_path, handovers):
     cell = DirectCell(tmp_path, ["3", None, "1", "4", None, "2"], robot_of("triple_vacuum"), lag_frames=20)
     cell.wait(3)
-    cancel_after(cell, handovers)
+    cell.cancel_after(handovers)
     plan = cell.plan
     cell.plan = lambda problem, speed: (
         plan(problem) if list(problem.start) == cell.world.labels else pytest.fail("false")
@@ -211,17 +201,37 @@ def test_after_a_stop_frames_from_before_the_last_touch_are_not_planned_from(tmp
     cell.assert_sorted(cell.rearrange())
 
 
+@pytest.mark.parametrize("half_done", [True, False])
+def test_after_a_restart_only_a_half_done_job_puts_the_first_frames_in_doubt(cell, half_done):
+    cell.cancel_after(1) if half_done else cell.rearrange()
+    cell.restart()
+    assert len(cell.inventory(False).overtaken.unseen) == 6 * half_done
+
+
+def test_a_drop_is_placed_by_the_way_that_the_arm_was_on(cell):
+    cell.faults.inject("drop", after=1)
+    assert re.search(r"on the way from A1 to [AB]\d, nearest to", str(cell.rearrange().fault))
+    cell.cancel_after(cell.world.handovers + 1)
+    cell.faults.inject("drop")
+    assert re.search(r"from head '\w+' nearest to", str(cell.park(False).fault))
+
+
+@pytest.mark.parametrize(("place", "target", "way"), [(0, None, "from A1"), (None, 1, "to A2")])
+def test_either_end_of_the_way_may_be_unknown(cell, place, target, way):
+    cell.runner._place = place
+    assert cell.runner._whereabouts(0, target).startswith(f"on the way {way}, ")
+
+
 def test_a_stopped_job_is_resumed_toward_its_own_goal_even_after_a_restart(cell):
-    cell.goal = tuple("654321")
-    cancel_after(cell, 2)
+    cell.cancel_after(2, goal=tuple("654321"))
     cell.restart()
     assert cell.rearrange(resume=True).verified
-    assert tuple(cell.world.labels) == cell.goal
+    assert cell.world.labels == list("654321")
     cell.assert_sorted(cell.rearrange(resume=True))
 
 
 def test_a_pause_holds_back_even_the_way_to_the_rest_pose(cell):
-    cancel_after(cell, 1)
+    cell.cancel_after(1)
     cell.control.paused, joints, began = True, cell.world.controller.joints.copy(), cell.clock.now()
     cell.on_tick = lambda: cell.clock.now() > began + 20 and cell.control.request_cancel()
     assert_stopped(cell, cell.rearrange(), Code.CANCELLED)
@@ -241,6 +251,13 @@ class TestCameraThatReportsOnce:
         cell.restart()
         cell.assert_sorted(cell.rearrange())
 
+    def test_an_unstamped_report_that_is_sent_again_means_the_same_tray_again(self, cell):
+        cell.stamps = False
+        for _ in range(2):
+            cell.world.restock(TRAY)
+            cell.report()
+            cell.assert_sorted(cell.rearrange())
+
     def test_after_a_drop_a_new_report_is_needed(self, cell):
         cell.faults.inject("drop")
         assert_stopped(cell, cell.rearrange(), Code.OBJECT_DROPPED)
@@ -258,13 +275,13 @@ class TestCameraThatReportsOnce:
 
     def test_an_old_report_that_is_sent_again_does_not_override_the_account(self, cell):
         cell.wait(590)
-        cancel_after(cell, 3)
+        cell.cancel_after(3)
         cell.wait(20)
         cell.perception.hear(cell.latched, age=cell.clock.now())
         cell.assert_sorted(cell.rearrange())
 
     def test_another_report_from_before_the_last_touch_is_not_believed(self, cell):
-        cancel_after(cell, 3)
+        cell.cancel_after(3)
         cell.perception.hear(View(tuple(TRAY), stamp=7), age=2.0)
         assert_stopped(cell, cell.rearrange(), Code.CAMERA_FAULT, "has not reported since")
 
@@ -280,5 +297,6 @@ def test_the_braking_point_lies_ahead_on_the_checked_path(cell):
     middle = move.sample(move.duration / 2)[0][0]
     assert braking_point(move, middle, move.duration / 2, 0.2, 1.0) is None, "the joint state is stale"
     assert braking_point(move, move.positions[0], 0.0, 0.0, 1.0) is None, "the move has hardly begun"
+    assert braking_point(move, middle, move.duration / 2, 0.0, 0.0) is None, "the slider is down"
     assert braking_point(move, middle + 0.1, move.duration / 2, 0.0, 1.0) is None, "the arm is off the path"
     assert braking_point(move, middle, move.duration / 20, 0.0, 1.0) is None, "a simulation runs too fast to steer"

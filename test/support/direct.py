@@ -1,27 +1,33 @@
 """The execution layer on the fake cell, without ROS and on the simulation's own clock."""
 
+import base64
 import json
 import os
 from collections import Counter
 from dataclasses import replace
-from functools import cache
+from datetime import datetime, timezone
+from functools import cache, partial
 
-from mblr_ros import Costs, plan
+from support.remembering import RememberingRobot
+
+from mblr_ros import Costs, Problem, plan
 from mblr_ros.execution.account import Account
 from mblr_ros.execution.clock import Clock
 from mblr_ros.execution.codes import Code, Fault
 from mblr_ros.execution.control import Control
+from mblr_ros.execution.hardware import NO_STOP, ArmStop
 from mblr_ros.execution.journal import Journal
 from mblr_ros.execution.orders import Order
 from mblr_ros.execution.perception import Perception, View
 from mblr_ros.execution.rearranging import Rearranger
+from mblr_ros.execution.restocking import Restocking
 from mblr_ros.execution.runner import Rig, Runner
 from mblr_ros.execution.wish import Wish
 from mblr_ros.fake.controller import Ending, Goal, Point
 from mblr_ros.fake.heads import Fingers
 from mblr_ros.fake.simulation import Simulation
 from mblr_ros.files.cell import load_cell
-from mblr_ros.motion.robot import Robot
+from mblr_ros.nodes.goal_files import read_goal_file
 
 TICK = 0.1
 
@@ -30,10 +36,23 @@ class Killed(BaseException):
     """SIGKILL: no handler of the product's may see it."""
 
 
+def kill():
+    raise Killed
+
+
 @cache
-def robot_of(name="dual_robotiq", shape=(2, 3), reports="auto"):
+def robot_of(name="dual_robotiq", shape=(2, 3), **camera):
     cell = load_cell(name).with_shape(shape)
-    return Robot(replace(cell, camera=replace(cell.camera, reports=reports)))
+    return RememberingRobot(replace(cell, camera=replace(cell.camera, **camera)))
+
+
+def request_for(content, **flags):
+    """As `mblr run --goal` sends a file. With no content, natural order."""
+    return {
+        "file": content and "goal.csv",
+        "content": base64.b64encode((content or "").encode()).decode(),
+        "flags": flags,
+    }
 
 
 def goal_of(trajectory, cell, **settings):
@@ -68,8 +87,11 @@ class DirectArm:
     def last_joints(self):
         return self.controller.joints.copy()
 
+    def last_stop(self):
+        return self.cell.last_stop
+
     def check(self):
-        if self.world.protective_stop or not self.controller.active:
+        if self.cell.stopped:
             raise Fault(Code.ARM_STOPPED, "the arm has been stopped")
 
     def follow(self, trajectory, watch):
@@ -127,7 +149,7 @@ class MortalJournal(Journal):
         try:
             self.cell.instant()
         except Killed:
-            line = json.dumps(record).encode()
+            line = json.dumps(record | {"time": datetime.now(timezone.utc).isoformat()}).encode()
             os.write(self._file.fileno(), line[: self.cell.world.random.randrange(len(line) + 1)])
             raise
         super().write(record)
@@ -137,23 +159,28 @@ class MortalJournal(Journal):
 class DirectCell:
     """`at_instant[n]` is called at the n-th point where something could happen: a tick, a command or a write."""
 
+    stamps = True
+    failure = None  # the product ends a job on any exception, so one of a test's is raised again afterwards
+
     def __init__(self, folder, labels, robot=None, seed=0, planner="cycle-switching", lag_frames=0, joints=None):
         self.robot, self.planner, self.path = robot or robot_of(), planner, folder / f"journal-{seed}.jsonl"
         self.simulation = Simulation(self.robot, labels, seed, joints=joints)
         self.world, self.faults = self.simulation.world, self.simulation.faults
         self.objects = Counter(label for label in labels if label)
         self.clock = SimulatedClock(self)
-        self.instants, self.at_instant, self.on_tick = 0, {}, lambda: None
+        self.instants, self.at_instant, self.on_tick, self.on_plan = 0, {}, lambda: None, lambda: None
         self.streams = self.robot.cell.camera.reports != "once"
         self.lag_frames, self.frames_under_way, self.latched = lag_frames, [], None
         self.grippers = [DirectGripper(self, head) for head in self.world.heads]
-        self.journal = None
+        self.journal, self.last_stop, self.frame = None, NO_STOP, None
+        if isinstance(self.robot, RememberingRobot) and (shadows := self.simulation.camera._shadows):
+            shadows.hidden = self.robot.shadows.wrap(shadows.hidden)
         self.restart()
         if not self.streams:
             self.report()
 
     def restart(self):
-        """A new executor, which has only the journal and the hardware."""
+        """New nodes, which have only the journal and the hardware."""
         cell = self.robot.cell
         if self.journal:
             self.journal.close()
@@ -164,47 +191,106 @@ class DirectCell:
             self.robot, DirectArm(self), self.grippers, self.perception, self.account, self.clock, self.control
         )
         self.runner = Runner(self.rig)
+        if self.stopped and self.account.goals.unfinished:
+            self.world.controller.end(Ending("canceled"))  # as nodes/orphans.py does
+        self.restocking = Restocking(self.perception, frozenset(range(cell.lattice.size)))
+        self.rearranger = Rearranger(
+            cell,
+            self.perception,
+            self,
+            lambda *given: self.plan(*given),
+            partial(read_goal_file, cell.lattice.shape),
+            self.control.check,
+        )
         if self.latched:
             self.perception.hear(self.latched)
 
     def report(self):
-        self.latched = View(tuple(self.world.labels), stamp=1 + int(self.clock.now() * 1e9))
+        self.latched = View(tuple(self.world.labels), stamp=self.stamp())
         self.perception.hear(self.latched)
 
     def instant(self):
         self.instants += 1
         self.at_instant.pop(self.instants, lambda: None)()
 
+    def stamp(self):
+        return 1 + int(self.clock.now() * 1e9) if self.stamps else 0
+
+    @property
+    def stopped(self):
+        return self.world.protective_stop or not self.world.controller.active
+
     def tick(self):
+        was_stopped, camera = self.stopped, self.simulation.camera
         self.simulation.advance(TICK)
-        self.on_tick()
-        if self.streams and not self.simulation.camera.silent:
-            labels, unread = self.simulation.camera.frame()
-            self.frames_under_way.append((View(tuple(labels), frozenset(unread)), self.clock.now()))
+        if self.stopped and not was_stopped:
+            self.last_stop = ArmStop(self.last_stop.number + 1, "a stop")
+        try:
+            self.on_tick()
+        except AssertionError as error:
+            self.failure = self.failure or error
+            raise
+        if self.streams and not camera.silent:
+            if not (camera.frozen and self.frame):
+                labels, unread = camera.frame()
+                self.frame = View(tuple(labels), frozenset(unread), self.stamp()), self.clock.now()
+            self.frames_under_way.append(self.frame)
             while len(self.frames_under_way) > self.lag_frames:
                 view, taken_at = self.frames_under_way.pop(0)
-                self.perception.hear(view, self.clock.now() - taken_at)
+                self.perception.hear(view, self.clock.now() - taken_at if view.stamp else 0.0)
 
     def wait(self, seconds):
         for _ in range(round(seconds / TICK)):
             self.tick()
 
     def plan(self, problem, speed_scale=1.0):
+        self.on_plan()
         planner = "auto" if problem.held or problem.free else self.planner
         return plan(problem, self.robot.cell.tool.capacity, Costs(1, 1), planner=planner, iterations=200, workers=1)
+
+    def keep(self, step, wish=None, fault=None):
+        return self.runner.job.keep(step, wish)
 
     def inventory(self, dry_run):
         return self.runner.inventory(not dry_run)
 
     def park(self, dry_run):
-        return self.runner.run(Order(dry_run=dry_run))
+        return self.execute_order(Order(dry_run=dry_run))
 
     def execute(self, plan, dry_run=False):
-        return self.runner.run(Order(plan.problem, plan.operations, dry_run))
+        return self.execute_order(Order(plan.problem, plan.operations, dry_run))
+
+    def execute_order(self, order):
+        """Within a job, the planner supervises it."""
+        if self.runner.job.running:
+            order, self.control.await_heartbeat = replace(order, supervised=True), lambda after, watch: watch()
+        try:
+            return self.runner.run(order)
+        finally:
+            vars(self.control).pop("await_heartbeat", None)
 
     def rearrange(self, **wish):
         self.control.cancel.clear()
-        return Rearranger(self.robot.cell, self.perception, self, self.plan, self.control.check).run(Wish(**wish))
+        report = self.rearranger.run(Wish(**wish))
+        if self.failure:
+            raise self.failure
+        self.restocking.job_ended(Wish(**wish), report)
+        return report
+
+    def cancel_after(self, handovers, **wish):
+        self.on_tick = lambda: self.world.handovers >= handovers and self.control.request_cancel()
+        assert self.rearrange(**wish).fault.code == Code.CANCELLED
+        self.on_tick = lambda: None
+        self.control.cancel.clear()
+
+    def auto_execute(self, seconds, most=10):
+        """Let the time pass as the planner node does with auto_execute on. Returns the reports of the jobs begun."""
+        reports, until = [], self.clock.now() + seconds
+        while self.clock.now() < until and len(reports) < most:
+            self.tick()
+            if (view := self.restocking.news()) and view.labels != Problem(view.labels).goal:
+                reports.append(self.rearrange(automatic=True))
+        return reports
 
     def records(self):
         return [json.loads(line) for line in self.path.read_text().split("\n")[1:-1]]

@@ -3,6 +3,8 @@
 The system has a 2 x 3 lattice, and `auto_execute` is off.
 """
 
+import re
+
 from action_msgs.msg import GoalStatus
 from mblr_ros.action import Rearrange
 from mblr_ros.msg import LatticeArrangement, PickNSwap, PickNSwapPlan, Status
@@ -121,7 +123,14 @@ class ScenariosForOneTool:
         assert "dp" in self.cell.set("planner", planner="magic")
         assert "above heads" in self.cell.set("planner", buffers=5)
         assert "time_limit" in self.cell.set("planner", time_limit=-1.0)
-        assert "at most 1" in self.cell.set("executor", speed_scale=2)
+        assert "from 0.001 to 1" in self.cell.set("executor", speed_scale=2)
+        for node, name in (
+            *(("planner", name) for name in ("time_limit", "operation_cost", "travel_cost", "seed", "buffers")),
+            ("executor", "speed_scale"),
+            ("fake_hardware", "slider"),
+        ):
+            for absurd in (-1, 1e300, *[1e-9] * (name in ("time_limit", "speed_scale"))):
+                assert re.search(f"{name} .*from .* to ", self.cell.set(node, **{name: absurd}))
         assert self.cell.set("planner", time_limit=0.2) == ""
 
     def test_objects_exchanged_by_hand_take_a_new_plan(self):
@@ -136,6 +145,11 @@ class ScenariosForOneTool:
         self.cell.inject_fault("misread", after=2)
         assert self.cell.assert_sorted(self.cell.rearrange()).faults[-1] == "misread"
 
+    def test_a_passing_hand_does_not_stop_a_job(self):
+        self.cell.stock()
+        self.cell.inject_fault("passing_hand", after=1)
+        assert self.cell.assert_sorted(self.cell.rearrange()).faults[-1] == "passing_hand"
+
     def test_after_a_stop_the_arm_moves_only_on_a_new_goal(self):
         cell = self.cell
         for fault, code, cause in (
@@ -143,6 +157,7 @@ class ScenariosForOneTool:
             ("program_stop", Code.ARM_STOPPED, "External Control"),
             ("trajectory_abort", Code.ARM_FAULT, "follow_joint_trajectory"),
             ("camera_silent", Code.CAMERA_FAULT, "camera"),
+            ("camera_frozen", Code.CAMERA_FAULT, "frozen"),
         ):
             cell.stock()
             cell.inject_fault(fault, after=1, seconds=-1)

@@ -49,6 +49,19 @@ class Witness(FakeClient):
         until(lambda: list(self.arrangement().labels) == [label or "" for label in labels], "the camera")
         self.let_frames_pass(4)
 
+    def restart(self, node):
+        """With SIGKILL. DDS remembers the dead node for a while, so wait for the new one by its own word."""
+        instance, path = self._heard["status"].instance, f"{self.namespace}/plan"
+        planners = {tuple(info.endpoint_gid) for info in self.node.get_publishers_info_by_topic(path)}
+        self.nodes.children[node].kill()
+        self.nodes.children[node].wait()
+        self.nodes.start(node)
+        if node == "executor":
+            until(lambda: self.status().instance != instance, "the new executor")
+        else:
+            found = self.node.get_publishers_info_by_topic
+            until(lambda: {tuple(info.endpoint_gid) for info in found(path)} - planners, "the new planner")
+
     def let_frames_pass(self, frames):
         for _ in range(frames):
             self._next("truth", "the fake hardware")

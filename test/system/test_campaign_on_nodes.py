@@ -5,7 +5,7 @@ import random
 import time
 
 import pytest
-from support.campaign import Tally, random_tray
+from support.campaign import Tally, random_errand, random_tray
 from support.ros import fake_cell, until
 
 from mblr_ros.execution.codes import Code
@@ -15,37 +15,36 @@ from mblr_ros.files.cell import SHIPPED_CELLS
 JOBS_A_TOOL = -(-int(os.environ.get("NODE_CAMPAIGN_JOBS", 3)) // len(SHIPPED_CELLS))
 
 
-def restart_executor(cell):
-    instance = cell.status().instance
-    cell.nodes.children["executor"].kill()
-    cell.nodes.children["executor"].wait()
-    cell.nodes.start("executor")
-    until(lambda: cell.status().instance != instance, "the new executor")
-
-
 def run_job(cell, draw, mishap, tally):
-    cell.stock(random_tray(draw, 6))
+    cell.stock(labels := random_tray(draw, 6))
+    errand = random_errand(draw, labels, columns=3)
+    while mishap == "moved_by_hand" and errand.keep:
+        errand = random_errand(draw, labels, columns=3)
     if mishap in FAULTS:
         cell.inject_fault(mishap, after=draw.randrange(5), seconds=-1)
-    job = cell.start_job()
+    job = cell.start_job(errand.wanted, keep=errand.keep, free=errand.free)
     if mishap not in FAULTS:
         until(lambda: not job.is_alive() or cell.status().state == "running")
         instant = time.monotonic() + draw.uniform(0, 1.5)
         until(lambda: time.monotonic() >= instant)
-        cell.cancel() if mishap == "cancel" else restart_executor(cell)
+        cell.cancel() if mishap == "cancel" else cell.restart("executor")
     result = job.result()
     tally.update([f"mishap: {mishap}", f"ending: {Code(result.error_code).name}"])
     if result.error_code:
         assert result.error_code != Code.INTERNAL_ERROR, result.error_message
         cell.assert_stopped(result, Code(result.error_code))
         cell.inject_fault("clear")
-        result = cell.rearrange()
-    cell.assert_sorted(result)
+        if cell.check_heads().unfinished or mishap != "kill":  # a kill may come just after the journal has the success
+            result = cell.rearrange(resume=True)
+            assert result.verified, result.error_message
+    truth = cell.assert_true_account()
+    note = "" if result.error_code else result.error_message
+    errand.assert_reached([label or None for label in truth.labels], truth.dropped, note)
     tally["jobs finished"] += 1
 
 
 @pytest.mark.parametrize("config", sorted(SHIPPED_CELLS))
-def test_no_job_loses_an_object(tmp_path, config):
+def test_every_job_reaches_its_own_goal_and_loses_no_object(tmp_path, config):
     draw, tally = random.Random(config), Tally()
     mishaps = ["kill", *draw.choices([*FAULTS, *["cancel", "kill"] * 3], k=JOBS_A_TOOL - 1)]
     with fake_cell(tmp_path, config) as cell:

@@ -3,10 +3,13 @@
 import json
 
 import pytest
+from mblr_ros.action import ExecutePlan
+from std_msgs.msg import Float64
 from support.ros import SORTED, Command, cell_file, fake_cell, mblr, until
 from visualization_msgs.msg import Marker, MarkerArray
 
 from mblr_ros.execution.codes import Code
+from mblr_ros.nodes.plumbing.qos import RELIABLE
 
 
 def test_the_demo_reports_a_sorted_tray(tmp_path):
@@ -32,6 +35,8 @@ def test_the_demo_fails_if_the_camera_does_not_see_the_goal():
         (["demo", "--buffers", 3], "above heads"),
         (["demo", "--config", "nowhere.yaml"], "nowhere.yaml"),
         (["demo", "--speed", 0], "speed"),
+        (["demo", "--speed", 1e-9], "the speed must be from 0.01 to 1000"),
+        (["demo", "--time-limit", 1e9], "time_limit is in seconds and must be from 0.0001 to 86400"),
         (["demo", "--time-limit", -1, "--shape", "2"], "time_limit"),
         (["up", "--namespace", "a b"], "namespace"),
         (["up", "--config", "typo.yaml"], "bufers"),
@@ -51,6 +56,25 @@ def test_check_names_the_cells_out_of_reach(tmp_path):
     done = mblr("check", cell_file(tmp_path, change=lambda cell: cell["lattice"].update(pitch=[0.05, 0.4])))
     assert done.returncode == 1
     assert "A4" in done.stdout
+
+
+def test_check_names_what_hides_a_cell_from_the_camera(tmp_path):
+    lamp = {"name": "lamp", "center": [-0.4, 0.15, 0.8], "size": [0.3, 0.3, 0.02]}
+    assert "Camera: it sees every cell" in mblr("check", "dual_robotiq", "--shape", "2").stdout
+    done = mblr("check", cell_file(tmp_path, change=lambda cell: cell.update(obstacles=[lamp])), "--shape", "2")
+    assert (done.returncode, "obstacle 'lamp' hides A1, A2" in done.stdout) == (1, True)
+
+
+def test_a_slow_fake_is_not_taken_for_a_broken_one(tmp_path):
+    """A move that takes over 4 s longer than planned would be a fault, were the fake not to say how slow it is."""
+    with fake_cell(tmp_path, start=["1", "2"], shape=(2,), speed=0.01, mock=True) as cell:
+        sent = cell.send(cell._execute_plan, ExecutePlan.Goal(park=True))
+        slider = cell.listen(Float64, "fake/speed_scaling_state_broadcaster/speed_scaling", RELIABLE)
+        cell.await_truth(lambda truth: truth.moving)
+        until(lambda: slider)
+        assert slider[-1].data == pytest.approx(1.0)
+        assert cell.plan().error_message == "", "the camera keeps its pace"
+        sent.cancel()
 
 
 def test_an_operator_pauses_cancels_declares_and_finishes(tmp_path):

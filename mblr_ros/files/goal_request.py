@@ -1,0 +1,35 @@
+"""A goal file with the flags for reading it, as JSON, so that a job can keep it until the lattice is in view."""
+
+import base64
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from mblr_ros.files import goals
+from mblr_ros.files.scan import Hints
+from mblr_ros.files.source import naming, read_bytes
+from mblr_ros.model.problem import Problem
+
+Request = dict[str, Any]
+
+
+def goal_request(path: Path | None, hints: Hints) -> Request:
+    """With no file, the goal is natural order. A file that is unreadable whatever the lattice is refused here."""
+    content = b""
+    if path:
+        with naming(path):
+            content = read_bytes(path)
+        goals.open_goal(path, hints, content)
+    flags = {name: value for name, value in asdict(hints).items() if value}
+    return {"file": path and str(path), "content": base64.b64encode(content).decode(), "flags": flags}
+
+
+def request_hints(request: Request) -> Hints:
+    flags: dict[str, Any] = {n: tuple(v) if isinstance(v, list) else v for n, v in request["flags"].items()}
+    return Hints(**flags)
+
+
+def with_requested_goal(start: Problem, request: Request) -> Problem:
+    hints = request_hints(request)
+    file = goals.open_goal(Path(request["file"]), hints, base64.b64decode(request["content"]))
+    return goals.with_goal_on_layers(start, file, hints)

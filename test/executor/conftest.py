@@ -1,0 +1,3 @@
+from drivers.conftest import bench, context
+
+__all__ = ["bench", "context"]

@@ -1,0 +1,176 @@
+"""The planner's link to the executor, against a scripted executor."""
+
+import json
+
+import pytest
+from mblr_ros.action import ExecutePlan
+from mblr_ros.msg import Status
+from mblr_ros.srv import GetAccount, KeepGoal
+from std_msgs.msg import Empty
+from support.peers import Ears, ScriptedAction, raises_fault
+
+from mblr_ros.execution.codes import Code, Fault
+from mblr_ros.execution.control import Control
+from mblr_ros.execution.kept_goals import KeptGoals, Step
+from mblr_ros.execution.wish import Wish
+from mblr_ros.nodes import executor_link
+from mblr_ros.nodes.executor_link import EXECUTOR_ANSWERING, KEEP_GOAL, ExecutorLink
+from mblr_ros.nodes.plumbing.qos import LATCHED
+
+PARTS = ("status", "execute_plan", "get_account", KEEP_GOAL)
+
+
+class ScriptedExecutor(Ears):
+    """`refusals` are the error codes and messages with which the next questions are answered."""
+
+    def __init__(self, bench, parts=PARTS):
+        super().__init__()
+        self.bench, self.instance, self.silent = bench, "first", "status" not in parts
+        self.questions, self.refusals, self.heartbeats = [], [], []
+        self.plans = "execute_plan" in parts and ScriptedAction(bench, ExecutePlan, "execute_plan")
+        for kind, name in ((GetAccount, "get_account"), (KeepGoal, KEEP_GOAL)):
+            if name in parts:
+                bench.peer.create_service(kind, name, self._answer, callback_group=self)
+        bench.peer.create_subscription(Empty, "heartbeat", self.heartbeats.append, 10)
+        status = bench.publisher(Status, "status", LATCHED)
+        bench.each_tick.append(lambda: self.silent or status.publish(Status(instance=self.instance)))
+
+    def _answer(self, request, response):
+        self.questions.append(request)
+        if self.refusals:
+            response.error_code, response.error_message = self.refusals.pop(0)
+        elif isinstance(request, KeepGoal.Request):
+            response.kept = json.dumps(KeptGoals().record())
+        return response
+
+    def end_plan(self, seconds, how, code=Code.SUCCESS):
+        self.bench.after(seconds, lambda: self.plans.end(0, how, error_code=int(code)))
+
+
+@pytest.fixture
+def control(bench):
+    return Control(bench)
+
+
+@pytest.fixture
+def link(bench, control, monkeypatch):
+    monkeypatch.setattr(executor_link, "_START_UP_SECONDS", 4.0)
+    bench.node.every = lambda seconds, beat: bench.each_tick.append(beat)
+    return ExecutorLink(bench.node, (2,), bench, control, lambda feedback: None)
+
+
+@pytest.fixture
+def executor(bench, link):
+    executor = ScriptedExecutor(bench)
+    link.keep(Step.BEGIN)
+    executor.questions.clear()
+    return executor
+
+
+@pytest.mark.parametrize("absent", PARTS)
+def test_no_job_begins_until_all_of_the_executor_is_there(bench, link, absent):
+    executor = ScriptedExecutor(bench, set(PARTS) - {absent})
+    with raises_fault(Code.LINK_LOST, "no executor node runs"):
+        link.keep(Step.BEGIN)
+    assert executor.questions == []
+
+
+def test_a_cancel_ends_the_wait_for_the_executor(bench, link, control):
+    bench.after(0.1, control.request_cancel)
+    with raises_fault(Code.CANCELLED, "cancelled"):
+        link.keep(Step.BEGIN)
+    assert bench.ticks < 20
+
+
+def test_a_cancelled_job_still_hands_over_its_goal_and_its_end_but_asks_nothing_else(executor, link, control):
+    control.request_cancel()
+    link.keep(Step.BEGIN)
+    link.keep(Step.ACCEPTED, Wish(("b", "a")))
+    for refused in (link.inventory, link.park):
+        with raises_fault(Code.CANCELLED, "cancelled"):
+            refused(False)
+    link.keep(Step.END, None, Fault(Code.CANCELLED, "why"))
+    executor.bench.run(0.1)
+    assert [(question.step, question.error_code) for question in executor.questions] == [
+        ("begin", 0),
+        ("accepted", 0),
+        ("end", Code.CANCELLED),
+    ]
+    assert (json.loads(executor.questions[1].goal)["goal"], executor.plans.asked) == (["b", "a"], 0)
+
+
+def test_the_successor_of_a_killed_executor_begins_the_job(bench, executor, link):
+    executor.deaf = True
+    bench.set_after(0.5, executor, instance="second")
+    bench.set_after(1.0, executor, deaf=False)
+    assert link.keep(Step.BEGIN) == KeptGoals()
+    assert link.inventory(False).held == ()
+
+
+def test_an_executor_that_never_answers_is_given_up(executor, link):
+    executor.deaf = True
+    with raises_fault(Code.LINK_LOST, "does not answer"):
+        link.keep(Step.BEGIN)
+
+
+@pytest.mark.parametrize("ask", [lambda link: link.inventory(False), lambda link: link.keep(Step.CHECKED)])
+def test_a_job_does_not_go_on_with_another_executor(bench, executor, link, ask):
+    executor.instance = "second"
+    bench.run()
+    with raises_fault(Code.LINK_LOST, "restarted"):
+        ask(link)
+    bench.run(0.1)
+    assert executor.questions == []
+
+
+def test_a_busy_executor_refuses_and_one_that_is_only_answering_is_asked_again(executor, link):
+    executor.refusals = [(Code.BUSY, EXECUTOR_ANSWERING)] * 2 + [(Code.BUSY, "with a job")]
+    with raises_fault(Code.BUSY, "with a job"):
+        link.keep(Step.BEGIN)
+    executor.refusals = [(Code.BUSY, EXECUTOR_ANSWERING)] * 100
+    with raises_fault(Code.BUSY, EXECUTOR_ANSWERING):
+        link.inventory(False)
+
+
+def test_heartbeats_go_out_only_while_a_goal_of_ours_runs(bench, executor, link):
+    bench.run(0.2)
+    assert executor.heartbeats == []
+    executor.end_plan(0.2, "succeeded")
+    assert link.park(False).fault is None
+    assert executor.plans.goals[0].supervised
+    assert executor.heartbeats
+    assert executor.plans.events == ["succeeded 0"]
+
+
+def test_a_cancel_reaches_the_executor_and_its_result_is_awaited(bench, executor, link, control):
+    executor.plans.cancel_seconds = 1.0
+    bench.after(0.2, control.request_cancel)
+    executor.end_plan(0.5, "cancelled", Code.OBJECT_DROPPED)
+    assert link.park(False).fault.code == Code.OBJECT_DROPPED
+    assert executor.plans.events == ["asked to cancel 0", "cancelled 0"]
+
+
+@pytest.mark.parametrize(("cancelled", "code"), [(True, Code.CANCELLED), (False, Code.SCENE_CHANGED)])
+def test_a_plan_that_is_cancelled_as_it_ends_is_not_followed_by_another(
+    bench, executor, link, control, cancelled, code
+):
+    executor.plans.cancel_seconds = 1.0
+    if cancelled:
+        bench.after(0.2, control.request_cancel)
+    executor.end_plan(0.5, "failed", Code.SCENE_CHANGED)
+    assert link.park(False).fault.code == code
+
+
+def test_a_goal_is_cancelled_when_its_executor_falls_silent(bench, executor, link):
+    bench.set_after(0.2, executor, silent=True)
+    with raises_fault(Code.LINK_LOST, "silent"):
+        link.park(False)
+    bench.run(0.1)
+    assert executor.plans.events[0] == "asked to cancel 0"
+
+
+@pytest.mark.parametrize(("settings", "code"), [({"accepts": False}, Code.BUSY), ({"deaf": True}, Code.LINK_LOST)])
+def test_a_goal_that_is_rejected_or_not_answered_is_a_fault(executor, link, settings, code):
+    vars(executor.plans).update(settings)
+    with raises_fault(code, "the executor"):
+        link.park(False)
