@@ -16,13 +16,16 @@ endif
 NATIVE := CMakeLists.txt setup.py pyproject.toml package.xml \
 	$(shell find msg srv action cmake driver_interfaces) $(shell find mblr_ros -name '*.[ch]pp')
 
-.PHONY: demo test lint setup clean
+.PHONY: demo test mutants lint setup clean
 
 demo: setup
 	@$(BIN)/mblr demo $(ARGS)
 
 test: lint
 	$(BIN)/pytest --numprocesses 3 --dist loadscope $(ARGS)
+
+mutants: setup $(VENV)/.test-tools
+	PYTHONPATH=test $(BIN)/python -m mutants $(ARGS)
 
 lint: setup $(VENV)/.test-tools
 	$(BIN)/ruff check .

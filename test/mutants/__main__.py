@@ -1,0 +1,43 @@
+"""Break one guard at a time in the code that moves, grips and releases, and list those that no test notices."""
+
+import argparse
+import os
+import sys
+from pathlib import Path
+
+from mutants.survey import Target, survey
+
+ROOT = Path(__file__).resolve().parents[2]
+TARGETS = (
+    Target(
+        tests="test/execution",
+        sources=("mblr_ros/execution/*.py",),
+        without=("test/execution/test_campaign.py",),
+        uses_ros=False,
+    ),
+    Target(tests="test/drivers", sources=("mblr_ros/nodes/drivers/*.py",)),
+    Target(
+        tests="test/executor",
+        sources=("mblr_ros/nodes/executor.py", "mblr_ros/nodes/executor_*.py"),
+        without=("mblr_ros/nodes/executor_settings.py",),
+    ),
+)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="make mutants ARGS=", description=__doc__)
+    parser.add_argument("paths", nargs="*", help="only the source files whose path contains one of these")
+    parser.add_argument("--jobs", type=int, default=1, metavar="N", help="how many mutants to try at once")
+    parser.add_argument(
+        "--survivors", action="store_true", help="only the last run's survivors, and the functions changed since"
+    )
+    options = parser.parse_args()
+    if options.jobs < 1:
+        parser.error("--jobs must be at least 1")
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"  # a thread pool does not survive a fork
+    os.chdir(ROOT)
+    return survey(TARGETS, Path("test/mutants/harmless.txt"), options.paths, options.jobs, options.survivors)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
