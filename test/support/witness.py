@@ -2,14 +2,15 @@
 
 from collections import Counter
 
-from rcl_interfaces.srv import SetParameters
+from rcl_interfaces.srv import GetParameters, SetParameters
 from rclpy.parameter import Parameter
 from support.ros import PATIENCE, SCRAMBLED, InBackground, until
 
 from mblr_ros.execution.codes import Code
 from mblr_ros.nodes.fake_client import FakeClient
-from mblr_ros.nodes.plumbing.calls import Sent
+from mblr_ros.nodes.plumbing.calls import Sent, call
 from mblr_ros.nodes.plumbing.qos import LATCHED
+from mblr_ros.nodes.processes import REARRANGE_TO_FILE
 
 
 class Witness(FakeClient):
@@ -50,17 +51,22 @@ class Witness(FakeClient):
         self.let_frames_pass(4)
 
     def restart(self, node):
-        """With SIGKILL. DDS remembers the dead node for a while, so wait for the new one by its own word."""
-        instance, path = self._heard["status"].instance, f"{self.namespace}/plan"
-        planners = {tuple(info.endpoint_gid) for info in self.node.get_publishers_info_by_topic(path)}
+        """With SIGKILL. DDS remembers the dead node for a while, and what is sent to that is lost."""
+
+        def planners():
+            """By the last endpoint that a planner makes, so that all the others are there too."""
+            found = self.node.get_publishers_info_by_topic(f"{self.namespace}/{REARRANGE_TO_FILE}/_action/status")
+            return {tuple(info.endpoint_gid) for info in found}
+
+        instance, dead = self._heard["status"].instance, planners()
         self.nodes.children[node].kill()
         self.nodes.children[node].wait()
         self.nodes.start(node)
         if node == "executor":
-            until(lambda: self.status().instance != instance, "the new executor")
-        else:
-            found = self.node.get_publishers_info_by_topic
-            until(lambda: {tuple(info.endpoint_gid) for info in found(path)} - planners, "the new planner")
+            return until(lambda: self.status().instance != instance, "the new executor")
+        until(lambda: planners() - dead, "the new planner")
+        service = self._service("planner/get_parameters", GetParameters)
+        until(lambda: call(self.node, self._clock, service, GetParameters.Request(), 1.0), "the new planner's answer")
 
     def let_frames_pass(self, frames):
         for _ in range(frames):

@@ -241,7 +241,7 @@ class TestUnderAUsersCamera(OnOneCell):
             cell.camera.let_pass(30)
         assert cell.truth().working_seconds == reached.working_seconds
         cell.restart("planner")
-        until(lambda: cell.set("planner", auto_execute=True) == "", "the new planner")
+        assert cell.set("planner", auto_execute=True) == ""
         until(lambda: "as the last job left it" in cell.nodes.log("planner").read_text(), "the planner's look")
         assert cell.truth().working_seconds == reached.working_seconds
         cell.restock(TRAY)

@@ -76,8 +76,7 @@ def test_when_the_planner_dies_the_executor_stops_between_operations(tmp_path):
         status = cell.status()
         assert (Code(status.error_code), status.completed, list(status.unknown)) == (Code.LINK_LOST, 1, [])
         assert any(cell.assert_true_account().held)
-        cell.nodes.start("planner")
-        until(lambda: cell.node.count_publishers(f"{cell.namespace}/plan") == 2, "the new planner")
+        cell.restart("planner")
         cell.assert_sorted(cell.rearrange())
 
 
