@@ -5,7 +5,6 @@ import sys
 from collections.abc import Sequence
 from dataclasses import fields, replace
 from pathlib import Path
-from typing import Any
 
 from mblr_ros.files import goals, reading
 from mblr_ros.files.moves import moved_racks
@@ -47,8 +46,7 @@ def add_reading_options(parser: argparse.ArgumentParser, goal: bool = True) -> N
 def reading_hints(options: argparse.Namespace, default_shape: Sequence[int] | None = None) -> Hints:
     given = {field.name: getattr(options, field.name, None) for field in fields(Hints)}
     given |= {"shape": None if options.shape is None else parse_shape(options.shape), "default_shape": default_shape}
-    settings: dict[str, Any] = {n: tuple(v) if isinstance(v, list) else v for n, v in given.items() if v is not None}
-    return Hints(**settings)
+    return Hints.of(given)
 
 
 def _read_scan(path: Path, hints: Hints) -> Scan:

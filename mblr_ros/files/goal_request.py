@@ -25,8 +25,7 @@ def goal_request(path: Path | None, hints: Hints) -> Request:
 
 
 def request_hints(request: Request) -> Hints:
-    flags: dict[str, Any] = {n: tuple(v) if isinstance(v, list) else v for n, v in request["flags"].items()}
-    return Hints(**flags)
+    return Hints.of(request["flags"])
 
 
 def with_requested_goal(start: Problem, request: Request) -> Problem:

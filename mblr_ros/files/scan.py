@@ -30,6 +30,12 @@ class Hints:
     others: str | None = None
     goal_sheet: str | None = None
 
+    @classmethod
+    def of(cls, flags: Mapping[str, Any]) -> "Hints":
+        """From flags as argparse or JSON gives them: lists in place of tuples, and None for one that is not given."""
+        given: dict[str, Any] = {n: tuple(v) if isinstance(v, list) else v for n, v in flags.items() if v is not None}
+        return cls(**given)
+
 
 @dataclass(frozen=True)
 class Scan:
