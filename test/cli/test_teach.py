@@ -98,6 +98,7 @@ def test_a_lattice_that_does_not_suit_the_tool_is_printed_with_a_warning(capsys)
         ("", "at least 3"),
         ("--point E1 0 0 0", "no cell 'E1' from A1 to D4"),
         ("--point A1 0,3 0 0", "finite numbers"),
+        ("--mm --point A1 1e9 0 0", "from -1e6 to 1e6"),
         ("--point A1 300 0 0", "--mm"),
         ("--joints A1 0 -90 90 0 0 0", "--degrees"),
         ("--live A1 A2 A3", "on one line"),

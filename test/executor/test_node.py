@@ -16,7 +16,7 @@ from std_srvs.srv import Trigger
 from support.ros import PATIENCE, cell_file, fresh_namespace, isolate, until
 from support.witness import Witness
 
-from mblr_ros import BadInput, Problem, plan
+from mblr_ros import BadInput, Client, Problem, plan
 from mblr_ros.execution.codes import Code, Fault
 from mblr_ros.execution.orders import Inventory, Progress, Result
 from mblr_ros.execution.perception import Overtaken, View
@@ -231,6 +231,19 @@ def test_the_services_answer_what_they_were_asked(cell):
         1,
         0,
     ]
+
+
+def test_the_client_refuses_absurd_numbers_and_sends_no_goal_after_an_error_of_its_own(cell):
+    with pytest.raises(BadInput, match="the timeout"):
+        Client(cell.namespace, timeout=float("nan"))
+    with pytest.raises(BadInput, match="after must be"):
+        cell.inject_fault("drop", after=-1)
+    cell.node.executor.create_task(lambda: 1 / 0)
+    until(lambda: cell._failure)
+    cell.endings.put(None)
+    with pytest.raises(ZeroDivisionError):
+        cell.park()
+    assert not cell.endings.empty()
 
 
 class TestFitToMove:

@@ -7,9 +7,13 @@ from support.motion import changed, play, run_job
 from mblr_ros import BadInput, Operation
 from mblr_ros.fake.shadows import Shadows
 from mblr_ros.files.cell import SHIPPED_CELLS, load_cell
+from mblr_ros.motion import look_pose
 from mblr_ros.motion.errors import MotionRefused
+from mblr_ros.motion.kinematics import Chain
+from mblr_ros.motion.mover import Mover
 from mblr_ros.motion.robot import Robot
 from mblr_ros.motion.scene import Obstacle
+from mblr_ros.motion.sight import Sight
 
 CELL = load_cell("dual_robotiq")
 LENS = CELL.camera.position
@@ -133,3 +137,37 @@ class TestTheUsersPose:
 def test_a_camera_under_the_objects_is_refused():
     with pytest.raises(BadInput, match=r"camera\.position must be at least 0\.05 m above"):
         changed(CELL, camera={"position": (-0.4, 0.1, -1.2)})
+
+
+class TestWhereNoPoseClearsEveryCell:
+    def test_the_arm_takes_one_that_hides_fewer_than_the_hover(self):
+        cell = changed(CELL, camera={"position": (0.6, -0.3, 0.5)})
+        assert 0 < len(hidden(cell, Robot(cell).rest_joints)) < len(hidden(cell, hover_of(CELL)))
+
+    def test_it_stays_over_the_rest_cell_if_none_does(self):
+        robot = Robot(changed(CELL, camera={"position": (0.5, -0.15, 0.15)}))
+        assert np.array_equal(robot.rest_joints, hover_of(CELL))
+        assert not robot._stops.rest.looking
+
+    def test_or_if_there_is_no_way_to_any(self, monkeypatch):
+        monkeypatch.setattr(Mover, "move", lambda mover, legs, climb: ["blocked"] * len(legs))
+        assert np.array_equal(Robot(CELL).rest_joints, hover_of(CELL))
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        changed(CELL.with_shape((1, 4)), lattice={"hover": 0.3}, camera={"position": (-1.2, 0.1, 0.25)}),
+        changed(CELL, obstacles=(box("lid", (-0.34, 0.2, 0.13), (0.02, 0.02, 0.01)),)),
+    ],
+    ids=["it hides nothing", "it is blocked"],
+)
+def test_no_look_pose_is_sought_from_a_hover_that_will_do_or_cannot_be_left(cell, monkeypatch):
+    monkeypatch.setattr(look_pose, "_candidates", lambda *_: pytest.fail("a pose was sought"))
+    assert np.array_equal(Robot(cell).rest_joints, hover_of(cell))
+
+
+def test_the_base_which_no_pose_moves_is_held_to_no_margin():
+    cell = changed(CELL.with_shape((1,)), camera={"position": (0.34, 0.06, 0.11), "margin": 0.1})
+    sight = Sight(cell, Chain(cell.arm), cell.camera.position)
+    assert sight.name(sight.shadows(hover_of(CELL)[None], np.array([0]))[0, 0]) == "the shoulder"

@@ -13,7 +13,7 @@ from mblr_ros.files.cell import load_cell
 from mblr_ros.motion.equipment import Driver
 from mblr_ros.nodes.conversions import order_from, plan_message, strings
 from mblr_ros.nodes.driver_names import DriverNames
-from mblr_ros.nodes.processes import System, real_processes
+from mblr_ros.nodes.processes import System, fake_processes, real_processes
 from mblr_ros.nodes.ur_driver import driver_arguments
 
 UPSTREAM_HASHES = {
@@ -96,3 +96,12 @@ class TestDriverArguments:
     def test_a_real_arm_needs_an_address(self):
         with pytest.raises(BadInput, match="robot_ip"):
             driver_arguments(self.cell, "jazzy", "", mock=False, headless=False)
+
+
+def test_absurd_launch_arguments_are_refused_before_a_node_starts(tmp_path):
+    with pytest.raises(BadInput, match=r"speed_scale must be from 0\.001 to 1"):
+        real_processes(System(), speed_scale=1e-9)
+    with pytest.raises(BadInput, match=r"time_limit .* from 0\.0001 to 86400"):
+        real_processes(System(planning={"time_limit": 1e9}))
+    with pytest.raises(BadInput, match="the seed must be a whole number from 0 to"):
+        fake_processes(System(), Problem(["2", "1"]), tmp_path, seed=-1)
