@@ -51,27 +51,27 @@ def interrupt_once() -> None:
 def progress_display() -> Iterator[Callable[[Any], None]]:
     """Yields a function that shows Rearrange feedback: a bar on a terminal, and lines otherwise."""
     from rich.console import Console
-    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
+    from rich.progress import BarColumn, Progress, TextColumn
 
     console, shown = Console(), [""]
-    columns = TextColumn("{task.description:9}"), BarColumn(), MofNCompleteColumn()
+    count = TextColumn("{task.fields[count]}", style="progress.download")  # Humble's rich 11 has no column for it
+    columns = TextColumn("{task.description:9}"), BarColumn(), count
     holding = TextColumn("{task.fields[holding]}", markup=False)
     bar = Progress(*columns, holding, console=console, transient=True, disable=not console.is_terminal)
     with ExitStack() as stack:
-        bar.start()
-        stack.callback(_take_down, bar)
-        task = bar.add_task("starting", total=None, holding="")
+        if console.is_terminal:  # older versions of rich print a blank line when even a disabled bar stops
+            bar.start()
+            stack.callback(_take_down, bar)
+        task = bar.add_task("starting", start=False, count="0/?", holding="")  # it pulses until started
 
         def show(feedback: Any) -> None:
             held = ", ".join(harmless(label) for label in feedback.held if label)
             held = held and f"holding {held}"
-            bar.update(
-                task,
-                description=feedback.state,
-                completed=feedback.completed,
-                total=feedback.total or None,
-                holding=held,
-            )
+            bar.update(task, description=feedback.state, holding=held)
+            if total := feedback.total:
+                done = feedback.completed
+                bar.update(task, completed=done, total=total, count=f"{done:{len(str(total))}}/{total}")
+                bar.start_task(task)
             line = f"{feedback.completed}/{feedback.total} operations  {held}" if feedback.total else feedback.state
             if not console.is_terminal and line != shown[0]:
                 shown[0] = line

@@ -1,0 +1,39 @@
+import io
+import sys
+from types import SimpleNamespace
+
+import rich.progress
+
+from mblr_ros.cli._running import progress_display
+
+FEEDBACK = [
+    SimpleNamespace(state="planning", completed=0, total=0, held=["", ""]),
+    SimpleNamespace(state="moving", completed=3, total=12, held=["[b]", ""]),
+]
+
+
+class Terminal(io.StringIO):
+    def isatty(self):
+        return True
+
+
+def test_a_pipe_gets_one_line_for_each_change(capsys, monkeypatch):
+    monkeypatch.delenv("FORCE_COLOR", raising=False)
+    with progress_display() as show:
+        for feedback in [*FEEDBACK, FEEDBACK[-1]]:
+            show(feedback)
+    assert capsys.readouterr().out == "planning\n3/12 operations  holding [b]\n"
+
+
+def test_a_terminal_gets_a_bar_that_pulses_until_the_count_is_known(monkeypatch):
+    monkeypatch.setattr(sys, "stdout", screen := Terminal())
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.setenv("COLUMNS", "100")
+    drawn, render = [], rich.progress.BarColumn.render
+    monkeypatch.setattr(rich.progress.BarColumn, "render", lambda *args: drawn.append(render(*args)) or drawn[-1])
+    with progress_display() as show:
+        for feedback in FEEDBACK:
+            show(feedback)
+    assert all(text in screen.getvalue() for text in ("starting", "0/?", "moving", " 3/12", "holding [b]"))
+    assert drawn[0].pulse
+    assert (drawn[-1].pulse, drawn[-1].completed, drawn[-1].total) == (False, 3, 12)
