@@ -83,4 +83,4 @@ def _draw(axes: Axes, panel: Panel, rows: Sequence[Row]) -> None:
     axes.set_xlabel("Cells")
     axes.set_title(panel.title, fontsize=11)
     axes.spines[["top", "right"]].set_visible(False)
-    axes.legend(fontsize=8, frameon=False, loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=2)
+    axes.legend(fontsize=8, frameon=False, loc="upper center", bbox_to_anchor=(0.5, -0.16), ncol=2)

@@ -60,6 +60,7 @@ def _tool_name(trial: Trial) -> str:
 
 
 def comparison_picture(trials: Sequence[Trial], kind: str) -> bytes:
+    from matplotlib import rc_context
     from matplotlib.figure import Figure
 
     from mblr_ros.view.drawing import rendered
@@ -76,8 +77,9 @@ def comparison_picture(trials: Sequence[Trial], kind: str) -> bytes:
         counted(heads, "head") + (f"\n{harmless(cell or '')[:20]}" if several_cells else "") for cell, heads in tools
     ]
     panel_width = max(3.6, len(tools) * max(0.36 * len(planners) + 0.2, 1.3 * several_cells))
-    figure = Figure(figsize=(panel_width * len(measures), 3.8))
-    figure.set_layout_engine("constrained", w_pad=0.2, h_pad=0.12)
+    # Humble's matplotlib 3.5 has no layout engine to give the padding to.
+    with rc_context({"figure.constrained_layout.w_pad": 0.2, "figure.constrained_layout.h_pad": 0.12}):
+        figure = Figure(figsize=(panel_width * len(measures), 3.8), layout="constrained")
     bar_width = 0.8 / len(planners)
     for index, (measure, title) in enumerate(measures.items()):
         axes = figure.add_subplot(1, len(measures), index + 1)
@@ -95,5 +97,5 @@ def comparison_picture(trials: Sequence[Trial], kind: str) -> bytes:
         axes.margins(y=0.2)
         for side in ("top", "right", "left"):
             axes.spines[side].set_visible(False)
-    figure.axes[0].legend(loc="upper left", ncols=3, frameon=False, fontsize=8, columnspacing=1, handlelength=1)
+    figure.axes[0].legend(loc="upper left", ncol=3, frameon=False, fontsize=8, columnspacing=1, handlelength=1)
     return rendered(figure, kind)
