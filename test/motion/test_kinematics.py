@@ -14,7 +14,8 @@ def random_joints(count, seed=0):
 
 
 def distance(solutions, joints):
-    return np.nanmin(np.abs(nearest_turn(np.array(solutions), joints) - joints).max(axis=-1), axis=0, initial=np.inf)
+    apart = np.abs(nearest_turn(np.array(solutions), joints) - joints).max(axis=-1)
+    return np.where(np.isnan(apart), np.inf, apart).min(axis=0)
 
 
 def test_the_zero_pose_of_a_ur5e():

@@ -1,4 +1,5 @@
 import io
+import os
 import socket
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -36,7 +37,7 @@ def test_it_listens_on_loopback_until_closed(view):
     port = int(view.url.rpartition(":")[2])
 
     def listening():
-        sockets = psutil.Process().net_connections()
+        sockets = [each for each in psutil.net_connections() if each.pid == os.getpid()]
         return {each.laddr.ip for each in sockets if each.status == "LISTEN" and each.laddr.port == port}
 
     assert listening() == {"127.0.0.1"}
