@@ -79,8 +79,10 @@ camera:
 limits:
   joint_speed: 3.0
   joint_acceleration: 8.0
+  joint_jerk: 400.0
   tool_speed: 1.0
   tool_acceleration: 4.0
+  braking_factor: 1.5
   clearance: 0.003
 
 table: 0.0

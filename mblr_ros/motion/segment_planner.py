@@ -10,7 +10,7 @@ from mblr_ros.motion.clearance import CLEAR, Clearance, Scenes
 from mblr_ros.motion.kinematics import Kinematics, carry
 from mblr_ros.motion.paths import shape
 from mblr_ros.motion.time_parameterization import Paths, TimeParameterizer
-from mblr_ros.motion.trajectory import Trajectory, cubic
+from mblr_ros.motion.trajectory import Trajectory, cubic, stacked
 from mblr_ros.workcell.arm import JOINTS
 from mblr_ros.workcell.description import Workcell
 
@@ -108,14 +108,15 @@ class SegmentPlanner:
 
         From one sample to the next, no landmark of the arm travels further than max(2 clearance, 4 mm).
         """
-        knots, rates = np.array([move.positions for move in moves]), np.array([move.velocities for move in moves])
-        spans = np.diff([move.times for move in moves], axis=1)
+        times, knots, rates = stacked(moves)
+        spans = np.diff(times, axis=1)
         now, soon = (self._landmarks((knots + tick * rates).reshape(-1, 6)) for tick in (0, 1e-6))
         speeds = np.linalg.norm(soon - now, axis=1).max(axis=0).reshape(len(moves), -1) / 1e-6
         distances = np.maximum(speeds[:, :-1], speeds[:, 1:]) * spans
         counts = 1 + (distances / max(2 * self.margin, _FINEST_STEP)).astype(int)
-        steps = counts.ravel().copy()
-        counts[:, -1] += 1
+        steps, lengths = counts.ravel().copy(), np.array([len(move.times) - 1 for move in moves])
+        counts[np.arange(counts.shape[1]) >= lengths[:, None]] = 0
+        counts[np.arange(len(moves)), lengths - 1] += 1
         flat = np.repeat(np.arange(counts.size), counts.ravel())
         fraction = (np.arange(len(flat)) - (np.cumsum(counts) - counts.ravel())[flat]) / steps[flat]
         owner, knot = np.divmod(flat, spans.shape[1])

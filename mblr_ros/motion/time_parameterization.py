@@ -11,13 +11,15 @@ which the arm can still stop, and a forward pass takes the largest that it can r
 lasts 2 ds / (sqrt(x0) + sqrt(x1)) seconds.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from mblr_ros.geometry.poses import Array
+from mblr_ros.motion.jerk import jerk_limited, usable_acceleration
 from mblr_ros.motion.kinematics import Kinematics
-from mblr_ros.motion.trajectory import Trajectory, cubic
+from mblr_ros.motion.trajectory import Trajectory, cubic, stacked
 from mblr_ros.workcell.description import Workcell
 
 # Left for what lies between the instants that are checked, and for times rounded to nanoseconds.
@@ -35,7 +37,7 @@ class Paths:
 
 
 class TimeParameterizer:
-    """Turns paths into trajectories that keep a workcell's limits on speed and acceleration."""
+    """Turns paths into trajectories that keep a workcell's limits on speed, acceleration and jerk."""
 
     def __init__(self, workcell: Workcell, kinematics: Kinematics) -> None:
         self.kinematics = kinematics
@@ -43,6 +45,9 @@ class TimeParameterizer:
         self.joint_speed: Array = np.minimum(workcell.limits.joint_speed, workcell.arm.velocity_limits)
         self.joint_acceleration = np.array(workcell.limits.joint_acceleration)
         self.tool_speed, self.tool_acceleration = workcell.limits.tool_speed, workcell.limits.tool_acceleration
+        self._jerk = workcell.limits.joint_jerk
+        if self._jerk is not None:
+            self.joint_acceleration = np.minimum(self.joint_acceleration, usable_acceleration(self._jerk))
 
     def time(self, paths: Paths) -> list[Trajectory]:
         spans = np.diff(paths.progress, axis=1)
@@ -52,7 +57,14 @@ class TimeParameterizer:
         velocities[:, [0, -1]] = 0.0
         stretch = self._overrun(times, paths.joints, velocities) * _HEADROOM
         timed = zip(times * stretch[:, None], paths.joints, velocities / stretch[:, None, None], strict=True)
-        return [Trajectory(*each) for each in timed]
+        moves = [Trajectory(*each) for each in timed]
+        return moves if self._jerk is None else self._smoothed(moves, self._jerk)
+
+    def _smoothed(self, moves: list[Trajectory], jerk: float) -> list[Trajectory]:
+        moves = [jerk_limited(move, jerk) for move in moves]
+        # Smoothing keeps the joints' limits, but can pass the tips' by a little.
+        overruns = self._overrun(*stacked(moves), allowed=1 / math.sqrt(_HEADROOM))
+        return [move.slowed(1 / overrun) for move, overrun in zip(moves, overruns.tolist(), strict=True)]
 
     def _shares(self, knots: Array, rates: Array, spans: Array, fraction: float) -> tuple[Array, Array, Array, Array]:
         """The first two derivatives of the joints (6, k, n) and the tips (heads, 3, k, n), within each interval."""
@@ -98,13 +110,13 @@ class TimeParameterizer:
             x[i + 1] = np.minimum(x[i + 1], _farthest(x[i], aa[i], ab[i], bb[i]))
         return x.T
 
-    def _overrun(self, times: Array, joints: Array, velocities: Array) -> Array:
+    def _overrun(self, times: Array, joints: Array, velocities: Array, allowed: float = 1.0) -> Array:
         """The factor by which time must stretch, so that the controller's cubics keep every limit between the knots.
 
         Stretching time by f divides speeds by f and accelerations by f^2, so f = max(1, speed / limit,
-        sqrt(acceleration / limit)).
+        sqrt(acceleration / limit)). With `allowed` below 1, these two ratios are kept below it.
         """
-        spans, used = np.diff(times, axis=1), np.ones(len(times))
+        spans, used = np.diff(times, axis=1), np.full(len(times), allowed**2)
         for fraction in (0.0, 0.25, 0.5, 0.75, 1.0):
             rate, change, tip_rate, tip_change = self._shares(joints, velocities, spans, fraction)
             used = np.maximum(used, self._speed_used(rate, tip_rate).max(axis=1))
@@ -114,7 +126,7 @@ class TimeParameterizer:
         first, last = cubic(*ends, 0.0)[2], cubic(*ends, 1.0)[2]
         peak = cubic(*ends, np.divide(first, first - last, out=np.zeros_like(first), where=first * last < 0))[1]
         overrun: Array = np.maximum(np.sqrt(used), (np.abs(peak) / self.joint_speed).max(axis=(1, 2)))
-        return overrun
+        return overrun / allowed
 
 
 def _farthest(x: Array, xx: Array, xy: Array, yy: Array) -> Array:

@@ -1,5 +1,6 @@
 """A joint trajectory, as the trajectory controller takes it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -61,3 +62,15 @@ class Trajectory:
             np.concatenate([self.positions, following.positions[1:]]),
             np.concatenate([self.velocities, following.velocities[1:]]),
         )
+
+
+def stacked(moves: Sequence[Trajectory]) -> tuple[Array, Array, Array]:
+    """The times (k, n), positions and velocities (k, n, 6) of k moves. One with fewer points waits at its end."""
+    count = max(len(move.times) for move in moves)
+    times, positions, velocities = [], [], []
+    for move in moves:
+        points = np.minimum(np.arange(count), len(move.times) - 1)
+        times.append(move.times[points] + np.arange(count) - points)
+        positions.append(move.positions[points])
+        velocities.append(move.velocities[points])
+    return np.array(times), np.array(positions), np.array(velocities)

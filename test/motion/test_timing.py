@@ -4,11 +4,20 @@ from scipy.interpolate import CubicHermiteSpline
 from support.motion import changed, limits_used, run_job
 
 from mblr_ros.files.cell_file import load_workcell
+from mblr_ros.files.shipped import SHIPPED_WORKCELLS
+from mblr_ros.motion.jerk import jerk_limited
 from mblr_ros.motion.kinematics import Kinematics
 from mblr_ros.motion.robot import Robot
 from mblr_ros.motion.time_parameterization import Paths, TimeParameterizer
+from mblr_ros.motion.trajectory import Trajectory
 
-LOOSE = {"joint_speed": (7,) * 6, "joint_acceleration": (50,) * 6, "tool_speed": 5, "tool_acceleration": 50}
+LOOSE = {
+    "joint_speed": (7,) * 6,
+    "joint_acceleration": (50,) * 6,
+    "tool_speed": 5,
+    "tool_acceleration": 50,
+    "joint_jerk": None,
+}
 
 
 @pytest.mark.parametrize(("turn", "seconds"), [(2.0, 2.0 / 1 + 1 / 2), (0.2, 2 * np.sqrt(0.2 / 2))])
@@ -42,3 +51,38 @@ def test_sampling_is_the_controllers_cubic():
     times, spline = np.linspace(0, move.duration, 77), CubicHermiteSpline(move.times, move.positions, move.velocities)
     for order, sampled in enumerate(move.sample(times)):
         assert np.allclose(sampled, spline(times, order))
+
+
+def jerks(move):
+    """The largest step of the acceleration at a point, and the largest jerk between points."""
+    spline = CubicHermiteSpline(move.times, move.positions, move.velocities)
+    before, after = (spline(move.times + side * 1e-9, 2) for side in (-1, 1))
+    before[0] = after[-1] = 0
+    return np.abs(after - before).max(), np.abs(spline(move.times[:-1] + 1e-9, 3)).max()
+
+
+@pytest.mark.parametrize("name", SHIPPED_WORKCELLS)
+def test_the_shipped_jerk_limit_is_kept_and_adds_little(name):
+    workcell = load_workcell(name)
+    smooth, sharp = (run_job(Robot(changed(workcell, limits=limits))) for limits in ({}, {"joint_jerk": None}))
+    steps, peaks = np.array([jerks(step.move) for step in smooth.steps]).T
+    assert (steps.max() < 1e-4, 0.9 < peaks.max() / workcell.limits.joint_jerk <= 1) == (True, True)
+    assert max(jerks(step.move)[0] for step in sharp.steps) > 8
+    assert sharp.seconds < smooth.seconds < 1.05 * sharp.seconds
+
+
+@pytest.mark.parametrize("limits", [{"joint_speed": (0.5,) * 6}, {"tool_speed": 0.1}])
+@pytest.mark.parametrize("jerk", [20, 400])
+def test_a_jerk_limit_beside_loose_accelerations_leaves_the_speed_limits_in_reach(limits, jerk):
+    robot = Robot(changed(load_workcell("triple_vacuum"), limits=LOOSE | limits | {"joint_jerk": jerk}))
+    moves = [step.move for step in run_job(robot, steps=3).steps]
+    assert max(jerks(move)[1] for move in moves) <= jerk
+    assert max(limits_used(robot, move)[next(iter(limits))] for move in moves) > 0.9
+
+
+def test_a_move_is_slowed_where_smoothing_would_stray():
+    times, turn = np.array([0.0, 0.5]), np.array([[0.0] * 6, [0.3] * 6])
+    move = Trajectory(times, turn, np.zeros((2, 6)))
+    smooth = jerk_limited(move, 30)
+    assert (jerks(smooth)[1] <= 30, smooth.duration > 0.8) == (True, True)
+    assert (smooth.positions[[0, -1]] == turn).all()
