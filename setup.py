@@ -13,7 +13,7 @@ from setuptools import Distribution, Extension, setup
 from setuptools.command.build_ext import build_ext
 
 ROOT = Path(__file__).resolve().parent
-DRIVER_PACKAGES = ("control_msgs", "ur_msgs", "ur_dashboard_msgs")
+DRIVER_PACKAGES = ("control_msgs", "controller_manager_msgs", "ur_msgs", "ur_dashboard_msgs")
 
 
 def ros_site_packages() -> Path:

@@ -20,10 +20,10 @@ tool:
   # Each head's tip, in tool0. The heads lie on a cone about the flange's axis, so a turn of wrist 3 changes head.
   heads:
     - name: left
-      position: [0.16362, 0, 0.1475]
+      position: [0.16546, 0, 0.14934]
       rpy_degrees: [0, 45, 0]
-      length: 0.171
-      radius: 0.06
+      length: 0.1736
+      radius: 0.068
       tip_length: 0.045
       tip_width: 0.022
       finger_thickness: 0.008
@@ -31,14 +31,15 @@ tool:
         type: robotiq_2f85
         controller: left_gripper_controller
         joint: left_robotiq_85_left_knuckle_joint
+        # serial_port: its serial device, if ur.launch.py is to start its driver
         opening: 0.04
         grip_seconds: 0.3
         release_seconds: 0.3
     - name: right
-      position: [-0.16362, 0, 0.1475]
+      position: [-0.16546, 0, 0.14934]
       rpy_degrees: [0, 45, 180]
-      length: 0.171
-      radius: 0.06
+      length: 0.1736
+      radius: 0.068
       tip_length: 0.045
       tip_width: 0.022
       finger_thickness: 0.008
@@ -46,6 +47,7 @@ tool:
         type: robotiq_2f85
         controller: right_gripper_controller
         joint: right_robotiq_85_left_knuckle_joint
+        # serial_port: its serial device, if ur.launch.py is to start its driver
         opening: 0.04
         grip_seconds: 0.3
         release_seconds: 0.3
@@ -71,8 +73,10 @@ camera:
 limits:
   joint_speed: 3.0
   joint_acceleration: 8.0
+  joint_jerk: 400.0
   tool_speed: 1.0
   tool_acceleration: 4.0
+  braking_factor: 1.5
   clearance: 0.003
 
 table: 0.0

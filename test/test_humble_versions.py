@@ -22,7 +22,9 @@ KEYWORDS = {
         for keyword in ("initial", "where")
     },
 }
-SUSPECT = re.compile("|".join([*NAMES, *(function for function, _ in KEYWORDS), "add_task", "net_connections"]))
+SUSPECT = re.compile(
+    "|".join([*NAMES, *(function for function, _ in KEYWORDS), "add_task", "net_connections", "CallInfo"])
+)
 
 
 def last_name(node: ast.AST) -> str:
@@ -33,6 +35,8 @@ def too_new(source: str) -> Iterator[str]:
     for node in ast.walk(ast.parse(source)):
         if (name := last_name(node)) in NAMES:
             yield f"{node.lineno}: {name}: {NAMES[name]}"
+        if isinstance(node, ast.Attribute) and ast.unparse(node) == "pytest.CallInfo":
+            yield f"{node.lineno}: pytest 6 has CallInfo only in _pytest.runner"
         if not isinstance(node, ast.Call):
             continue
         function = last_name(node.func)
@@ -69,6 +73,7 @@ def test_no_source_uses_what_humble_lacks() -> None:
         ("bar.add_task('a', total=count or None)", 1),
         ("psutil.Process().net_connections()", 1),
         ("psutil.net_connections()", 0),
+        ("call: pytest.CallInfo", 1),
     ],
 )
 def test_the_search_tells_new_from_old(source: str, uses: int) -> None:

@@ -5,6 +5,7 @@ import graphlib
 import re
 import subprocess
 import sys
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -33,9 +34,10 @@ RANK = {layer: rank for rank, line in enumerate(ORDER) for layer in line}
 GENERATED = {"msg", "srv", "action"}
 DEVICES = {path.parent.name for path in PACKAGE.glob("devices/*/__init__.py")} - {"common"}
 MAY_NEED_ROS = (
-    r"nodes\..*|testing.*|ros\.(?!names).*|bringup\.launching"
-    r"|devices\.\w+\.(driver|fake_driver|status|orphaned_trajectory)"
-    r"|devices\.common\.(driver_context|fake_context|joint_states)"
+    r"nodes\..*|testing.*|ros\.(?!names).*|bringup\.\w*launching"
+    r"|devices\.\w+\.(\w*driver|status|orphaned_trajectory)"
+    r"|devices\.ur\.(live_check|payload|running_move|trajectory_controller)"
+    r"|devices\.common\.(driver_context|fake_context|\w*joint_states|\w*controller_manager)"
 )
 MODULES = {
     ".".join(path.relative_to(PACKAGE).with_suffix("").parts).removesuffix(".__init__"): ast.parse(path.read_text())
@@ -117,6 +119,7 @@ def test_code_that_needs_no_ros_imports_none():
         generated = root == "mblr_ros" and second in GENERATED
         return generated or root.startswith(("rcl", "launch", "ament")) or root.endswith(("_msgs", "_srvs"))
 
+    @cache
     def needs_ros(module):
         names = list(imports(MODULES[module].body))
         return any(map(is_ros, names)) or any(map(needs_ros, set(our_modules(names)) - {module}))

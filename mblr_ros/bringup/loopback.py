@@ -4,32 +4,41 @@ import os
 import random
 import socket
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from mblr_ros.model.errors import BadInput, MblrError, quoted
 
 _PROFILE = str(Path(__file__).with_name("loopback.xml"))
+_CYCLONE_PROFILE = str(Path(__file__).with_name("loopback_cyclonedds.xml"))
 _HIGHEST_DOMAIN = 232
 # The ports of these domains lie below those that Linux hands out.
 _QUIET_DOMAINS = range(1, 102)
 
 
 def loopback_environment() -> dict[str, str]:
-    """The variables to set on top of this process's own."""
-    no_peers = {"ROS_STATIC_PEERS": "", "ROS_DISCOVERY_SERVER": ""}
-    if "fastrtps" not in (os.environ.get("RMW_IMPLEMENTATION") or "fastrtps"):
-        # Other middlewares do not read the profile.
-        old = {"ROS_LOCALHOST_ONLY": "1"} if os.environ.get("ROS_DISTRO") == "humble" else {}
-        return no_peers | old | {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST"}
-    if not Path(_PROFILE).is_file():  # Fast DDS would only log it, and then announce itself on every interface
-        raise MblrError(f"{_PROFILE} is missing, so traffic cannot be kept on this machine; install the package again")
-    return no_peers | {
+    """The variables to set on top of this process's own. Raise if its middleware cannot be confined."""
+    middleware = os.environ.get("RMW_IMPLEMENTATION") or "rmw_fastrtps_cpp"
+    if "fastrtps" not in middleware and "cyclonedds" not in middleware:
+        # Zenoh, for one, joins a router that listens on every interface, whatever the discovery range.
+        raise BadInput(
+            f"a simulation cannot be kept on this machine under {quoted(middleware)}; "
+            "set RMW_IMPLEMENTATION to rmw_fastrtps_cpp or rmw_cyclonedds_cpp, here and where you run its clients"
+        )
+    for profile in (_PROFILE, _CYCLONE_PROFILE):
+        if not Path(profile).is_file():  # Fast DDS would only log it, and then announce itself on every interface
+            raise MblrError(
+                f"{profile} is missing, so traffic cannot be kept on this machine; install the package again"
+            )
+    return {
+        "ROS_STATIC_PEERS": "",
+        "ROS_DISCOVERY_SERVER": "",
         # LOCALHOST would add a transport that listens on every interface.
         "ROS_AUTOMATIC_DISCOVERY_RANGE": "SYSTEM_DEFAULT",
         "ROS_LOCALHOST_ONLY": "",
         "FASTRTPS_DEFAULT_PROFILES_FILE": _PROFILE,
         "FASTDDS_DEFAULT_PROFILES_FILE": _PROFILE,
+        "CYCLONEDDS_URI": f"file://{_CYCLONE_PROFILE}",
     }
 
 
@@ -73,7 +82,11 @@ def _udp_port_is_free(port: int) -> bool:
     return True
 
 
-def free_tcp_port() -> int:
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return int(probe.getsockname()[1])
+def free_tcp_ports() -> int:
+    """A free port of 127.0.0.1 whose next is free too."""
+    for _ in range(100):
+        with socket.socket() as first, socket.socket() as second, suppress(OSError, OverflowError):
+            first.bind(("127.0.0.1", 0))
+            second.bind(("127.0.0.1", first.getsockname()[1] + 1))
+            return int(first.getsockname()[1])
+    raise MblrError("no two neighbouring TCP ports of 127.0.0.1 are free")

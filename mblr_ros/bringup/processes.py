@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from mblr_ros.bringup.loopback import free_tcp_port
+from mblr_ros.bringup.loopback import free_tcp_ports
 from mblr_ros.execution.job_goal import JobGoal
 from mblr_ros.files.cell_file import load_workcell
 from mblr_ros.files.problem_file import problem_document
@@ -96,21 +96,36 @@ def fake_processes(
     Start them in `loopback_environment()`. The fake drivers live in the workcell's own namespace, so that they are not
     mistaken for a real driver on this machine.
     """
+    between("the speed", speed, *FAKE_SPEEDS)
+    executor = {"speed_scale": 1.0, "driver_namespace": simulation_namespace(system)}
+    return _simulated(system, problem, folder, executor, {"speed": float(speed), "seed": seed, "mock": mock})
+
+
+def mock_processes(system: System, problem: Problem, folder: Path, speed_scale: float, seed: int) -> list[Process]:
+    """The nodes beside the UR driver's mock hardware, with simulated objects, camera and gripper sensors."""
+    executor = {"speed_scale": speed_scale, "gripper_namespace": simulation_namespace(system)}
+    hardware = {"seed": seed, "mock": True, "arm_namespace": system.workcell().driver.namespace or "/"}
+    return _simulated(system, problem, folder, executor, hardware)
+
+
+def simulation_namespace(system: System) -> str:
+    return f"{checked_namespace(system.namespace)}/fake"
+
+
+def _simulated(
+    system: System, problem: Problem, folder: Path, executor: dict[str, Any], hardware: dict[str, Any]
+) -> list[Process]:
     if problem.held:
         raise BadInput("fake hardware starts with empty heads, but the start file has `held`")
-    between("the speed", speed, *FAKE_SPEEDS)
-    whole_number("the seed", seed, 0, LARGEST_SEED)
+    whole_number("the seed", hardware["seed"], 0, LARGEST_SEED)
     start = folder / "start.json"
     start.write_text(json.dumps(problem_document(problem, Costs())))
     natural = JobGoal.from_problem(problem) == JobGoal()
     planning = system.planning | ({} if natural else {"auto_goal": str(start)})
     journal = system.journal or str(folder / "journal.jsonl")
     system = replace(system, shape=problem.shape, planning=planning, journal=journal)
-    drivers = {
-        "driver_namespace": f"{checked_namespace(system.namespace)}/fake",
-        "loopback_modbus_port": free_tcp_port(),
-    }
-    planner, *others = real_processes(system, speed_scale=1.0, allow_unmeasured=True, **drivers)
+    port = {"loopback_modbus_port": free_tcp_ports()}
+    planner, *others = real_processes(system, allow_unmeasured=True, **executor, **port)
     shared = {name: planner.parameters[name] for name in ("config", "shape")}
-    hardware = {"start": str(start), "speed": float(speed), "seed": seed, "mock": mock}
-    return [planner, *others, Process("fake_hardware", planner.namespace, shared | drivers | hardware)]
+    hardware = shared | port | hardware | {"start": str(start), "driver_namespace": simulation_namespace(system)}
+    return [planner, *others, Process("fake_hardware", planner.namespace, hardware)]

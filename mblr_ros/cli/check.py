@@ -2,12 +2,17 @@
 
 import argparse
 import math
+from collections.abc import Iterator
 from contextlib import suppress
+from typing import TYPE_CHECKING
 
 from mblr_ros.cli._running import add_namespace_option, require_ros
-from mblr_ros.model.errors import MblrError
+from mblr_ros.model.errors import MblrError, quoted
 from mblr_ros.model.lattice import shape_text
 from mblr_ros.view.text import counted, harmless
+
+if TYPE_CHECKING:
+    from mblr_ros.workcell.description import Workcell
 
 _MOST_SHOWN = 30
 
@@ -15,7 +20,7 @@ _MOST_SHOWN = 30
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("config", metavar="CELL", help="a cell file, or a shipped workcell")
     parser.add_argument("--shape", metavar="8x12", help="try this shape in place of the file's")
-    parser.add_argument("--live", action="store_true", help="also say which controller, topic or gripper is missing")
+    parser.add_argument("--live", action="store_true", help="also ask the running drivers what is missing")
     add_namespace_option(parser)
 
 
@@ -29,26 +34,43 @@ def run(options: argparse.Namespace) -> int:
     heads = counted(len(workcell.tool.heads), "head")
     print(f"{harmless(workcell.name)}: {workcell.arm.model}, {heads}, {shape_text(workcell.lattice.shape)} cells")
     robot = Robot(workcell)
-    faults = _section("Reach and clearance", robot.check_cells(), "every head reaches every cell")
+    faults = _section(
+        "Reach and clearance", [*_gripper_faults(workcell), *robot.check_cells()], "every head reaches every cell"
+    )
     if workcell.camera.position:
         with suppress(MotionRefused):  # the rest cell is out of reach, which has just been said
             pose = ", ".join(f"{math.degrees(angle):.1f}" for angle in robot.rest_joints)
             faults += _section("Camera", robot.check_sight(), f"it sees every cell with the arm at [{pose}] degrees")
+    notes = list(_notes(workcell))
     if options.live:
         require_ros()
         from mblr_ros.nodes.driver_probe import Probe
 
         with Probe(workcell, options.namespace) as probe:
-            faults += _section("Drivers", probe.missing(), "the arm, the grippers and the camera all answer")
-    if not workcell.tool.measured:
-        print("Note: tool.measured is false, so a real arm will refuse to move with this file.")
-    if workcell.camera.position is None and workcell.camera.reports != "once":
-        print("Note: no camera.position is given, so the waiting arm may hide cells from an overhead camera.")
-    if workcell.arm.calibration is None:
-        print("Note: no arm.calibration is given, and a real arm can be millimetres off without it.")
+            found = probe.examine()
+        faults += _section("Drivers", found.faults, "the arm, the grippers and the camera all answer")
+        notes += found.notes
+    for note in notes:
+        print(f"Note: {harmless(note)}.")
     if faults:
         raise MblrError(f"the check found {counted(faults, 'fault')}")
     return 0
+
+
+def _gripper_faults(workcell: "Workcell") -> Iterator[str]:
+    for head in workcell.tool.heads:
+        yield from (f"head {quoted(head.name)}: {fault}" for fault in head.gripper.faults(workcell.objects))
+
+
+def _notes(workcell: "Workcell") -> Iterator[str]:
+    if not workcell.tool.measured:
+        yield "tool.measured is false, so a real arm will refuse to move with this file"
+    if workcell.camera.position is None and workcell.camera.reports != "once":
+        yield "no camera.position is given, so the waiting arm may hide cells from an overhead camera"
+    if workcell.arm.calibration is None:
+        yield "no arm.calibration is given, and a real arm can be millimetres off without it"
+    yield from workcell.arm.notes()
+    yield from dict.fromkeys(note for head in workcell.tool.heads for note in head.gripper.notes())
 
 
 def _section(title: str, faults: list[str], otherwise: str) -> int:

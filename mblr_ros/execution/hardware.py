@@ -5,6 +5,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from mblr_ros.motion.payload import Payload
 from mblr_ros.motion.trajectory import Trajectory
 from mblr_ros.runtime.clock import Watch
 
@@ -37,8 +38,8 @@ class ArmInterface(Protocol):
     def follow(self, trajectory: Trajectory, watch: Watch) -> None:
         """Move along the trajectory, and call `watch` throughout and at its end. After an error, the arm stands."""
 
-    def set_payload(self, mass: float, center_of_gravity: tuple[float, float, float]) -> None:
-        """Tell the driver the mass on the flange, without waiting. A later `check` may raise its refusal."""
+    def set_payload(self, payload: Payload) -> None:
+        """Tell the driver what the flange carries. This neither waits nor fails."""
 
 
 class GripperInterface(Protocol):

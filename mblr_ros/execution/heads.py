@@ -61,6 +61,11 @@ class Heads:
             if label is None:
                 gripper.release()
 
+    def refresh(self, head: int, watch: Watch) -> None:
+        """Wait for news from a loaded head. A slow gripper may have yet to tell that its object was lost on the way."""
+        if self._tracker.held[head] is not None:
+            self._grippers[head].connect(watch)
+
     def actuate(self, grasp_event: GraspEvent, report: str) -> None:
         """Grip or release. If the gripper fails, the event stays pending, and the head's content is unknown."""
         gripper = self._grippers[grasp_event.head]

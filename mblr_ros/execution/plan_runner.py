@@ -19,6 +19,7 @@ from mblr_ros.model.labels import label_text
 from mblr_ros.model.problem import Problem
 from mblr_ros.model.replay import replay
 from mblr_ros.motion.program import Program
+from mblr_ros.motion.program import Step as MotionStep
 from mblr_ros.motion.robot import Robot
 from mblr_ros.motion.trajectory import Trajectory
 from mblr_ros.perception.arm_shadow import ShadowLog
@@ -186,7 +187,7 @@ class PlanRunner:
                 self._wait_until_allowed(step.operation, order.supervised)
             if not order.dry_run:
                 monitor.approach(step.cell, not step.grips, self._shadows, self._watch(None, None))
-            self._approach(step.move, step.cell, monitor)
+            self._approach(step, monitor)
             if not order.dry_run:
                 self._actuate(GraspEvent(step.head, step.cell, step.label, step.grips), monitor)
         if program.steps:
@@ -218,7 +219,7 @@ class PlanRunner:
         self._update_payload()
 
     def _update_payload(self) -> None:
-        self._rig.arm.set_payload(*self._rig.robot.payload([label is not None for label in self._tracker.held]))
+        self._rig.arm.set_payload(self._rig.robot.payload([label is not None for label in self._tracker.held]))
 
     def _wait_until_allowed(self, completed: int, supervised: bool, announce: bool = True) -> None:
         """Block until the next operation may start: the job is not paused, and a heartbeat is heard if supervised."""
@@ -238,10 +239,13 @@ class PlanRunner:
                 return self._shadows.add_wait(began, rig.clock.now())
             rig.clock.until(lambda: not control.paused, 0.2, watch)
 
-    def _approach(self, move: Trajectory, cell: int, monitor: SceneMonitor) -> None:
+    def _approach(self, step: MotionStep, monitor: SceneMonitor) -> None:
+        cell = step.cell
         watch, frames = self._watch(cell, None), self._rig.perception.frames
         monitor.clear_to_touch(cell, -1, watch)
-        self._move(move, cell, monitor)
+        self._move(step.move, cell, monitor)
+        self.heads.refresh(step.head, watch)
+        watch()
         monitor.clear_to_touch(cell, frames, watch)
         self._place = cell
 

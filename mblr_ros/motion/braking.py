@@ -1,53 +1,86 @@
-"""Chooses the point at which a moving arm is brought to rest."""
+"""Brings a moving arm to rest along its path, within the braking limits.
 
-from typing import NamedTuple
+A ramp follows the trajectory q(t) on a clock that runs down. With f from 0 to 1 over the ramp's duration T (s):
+
+    dt/du = r = 1 - 3 f^2 + 2 f^3,    t = t0 + T (f - f^3 + f^4 / 2)    [s]
+    dq/du = q' r,    d2q/du2 = q'' r^2 + q' dr/du                        [rad/s, rad/s^2]
+
+So position, speed and acceleration are continuous where it begins, and it covers what the trajectory does in T / 2.
+"""
 
 import numpy as np
 
 from mblr_ros.geometry.poses import Array
-from mblr_ros.motion.trajectory import Trajectory
+from mblr_ros.motion.kinematics import Kinematics
+from mblr_ros.motion.trajectory import Trajectory, cubic
+from mblr_ros.workcell.description import Workcell
 
-_RAMP_SECONDS = 0.14
-_FRESH_WITHIN = 0.03
-_TOO_EARLY = 0.1
-
-
-class BrakingPoint(NamedTuple):
-    """The joint angles (rad) at which to stop, and how long the ramp down to them lasts.
-
-    `time` is that duration on the controller's clock, which the speed slider slows, and `seconds` is the same on the
-    wall's clock. `arriving` means that the trajectory ends sooner than a ramp would. A ramp would then overshoot, and
-    none must be sent.
-    """
-
-    joints: Array
-    time: float
-    seconds: float
-    arriving: bool
+_FRACTIONS = np.linspace(0, 1, 13)
+_TRIED = np.geomspace(1, 6, 20)  # multiples of a duration that is surely too short
+_CLOSEST_POINTS = 0.0005  # seconds
 
 
-def braking_point(
-    trajectory: Trajectory, joints: Array, elapsed: float, joints_age: float, slider: float
-) -> BrakingPoint | None:
-    """A point a little further along the checked path, or None if the arm's place on the path is not known well enough.
+def time_at(trajectory: Trajectory, positions: Array, velocities: Array) -> float:
+    """The time at which the trajectory is nearest to this state. The velocities tell the way up from the way down."""
+    knots = np.arange(len(trajectory.times))
+    times = np.interp(np.linspace(0, knots[-1], 8 * knots[-1] + 25), knots, trajectory.times)
+    for _ in range(5):
+        there, rates, _ = trajectory.sample(times)
+        errors = ((there - positions) ** 2 + ((rates - velocities) * trajectory.duration / 20) ** 2).sum(axis=1)
+        best = int(errors.argmin())
+        times = np.linspace(times[max(best - 1, 0)], times[min(best + 1, len(times) - 1)], 21)
+    return float(times[10])
 
-    `elapsed` is the time since the trajectory was sent and `joints_age` the age of `joints`, both in seconds. `slider`
-    runs from 0 to 1.
 
-    A cubic from the speed v (rad/s) to rest in the time T (s) slows down all the way only if its distance d (rad) obeys
-    v T / 3 <= d <= 2 v T / 3. Aiming at the far end leaves T / 3 for the goal to reach the controller.
-    """
-    if joints_age > _FRESH_WITHIN or slider < 0.01:
-        return None
-    times = np.linspace(0.0, trajectory.duration, max(2, int(trajectory.duration / 0.002)))
-    path = trajectory.sample(times)[0]
-    errors = np.abs(path - joints).max(axis=1)
-    now, ramp = float(times[errors.argmin()]), _RAMP_SECONDS * slider
-    # Early in a move the arm is slow, and there is no telling yet whether a simulation is running ahead of us.
-    keeps_real_time = _TOO_EARLY < now <= 1.2 * elapsed + _FRESH_WITHIN
-    if errors.min() > 0.02 or not keeps_real_time:
-        return None
-    ahead = min(now + 2 * ramp / 3, trajectory.duration)
-    return BrakingPoint(
-        trajectory.sample(np.array([ahead]))[0][0], ramp, _RAMP_SECONDS, trajectory.duration - now < ramp
-    )
+class Brakes:
+    def __init__(self, workcell: Workcell) -> None:
+        limits = workcell.limits
+        self._kinematics = Kinematics(workcell.arm)
+        self._tips = np.array([head.position for head in workcell.tool.heads], dtype=float)
+        self._joint_limits = np.multiply(limits.joint_acceleration, limits.braking_factor)
+        self._tool_limit = limits.tool_acceleration * limits.braking_factor
+
+    def stop(
+        self, trajectory: Trajectory, since: float, braking_at: float, shortest: float, allowed: float
+    ) -> Trajectory | None:
+        """The trajectory from `since` to `braking_at`, and then the quickest ramp. Its times count from `since`.
+
+        The ramp lasts `shortest` seconds or more, and uses at most the multiple `allowed` of the braking limits. Return
+        None if there is no room for one: the trajectory itself is then the quickest stop.
+        """
+        ramp = self._ramp(trajectory, braking_at, shortest, allowed)
+        if ramp is None:
+            return None
+        between = (trajectory.times > since + _CLOSEST_POINTS) & (trajectory.times < braking_at - _CLOSEST_POINTS)
+        times = np.concatenate([[since], trajectory.times[between], [braking_at]])
+        return Trajectory(times - since, *trajectory.sample(times)[:2]).then(ramp)
+
+    def _ramp(self, trajectory: Trajectory, start: float, shortest: float, allowed: float) -> Trajectory | None:
+        (position,), (velocity,), _ = trajectory.sample(start)
+        # Braking all the way at the limits takes as long as this speed, read as an acceleration, uses of them.
+        least = self._used(position[None], 0 * velocity[None], velocity[None])[0] / allowed
+        durations = max(shortest, least) * _TRIED
+        durations = durations[start + durations / 2 < trajectory.duration]
+        if not len(durations):
+            return None
+        times = start + np.outer(durations, _FRACTIONS - _FRACTIONS**3 + _FRACTIONS**4 / 2)
+        positions, velocities, _ = (each.reshape(*times.shape, 6) for each in trajectory.sample(times.ravel()))
+        velocities = velocities * (1 - 3 * _FRACTIONS**2 + 2 * _FRACTIONS**3)[:, None]
+        # The limits are checked on the cubics that the controller will lay between the points.
+        spans = (durations * _FRACTIONS[1])[:, None, None]
+        ends = positions[:, :-1], positions[:, 1:], velocities[:, :-1], velocities[:, 1:], spans
+        states = (
+            np.concatenate(each, axis=1).reshape(-1, 6)
+            for each in zip(cubic(*ends, 0.0), cubic(*ends, 1.0), strict=True)
+        )
+        within = np.flatnonzero(self._used(*states).reshape(len(durations), -1).max(axis=1) <= allowed)
+        if not len(within):
+            return None
+        return Trajectory(durations[within[0]] * _FRACTIONS, positions[within[0]], velocities[within[0]])
+
+    def _used(self, positions: Array, velocities: Array, accelerations: Array) -> Array:
+        """For each of (m, 6) states, the largest share of its braking limit that any joint or tip uses."""
+        tips = self._kinematics.point_motion(self._tips, positions, velocities, accelerations)[1]
+        of_tips = np.linalg.norm(tips, axis=1).max(axis=0) / self._tool_limit
+        used: Array = np.maximum((np.abs(accelerations) / self._joint_limits).max(axis=1), of_tips)
+        return used

@@ -141,7 +141,7 @@ class Kinematics:
             q3 = elbow * np.arccos((out**2 + up**2 - a2**2 - a3**2) / (2 * a2 * a3))
             q2 = np.arctan2(up, out) - np.arctan2(a3 * np.sin(q3), a2 + a3 * np.cos(q3))
             q4 = np.arctan2((wrist_2_axis * outward).sum(0), -wrist_2_axis[2]) - q2 - q3
-        joints: Array = (np.array([q1, q2, q3, q4, q5, q6]).T + np.pi) % (2 * np.pi) - np.pi
+            joints: Array = (np.array([q1, q2, q3, q4, q5, q6]).T + np.pi) % (2 * np.pi) - np.pi
         return joints
 
 

@@ -6,17 +6,17 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mblr_ros.geometry.poses import Array, Flags, Vector
+from mblr_ros.geometry.poses import Array, Flags
 from mblr_ros.model.checks import between, whole_number
 from mblr_ros.model.costs import Costs
 from mblr_ros.model.errors import BadInput, some
 from mblr_ros.model.labels import Label
 from mblr_ros.model.plan import Operation
-from mblr_ros.motion.bodies import standing_object
 from mblr_ros.motion.clearance import CLEAR, Scenes
 from mblr_ros.motion.errors import MotionRefused
 from mblr_ros.motion.kinematics import as_poses
 from mblr_ros.motion.line_of_sight import Sight
+from mblr_ros.motion.payload import Payload, payload_of
 from mblr_ros.motion.posture import find_posture, grip_poses
 from mblr_ros.motion.program import STEP_OVERHEAD, Program, Step, make_program
 from mblr_ros.motion.reach_check import survey
@@ -66,14 +66,14 @@ class Robot:
             [np.zeros(3), *(link[3, :, 0] for link in self._segment_planner.kinematics.links(_rows(joints)))]
         )
 
-    def tool_speed(self, joints: ArrayLike, velocities: ArrayLike) -> Array:
-        """The speed of the fastest head's tip, in m/s, for each of (m, 6) states."""
-        rates = _rows(velocities)
-        tips = self._segment_planner.kinematics.point_motion(
-            self._segment_planner.parameterizer.tips, _rows(joints), rates, 0 * rates
-        )[0]
-        speeds: Array = np.linalg.norm(tips, axis=1).max(axis=0)
-        return speeds
+    def tool_motion(self, joints: ArrayLike, velocities: ArrayLike, accelerations: ArrayLike) -> Array:
+        """(2, m): the greatest speed (m/s) and acceleration (m/s^2) of any head's tip, for each of (m, 6) states."""
+        planner = self._segment_planner
+        tips = planner.kinematics.point_motion(
+            planner.parameterizer.tips, _rows(joints), _rows(velocities), _rows(accelerations)
+        )
+        greatest: Array = np.linalg.norm(tips, axis=2).max(axis=1)
+        return greatest
 
     def collision(self, joints: ArrayLike, occupied: Sequence[bool], loaded: Sequence[bool]) -> str | None:
         """The first contact along (6,) or (m, 6) joints, in words. There is no margin."""
@@ -82,14 +82,9 @@ class Robot:
         hits = self._segment_planner.clearance.hits(rows, scenes, np.zeros(len(rows), int), 0.0)
         return next((self._segment_planner.clearance.describe(hit, "hits") for hit in hits[hits != CLEAR]), None)
 
-    def payload(self, loaded: Sequence[bool]) -> tuple[float, Vector]:
-        """The mass on the flange and its centre of gravity in `tool0`."""
-        tool, each = self.workcell.tool, self.workcell.objects.mass
-        center = (0, 0, standing_object(self.workcell)[1], 1)
-        held = [(head.pose @ center)[:3] for head, carries in zip(tool.heads, loaded, strict=True) if carries]
-        mass = tool.mass + each * len(held)
-        x, y, z = ((tool.mass * np.array(tool.center_of_gravity) + each * np.sum(held, axis=0)) / mass).tolist()
-        return mass, (x, y, z)
+    def payload(self, loaded: Sequence[bool]) -> Payload:
+        """What the flange carries while these heads are loaded."""
+        return payload_of(self.workcell, loaded)
 
     def program(
         self,

@@ -1,9 +1,14 @@
 """Looks at the running drivers without commanding them."""
 
+from typing import NamedTuple
+
+from rcl_interfaces.srv import GetParameters
+
 from mblr_ros.devices.common.driver_context import DriverContext
 from mblr_ros.devices.common.driver_names import DriverNames
 from mblr_ros.devices.registry import gripper_drivers
 from mblr_ros.devices.ur.driver import UrArmDriver
+from mblr_ros.devices.ur.live_check import controller_faults, controller_notes
 from mblr_ros.geometry.poses import Array
 from mblr_ros.model.errors import BadInput, quoted
 from mblr_ros.nodes import camera_feed
@@ -14,6 +19,11 @@ from mblr_ros.runtime.faults import Code, Fault
 from mblr_ros.workcell.description import Workcell
 
 _DISCOVERY_SECONDS = 5.0
+
+
+class Findings(NamedTuple):
+    faults: list[str]
+    notes: list[str]
 
 
 class Probe(Connection):
@@ -28,37 +38,45 @@ class Probe(Connection):
         states, names = self._drivers.joint_states, self._workcell.arm.joint_names
 
         def silent() -> list[str]:
-            return [name for name in names if states.silence(name) > 0.5]
+            return states.silent(names, 0.5)
 
         if not self._clock.until(lambda: not silent(), _DISCOVERY_SECONDS):
             raise Fault(Code.ARM_FAULT, f"{states.topic} is silent on {', '.join(silent())}; is the driver running?")
         return self._arm.last_joints()
 
-    def missing(self) -> list[str]:
-        """Each controller, topic or gripper that a job would need and not find."""
+    def examine(self) -> Findings:
+        """Each controller, topic or gripper that a job would need and not find, and what else the user should know."""
         perception = Perception(self._workcell.camera, self._workcell.lattice.shape, self._clock)
         camera_feed.feed(self._node, perception)
+        # Until a safety mode is heard, its absence may only mean that discovery is still under way.
+        self._clock.until(lambda: not self._arm.missing() and self._arm.status.safety_mode, _DISCOVERY_SECONDS)
+        context = self._simulated_grippers() or self._drivers
         try:
-            grippers, unusable = gripper_drivers(self._workcell.tool.heads, self._drivers), ""
+            grippers, unusable = gripper_drivers(self._workcell.tool.heads, context), ""
         except BadInput as error:
             grippers, unusable = [], str(error)
+        self._clock.until(
+            lambda: not any([perception.trouble(), *(gripper.missing() for gripper in grippers)]), _DISCOVERY_SECONDS
+        )
+        status = self._arm.status
+        faults = [*self._arm.missing(), status.stop or status.never_played, *controller_faults(self._drivers)]
+        notes = [*controller_notes(self._arm.controller), "the grippers are simulated" * (context is not self._drivers)]
+        for gripper in grippers:
+            who = f"head {quoted(gripper.head)}"
+            faults += [f"{who}: {fault}" for fault in (gripper.missing(), gripper.diagnose()) if fault]
+            notes += [f"{who}: {note}" for note in [gripper.live_note()] if note]
+        return Findings(list(filter(None, [*faults, perception.trouble(), unusable])), list(filter(None, notes)))
 
-        def faults() -> list[str]:
-            heads = [f"head {quoted(gripper.head)}: {fault}" for gripper in grippers if (fault := gripper.missing())]
-            return [
-                fault
-                for fault in (
-                    *self._arm.missing(),
-                    self._arm.status.stop or self._arm.status.never_played,
-                    *heads,
-                    perception.trouble(),
-                )
-                if fault
-            ]
-
-        # Until a safety mode is heard, its absence may only mean that discovery is still under way.
-        self._clock.until(lambda: not faults() and self._arm.status.safety_mode, _DISCOVERY_SECONDS)
-        return faults() + [unusable] * bool(unusable)
+    def _simulated_grippers(self) -> DriverContext | None:
+        """Where the running executor has its grippers, if they are simulated beside the driver's mock hardware."""
+        client = self._node.create_client(GetParameters, "executor/get_parameters")
+        request = GetParameters.Request(names=["gripper_namespace", "loopback_modbus_port"])
+        ready = self._node.count_publishers("status") and self._clock.until(client.service_is_ready, _DISCOVERY_SECONDS)
+        response = self._drivers.call(client, request, _DISCOVERY_SECONDS) if ready else None
+        if not (response and response.values and (namespace := response.values[0].string_value)):
+            return None
+        names, port = DriverNames.of(self._workcell.driver, namespace), response.values[1].integer_value
+        return DriverContext(self._node, self._clock, names, self._workcell.objects.width, port)
 
 
 def read_joints(workcell: Workcell) -> Array:

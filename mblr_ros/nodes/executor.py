@@ -42,6 +42,7 @@ from mblr_ros.runtime.faults import PLAN_REFUSALS, Code, Fault, as_fault
 from mblr_ros.srv import DeclareHead, GetAccount, KeepGoal
 
 _STATUS_PERIOD = 0.25
+_POLL_PERIOD = 0.005  # how often a job looks at the joints and the pins, which wake nobody
 _BUSY = "the executor is busy with a job"
 
 
@@ -49,14 +50,14 @@ class ExecutorNode(WorkcellNode):
     def __init__(self) -> None:
         super().__init__("executor")
         workcell = self._workcell = workcell_of(self)
-        self._worker, self._waits = Worker(), Clock()
+        self._worker, self._waits = Worker(), Clock(_POLL_PERIOD)
         self._settings = executor_parameters(self, lambda name: _BUSY if self._worker.busy else "")
         names = DriverNames.of(workcell.driver, self._settings["driver_namespace"])
-        context = DriverContext(
+        context = self._drivers = DriverContext(
             self, self._waits, names, workcell.objects.width, self._settings["loopback_modbus_port"]
         )
         self._arm, self._control = UrArmDriver(context, workcell), Control(self._waits)
-        grippers = gripper_drivers(workcell.tool.heads, context)
+        grippers = gripper_drivers(workcell.tool.heads, context.for_grippers(self._settings["gripper_namespace"]))
         perception = Perception(workcell.camera, workcell.lattice.shape, self._waits)
         self._heads = [head.name for head in workcell.tool.heads]
         tracker = InventoryTracker(Journal(journal_path(self, self._settings)), self._heads, workcell.lattice.shape)
@@ -84,7 +85,7 @@ class ExecutorNode(WorkcellNode):
             self, ExecutePlan, "execute_plan", accepts=self._accepts, begin=self._begin, cancel=self._cancel
         )
         self._health = Health(self, workcell.name, self._findings)
-        self.every(_STATUS_PERIOD, self._publish_status)
+        self.every(_STATUS_PERIOD, self._tick)
         if tracker.goals.unfinished:
             self.every(_STATUS_PERIOD, OrphanedTrajectory(context, self._arm.status).cancel_if_held)
         self._publish_status()
@@ -93,6 +94,10 @@ class ExecutorNode(WorkcellNode):
         self._closing = True
         self._control.request_cancel()
         return not self._worker.busy
+
+    def _tick(self) -> None:
+        self._drivers.poll()
+        self._publish_status()
 
     def _accepts(self, goal: Any) -> bool:
         if self._worker.busy:
@@ -250,7 +255,8 @@ class ExecutorNode(WorkcellNode):
         stopped = state == Status.STOPPED
         yield "job", ERROR if stopped else OK, f"stopped: {fault or 'before a restart'}" if stopped else state
         arm = self._arm.status.present_stop or "; ".join(self._arm.missing())
-        yield "arm", ERROR if arm else OK, arm or f"speed slider at {self._arm.status.slider:.0%}"
+        payload, slider = self._arm.payload.trouble, f"speed slider at {self._arm.status.slider:.0%}"
+        yield "arm", ERROR if arm else WARN if payload else OK, arm or payload or slider
         for head, (name, label) in enumerate(zip(self._heads, progress.held, strict=True)):
             if head in progress.unknown:
                 yield f"head {name}", OK if self._worker.busy else ERROR, "content unknown"

@@ -19,9 +19,12 @@ _SETTINGS = (
         "driver_namespace", "", "Where the drivers are, if not at the cell file's driver.namespace.", text, fixed=True
     ),
     Setting(
+        "gripper_namespace", "", "Where the grippers are, if not beside the arm. For simulations.", text, fixed=True
+    ),
+    Setting(
         "loopback_modbus_port",
         0,
-        "Seek Modbus grippers at this port of 127.0.0.1, and not at their addresses. For simulations.",
+        "Seek network grippers at this port of 127.0.0.1 and the next, and not at their addresses. For simulations.",
         whole(0, 65535),
         fixed=True,
     ),

@@ -5,22 +5,22 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from mblr_ros.bringup.processes import FAKE_SPEEDS
 from mblr_ros.devices.common.driver_names import DriverNames
 from mblr_ros.devices.common.fake_context import FakeContext
 from mblr_ros.devices.registry import fake_drivers
-from mblr_ros.devices.ur.fake_driver import FakeUrDriver
 from mblr_ros.files.reading import read_scan
 from mblr_ros.files.scan import Hints
-from mblr_ros.model.checks import LARGEST_SEED
 from mblr_ros.model.errors import BadInput
 from mblr_ros.motion.robot import Robot
 from mblr_ros.msg import FakeState, LatticeArrangement
 from mblr_ros.nodes.conversions import arrangement_message, labels_from, strings
+from mblr_ros.nodes.fake_arms import FollowedArm, SimulatedArm
+from mblr_ros.nodes.fake_hardware_settings import FAKE_HARDWARE_SETTINGS
 from mblr_ros.nodes.workcell_parameters import workcell_of
 from mblr_ros.ros.node import WorkcellNode, run_node
-from mblr_ros.ros.parameters import Parameters, Setting, flag, number, text, whole
+from mblr_ros.ros.parameters import Parameters
 from mblr_ros.ros.qos import LATCHED
+from mblr_ros.simulation.fault_names import ARM_FAULTS
 from mblr_ros.simulation.faults import DEFAULT_SECONDS
 from mblr_ros.simulation.stepping import Simulation
 from mblr_ros.simulation.world import UPRIGHT
@@ -32,23 +32,11 @@ _IDLE_AFTER = 0.3
 _FRAME_PERIOD = 0.05  # on the robot's clock, or on the wall's if that is the quicker
 
 
-_SETTINGS = (
-    Setting("start", "", "A file with the objects in the lattice. Default: none.", text, fixed=True),
-    Setting("speed", 1.0, "How many times faster than real time the workcell moves.", number(*FAKE_SPEEDS), fixed=True),
-    Setting("seed", 0, "Seeds the faults.", whole(0, LARGEST_SEED), fixed=True),
-    Setting("slider", 100.0, "The pendant's speed slider, in percent.", number(0, 100, "percent")),
-    Setting("mock", False, "Act as the UR driver's mock hardware: start upright, and publish no safety.", flag, True),
-    Setting("camera", True, "Publish arrangements. Switch it off to feed the topic from elsewhere.", flag, fixed=True),
-    Setting("driver_namespace", "fake", "Where the drivers' interfaces are.", text, fixed=True),
-    Setting("loopback_modbus_port", 0, "The port of 127.0.0.1 for Modbus grippers.", whole(0, 65535), fixed=True),
-)
-
-
 class FakeHardwareNode(WorkcellNode):
     def __init__(self) -> None:
         super().__init__("fake_hardware")
         workcell = self._workcell = workcell_of(self)
-        settings = self._settings = Parameters(self, _SETTINGS)
+        settings = self._settings = Parameters(self, FAKE_HARDWARE_SETTINGS)
         labels = (
             read_scan(Path(settings["start"]), Hints()).labels if settings["start"] else [None] * workcell.lattice.size
         )
@@ -56,8 +44,13 @@ class FakeHardwareNode(WorkcellNode):
         self._simulation = Simulation(Robot(workcell), labels, settings["seed"], settings["speed"], joints)
         world, names = self._simulation.world, DriverNames.of(workcell.driver, settings["driver_namespace"])
         self._fakes = FakeContext(self, names, settings["loopback_modbus_port"], self._simulation)
+        self._fakes.real_controllers = bool(settings["arm_namespace"])
         self._grippers = fake_drivers(world.heads, self._fakes)
-        self._arm = FakeUrDriver(self._fakes, world, self._simulation.slowdown, settings["mock"])
+        self._arm: SimulatedArm | FollowedArm = (
+            FollowedArm(self._fakes, world, DriverNames.of(workcell.driver, settings["arm_namespace"]))
+            if settings["arm_namespace"]
+            else SimulatedArm(self._fakes, world, settings)
+        )
         self._camera = self.create_publisher(LatticeArrangement, "arrangement", LATCHED)
         self._state = self.create_publisher(FakeState, "fake/state", LATCHED)
         self.create_service(InjectFault, "fake/inject_fault", self._inject)
@@ -72,18 +65,21 @@ class FakeHardwareNode(WorkcellNode):
     def _tick(self) -> None:
         simulation, world = self._simulation, self._simulation.world
         world.slider = self._settings["slider"] / 100
+        self._fakes.reply_delay = self._settings["reply_delay"]
+        self._fakes.manager.switched_off = self._settings["inactive_controllers"].split()
         with self._fakes.now():
             now = simulation.wall_seconds
-            if now - simulation.moved_at > _IDLE_AFTER and now - self._published_at < _IDLE_TICK:
-                return
-            self._published_at = now
-            self._publish_state(self._publish_frame())
+            moves = now - simulation.moved_at <= _IDLE_AFTER or self._fakes.real_controllers
+            if moves or now - self._published_at >= _IDLE_TICK:
+                self._published_at = now
+                self._publish_state(self._publish_frame())
+                for driver in self._grippers:
+                    driver.publish()
             gripper_joints: dict[str, float] = {}
             for driver in self._grippers:
-                driver.publish()
                 gripper_joints |= driver.joint_positions()
             # The arm comes last, so that a client hears of a dropped object before it hears that the move has ended.
-            self._arm.publish(gripper_joints)
+            self._arm.update(gripper_joints)
         for violation in world.violations[self._violations :]:
             self.get_logger().error(f"the run has failed: {violation}")
         self._violations = len(world.violations)
@@ -107,7 +103,7 @@ class FakeHardwareNode(WorkcellNode):
         world = self._simulation.world
         events = (
             world.grasp_events,
-            not world.controller.run,
+            world.arm_moves,
             len(world.violations),
             len(self._simulation.faults.struck),
         )
@@ -116,7 +112,7 @@ class FakeHardwareNode(WorkcellNode):
             state = FakeState(seconds=world.seconds, working_seconds=world.working_seconds)
             state.labels, state.held, state.dropped = strings(world.labels), strings(world.held), world.dropped
             state.violations, state.faults = world.violations, self._simulation.faults.struck
-            state.moving, state.joints = world.controller.run is not None, world.controller.joints.tolist()
+            state.moving, state.joints = world.arm_moves, world.controller.joints.tolist()
             state.ramps = world.controller.ramps
             state.payload = float(world.payload or 0.0)
             self._state.publish(state)
@@ -125,6 +121,8 @@ class FakeHardwareNode(WorkcellNode):
         seconds = math.inf if request.seconds < 0 else request.seconds or DEFAULT_SECONDS
         with self._fakes.now():
             try:
+                if self._fakes.real_controllers and request.fault in ARM_FAULTS:
+                    raise BadInput(f"{request.fault} needs the simulated arm, and this one is the UR driver's")
                 self._simulation.faults.inject(request.fault, request.after, seconds)
             except BadInput as error:
                 response.message = str(error)
@@ -136,7 +134,7 @@ class FakeHardwareNode(WorkcellNode):
     def _restock(self, request: Any, response: Any) -> Any:
         with self._fakes.now():
             try:
-                if self._simulation.world.controller.run:
+                if self._simulation.world.arm_moves:
                     raise BadInput("the arm is moving")
                 self._simulation.world.restock(labels_from("labels", request.labels))
             except BadInput as error:

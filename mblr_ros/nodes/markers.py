@@ -34,7 +34,7 @@ class MarkersNode(WorkcellNode):
 
     def _draw(self) -> None:
         workcell, observer = self._workcell, self._observer
-        lattice, held, joints, route = observer.lattice, observer.held, observer.joints, observer.route
+        lattice, held, route = observer.lattice, observer.held, observer.route
 
         def looks() -> scene.Looks:
             return scene.Looks.of([*lattice.labels, *held])
@@ -44,8 +44,8 @@ class MarkersNode(WorkcellNode):
             "objects", lattice, lambda: scene.object_primitives(workcell, lattice.labels, lattice.unread, looks())
         )
         self._publish("route", route, lambda: scene.route_primitives(workcell, route))
-        if joints is not None:
-            state = joints.round(4).tolist(), held
+        if self._topics["robot"].get_subscription_count() and (joints := observer.joints) is not None:
+            state = joints.tolist(), held
             self._publish("robot", state, lambda: scene.robot_primitives(workcell, joints, held, looks()))
 
     def _publish(self, group: str, state: Any, primitives: Callable[[], list[scene.Primitive]]) -> None:

@@ -28,7 +28,7 @@ class Observer:
         self._route: list[int] = []
         self.status: Any = Status(state=Status.IDLE, held=[""] * len(workcell.tool.heads))
         self._joint_states = JointStates(
-            node, Clock(), DriverNames.of(workcell.driver, driver_namespace)["joint_states"]
+            node, Clock(), DriverNames.of(workcell.driver, driver_namespace)["joint_states"], depth=8
         )
         for name in workcell.arm.joint_names:
             self._joint_states.follow(name)
@@ -38,7 +38,8 @@ class Observer:
 
     @property
     def joints(self) -> Array | None:
-        joints = np.array([self._joint_states[name].position for name in self._workcell.arm.joint_names])
+        """The arm's joint angles, which do not change for noise alone. None until they are heard."""
+        joints = np.array([joint.anchor for joint in self._joint_states.latest(self._workcell.arm.joint_names)])
         return joints if np.isfinite(joints).all() else None
 
     @property

@@ -13,10 +13,17 @@ class PendingGoal:
     """A goal on its way. Its attributes fill in as the server answers.
 
     Every call is made on the spinning thread: rclpy's ActionClient drops an answer that beats its own bookkeeping.
+    `on_sending` is called at the last moment before the goal leaves.
     """
 
     def __init__(
-        self, node: Node, clock: Clock, client: Any, goal: Any, on_feedback: Callable[[Any], None] | None = None
+        self,
+        node: Node,
+        clock: Clock,
+        client: Any,
+        goal: Any,
+        on_feedback: Callable[[Any], None] | None = None,
+        on_sending: Callable[[], None] = lambda: None,
     ) -> None:
         self._node, self._clock = node, clock
         self.accepted: bool | None = None
@@ -25,7 +32,12 @@ class PendingGoal:
         self._handle: Any = None
         self._cancel_wanted = False
         feedback = (lambda message: on_feedback(message.feedback)) if on_feedback else None
-        node.executor.create_task(lambda: client.send_goal_async(goal, feedback).add_done_callback(self._answered))
+
+        def send() -> None:
+            on_sending()
+            client.send_goal_async(goal, feedback).add_done_callback(self._answered)
+
+        node.executor.create_task(send)
 
     @property
     def over(self) -> bool:

@@ -7,12 +7,12 @@ from collections.abc import Callable
 Watch = Callable[[], None]
 """Called again and again during a wait. It ends the wait by raising."""
 
-_LONGEST_NAP = 0.02
-
 
 class Clock:
-    def __init__(self) -> None:
-        self._news = threading.Event()
+    """A wait looks at its condition whenever it is woken, and at least every `longest_nap` seconds."""
+
+    def __init__(self, longest_nap: float = 0.02) -> None:
+        self._news, self._longest_nap = threading.Event(), longest_nap
 
     def now(self) -> float:
         return time.monotonic()
@@ -22,7 +22,7 @@ class Clock:
         self._news.set()
 
     def nap(self) -> None:
-        self._news.wait(_LONGEST_NAP)
+        self._news.wait(self._longest_nap)
         self._news.clear()
 
     def until(self, condition: Callable[[], object], timeout: float, watch: Watch | None = None) -> bool:

@@ -13,3 +13,6 @@ FAULTS = (
     "camera_frozen",
     "passing_hand",
 )
+
+
+ARM_FAULTS = ("protective_stop", "program_stop", "trajectory_abort")

@@ -50,12 +50,11 @@ class Faults:
         return any(armed.in_flight for armed in self._armed)
 
     def update(self, now: float) -> None:
-        world, run = self._world, self._world.controller.run
-        in_flight = run is not None and 0.3 < run.time / max(run.spline.duration, 1e-9) < 0.9
+        world = self._world
         for armed in list(self._armed):
             if (
                 world.grasp_events >= armed.at_grasp_event
-                and (in_flight or not armed.in_flight)
+                and (not armed.in_flight or world.in_flight)
                 and self._strike(armed.name)
             ):
                 self._armed.remove(armed)

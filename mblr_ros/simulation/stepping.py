@@ -17,12 +17,14 @@ class Simulation:
 
     So the robot's seconds include the software's delays at their true size, at any speed. A speed below 1 slows the arm
     alone. It must be reported as the speed slider is, or the executor would take the slow arm for a broken one.
+    A stop has to be timed to milliseconds, so its smoothness is judged in real time only.
     """
 
     def __init__(
         self, robot: Robot, labels: Sequence[Label], seed: int = 0, speed: float = 1.0, joints: Array | None = None
     ) -> None:
         self.world = World(robot, labels, seed, joints)
+        self.world.judges_stops = speed == 1
         self.camera = FakeCamera(self.world)
         self.faults = Faults(self.world, self.camera)
         self._speed, self.slowdown = speed, min(speed, 1.0)

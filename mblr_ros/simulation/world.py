@@ -1,5 +1,6 @@
 """The arm, the heads and the objects, and what happens when they meet."""
 
+import math
 import random
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -20,18 +21,24 @@ UPRIGHT = np.array([0.0, -1.57, 0.0, -1.57, 0.0, 0.0])
 
 _POSITION_TOLERANCE = 0.001
 _AXIS_TOLERANCE = np.cos(np.radians(1.0))
+# For an arm that a driver outside the simulation moves.
+_STANDING, _FOLLOWED_SECONDS, _BATCH = 1e-5, 0.1, 20
 
 
 class World:
     """The true state of the simulated workcell.
 
     `seconds` is the robot's own clock. `grasp_events` counts the grips and releases that moved an object.
+    Without `judges_stops`, a goal may be replaced or cancelled however abruptly.
     """
 
     def __init__(self, robot: Robot, labels: Sequence[Label], seed: int = 0, joints: Array | None = None) -> None:
         self.robot, self.workcell = robot, robot.workcell
         self.random = random.Random(seed)
-        self.controller = Controller(self.workcell.arm.joint_names, _first_pose(robot) if joints is None else joints)
+        arm = self.workcell.arm
+        self.controller = Controller(
+            arm.joint_names, _first_pose(robot) if joints is None else joints, arm.control_period
+        )
         self.heads = [
             fake_gripper(head.gripper, self.workcell.objects.width, _AroundHead(self, index))
             for index, head in enumerate(self.workcell.tool.heads)
@@ -43,10 +50,13 @@ class World:
         self.payload: float | None = None
         self.protective_stop = False
         self.slider = 1.0
+        self.judges_stops = True
         self.slips = 0
         self.next_commanded_falls_silent = False
         self._previewed: object = None
         self._harmless = False
+        self._followed: list[Array] = []
+        self._followed_at = -math.inf
         self.restock(labels)
 
     def restock(self, labels: Sequence[Label]) -> None:
@@ -62,9 +72,21 @@ class World:
         return [head.held for head in self.heads]
 
     @property
+    def arm_moves(self) -> bool:
+        return self.controller.run is not None or self.seconds - self._followed_at < _FOLLOWED_SECONDS
+
+    @property
+    def in_flight(self) -> bool:
+        """Whether the arm is in the middle of a move."""
+        if run := self.controller.run:
+            return 0.3 < run.time / max(run.spline.duration, 1e-9) < 0.9
+        return self.arm_moves and all(self.cell_under(head) is None for head in range(len(self.heads)))
+
+    @property
     def seconds_left(self) -> float:
         """The time until the next moving part has finished, or 0 if all stand still."""
         self.controller.scale = 0.0 if self.protective_stop else self.slider
+        self.controller.halted = self.protective_stop
         moving = [self.controller.seconds_left, *(head.seconds_left for head in self.heads)]
         return min((seconds for seconds in moving if seconds), default=0.0)
 
@@ -82,6 +104,20 @@ class World:
             if left and self._first_move is not None:
                 self.working_seconds = self.seconds - self._first_move
 
+    def follow(self, joints: Array) -> None:
+        """Put the arm where a driver outside the simulation says that it is. A collision is recorded, and no more."""
+        moved = bool(np.abs(joints - self.controller.joints).max() > _STANDING)
+        if moved:
+            self._followed.append(joints)
+            self._followed_at = self.seconds
+            self._first_move = self.seconds if self._first_move is None else self._first_move
+            self.working_seconds = self.seconds - self._first_move
+        self.controller.joints = self.controller.setpoint = joints
+        if len(self._followed) >= (_BATCH if moved else 1):
+            hit, self._followed = self.robot.collision(np.array(self._followed), *self._contents()), []
+            if hit and hit not in self.violations:
+                self.violate(hit)
+
     def cell_under(self, head: int) -> int | None:
         """The cell at whose grip point the head stands, square to the lattice."""
         pose = self.robot.head_pose(self.controller.joints, head)
@@ -96,25 +132,26 @@ class World:
         self.controller.deactivate()
 
     def _move_arm(self, seconds: float) -> None:
-        run = self.controller.run
-        stretch = self.controller.advance(seconds)
+        controller = self.controller
+        jolts, controller.jolts = controller.jolts, []
+        if jolts and self.judges_stops:
+            self.violate(jolts[0])
+        run, stretch = controller.run, controller.advance(seconds)
         if run is None or stretch is None:
             return
-        scene = run, [label is not None for label in self.labels], [label is not None for label in self.held]
-        if scene != self._previewed:
+        scene = run, *self._contents()
+        if (scene, controller.scale) != self._previewed:
             # One look at the whole trajectory is much quicker than one for each tick, and nearly always finds nothing.
-            self._previewed, self._harmless = scene, not self._harm(run.whole(), *scene)
-            if what := broken_limit(self.robot, stretch, run.brakes):  # a step at the start is not in the preview
-                return self.violate(what)
+            self._previewed, self._harmless = (scene, controller.scale), not self._harm(controller.preview(run), *scene)
         if not self._harmless and (what := self._harm(stretch, *scene)):
             self.violate(what)
 
+    def _contents(self) -> tuple[list[bool], list[bool]]:
+        return [label is not None for label in self.labels], [label is not None for label in self.held]
+
     def _harm(self, stretch: Stretch, run: Run, occupied: list[bool], loaded: list[bool]) -> str:
-        return (
-            broken_limit(self.robot, stretch, run.brakes)
-            or self.robot.collision(stretch.positions, occupied, loaded)
-            or ""
-        )
+        limit = broken_limit(self.robot, stretch, run.brakes) if self.judges_stops or not run.brakes else ""
+        return limit or self.robot.collision(stretch.actually, occupied, loaded) or ""
 
 
 def _first_pose(robot: Robot) -> Array:

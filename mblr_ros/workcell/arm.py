@@ -72,6 +72,15 @@ class Arm(ABC):
     def payload(self) -> float:
         """The greatest mass that the flange may carry, in kilograms."""
 
+    @property
+    @abstractmethod
+    def control_period(self) -> float:
+        """The seconds from one setpoint to the next."""
+
+    def notes(self) -> Iterable[str]:
+        """What `mblr check` should tell the user about this arm."""
+        return ()
+
     @abstractmethod
     def bodies(self) -> Iterable[Body]:
         """Solids that enclose the base and the links."""

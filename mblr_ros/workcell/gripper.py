@@ -1,6 +1,6 @@
 """A head's `gripper` section of a cell file. Each type of gripper extends one of the two classes here."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -29,6 +29,22 @@ class TipSolid(NamedTuple):
     name: str
     offset: Array
     solid: Solid
+
+
+class ControlledJoint(NamedTuple):
+    """A gripper's joint under ros2_control, with all that it takes to start its driver and its controller.
+
+    `plugin` is the hardware's, which takes `parameters`. It is empty if the user starts the driver.
+    """
+
+    name: str
+    turns: bool
+    ends: tuple[float, float]
+    released: float
+    controller: str
+    controller_type: str
+    plugin: str
+    parameters: Mapping[str, str]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,6 +80,18 @@ class GripperSettings:
 
     def check_fits(self, tip: Tip, objects: Objects, lattice: Lattice, clearance: float) -> None:
         """Raise BadInput if the gripper cannot take these objects out of this lattice."""
+
+    def faults(self, objects: Objects) -> Iterable[str]:
+        """What `mblr check` should find wrong, although the cell file can be read."""
+        return ()
+
+    def notes(self) -> Iterable[str]:
+        """What `mblr check` should tell the user about these settings."""
+        return ()
+
+    def controlled_joint(self) -> ControlledJoint | None:
+        """The gripper's joint, if ros2_control drives it."""
+        return None
 
 
 @dataclass(frozen=True, kw_only=True)

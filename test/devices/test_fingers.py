@@ -5,8 +5,9 @@ from support.peers import OBJECT_WIDTH, ScriptedFingers, raises_fault, unwatched
 from support.ros import until
 
 from mblr_ros import BadInput
+from mblr_ros.devices.common.fake_controller_manager import FakeControllerManager
 from mblr_ros.devices.robotiq.driver import RobotiqDriver, gripper_action
-from mblr_ros.devices.robotiq.settings import RobotiqSettings
+from mblr_ros.devices.robotiq.settings import CONTROLLER_TYPES, RobotiqSettings
 from mblr_ros.runtime.faults import Code, Fault
 
 SETTINGS = RobotiqSettings(type="robotiq_2f85", controller="hand", joint="knuckle", opening=0.04, timeout=0.8)
@@ -96,15 +97,83 @@ def test_half_open_fingers_that_are_slow_to_start_hold_nothing(bench):
 
 def test_fingers_that_do_not_close_are_a_fault_and_no_miss(bench):
     fingers, _ = connected(bench, speed=0.0)
-    with fails("its fingers did not close"):
+    with fails("read 40 mm apart and have not obeyed"):
         fingers.grip()
 
 
 def test_fingers_that_do_not_open_are_a_fault(bench):
     fingers, hand = holding(bench)
-    hand.speed = 0.0
-    with fails("stopped 25 mm apart"):
+    bench.when(lambda: hand.opening > 0.03, lambda: setattr(hand, "speed", 0.0))
+    with fails("stopped 31 mm apart"):
         fingers.release()
+    assert fingers.missing() == ""
+
+
+@pytest.mark.parametrize("holds", [False, True])
+def test_a_dead_line_confirms_no_release_and_nothing_is_believed_until_the_fingers_move(bench, holds):
+    fingers, hand = holding(bench) if holds else connected(bench)
+    hand.speed = 0.0
+    with fails("serial line is dead"):
+        fingers.release()
+    with fails("serial line is dead"):
+        fingers.connect(unwatched)
+    hand.speed = 0.15
+    fingers.connect(unwatched)
+    fingers.release()
+    assert (hand.opening, fingers.missing()) == (pytest.approx(SETTINGS.opening), "")
+
+
+def test_a_goal_that_was_forgotten_is_sent_again(bench):
+    fingers, hand = connected(bench, part=OBJECT_WIDTH)
+    bench.when(
+        lambda: hand.goals, lambda: bench.set_after(0.02, hand, target=SETTINGS.opening, opening=SETTINGS.opening)
+    )
+    assert (fingers.grip(), len(hand.goals)) == (True, 2)
+
+
+def managed(bench, kind=CONTROLLER_TYPES["GripperCommand"], name="hand", **parameters):
+    manager = FakeControllerManager(bench.peer, lambda: True)
+    manager.load(bench.names[name], kind, parameters)
+    until(
+        lambda: any(bench.names["controller_manager"] in name for name, _ in bench.node.get_service_names_and_types())
+    )
+    return manager
+
+
+@pytest.mark.parametrize("accepts", [True, False])
+@pytest.mark.parametrize("command", [RobotiqDriver.release, RobotiqDriver.examine])
+def test_an_inactive_controller_is_named_and_the_fingers_are_not_blamed(bench, command, accepts):
+    fingers, hand = holding(bench)
+    hand.speed, hand.accepts, managed(bench).switched_off = 0.0, accepts, ["hand"]
+    with fails("the controller .*/hand is inactive"):
+        command(fingers)
+    assert fingers.missing() == ""
+
+
+def test_the_check_names_a_controller_of_the_wrong_type(bench):
+    managed(bench, CONTROLLER_TYPES["ParallelGripperCommand"])
+    assert "has the type parallel_gripper" in RobotiqDriver("left", SETTINGS, bench.context).diagnose()
+
+
+def test_a_controller_that_is_not_loaded_is_a_fault_unless_something_else_serves_its_action(bench):
+    managed(bench, name="other")
+    assert "hand is not loaded" in RobotiqDriver("left", SETTINGS, bench.context).diagnose()
+    assert connected(bench)[0].diagnose() == ""
+
+
+@pytest.mark.parametrize(("interface", "ignored"), [("", True), ("knuckle/set_gripper_max_effort", False)])
+def test_the_check_says_when_the_parallel_controller_drops_the_effort(bench, interface, ignored):
+    managed(bench, max_effort_interface=interface)
+    fingers = RobotiqDriver("left", replace(SETTINGS, action="ParallelGripperCommand"), bench.context)
+    assert ("max_effort has no effect" in fingers.live_note()) == ignored
+
+
+def test_a_hand_e_may_count_from_the_open_fingers(bench):
+    settings = replace(SETTINGS, type="robotiq_hande", open_position=0.0, closed_position=0.05)
+    fingers, hand = connected(bench, settings, part=OBJECT_WIDTH)
+    assert fingers.grip()
+    fingers.release()
+    assert [goal.command.position for goal in hand.goals] == pytest.approx([0.05, 0.01])
 
 
 @pytest.mark.parametrize("command", [RobotiqDriver.grip, RobotiqDriver.release])

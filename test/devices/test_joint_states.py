@@ -1,4 +1,6 @@
 import math
+import time
+from types import SimpleNamespace
 
 import pytest
 from sensor_msgs.msg import JointState
@@ -27,7 +29,7 @@ def test_a_position_that_is_no_number_counts_as_silence(bench, joints, positions
     bench.run(0.1)
     bench.joint_topic.publish(JointState(name=["elbow"], position=positions))
     bench.deliver()
-    assert (joints["elbow"].position, joints.silence("elbow")) == (0.5, pytest.approx(0.1))
+    assert (joints["elbow"].position, joints.silence("elbow")) == (0.5, pytest.approx(0.1, abs=0.021))
 
 
 def test_noise_is_stillness_but_creep_is_not(bench, joints):
@@ -57,10 +59,27 @@ def test_without_stamps_the_time_of_arrival_counts(bench, joints):
     for _ in range(2):
         bench.joint_topic.publish(JointState(name=["elbow"], position=[0.5]))
         bench.run(0.1)
-    assert joints["elbow"].still_seconds == pytest.approx(0.1)
+    assert joints["elbow"].still_seconds == pytest.approx(0.1, abs=0.021)
 
 
-def test_a_burst_of_messages_wakes_the_worker_once(bench, joints):
-    for _ in range(3):
-        hear(bench, 0.5)
-    assert bench.wakes == 1
+def test_messages_wake_nobody_and_the_latest_counts(bench, joints):
+    for position in (0.1, 0.2, 0.3):
+        bench.publish_joints({"elbow": position})
+    assert (joints["elbow"].position, bench.wakes) == (0.3, 0)
+
+
+def test_a_busy_publisher_does_not_hide_another(bench, joints):
+    bench.publish_joints({"elbow": 0.5})
+    for _ in range(20):
+        bench.publish_joints({"stranger": 9})
+    assert joints["elbow"].position == 0.5
+
+
+@pytest.mark.parametrize(("waited", "silence"), [(0.3, 0.3), (1e9, 1.0), (-50, 0.0)])
+def test_a_message_that_has_lain_unread_is_not_taken_for_new(bench, joints, monkeypatch, waited, silence):
+    """It cannot be older than the last reading, nor from the future, whatever the wall clock says."""
+    bench.publish_joints({"elbow": 0.5})
+    bench.ticks += 50
+    wall = time.time() + waited
+    monkeypatch.setattr("mblr_ros.ros.polled.time", SimpleNamespace(time=lambda: wall))
+    assert joints.silence("elbow") == pytest.approx(silence, abs=0.15)

@@ -45,14 +45,8 @@ def arm(bench):
 def ur(bench, arm):
     ur = ScriptedUr(bench, workcell().arm.joint_names, START)
     bench.run()
-    until(lambda: not arm.missing() and arm._set_payload.service_is_ready(), "the driver")
+    until(lambda: not arm.missing() and arm.payload.client.service_is_ready(), "the driver")
     return ur
-
-
-def interrupt(arm, ur, at, code=Code.CANCELLED):
-    """Follow a move of 0.6 s, and object once it has run for so long."""
-    with raises_fault(code, "the watch objects"):
-        arm.follow(move(0.6), raising(lambda: ur.elapsed > at, code))
 
 
 class TestStanding:
@@ -108,11 +102,12 @@ class TestStanding:
 
 
 class TestFollowing:
-    def test_the_goal_starts_from_the_measured_state_and_has_tight_tolerances(self, arm, ur):
+    def test_the_goal_has_every_point_and_tight_tolerances(self, arm, ur):
         arm.follow(move(0.25), arm.check)
         assert ur.events == ["succeeded 0"]
         (goal,) = ur.goals
-        (point,) = goal.trajectory.points
+        first, point = goal.trajectory.points
+        assert list(first.positions) == START.tolist()
         assert (list(point.positions), point.time_from_start.nanosec) == (END.tolist(), 250_000_000)
         assert [(limit.name, limit.position) for limit in goal.goal_tolerance] == [
             (name, 0.002) for name in workcell().arm.joint_names
@@ -132,7 +127,11 @@ class TestFollowing:
     def test_the_longest_duration_is_sent(self, arm, ur):
         with raises_fault(Code.CANCELLED, "the watch objects"):
             arm.follow(move(2.0**31 - 0.5), raising(lambda: ur.goals))
-        assert ur.goals[0].trajectory.points[0].time_from_start.sec == 2**31 - 1
+        assert ur.goals[0].trajectory.points[1].time_from_start.sec == 2**31 - 1
+
+    def test_an_arm_that_is_a_little_off_is_blended_in_from_where_it_is(self, arm, ur):
+        arm.follow(move(start=START + 0.002), unwatched)
+        assert len(ur.goals[0].trajectory.points) == 1
 
     def test_an_arm_that_has_been_moved_gets_no_goal(self, arm, ur):
         with raises_fault(Code.ARM_FAULT, "has been moved .* 0.010 rad away"):
@@ -203,132 +202,8 @@ class TestFollowing:
         assert ur.events == ["succeeded 0"]
 
 
-class TestStopping:
-    def test_the_arm_brakes_on_a_ramp_along_its_path(self, arm, ur):
-        interrupt(arm, ur, at=0.25)
-        assert ur.events == ["replaced 0", "succeeded 1"]
-        (rest,) = ur.goals[1].trajectory.points
-        shares = (np.array(rest.positions) - START) / (END - START)
-        assert shares == pytest.approx([shares[0]] * 6)
-        assert 0.5 < shares[0] < 0.8
-        assert not any(rest.velocities)
-
-    def test_a_rejected_ramp_gives_way_to_a_cancel(self, bench, arm, ur):
-        bench.set_after(0.1, ur, accepts=False)
-        interrupt(arm, ur, at=0.25)
-        assert (ur.asked, ur.events) == (2, ["asked to cancel 0", "cancelled 0"])
-
-    def test_a_ramp_that_never_ends_is_cancelled(self, arm, ur):
-        ur.finishes, ur.cancel_seconds = False, 0.1
-        interrupt(arm, ur, at=0.25)
-        assert ur.events == ["replaced 0", "asked to cancel 1", "cancelled 1"]
-
-    def test_the_move_is_cancelled_without_waiting_for_the_ramp_to_be(self, arm, ur):
-        ur.finishes, ur.replaces, ur.cancel_seconds = False, False, 0.1
-        interrupt(arm, ur, at=0.25)
-        assert sorted(ur.events[:2]) == ["asked to cancel 0", "asked to cancel 1"]
-        assert not ur.active
-
-    def test_a_ramp_that_is_accepted_too_late_is_cancelled(self, bench, arm, ur):
-        bench.set_after(0.1, ur, deaf=True)
-        bench.set_after(0.5, ur, deaf=False)
-        interrupt(arm, ur, at=0.25)
-        assert ur.events[-1] == "cancelled 1"
-        assert not ur.active
-
-    def test_a_crawl_is_cancelled_with_no_search_for_a_braking_point(self, arm, ur):
-        with raises_fault(Code.CANCELLED, "the watch objects"):
-            arm.follow(move(100.0), raising(lambda: ur.elapsed > 0.25))
-        assert (ur.asked, ur.events) == (1, ["asked to cancel 0", "cancelled 0"])
-
-    def test_the_move_is_cancelled_even_if_the_braking_fails(self, arm, ur, monkeypatch):
-        def fail(*_):
-            raise MemoryError
-
-        monkeypatch.setattr("mblr_ros.devices.ur.driver.braking_point", fail)
-        with pytest.raises(MemoryError):
-            arm.follow(move(0.6), raising(lambda: ur.elapsed > 0.25))
-        assert ur.events == ["asked to cancel 0", "cancelled 0"]
-
-    def test_no_ramp_rests_on_old_joints(self, arm, ur):
-        ur.age, ur.cancel_seconds = 0.1, 0.1
-        interrupt(arm, ur, at=0.25)
-        assert (ur.asked, ur.events) == (1, ["asked to cancel 0", "cancelled 0"])
-
-    def test_a_protective_stop_cancels_with_no_ramp_that_could_resume(self, bench, arm, ur):
-        bench.after(0.26, lambda: ur.set_mode(SafetyMode.PROTECTIVE_STOP))
-        with raises_fault(Code.ARM_STOPPED, "PROTECTIVE_STOP"):
-            arm.follow(move(0.6), arm.check)
-        assert (ur.asked, ur.events) == (1, ["asked to cancel 0", "cancelled 0"])
-
-    def test_no_ramp_follows_an_abort(self, bench, arm, ur):
-        bench.after(0.26, lambda: ur.end(0, "aborted", error_code=-4))
-        with raises_fault(Code.CANCELLED, "the watch objects"):
-            arm.follow(move(0.6), raising(lambda: ur.events))
-        assert ur.asked == 1
-
-    def test_a_cancel_lets_an_arriving_arm_arrive_and_waits_no_further(self, bench, arm, ur):
-        interrupt(arm, ur, at=0.51)
-        assert (ur.asked, ur.events) == (1, ["succeeded 0"])
-        assert bench.ticks == ur.ended_at
-
-    def test_a_fault_does_not_let_it_arrive(self, arm, ur):
-        interrupt(arm, ur, at=0.49, code=Code.SCENE_CHANGED)
-        assert (ur.asked, ur.events) == (1, ["asked to cancel 0", "cancelled 0"])
-
-    def test_even_an_interrupt_leaves_no_move_running(self, arm, ur):
-        def watch():
-            if ur.elapsed > 0.49:
-                raise KeyboardInterrupt
-
-        with pytest.raises(KeyboardInterrupt):
-            arm.follow(move(0.6), watch)
-        assert ur.events == ["asked to cancel 0", "cancelled 0"]
-
-
-class TestPayload:
-    def test_the_arm_waits_only_for_the_payload_before(self, bench, arm, ur):
-        began = bench.ticks
-        arm.set_payload(2, (0, 0, 0.25))
-        assert bench.ticks == began
-        arm.set_payload(3, (0, 0, 0.5))
-        assert (len(ur.payload.requests), bench.ticks) == (1, began + 1)
-        bench.run()
-        arm.check()
-        assert [(sent.mass, sent.center_of_gravity.z) for sent in ur.payload.requests] == [(2, 0.25), (3, 0.5)]
-
-    def test_a_refusal_is_raised_by_the_next_check(self, bench, arm, ur):
-        ur.payload.success = False
-        arm.set_payload(2, (0, 0, 0))
-        bench.run()
-        with raises_fault(Code.ARM_FAULT, "refused the payload"):
-            arm.check()
-
-    def test_a_refusal_is_not_lost_to_the_next_payload(self, arm, ur):
-        ur.payload.success = False
-        arm.set_payload(2, (0, 0, 0))
-        with raises_fault(Code.ARM_FAULT, "refused the payload"):
-            arm.set_payload(3, (0, 0, 0))
-
-    def test_a_refusal_does_not_outlive_its_job(self, bench, arm, ur):
-        ur.payload.success = False
-        arm.set_payload(2, (0, 0, 0))
-        bench.run()
-        assert arm.standing_joints(unwatched).tolist() == START.tolist()
-
-    def test_an_answer_is_missed_only_after_the_timeout(self, bench, arm, ur):
-        ur.payload.deaf = True
-        arm.set_payload(2, (0, 0, 0))
-        bench.run(TIMEOUT - 0.1)
-        arm.check()
-        bench.run(0.2)
-        with raises_fault(Code.ARM_FAULT, "set_payload does not answer"):
-            arm.check()
-
-    def test_a_driver_without_the_service_is_not_asked(self, bench, arm, ur):
-        bench.peer.destroy_service(ur.payload.server)
-        until(lambda: not arm._set_payload.service_is_ready(), "the service to go")
-        arm.set_payload(2, (0, 0, 0))
-        bench.run(TIMEOUT + 0.1)
-        arm.follow(move(), arm.check)
-        assert ur.events == ["succeeded 0"]
+def test_no_ramp_follows_an_abort(bench, arm, ur):
+    bench.after(0.26, lambda: ur.end(0, "aborted", error_code=-4))
+    with raises_fault(Code.CANCELLED, "the watch objects"):
+        arm.follow(move(0.6), raising(lambda: ur.events))
+    assert ur.asked == 1

@@ -2,12 +2,12 @@ from dataclasses import replace
 
 import pytest
 from support.peers import ScriptedComputeBox, raises_fault, unwatched
-from support.ros import PATIENCE
+from support.ros import PATIENCE, until
 
 from mblr_ros import BadInput
 from mblr_ros.devices.onrobot.driver import OnRobotDriver
 from mblr_ros.devices.onrobot.settings import OnRobotSettings
-from mblr_ros.runtime.faults import Code
+from mblr_ros.runtime.faults import Code, Fault
 
 # Requests alone run on real time, so only a test that wants one to time out shortens their limit.
 SETTINGS = OnRobotSettings(type="onrobot_vgc10", host="127.0.0.1", unit=66, timeout=0.4, request_timeout=PATIENCE)
@@ -23,7 +23,7 @@ def box():
 
 @pytest.fixture
 def cup(box, bench):
-    return OnRobotDriver("left", replace(SETTINGS, port=box.port), bench.context)
+    return bench.await_line_each_tick(OnRobotDriver("left", replace(SETTINGS, port=box.port), bench.context))
 
 
 def fails(naming=r"Modbus unit 66 at 127.0.0.1:\d+ does not answer"):
@@ -41,13 +41,15 @@ def test_a_box_that_cannot_be_read_is_named_until_it_recovers(box, cup, fate):
     with fails():
         cup.connect(unwatched)
     box.reads = "answered"
+    cup.connect(unwatched)
     assert (cup.missing(), box.written) == ("", [])
 
 
 def test_a_request_that_is_ignored_times_out(box, bench):
     box.reads = "ignored"
     cup = OnRobotDriver("left", replace(SETTINGS, port=box.port, request_timeout=0.01), bench.context)
-    assert "does not answer" in cup.missing()
+    with fails():
+        cup.examine()
 
 
 @pytest.mark.parametrize(
@@ -88,9 +90,10 @@ def test_silence_after_a_grip_is_no_miss(box, cup):
         cup.grip()
 
 
-def test_a_grip_that_shows_after_a_gap_counts(box, bench, cup):
+def test_a_grip_that_shows_after_a_gap_counts(box, bench):
+    cup = OnRobotDriver("left", replace(SETTINGS, port=box.port, timeout=2), bench.context)
     box.reads = "cut off"
-    bench.set_after(0.6, box, reads="answered", per_mille=HELD)
+    bench.set_after(cup.patience + 0.2, box, reads="answered", per_mille=HELD)
     assert cup.grip() is True
 
 
@@ -120,22 +123,67 @@ def test_an_old_reading_confirms_no_release(box, cup):
 def test_a_hold_stays_sound_below_the_level_of_a_grip(box, bench, cup):
     answers = []
     for box.per_mille in (HELD, SOUND, WEAK):
-        bench.run()
-        answers.append(cup.holding())
+        for _ in range(3):
+            bench.run()
+            answer = cup.holding()
+        answers.append(answer)
     assert answers == [True, True, False]
 
 
-def test_the_box_is_not_polled_faster_than_it_can_answer(box, cup):
+def test_the_box_is_not_polled_faster_than_it_can_answer(box, bench, cup):
     box.per_mille = HELD
-    assert [cup.holding(), cup.holding(), box.read_count] == [True, True, 1]
+    cup.connect(unwatched)
+    for _ in range(5):
+        assert cup.holding()
+        cup._line.submit(lambda: None).result()
+    assert box.read_count == 2
+
+
+def test_a_slow_box_holds_up_neither_a_move_nor_a_cancel(box, bench):
+    def cancel():
+        if bench.ticks > 5:
+            raise Fault(Code.CANCELLED, "cancelled")
+
+    box.per_mille = HELD
+    cup = OnRobotDriver("left", replace(SETTINGS, port=box.port), bench.context)
+    assert cup.examine()
+    box.may_answer.clear()
+    bench.run()
+    assert cup.holding()
+    with raises_fault(Code.CANCELLED, "cancelled"):
+        cup.connect(cancel)
+
+
+def test_connecting_takes_no_answer_from_before(box, bench, cup):
+    box.per_mille = HELD
+    cup.connect(unwatched)
+    bench.run()
+    box.per_mille = GONE
+    cup.connect(unwatched)
+    assert cup.holding() is False
+
+
+def test_the_grippers_of_one_box_share_one_connection_and_free_it_when_idle(box, bench, cup):
+    other = OnRobotDriver("right", replace(SETTINGS, port=box.port, unit=67, request_timeout=0.01), bench.context)
+    assert (cup.examine(), other.examine(), cup.examine(), box.connections) == (False, False, False, 1)
+    assert cup._box.request_timeout == PATIENCE
+    until(lambda: not box.open, "the line to hang up")
+    assert other.examine() is False
+
+
+def test_an_error_on_the_lines_thread_reaches_the_job(cup):
+    with pytest.raises(ZeroDivisionError):
+        cup._line.submit(lambda: 1 / 0).result(PATIENCE)
+    assert cup.examine() is False
 
 
 def test_a_short_gap_in_flight_is_borne_and_a_long_one_is_not(box, bench, cup):
     box.per_mille = HELD
     assert cup.holding()
     box.reads = "cut off"
-    bench.run(0.3)
-    assert cup.holding()
+    for _ in range(15):
+        bench.run()
+        assert cup.holding()
     bench.run(0.2)
     with fails():
         cup.holding()

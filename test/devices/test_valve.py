@@ -41,13 +41,6 @@ def test_pins_that_the_driver_lacks_are_named(bench):
         valve.connect(unwatched)
 
 
-def test_a_change_of_a_pin_wakes_the_worker(bench):
-    _, io = connected(bench)
-    io.inputs[IN], bench.wakes = True, 0
-    bench.run()
-    assert bench.wakes == 1
-
-
 @pytest.mark.parametrize("level", [True, False])
 def test_a_grip_and_a_release_each_wait_for_the_sensor(bench, level):
     valve, io = connected(bench, not level, not level, grip_level=level, present_level=level)

@@ -9,7 +9,6 @@ from support.direct import DirectWorkcell, Killed, kill, robot_of
 
 from mblr_ros import BadInput, Operation, Problem
 from mblr_ros.execution.orders import Order
-from mblr_ros.motion.braking import braking_point
 from mblr_ros.motion.robot import Robot
 from mblr_ros.perception.view import View
 from mblr_ros.runtime.faults import Code
@@ -286,19 +285,3 @@ class TestCameraThatReportsOnce:
         workcell.cancel_after(3)
         workcell.perception.hear(View(tuple(TRAY), stamp=7), age=2.0)
         assert_stopped(workcell, workcell.rearrange(), Code.CAMERA_FAULT, "has not reported since")
-
-
-def test_the_braking_point_lies_ahead_on_the_checked_path(workcell):
-    robot, plan = workcell.robot, workcell.plan(Problem(TRAY, shape=(2, 3)))
-    move = robot.program(TRAY, plan.operations, joints=robot.rest_joints, held=[None] * 3).steps[1].move
-    for now in np.linspace(0.15, move.duration, 9):
-        joints = move.sample(now)[0][0]
-        point = braking_point(move, joints, now, 0.0, 1.0)
-        assert point.arriving == (now > move.duration - point.time)
-        assert point.joints == pytest.approx(move.sample(now + 2 * point.time / 3)[0][0], abs=0.01)
-    middle = move.sample(move.duration / 2)[0][0]
-    assert braking_point(move, middle, move.duration / 2, 0.2, 1.0) is None, "the joint state is stale"
-    assert braking_point(move, move.positions[0], 0.0, 0.0, 1.0) is None, "the move has hardly begun"
-    assert braking_point(move, middle, move.duration / 2, 0.0, 0.0) is None, "the slider is down"
-    assert braking_point(move, middle + 0.1, move.duration / 2, 0.0, 1.0) is None, "the arm is off the path"
-    assert braking_point(move, middle, move.duration / 20, 0.0, 1.0) is None, "a simulation runs too fast to steer"

@@ -35,9 +35,12 @@ def test_shipped_cells_are_sound(name, shape):
 
 def test_fingers_may_surround_their_own_object_only(robot):
     assert robot.collision(gripping(robot, 5), FULL, NONE) is None
-    assert robot.collision(gripping(robot, 5, (0, 0.007, 0)), FULL, NONE) is None
+    assert robot.collision(gripping(robot, 5, (0, 0.0035, 0)), FULL, NONE) is None
+    assert robot.collision(gripping(robot, 5, (0, 0.0045, 0)), FULL, NONE).endswith("hits the object in B1")
+    alone = [cell == 5 for cell in range(16)]
+    assert robot.collision(gripping(robot, 5, (0, 0.007, 0)), alone, NONE) is None
     assert (
-        robot.collision(gripping(robot, 5, (0, 0.008, 0)), FULL, NONE)
+        robot.collision(gripping(robot, 5, (0, 0.008, 0)), alone, NONE)
         == "a finger of head 'left' hits the object in B2"
     )
     assert robot.collision(gripping(robot, 5, (0, 0.008, 0)), [False] * 16, NONE) is None
@@ -108,7 +111,7 @@ def test_a_box_over_a_cell_is_refused_by_cell_and_head(robot):
     with pytest.raises(MotionRefused, match=r"operation 1: going to D4 with head '\w+', .* 3 mm of obstacle 'lamp'"):
         blocked.program(["a"] * 16, [Operation(15, None, "a")], joints=blocked.rest_joints, held=[None, None])
     faults = blocked.check_cells()
-    assert "D4 with head 'right': head 'right' would come within 3 mm of obstacle 'lamp'" in faults
+    assert "D4 with head 'right': a finger of head 'right' would come within 3 mm of obstacle 'lamp'" in faults
     assert not any(fault.startswith("A1") for fault in faults)
 
 

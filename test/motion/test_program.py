@@ -8,9 +8,11 @@ from mblr_ros import BadInput, Operation, Problem, replay
 from mblr_ros.devices.ur.models import UR_MODELS
 from mblr_ros.files.cell_file import load_workcell
 from mblr_ros.files.shipped import SHIPPED_WORKCELLS
+from mblr_ros.motion.bodies import bodies
 from mblr_ros.motion.errors import MotionRefused
 from mblr_ros.motion.program import STEP_OVERHEAD
 from mblr_ros.motion.robot import Robot
+from mblr_ros.workcell.body import Part
 
 FULL = [str(label) for label in range(16)]
 EXCHANGE = [Operation(5, None, "5"), Operation(10, "5", "10"), Operation(5, "10", None)]
@@ -35,7 +37,7 @@ def test_shipped_cells_run_jobs(name, shape):
         play(robot, made, ["a"], robot.rest_joints, held)
     else:
         made = run_job(robot)
-    assert all(20 <= len(step.move.times) <= 60 for step in made.steps)
+    assert all(10 <= len(step.move.times) <= 130 for step in made.steps)
 
 
 @pytest.mark.parametrize("model", UR_MODELS)
@@ -92,7 +94,7 @@ def test_objects_leave_and_enter_straight_and_the_arm_never_pauses(robot):
     inside = path[:, 2] < robot.workcell.objects.height
     assert inside.sum() > 20
     assert np.abs(path[inside, :2]).max() < 1e-4
-    assert robot.tool_speed(joints, velocities)[25:-25].min() > 0.05
+    assert robot.tool_motion(joints, velocities, 0 * velocities)[0, 25:-25].min() > 0.05
 
 
 def test_nothing_winds_up_over_a_long_plan():
@@ -213,11 +215,31 @@ def test_costs_predict_the_programs_seconds(name):
 
 
 def test_payload_includes_what_is_held(robot):
-    assert robot.payload([False, False]) == (2.3, pytest.approx((0, 0, 0.06)))
-    mass, (x, y, z) = robot.payload([True, False])
+    assert robot.payload([False, False])[:2] == (2.3, pytest.approx((0, 0, 0.06)))
+    mass, (x, y, z), _ = robot.payload([True, False])
     beyond = 0.005 * np.sqrt(0.5)
-    expected = (2.35, 0.05 * (0.16362 + beyond), 0, 2.3 * 0.06 + 0.05 * (0.1475 + beyond))
+    expected = (2.35, 0.05 * (0.16546 + beyond), 0, 2.3 * 0.06 + 0.05 * (0.14934 + beyond))
     assert (mass, x * mass, y, z * mass) == pytest.approx(expected)
+
+
+def test_the_inertia_is_that_of_points_spread_through_the_solids(robot):
+    random, points, masses = np.random.default_rng(0), [], []
+    for body in bodies(robot.workcell):
+        if body.part in (Part.BRACKET, Part.HEAD) or (body.part, body.head) == (Part.HELD, 0):
+            radius, angle, height = random.uniform((0, 0, -1), (1, 2 * np.pi, 1), (50_000, 3)).T
+            across = body.solid.disc * np.sqrt(radius) * [np.cos(angle), np.sin(angle)]
+            points.append(
+                np.array([*across, height * body.solid.half[2]]).T @ body.offset[:3, :3].T + body.offset[:3, 3]
+            )
+            masses.append(np.full(50_000, 0.05 if body.part == Part.HELD else body.solid.disc**2 * body.solid.half[2]))
+    held_points, held_masses = points.pop(2), masses.pop(2) / 50_000
+    points, masses = np.concatenate(points), np.concatenate(masses) * 2.3 / np.sum(masses)
+    points += np.subtract((0, 0, 0.06), np.average(points, axis=0, weights=masses))
+    spread = 2.35 * np.cov(np.vstack([points, held_points]).T, aweights=np.concatenate([masses, held_masses]))
+    ixx, iyy, izz, ixy, ixz, iyz = robot.payload([True, False]).inertia
+    tensor = np.array([[ixx, ixy, ixz], [ixy, iyy, iyz], [ixz, iyz, izz]])
+    assert tensor == pytest.approx(np.trace(spread) * np.eye(3) - spread, abs=1e-4)
+    assert ixz < -5e-4
 
 
 def test_link_points_run_from_the_base_to_the_flange(robot):

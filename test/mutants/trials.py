@@ -11,7 +11,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import pytest
-from _pytest.runner import runtestprotocol
+from _pytest.runner import CallInfo, runtestprotocol
 
 from mutants.forks import Fork, Tell, first_to_end
 from mutants.guards import Mutant, Source
@@ -74,7 +74,7 @@ class Trials:
         return True
 
     @pytest.hookimpl(tryfirst=True)
-    def pytest_runtest_makereport(self, call: pytest.CallInfo[None]) -> None:
+    def pytest_runtest_makereport(self, call: CallInfo[None]) -> None:
         if call.excinfo:
             self._on_failure()
 

@@ -3,8 +3,9 @@ import pytest
 from support.direct import goal_of, robot_of
 
 from mblr_ros import Operation
-from mblr_ros.devices.ur.fake_controller import Goal, Point
+from mblr_ros.devices.ur.fake_controller import Goal, Point, Stretch
 from mblr_ros.motion.trajectory import Trajectory
+from mblr_ros.simulation.limits import broken_limit
 from mblr_ros.simulation.scramble import scrambled
 from mblr_ros.simulation.stepping import Simulation
 
@@ -112,3 +113,48 @@ def test_a_speed_below_one_slows_the_arm_and_not_the_heads(steps):
     simulation.advance(10 * steps[0].move.duration)
     switch(simulation, steps[0].head, True)
     assert simulation.world.held[steps[0].head] == "a"
+
+
+@pytest.mark.parametrize(("speed", "violations"), [(1.0, 1), (2.0, 0)])
+def test_a_cancel_at_speed_fails_a_run_in_real_time(steps, speed, violations):
+    simulation = Simulation(robot_of("triple_vacuum"), LABELS, speed=speed)
+    simulation.world.controller.start(goal_of(steps[0].move, simulation.world.workcell))
+    simulation.advance(steps[0].move.duration / 2 / speed)
+    simulation.world.controller.cancel()
+    simulation.advance(0.1)
+    assert ["stepped back" in violation for violation in simulation.world.violations] == [True] * violations
+
+
+@pytest.mark.parametrize(
+    ("joint", "acceleration", "jerk", "braking", "broken"),
+    [
+        (5, 11, 0, False, "acceleration limit"),
+        (5, 11, 9000, True, ""),
+        (5, 13, 0, True, "braking limit"),
+        (5, 1, 500, False, "jerk limit"),
+        (1, 7, 0, False, "m/s^2, above its acceleration limit"),
+    ],
+)
+def test_a_stop_has_limits_of_its_own(joint, acceleration, jerk, braking, broken):
+    stretched, only = np.zeros((1, 6)), np.eye(6)[[joint]]
+    found = broken_limit(
+        robot_of(), Stretch(stretched, stretched, only * acceleration, only * jerk, stretched), braking
+    )
+    assert (broken in found, bool(found)) == (True, bool(broken))
+
+
+def test_an_arm_that_another_driver_moves_carries_objects_and_can_collide(simulation, steps):
+    def follow(move):
+        for joints in [*move.sample(np.linspace(0, move.duration, 50))[0], move.positions[-1]]:
+            simulation.advance(0.01)
+            world.follow(joints)
+            flights.append(world.in_flight)
+
+    world, flights = simulation.world, []
+    follow(steps[0].move)
+    switch(simulation, steps[0].head, True)
+    assert (world.held[steps[0].head], world.violations, world.arm_moves) == ("a", [], False)
+    assert any(flights) and not flights[-1]
+    world.labels[2] = "intruder"
+    follow(steps[1].move)
+    assert ["hits the object in A3" in violation for violation in world.violations] == [True]

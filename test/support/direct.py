@@ -60,7 +60,7 @@ def goal_of(trajectory, workcell, **settings):
     points = [
         Point(*point) for point in zip(trajectory.times, trajectory.positions, trajectory.velocities, strict=True)
     ]
-    return Goal(workcell.arm.joint_names, points[1:], **settings)
+    return Goal(workcell.arm.joint_names, points, **settings)
 
 
 class SimulatedClock(Clock):
@@ -83,7 +83,7 @@ class DirectArm:
     def standing_joints(self, watch):
         self.check()
         assert self.workcell.clock.until(lambda: self.controller.run is None, 60, watch)
-        return self.last_joints()
+        return self.controller.setpoint.copy()  # where it settles, so that the same moves come again
 
     def last_joints(self):
         return self.controller.joints.copy()
@@ -108,8 +108,8 @@ class DirectArm:
         if run.ending.status != "succeeded":
             raise Fault(Code.ARM_FAULT, f"the controller aborted the move: {run.ending.error_string}")
 
-    def set_payload(self, mass, center_of_gravity):
-        self.world.payload = mass
+    def set_payload(self, payload):
+        self.world.payload = payload.mass
 
 
 class DirectGripper:
@@ -312,7 +312,7 @@ class DirectWorkcell:
 
     def assert_stays_still(self, seconds=1.0):
         """Even once the operator has cleared every stop."""
-        joints = self.world.controller.joints.copy()
+        joints = self.world.controller.setpoint.copy()
         self.faults.inject("clear")
         self.wait(seconds)
         assert self.world.controller.run is None

@@ -13,11 +13,11 @@ import numpy as np
 import pytest
 from control_msgs.action import FollowJointTrajectory
 from rclpy.callback_groups import ReentrantCallbackGroup
+from rclpy.clock import ClockType
 from rclpy.executors import SingleThreadedExecutor, TimeoutException
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 from rclpy.time import Time
-from rosgraph_msgs.msg import Clock as ClockMessage
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Bool, Float64
 from support.ros import fresh_namespace, until
@@ -101,7 +101,6 @@ class Bench(ScriptedClock):
         self.names = DriverNames.of(DriverSettings(controller="arm_controller"), namespace)
         self.context = DriverContext(self.node, self, self.names, OBJECT_WIDTH)
         self.paused, self.ros_time = False, 1000.0
-        self._clock_topic = self.publisher(ClockMessage, "/clock")
         self.joint_topic = self.publisher(JointState, self.names["joint_states"])
 
     def publisher(self, kind, topic, qos=10):
@@ -117,7 +116,7 @@ class Bench(ScriptedClock):
 
     def nap(self):
         self.ros_time += 0 if self.paused else TICK
-        self._clock_topic.publish(ClockMessage(clock=Time(seconds=self.ros_time).to_msg()))
+        self.node.get_clock().set_ros_time_override(Time(seconds=self.ros_time, clock_type=ClockType.ROS_TIME))
         super().nap()
         self.deliver()
 
@@ -131,6 +130,12 @@ class Bench(ScriptedClock):
                     busy = True
                     task()
                     task.result()  # raises what the callback has raised
+        self.context.poll()
+
+    def await_line_each_tick(self, gripper):
+        """A network gripper's requests run on real time, so each tick waits for those that are under way."""
+        self.each_tick.append(lambda: gripper._line.submit(lambda: None).result())
+        return gripper
 
     def close(self):
         self._executor.shutdown()
@@ -229,14 +234,9 @@ class ScriptedUr(ScriptedAction):
             self.end(number - 1, "replaced", error_code=-1)
         points = goal.trajectory.points
         times = [point.time_from_start.sec + point.time_from_start.nanosec / 1e9 for point in points]
-        self.elapsed, self._path = (
-            0.0,
-            Trajectory(
-                np.array([0.0, *times]),
-                np.array([self.joints, *(point.positions for point in points)]),
-                np.array([self._velocities, *(point.velocities for point in points)]),
-            ),
-        )
+        rows = [(time, point.positions, point.velocities) for time, point in zip(times, points, strict=True)]
+        rows = [(0.0, self.joints, self._velocities)] * (times[0] > 0) + rows
+        self.elapsed, self._path = 0.0, Trajectory(*map(np.array, zip(*rows, strict=True)))
 
     def _tick(self):
         if (number := len(self.goals) - 1) in self.active:
@@ -261,14 +261,14 @@ class ScriptedFingers(ScriptedAction):
 
     def begin(self, number, goal):
         position = np.ravel(goal.command.position).item()
-        self.bench.set_after(self.lag, self, target=self._settings.linkage.opening(position))
+        self.bench.set_after(self.lag, self, target=self._settings.opening_at(position))
         self.bench.after(0.04, lambda: self.end(number, "aborted", stalled=True))
 
     def _tick(self):
         step = self.speed * TICK
         self.opening += np.clip(max(self.target, self.part) - self.opening, -step, step)
         if not self.silent:
-            self.bench.publish_joints({self._settings.joint: self._settings.linkage.position(self.opening)})
+            self.bench.publish_joints({self._settings.joint: self._settings.position_for(self.opening)})
 
 
 class ScriptedIo(ScriptedService):
@@ -301,10 +301,13 @@ class ScriptedComputeBox(socketserver.ThreadingTCPServer):
         super().__init__(("127.0.0.1", 0), _ModbusConnection)
         self.port, self.per_mille = self.server_address[1], (0, 0)
         self.reads = self.writes = "answered"
-        self.written, self.read_count = [], 0
+        self.written, self.read_count, self.connections, self.open = [], 0, 0, 0
+        self.may_answer = threading.Event()
+        self.may_answer.set()
         threading.Thread(target=self.serve_forever, args=(0.005,), daemon=True).start()
 
     def __exit__(self, *_):
+        self.may_answer.set()
         self.shutdown()
         self.server_close()
 
@@ -312,6 +315,7 @@ class ScriptedComputeBox(socketserver.ThreadingTCPServer):
         function, address, count = struct.unpack_from(">BHH", request)
         fate = self.reads if function == 3 else self.writes
         self.read_count += function == 3
+        self.may_answer.wait()
         if fate == "cut off":
             raise ConnectionError
         if fate == "ignored":
@@ -330,8 +334,11 @@ class _ModbusConnection(socketserver.StreamRequestHandler):
 
     def handle(self):
         header = struct.Struct(">HHHB")
+        self.server.connections += 1
+        self.server.open += 1
         with suppress(OSError, struct.error):
             while True:
                 transaction, protocol, length, unit = header.unpack(self.rfile.read(header.size))
                 if answer := self.server.answer(unit, self.rfile.read(length - 1)):
                     self.wfile.write(header.pack(transaction, protocol, len(answer) + 1, unit) + answer)
+        self.server.open -= 1

@@ -30,7 +30,7 @@ class Answers(dict):
 class RememberingRobot(Robot):
     def __init__(self, workcell):
         super().__init__(workcell)
-        self.collision, self.tool_speed = Answers().wrap(self.collision), Answers().wrap(self.tool_speed)
+        self.collision, self.tool_motion = Answers().wrap(self.collision), Answers().wrap(self.tool_motion)
         self.head_pose, self.may_hide = Answers().wrap(self.head_pose), Answers().wrap(self.may_hide)
         self.shadows = Answers()
         self._programs, moves, move = Answers(), Answers(), self._segment_planner.move

@@ -1,5 +1,7 @@
 """Other arms, grippers and drivers than the shipped ones."""
 
+import re
+
 import numpy as np
 import yaml
 from mblr_ros.action import Rearrange
@@ -9,9 +11,11 @@ from support.motion import miscalibrated
 from support.ros import SORTED, cell_file, fake_workcell, mblr, until
 from ur_dashboard_msgs.msg import SafetyMode
 
+from mblr_ros.devices.common.driver_names import DriverNames
 from mblr_ros.files.cell_file import load_workcell
 from mblr_ros.ros.qos import LATCHED, RELIABLE
 from mblr_ros.runtime.faults import Code
+from mblr_ros.workcell.driver import DriverSettings
 
 
 def grippers(workcell):
@@ -72,26 +76,59 @@ def test_a_cell_out_of_reach_is_named_and_the_nodes_live_on(tmp_path):
         workcell.nodes.check()
 
 
-def test_an_absent_controller_is_named_by_a_job_and_by_the_live_check(tmp_path):
-    def change(workcell):
-        workcell["driver"] = {"controller": "absent_controller"}
-
+def test_an_absent_controller_is_named_by_a_job(tmp_path):
     def only_the_executor_is_wrong(processes):
-        processes["executor"].parameters["config"] = cell_file(tmp_path, change=change)
+        wrong = cell_file(tmp_path, change=lambda workcell: workcell.update(driver={"controller": "absent_controller"}))
+        processes["executor"].parameters["config"] = wrong
 
     with fake_workcell(tmp_path, edit=only_the_executor_is_wrong) as workcell:
         workcell.stock()
         workcell.assert_refused(workcell.rearrange(), Code.ARM_FAULT, "absent_controller")
 
-        def check(**driver):
-            settings = {"driver": {"namespace": f"{workcell.namespace}/fake", **driver}}
-            config = cell_file(tmp_path, change=lambda workcell: workcell.update(settings))
+
+def test_inactive_controllers_are_named_by_the_live_check_and_by_a_job(tmp_path):
+    with fake_workcell(tmp_path) as workcell:
+
+        def check(action="GripperCommand"):
+            def change(file):
+                file["driver"] = {"namespace": f"{workcell.namespace}/fake"}
+                grippers(file)[0]["action"] = action
+
+            config = cell_file(tmp_path, change=change)
             return mblr("check", config, "--live", "--shape", "2x3", "--namespace", workcell.namespace)
 
-        assert "all answer" in check().stdout
-        wrong = check(controller="absent_controller")
-        assert wrong.returncode == 1
-        assert "absent_controller/follow_joint_trajectory is not there" in wrong.stdout
+        sound = check().stdout
+        assert [text in sound for text in ("all answer", "interpolate_from_desired_state", "max_effort")] == [True] * 3
+        arm = DriverNames.of(DriverSettings()).controller
+        inactive = f"{arm} io_and_status_controller right_gripper_controller"
+        assert workcell.set("fake_hardware", inactive_controllers=inactive) == ""
+        wrong = check("ParallelGripperCommand")
+        assert (wrong.returncode, re.findall(r"/(\w+) is inactive", wrong.stdout)) == (1, inactive.split())
+        assert "left_gripper_controller has the type position_controllers/GripperActionController" in wrong.stdout
+
+        workcell.stock()
+        workcell.set("fake_hardware", inactive_controllers="right_gripper_controller")
+        workcell.assert_refused(workcell.rearrange(), Code.GRIPPER_FAULT, "right_gripper_controller is inactive")
+        workcell.set("fake_hardware", inactive_controllers="")
+        workcell.assert_sorted(workcell.rearrange())
+
+
+def test_a_urcap_and_a_slow_compute_box_work_side_by_side_on_a_cb3_arm(tmp_path):
+    def change(workcell):
+        workcell["arm"]["model"] = "ur5"
+        left, right = workcell["tool"]["heads"]
+        left["gripper"] = {"type": "robotiq_hande_urcap", "opening": 0.04}
+        right["gripper"] = {"type": "onrobot_vgc10"}
+
+    with fake_workcell(tmp_path, cell_file(tmp_path, change=change), start=["2", "1"], shape=(2,)) as workcell:
+        workcell.stock(["2", "1"])
+        heard = workcell.listen(JointState, "fake/joint_states", RELIABLE)
+        until(lambda: len(heard) > 20)
+        stamps = [message.header.stamp.nanosec for message in heard[:20]]
+        assert min(np.diff(stamps) % 10**9) == 8_000_000
+        assert 0 < np.ptp([message.position[0] for message in heard[:20]]) < 2e-4
+        workcell.set("fake_hardware", reply_delay=0.15)
+        workcell.assert_sorted(workcell.rearrange())
 
 
 def test_an_unmeasured_tool_does_not_move_a_real_arm(tmp_path):
@@ -119,18 +156,20 @@ def test_an_absent_or_paused_simulation_clock_is_named_and_cancel_still_works(tm
 
 
 def test_a_cancel_in_real_time_brakes_on_a_ramp_and_the_job_can_go_on(tmp_path):
-    """A machine too busy to steer a ramp falls back on a plain cancel, so there may be several tries."""
+    """The arm is slow, so that the ramp may be late on a busy machine. test_ur_stops.py judges it at full speed."""
     with fake_workcell(tmp_path, "triple_vacuum", start=["2", "1", None], shape=(3,), speed=1.0) as workcell:
         workcell.stock(["2", "1", None])
+        workcell.set("executor", speed_scale=0.1)
         for _ in range(10):
             start = np.array(workcell.truth().joints)
             sent = workcell.send_rearrange(Rearrange.Goal())
-            workcell.await_truth(lambda truth, start=start: np.abs(truth.joints - start).max() > 0.05)
+            workcell.await_truth(lambda truth, start=start: np.abs(truth.joints - start).max() > 0.02)
             sent.cancel()
             until(lambda sent=sent: sent.over)
             if workcell.assert_stopped(sent.result, Code.CANCELLED).ramps:
                 break
         assert workcell.truth().ramps
+        workcell.set("executor", speed_scale=1.0)
         workcell.assert_sorted(workcell.rearrange())
 
 

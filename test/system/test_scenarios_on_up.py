@@ -1,7 +1,7 @@
 """The scenarios against `mblr up`."""
 
 import pytest
-from support.ros import Command, fresh_namespace
+from support.ros import Command, cell_file, fresh_namespace
 from support.scenarios import ScenariosForOneTool
 from support.witness import Witness
 
@@ -10,9 +10,14 @@ from mblr_ros.testing.scenarios import Scenarios
 
 @pytest.fixture(scope="class", autouse=True)
 def system(request, tmp_path_factory):
-    namespace = fresh_namespace()
-    flags = ["--config", request.cls.config, "--shape", "2x3", "--speed", 20, "--time-limit", 0.2, "--no-auto-execute"]
-    with Command(tmp_path_factory.mktemp("up"), "up", *flags, "--namespace", namespace) as up:
+    def change(workcell):
+        for head, gripper in zip(workcell["tool"]["heads"], request.cls.grippers, strict=True):
+            head["gripper"] = gripper
+
+    namespace, folder, config = fresh_namespace(), tmp_path_factory.mktemp("up"), request.cls.config
+    config = cell_file(folder, config, change) if hasattr(request.cls, "grippers") else config
+    flags = ["--config", config, "--shape", "2x3", "--speed", 20, "--time-limit", 0.2, "--no-auto-execute"]
+    with Command(folder, "up", *flags, "--namespace", namespace) as up:
         up.await_output("is up")
         with Witness(namespace) as request.cls.workcell:
             yield
@@ -29,3 +34,8 @@ class TestDualOnRobotVacuum(Scenarios, ScenariosForOneTool):
 
 class TestTripleVacuum(Scenarios):
     config = "triple_vacuum"
+
+
+class TestDualUrcap(Scenarios):
+    config = "dual_robotiq"
+    grippers = tuple({"type": "robotiq_2f85_urcap", "unit": unit, "opening": 0.04} for unit in (9, 10))

@@ -1,13 +1,16 @@
 """What every driver is given."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, TypeVar
 
 from rclpy.node import Node
 
+from mblr_ros.devices.common.controller_manager import ControllerManagers
 from mblr_ros.devices.common.driver_names import DriverNames
 from mblr_ros.devices.common.joint_states import JointStates
 from mblr_ros.ros.calls import PendingGoal, call
+from mblr_ros.ros.polled import LatestMessage
 from mblr_ros.runtime.clock import Clock
 
 Shared = TypeVar("Shared")
@@ -28,12 +31,37 @@ class DriverContext:
     ) -> None:
         self.node, self.clock, self.names, self.object_width = node, clock, names, object_width
         self.joint_states = JointStates(node, clock, names["joint_states"])
+        self.managers = ControllerManagers(node, clock)
         self._loopback_port = loopback_port
+        self._polled: list[LatestMessage | DriverContext] = []
         self._shared: dict[Callable[..., Any], Any] = {}
 
-    def address(self, host: str, port: int) -> tuple[str, int]:
-        """Where to reach a network device: at its own address, or at the fake's in a simulation."""
-        return ("127.0.0.1", self._loopback_port) if self._loopback_port else (host, port)
+    def address(self, host: str, port: int, spare: bool = False) -> tuple[str, int]:
+        """Where to reach a network device: at its own address, or at the fake's in a simulation.
+
+        A simulation has a `spare` port, so that two kinds of device can work side by side.
+        """
+        return ("127.0.0.1", self._loopback_port + spare) if self._loopback_port else (host, port)
+
+    def for_grippers(self, namespace: str) -> "DriverContext":
+        """The context of grippers that are simulated in this namespace, or this very context if it is empty."""
+        if not namespace:
+            return self
+        names = replace(self.names, namespace=namespace, confined=True)
+        self._polled.append(
+            context := DriverContext(self.node, self.clock, names, self.object_width, self._loopback_port)
+        )
+        return context
+
+    def latest(self, kind: Any, topic: str) -> LatestMessage:
+        self._polled.append(latest := LatestMessage(self.node, self.clock, kind, topic))
+        return latest
+
+    def poll(self) -> None:
+        """Read the drivers' quick topics. Call it now and then while nobody else does, so no old message looks new."""
+        self.joint_states.latest([])
+        for polled in self._polled:
+            polled.poll()
 
     def shared(self, make: Callable[["DriverContext"], Shared]) -> Shared:
         """Call `make` once and give all heads the same result, such as one connection for several grippers."""

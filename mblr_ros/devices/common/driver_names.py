@@ -13,6 +13,11 @@ def default_controller(distro: str) -> str:
     return f"{'scaled_' if distro in _SCALED_CONTROLLER_DISTROS else ''}joint_trajectory_controller"
 
 
+def broadcaster_of(controller: str) -> str:
+    """The name of the joint state broadcaster that `ur.launch.py` starts beside a gripper's controller."""
+    return f"{controller}_broadcaster"
+
+
 @dataclass(frozen=True)
 class DriverNames:
     namespace: str
@@ -37,8 +42,12 @@ class DriverNames:
         return self[f"io_and_status_controller/{name}"]
 
     @property
+    def arm_controller(self) -> str:
+        return self[self.controller]
+
+    @property
     def trajectory(self) -> str:
-        return self[f"{self.controller}/follow_joint_trajectory"]
+        return f"{self.arm_controller}/follow_joint_trajectory"
 
     @property
     def speed_scaling(self) -> str:

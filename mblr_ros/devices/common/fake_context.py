@@ -9,6 +9,7 @@ from typing import Protocol
 from rclpy.node import Node
 
 from mblr_ros.devices.common.driver_names import DriverNames
+from mblr_ros.devices.common.fake_controller_manager import FakeControllerManager
 
 
 class Simulated(Protocol):
@@ -30,13 +31,18 @@ class FakeContext:
         node: The node on which to create publishers, services and actions.
         names: `names["x"]` is the full ROS name of the drivers' topic, service or action x.
         loopback_port: The TCP port of 127.0.0.1 on which the fake of a network device must listen.
+        stamp: The ROS time up to which the simulation has been brought.
+        reply_delay: How many seconds the fake of a network device takes to answer.
+        real_controllers: Whether ros2_control itself runs the controllers, on its mock hardware.
     """
 
     def __init__(self, node: Node, names: DriverNames, loopback_port: int, simulation: Simulated) -> None:
         self.node, self.names, self.loopback_port = node, names, loopback_port
+        self.reply_delay, self.real_controllers = 0.0, False
+        self.manager = FakeControllerManager(node, lambda: simulation.program_running)
         self._simulation = simulation
         self._lock = threading.RLock()
-        self._last = time.monotonic()
+        self._last, self.stamp = time.monotonic(), node.get_clock().now()
 
     @property
     def seconds(self) -> float:
@@ -52,6 +58,6 @@ class FakeContext:
     def now(self) -> Iterator[None]:
         """Bring the simulation up to this instant and hold it there. Command a gripper only inside this block."""
         with self._lock:
-            last, self._last = self._last, time.monotonic()
+            last, self._last, self.stamp = self._last, time.monotonic(), self.node.get_clock().now()
             self._simulation.advance(self._last - last)
             yield

@@ -60,6 +60,14 @@ class GripperDriver(ABC, Generic[Settings]):
         if not self.clock.until(lambda: not self.missing(), self.settings.timeout, watch):
             raise self.fault(self.missing() or "it answers only now and then")
 
+    def diagnose(self) -> str:
+        """Say what is wrong beyond `missing`, for `mblr check --live`. It may take its time, and must move nothing."""
+        return ""
+
+    def live_note(self) -> str:
+        """What `mblr check --live` should tell the user about the way that the driver is set up."""
+        return ""
+
     def fault(self, what: str) -> Fault:
         """The error that ends the job with GRIPPER_FAULT, and names the head and `what` went wrong."""
         return Fault(Code.GRIPPER_FAULT, f"the gripper of head {quoted(self.head)} has failed: {what}")

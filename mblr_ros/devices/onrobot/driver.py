@@ -1,16 +1,8 @@
 """OnRobot VG10 and VGC10 on Modbus TCP. They have no part-present bit, so the vacuum level tells."""
 
-import inspect
-import logging
-import math
-from collections.abc import Callable
-from typing import Any
-
-from pymodbus.client import ModbusTcpClient
-from pymodbus.exceptions import ModbusException
-
 from mblr_ros.devices.common.driver_context import DriverContext
-from mblr_ros.devices.common.gripper_driver import GripperDriver
+from mblr_ros.devices.common.network_gripper import NetworkGripper
+from mblr_ros.devices.onrobot.compute_box import ComputeBox
 from mblr_ros.devices.onrobot.settings import OnRobotSettings
 from mblr_ros.model.errors import BadInput, quoted
 
@@ -20,82 +12,50 @@ RELEASE, GRIP = 0, 1
 
 # Shares of `held_vacuum`: a hold stays sound down to the first, and below the second nothing can hang on.
 _SOUND, _GONE = 0.75, 0.25
-_POLL_SECONDS = 0.01
 
 
-class OnRobotDriver(GripperDriver[OnRobotSettings]):
+def _boxes(context: DriverContext) -> dict[tuple[str, int], ComputeBox]:
+    return {}
+
+
+class OnRobotDriver(NetworkGripper[OnRobotSettings, float]):
+    """Its state is the vacuum in percent."""
+
     def __init__(self, head: str, settings: OnRobotSettings, context: DriverContext) -> None:
-        super().__init__(head, settings, context)
-        self._host, self._port = context.address(settings.host, settings.port)
-        if not self._host:
+        host, port = address = context.address(settings.host, settings.port)
+        if not host:
             raise BadInput(
                 f"head {quoted(head)}: the gripper has no host; give its Compute Box's address in the cell file"
             )
-        logging.getLogger("pymodbus").setLevel(logging.CRITICAL)  # failures are reported once, as faults
-        self._client: Any = ModbusTcpClient(self._host, port=self._port, timeout=settings.request_timeout, retries=0)
-        # pymodbus 3.10 renamed this argument.
-        arguments = inspect.signature(self._client.write_register).parameters
-        self._unit = {"device_id" if "device_id" in arguments else "slave": settings.unit}
-        self._percent, self._read_at = 0.0, -math.inf
-
-    def missing(self) -> str:
-        return "" if self._read() else self._silence()
+        boxes = context.shared(_boxes)
+        self._box = boxes[address] = boxes.get(address) or ComputeBox(host, port)
+        self._box.request_timeout = max(self._box.request_timeout, settings.request_timeout)
+        self._sound, self._gone = _SOUND * settings.held_vacuum, _GONE * settings.held_vacuum
+        super().__init__(head, settings, context, self._box.line, f"Modbus unit {settings.unit} at {host}:{port}")
 
     def grip(self) -> bool:
         self._command(GRIP * 256 + self.settings.vacuum)
         held = self.settings.held_vacuum
-        if self.clock.until(lambda: self._read() and self._percent >= held, self.patience):
-            return True
-        self._insist(self._read)
-        return self._percent >= held
+        return self._current(lambda percent: percent >= held, self.patience) >= held
 
     def release(self) -> None:
         self._command(RELEASE * 256)
-        if not self.clock.until(
-            lambda: self._read() and self._percent < _GONE * self.settings.held_vacuum, self.settings.timeout
-        ):
-            raise self.fault(f"the vacuum stays at {self._percent:.0f}%" if self._read() else self._silence())
+        if (percent := self._current(lambda percent: percent < self._gone, self.settings.timeout)) >= self._gone:
+            raise self.fault(f"the vacuum stays at {percent:.0f}%")
 
     def holding(self) -> bool:
-        due = self.clock.now() - self._read_at > _POLL_SECONDS
-        if due and not self._read() and self.clock.now() - self._read_at > self.settings.timeout:
-            raise self.fault(self._silence())
-        return self._percent >= _SOUND * self.settings.held_vacuum
+        return self._recent() >= self._sound
 
     def examine(self) -> bool | None:
         """A leaky part can hang on at a vacuum that is too weak to trust."""
-        self._insist(self._read)
-        if self._percent < _GONE * self.settings.held_vacuum:
-            return False
-        if self.clock.until(self.holding, self.patience):
-            return True
-        return False if self._percent < _GONE * self.settings.held_vacuum else None
+        percent = self._current(lambda percent: not self._gone <= percent < self._sound, self.patience)
+        return None if self._gone <= percent < self._sound else percent >= self._sound
 
     def _command(self, value: int) -> None:
-        registers = [COMMAND_REGISTERS[channel] for channel in self.settings.channels]
-        self._insist(lambda: self._request(self._client.write_registers, registers[0], values=[value] * len(registers)))
+        unit, channels = self.settings.unit, self.settings.channels
+        self._insist(lambda: self._box.write(unit, COMMAND_REGISTERS[channels[0]], [value] * len(channels)))
 
-    def _read(self) -> bool:
-        registers = [VACUUM_REGISTERS[channel] for channel in self.settings.channels]
-        response = self._request(self._client.read_holding_registers, registers[0], count=len(registers))
-        if response is None or len(response.registers) != len(registers):
-            return False
-        self._percent, self._read_at = max(response.registers) / 10, self.clock.now()
-        return True
-
-    def _insist(self, attempt: Callable[[], object]) -> None:
-        if not self.clock.until(attempt, self.settings.timeout):
-            raise self.fault(self._silence())
-
-    def _request(self, function: Callable[..., Any], address: int, **arguments: Any) -> Any:
-        try:
-            response = function(address, **arguments, **self._unit) if self._client.connect() else None
-        except (ModbusException, OSError):
-            response = None
-        if response is None or response.isError():
-            self._client.close()  # or a late answer would be taken for the next one
-            return None
-        return response
-
-    def _silence(self) -> str:
-        return f"Modbus unit {self.settings.unit} at {self._host}:{self._port} does not answer"
+    def _read(self) -> float | None:
+        channels = self.settings.channels
+        registers = self._box.read(self.settings.unit, VACUUM_REGISTERS[channels[0]], len(channels))
+        return None if registers is None else max(registers) / 10

@@ -4,15 +4,17 @@ Written out rather than taken from pymodbus, whose server API differs in each re
 checks the client against a second implementation of the protocol.
 """
 
-import socketserver
 import struct
 import threading
+import time
 from collections.abc import Sequence
 from contextlib import suppress
+from typing import Any
 
 from mblr_ros.devices.common.fake_context import FakeContext
 from mblr_ros.devices.common.fake_driver import FakeDriver
 from mblr_ros.devices.common.fake_grippers import FakeSuction
+from mblr_ros.devices.common.fake_server import serve_on_loopback
 from mblr_ros.devices.onrobot.settings import OnRobotSettings
 from mblr_ros.model.errors import BadInput
 
@@ -22,25 +24,36 @@ _ILLEGAL_FUNCTION, _ILLEGAL_ADDRESS, _ILLEGAL_VALUE, _NO_SUCH_UNIT = 1, 2, 3, 11
 _FIRST_VACUUM_REGISTER = 258
 _GRIP, _IDLE, _MOST_PERCENT = 1, 2, 80
 _LEAKING_PER_MILLE = 30
+_HANGING_UP = 0.2  # seconds that the last connection gets to notice its end
 
 
 class FakeComputeBox(FakeDriver[FakeSuction[OnRobotSettings]]):
     def __init__(self, grippers: Sequence[FakeSuction[OnRobotSettings]], context: FakeContext) -> None:
         super().__init__(grippers, context)
-        port = context.loopback_port
         self._channels = {
             (cup.settings.unit, "AB".index(channel)): cup for cup in grippers for channel in cup.settings.channels
         }
         if len(self._channels) < sum(len(cup.settings.channels) for cup in grippers):
             raise BadInput("the fake hardware has one Compute Box, so its grippers need different units or channels")
         self._percent: dict[tuple[int, int], int] = {}
-        try:
-            server = _Server(self, port)
-        except OSError as error:
-            raise BadInput(f"the fake Compute Box cannot listen on port {port}: {error.strerror}") from None
-        threading.Thread(target=server.serve_forever, daemon=True).start()
+        self._only_connection = threading.Lock()
+        self.server = serve_on_loopback("Compute Box", context.loopback_port, self._converse)
 
-    def answer(self, unit: int, request: bytes) -> bytes | None:
+    def _converse(self, reader: Any, writer: Any) -> None:
+        """The manual allows one connection at a time, so a second is closed."""
+        if not self._only_connection.acquire(timeout=_HANGING_UP):
+            return
+        try:
+            with suppress(struct.error, IndexError):  # the client has gone, or does not speak Modbus
+                while True:
+                    transaction, protocol, length, unit = _HEADER.unpack(reader.read(_HEADER.size))
+                    if answer := self._answer(unit, reader.read(max(0, length - 1))):
+                        time.sleep(self.context.reply_delay)
+                        writer.write(_HEADER.pack(transaction, protocol, len(answer) + 1, unit) + answer)
+        finally:
+            self._only_connection.release()
+
+    def _answer(self, unit: int, request: bytes) -> bytes | None:
         function, (address, count) = request[0], struct.unpack_from(">HH", request, 1)
         with self.context.now():
             cups = [cup for (known, _), cup in self._channels.items() if known == unit]
@@ -79,23 +92,3 @@ class FakeComputeBox(FakeDriver[FakeSuction[OnRobotSettings]]):
 
 def _refusal(function: int, code: int) -> bytes:
     return bytes([function | 0x80, code])
-
-
-class _Server(socketserver.ThreadingTCPServer):
-    allow_reuse_address = daemon_threads = True
-
-    def __init__(self, box: FakeComputeBox, port: int) -> None:
-        self.box = box
-        super().__init__(("127.0.0.1", port), _Connection)
-
-
-class _Connection(socketserver.StreamRequestHandler):
-    server: _Server
-    disable_nagle_algorithm = True
-
-    def handle(self) -> None:
-        with suppress(OSError, struct.error, IndexError):  # the client has gone, or does not speak Modbus
-            while True:
-                transaction, protocol, length, unit = _HEADER.unpack(self.rfile.read(_HEADER.size))
-                if answer := self.server.box.answer(unit, self.rfile.read(max(0, length - 1))):
-                    self.wfile.write(_HEADER.pack(transaction, protocol, len(answer) + 1, unit) + answer)

@@ -19,7 +19,7 @@ class OnRobotSettings(GripperSettings):
     channels: Literal["A", "B", "AB"] = "AB"
     vacuum: int = 60
     held_vacuum: int = 25
-    request_timeout: float = 0.1  # short, because a cancel waits for the request that is under way
+    request_timeout: float = 1.0
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -2,19 +2,26 @@
 
 The action's result is ignored. The 2F reports "stalled" while its fingers still move, a stall on a part is an abort
 unless configured otherwise, and the Hand-E's tolerance hides small parts. Where the fingers settle tells the truth.
+
+When its serial line is dead, the driver goes on publishing the last position. So only a movement shows that it lives.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 import control_msgs.action
 from rclpy.action import ActionClient
 
+from mblr_ros.devices.common.controller_manager import ControllerParameters
 from mblr_ros.devices.common.driver_context import DriverContext
 from mblr_ros.devices.common.gripper_driver import GripperDriver
-from mblr_ros.devices.robotiq.settings import RobotiqSettings
+from mblr_ros.devices.robotiq.settings import CONTROLLER_TYPES, RobotiqSettings
 from mblr_ros.model.errors import BadInput
 
-_MARGIN = 0.002  # metres; some five steps of a 2F-85's encoder
+MARGIN = 0.002  # metres; some five steps of a 2F-85's encoder
+_TWITCH, _MOVED = 0.0015, 0.0002
+_SENDINGS = 3
+_EFFORT_INTERFACE = "max_effort_interface"
 
 
 def gripper_action(settings: RobotiqSettings) -> Any:
@@ -26,28 +33,42 @@ def gripper_action(settings: RobotiqSettings) -> Any:
 class RobotiqDriver(GripperDriver[RobotiqSettings]):
     def __init__(self, head: str, settings: RobotiqSettings, context: DriverContext) -> None:
         super().__init__(head, settings, context)
-        self._name, object_width = context.names[settings.action_name], context.object_width
+        self._name, self._controller = context.names[settings.action_name], context.names[settings.controller]
         self._client = ActionClient(context.node, gripper_action(settings), self._name)
         context.joint_states.follow(settings.joint)
-        self._closed_below = min(_MARGIN, object_width / 2)
-        self._open_margin = min(_MARGIN, (settings.opening - object_width) / 2)
+        self._closed_below = settings.model.opening(1) + min(MARGIN, context.object_width / 2)
+        self._open_margin = min(MARGIN, (settings.opening - context.object_width) / 2)
         self._grasp = 0.0
+        self._stuck_at: float | None = None
 
     def missing(self) -> str:
-        return self._silence() if self._client.server_is_ready() else f"{self._name} is not there"
+        return self._silence() or self._stuck() if self._client.server_is_ready() else f"{self._name} is not there"
+
+    def diagnose(self) -> str:
+        """A server that no controller manager knows may be a driver of another kind."""
+        listing = self.context.managers.beside(self._controller)
+        if self._client.server_is_ready() and not listing.has(self._controller):
+            return ""
+        return listing.trouble(self._controller, [CONTROLLER_TYPES[self.settings.action]])
+
+    def live_note(self) -> str:
+        if self.settings.action == "GripperCommand" or self.settings.serial_port:
+            return ""
+        parameters = ControllerParameters(self.context.node, self.clock, self._controller, [_EFFORT_INTERFACE])
+        wanted = f"{self.settings.joint}/set_gripper_max_effort"
+        ignored = parameters.fetch() and parameters[_EFFORT_INTERFACE] != wanted
+        return f"max_effort has no effect, because the controller's {_EFFORT_INTERFACE} is not {wanted}" * ignored
 
     def grip(self) -> bool:
         began, start = self.clock.now(), self._opening()
         self._grasp = 0.0
-        self._command(0.0)
 
         def settled() -> bool:
             # Fingers that are on a part already have nowhere to go.
-            begun = self._opening() < start - _MARGIN / 4 or self.clock.now() - began > self.patience / 2
+            begun = self._opening() < start - MARGIN / 4 or self.clock.now() - began > self.patience / 2
             return begun and self._still(began) and self._opening() < self.settings.opening - self._open_margin
 
-        if not self.clock.until(settled, self.settings.timeout):
-            raise self.fault(self._silence() or "its fingers did not close")
+        self._move(0.0, settled)
         self._grasp = self._opening()
         return self.holding()
 
@@ -55,26 +76,64 @@ class RobotiqDriver(GripperDriver[RobotiqSettings]):
         def opened() -> bool:
             return abs(self._opening() - self.settings.opening) <= self._open_margin
 
+        if opened():
+            start = self._opening()
+            self._move(start - _TWITCH, lambda: abs(self._opening() - start) > _MOVED)
         began = self.clock.now()
-        self._command(self.settings.opening)
-        if not self.clock.until(lambda: opened() and self._still(began), self.settings.timeout):
-            raise self.fault(self._silence() or f"its fingers stopped {self._opening() * 1000:.0f} mm apart")
+        self._move(self.settings.opening, lambda: opened() and self._still(began))
         self._grasp = 0.0
 
     def holding(self) -> bool:
         if silence := self._silence():
             raise self.fault(silence)
         # Fingers that close further than they gripped have lost the part, well before they meet.
-        narrowest = max(self._closed_below, self._grasp - _MARGIN)
+        narrowest = max(self._closed_below, self._grasp - MARGIN)
         return narrowest < self._opening() < self.settings.opening - self._open_margin
 
     def examine(self) -> bool:
         """Fingers that stand half open look like a grasp. Closing them tells, and harms nothing that is held."""
         self._grasp = 0.0
-        return self.holding() and self.grip()
+        if not self.holding():
+            return False
+        if inactive := self._inactive():
+            raise self.fault(inactive)
+        return self.grip()
+
+    def _move(self, opening: float, done: Callable[[], bool]) -> None:
+        """An inactive controller accepts a goal and forgets it, so a goal that has moved nothing is sent again."""
+        start = self._opening()
+
+        def unmoved() -> bool:
+            return abs(self._opening() - start) <= _MOVED
+
+        for sending in range(_SENDINGS):
+            if not sending or unmoved():
+                self._command(opening)
+            if self.clock.until(done, self.settings.timeout / _SENDINGS):
+                return
+            if cause := self._inactive():
+                raise self.fault(cause)
+        if unmoved() and not self._silence():
+            self._stuck_at = start
+        raise self.fault(
+            self._silence() or self._stuck() or f"its fingers stopped {self._opening() * 1000:.0f} mm apart"
+        )
+
+    def _inactive(self) -> str:
+        return self.context.managers.beside(self._controller).inactive(self._controller)
+
+    def _stuck(self) -> str:
+        """After a command that moved nothing, the position is not believed until it changes."""
+        if self._stuck_at is not None and abs(self._opening() - self._stuck_at) <= _MOVED:
+            apart = f"{self._stuck_at * 1000:.0f} mm apart"
+            return (
+                f"its fingers read {apart} and have not obeyed a command: they are blocked, or its serial line is dead"
+            )
+        self._stuck_at = None
+        return ""
 
     def _opening(self) -> float:
-        return self.settings.linkage.opening(self.context.joint_states[self.settings.joint].position)
+        return self.settings.opening_at(self.context.joint_states[self.settings.joint].position)
 
     def _still(self, heard_after: float) -> bool:
         joint = self.context.joint_states[self.settings.joint]
@@ -87,7 +146,7 @@ class RobotiqDriver(GripperDriver[RobotiqSettings]):
 
     def _command(self, opening: float) -> None:
         settings = self.settings
-        goal, position = gripper_action(settings).Goal(), float(settings.linkage.position(opening))
+        goal, position = gripper_action(settings).Goal(), float(settings.position_for(opening))
         if settings.action == "GripperCommand":
             goal.command.position, goal.command.max_effort = position, float(settings.max_effort)
         else:
@@ -98,4 +157,4 @@ class RobotiqDriver(GripperDriver[RobotiqSettings]):
             sent.cancel()
             raise self.fault(f"{self._name} does not answer")
         if not sent.accepted:
-            raise self.fault(f"{self._name} rejected the command: is its controller active?")
+            raise self.fault(self._inactive() or f"{self._name} rejected the command")

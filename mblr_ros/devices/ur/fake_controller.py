@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from mblr_ros.devices.ur.fake_servo import SERVO_LAG, followed, jolt
 from mblr_ros.devices.ur.fake_spline import Spline, State
 from mblr_ros.geometry.poses import Array
 
@@ -17,6 +18,7 @@ _PATH_TOLERANCE, _GOAL_TOLERANCE = 0.2, 0.1
 _FINAL_VELOCITY = 1.19e-7
 _RESULT_PERIOD = 0.05
 _SAMPLE_PERIOD = 0.01
+_SETTLED = 1e-5  # radians
 
 
 class Point(NamedTuple):
@@ -45,12 +47,17 @@ class Ending(NamedTuple):
     error_string: str = ""
 
 
+DEACTIVATED = Ending("aborted", INVALID_GOAL, "The controller was deactivated")
+
+
 class Stretch(NamedTuple):
-    """The arm's motion over a short time, with one row for each sample."""
+    """The setpoints over a short time, with one row for each sample, and where the lagging arm `actually` is."""
 
     positions: Array
     velocities: Array
     accelerations: Array
+    jerks: Array
+    actually: Array
 
 
 @dataclass(eq=False)
@@ -65,22 +72,28 @@ class Run:
     time: float = 0.0
     ending: Ending | None = None
 
-    def whole(self) -> Stretch:
-        """The trajectory at full speed, in at most 10,000 samples."""
-        samples = min(math.ceil(self.spline.duration / _SAMPLE_PERIOD), 10_000) + 1
-        return Stretch(*self.spline.sample(np.linspace(0, self.spline.duration, max(samples, 2))))
-
 
 class Controller:
-    """It tracks its trajectory perfectly unless `blocked`. Like the real one, it checks no limit, speed or NaN."""
+    """The controller and the arm that follows it. Like the real one, it checks no limit, speed or NaN.
 
-    def __init__(self, joint_names: Sequence[str], joints: Array) -> None:
-        self._names = list(joint_names)
+    Attributes:
+        joints: Where the arm is. It trails the `setpoint` by `lag` seconds.
+        setpoint_velocities: Those of the trajectory, which the slider's `scale` has not been applied to.
+        blocked: Something holds the arm back, until the goal ends.
+        halted: A safety stop holds the arm.
+        from_desired_state: The real controller's parameter `interpolate_from_desired_state`.
+        jolts: Each new goal or cancel that made the setpoint step, in words.
+    """
+
+    def __init__(self, joint_names: Sequence[str], joints: Array, period: float = 0.002) -> None:
+        self._names, self._period = list(joint_names), period
         self.joints, self.velocities = np.array(joints, dtype=float), np.zeros(6)
-        self.active, self.blocked = True, False
-        self.scale = 1.0
+        self.setpoint, self.setpoint_velocities = self.joints, np.zeros(6)
+        self.active, self.blocked, self.halted = True, False, False
+        self.scale, self.lag, self.from_desired_state = 1.0, SERVO_LAG, False
         self.run: Run | None = None
         self.ramps = 0
+        self.jolts: list[str] = []
         self._clock = 0.0
 
     def rejection(self, goal: Goal) -> str:
@@ -105,29 +118,42 @@ class Controller:
         return ""
 
     def start(self, goal: Goal) -> Run:
-        """Replace the running goal; nothing is queued."""
-        velocities = self.velocities / (self.scale or 1.0)
-        self.end(Ending("aborted", INVALID_GOAL, "Replaced by a new goal"))
+        """Replace the running goal; nothing is queued. A goal that has begun already is entered where it is by now."""
         times = [goal.delay + point.time for point in goal.points]
         states = [self._state(goal.joint_names, point) for point in goal.points]
-        if times[0] > 0:
-            times, states = [0.0, *times], [(self.joints, velocities, np.zeros(6)), *states]
+        if times[0] > 0 and self.from_desired_state:
+            # The last command is dated a period back, and the next is sampled a period ahead.
+            times = [(self.scale - 2) * self._period, *times]
+            states = [(self.setpoint, self.setpoint_velocities, np.zeros(6)), *states]
+        elif times[0] > 0:
+            # The measured velocity is taken as it is, and then scaled by the slider a second time.
+            times, states = [0.0, *times], [(self.joints, self.velocities, np.zeros(6)), *states]
         elif len(times) == 1:
             times, states = [times[0] - _SAMPLE_PERIOD, *times], states * 2
-        path, final = self._tolerances(goal)
-        self.run = Run(Spline(times, states), path, final, goal.goal_time, brakes=bool(velocities.any()))
-        self.ramps += self.run.brakes
+        spline, brakes = Spline(times, states), bool(self.setpoint_velocities.any())
+        (position,), (velocity,), _ = spline.sample(np.zeros(1))
+        self._note_jolt("a new goal", position, velocity)
+        self.end(Ending("aborted", INVALID_GOAL, "Replaced by a new goal"))
+        self.setpoint, self.setpoint_velocities, self._clock = position, velocity, 0.0
+        self.run = Run(spline, *self._tolerances(goal), goal.goal_time, brakes)
+        self.ramps += brakes
         return self.run
 
+    def cancel(self) -> None:
+        self._note_jolt("a cancel", self.joints, np.zeros(6))
+        self.end(Ending("canceled"))
+
     def end(self, ending: Ending) -> None:
-        """End the goal, and hold the arm at once, with no ramp."""
+        """End the goal. Unless it has succeeded, the arm is held where it is measured to be, with no ramp."""
         if self.run:
             self.run.ending, self.run = ending, None
-        self.velocities, self.blocked = np.zeros(6), False
+        if ending.status != "succeeded":
+            self.setpoint = self.joints
+        self.setpoint_velocities, self.blocked = np.zeros(6), False
 
     def deactivate(self) -> None:
         self.active = False
-        self.end(Ending("aborted", INVALID_GOAL, "The controller was deactivated"))
+        self.end(DEACTIVATED)
 
     @property
     def seconds_left(self) -> float:
@@ -137,32 +163,63 @@ class Controller:
         moving = (self.run.spline.duration - self.run.time) / self.scale
         return moving if moving > 1e-9 else _RESULT_PERIOD - self._clock % _RESULT_PERIOD + 1e-9
 
+    def preview(self, run: Run) -> Stretch:
+        """The whole of a goal at the slider's present setting, in at most 10,000 samples."""
+        samples = max(min(math.ceil(run.spline.duration / _SAMPLE_PERIOD), 10_000), 1) + 1
+        return self._stretch(run, np.linspace(0, max(run.spline.duration, 1e-9), samples), None)
+
     def advance(self, seconds: float) -> Stretch | None:
+        """Let the time pass. Return the motion, if a goal has moved the arm."""
         results_due = (self._clock + seconds) // _RESULT_PERIOD > self._clock // _RESULT_PERIOD
         self._clock += seconds
         run = self.run
         if run is None or not self.scale:
-            self.velocities = np.zeros(6)
+            self._settle(seconds)
             return None
         arrived = run.time >= run.spline.duration - 1e-9
-        times = run.time + np.linspace(0, seconds * self.scale, math.ceil(seconds / _SAMPLE_PERIOD) + 1)
-        run.time = float(times[-1])
-        desired, velocities, accelerations = run.spline.sample(times)
+        began, run.time = run.time, run.time + seconds * self.scale
         if arrived:
-            self.velocities = np.zeros(6)
+            self.setpoint, self.setpoint_velocities = run.spline.end, np.zeros(6)
+            self._settle(seconds)
             if results_due:
-                self._judge_arrival(run, desired[-1])
+                self._judge_arrival(run, self.setpoint)
             return None
-        error = np.abs(desired - self.joints) if self.blocked else np.abs(desired[0] - self.joints)
-        if (error > run.path_tolerance).any():
+        times = began + np.linspace(0, seconds * self.scale, math.ceil(seconds / _SAMPLE_PERIOD) + 1)
+        stretch = self._stretch(run, times, self.joints)
+        if (np.abs(stretch.positions - (self.joints if self.blocked else stretch.actually)) > run.path_tolerance).any():
             self.end(Ending("aborted", PATH_TOLERANCE_VIOLATED, "The path tolerance was violated"))
-        if self.blocked or run.ending:
+            return None
+        self.setpoint, self.setpoint_velocities = stretch.positions[-1], stretch.velocities[-1] / self.scale
+        if self.blocked:
             self.velocities = np.zeros(6)
             return None
-        # A step between the arm and the trajectory's start is crossed within one sample, at whatever speed that takes.
-        velocities[0] += (desired[0] - self.joints) / _SAMPLE_PERIOD
-        self.joints, self.velocities = desired[-1], velocities[-1] * self.scale
-        return Stretch(desired, velocities * self.scale, accelerations * self.scale**2)
+        self.joints = stretch.actually[-1]
+        self.velocities = (self.setpoint - self.joints) / self.lag if self.lag else stretch.velocities[-1]
+        return stretch
+
+    def _stretch(self, run: Run, times: Array, start: Array | None) -> Stretch:
+        positions, velocities, accelerations = run.spline.sample(times)
+        velocities, accelerations = velocities * self.scale, accelerations * self.scale**2
+        interval = max((times[1] - times[0]) / self.scale, 1e-12)
+        # Over a shorter time, the rounding of the points' times to nanoseconds would count as jerk.
+        jerks = np.diff(accelerations, axis=0) / max(interval, 0.001)
+        actually = followed(positions, positions[0] if start is None else start, interval, self.lag)
+        return Stretch(positions, velocities, accelerations, jerks, actually)
+
+    def _settle(self, seconds: float) -> None:
+        """Let the arm close up on a setpoint that stands still."""
+        self.velocities = np.zeros(6)
+        if self.joints is not self.setpoint and not (self.blocked or self.halted):
+            lead = (self.setpoint - self.joints) * (math.exp(-seconds / self.lag) if self.lag else 0.0)
+            self.joints = self.setpoint
+            if np.abs(lead).max() > _SETTLED:
+                self.joints, self.velocities = self.setpoint - lead, lead / self.lag
+
+    def _note_jolt(self, cause: str, position: Array, velocity: Array) -> None:
+        old = self.setpoint_velocities
+        found = jolt(position - self.setpoint, old, (velocity - old) * self.scale, self._period)
+        if found and not (self.halted or self.blocked):
+            self.jolts.append(f"on {cause}, the setpoint of {self._names[found[0]]} {found[1]}")
 
     def _judge_arrival(self, run: Run, target: Array) -> None:
         if not (np.abs(target - self.joints) > run.goal_tolerance).any():

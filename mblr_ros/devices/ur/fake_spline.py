@@ -15,7 +15,7 @@ class Spline:
         self._times = np.array(times)
         spans = np.diff(self._times)
         self._coefficients = np.array([_segment(*ends) for ends in zip(states, states[1:], spans, strict=False)])
-        self.duration = times[-1]
+        self.duration, self.end = times[-1], states[-1][0]
 
     def sample(self, times: Array) -> tuple[Array, Array, Array]:
         """Positions, velocities and accelerations, a row for each time. Outside its span the spline stands still."""

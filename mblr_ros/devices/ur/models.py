@@ -1,7 +1,7 @@
 """Dimensions and limits of the UR arms."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from mblr_ros.workcell.arm import Six
 
@@ -16,6 +16,8 @@ class UrModel:
         hulls: For the base and each link, in millimetres: its radius, and where it begins and ends along the axis of
             its housing. Measured on the collision meshes of Universal Robots' ROS 2 description.
         payload: In kilograms.
+        control_rate: How many times a second the arm takes a setpoint, and its driver publishes the joints.
+        unconfirmed: Which of the figures could not be checked against Universal Robots' own description.
     """
 
     dh: Six
@@ -23,6 +25,8 @@ class UrModel:
     hulls: tuple[tuple[int, int, int], ...]
     payload: float
     endless_wrist: bool = False
+    control_rate: int = 500
+    unconfirmed: str = ""
 
     @property
     def origins(self) -> tuple[Six, ...]:
@@ -64,14 +68,43 @@ _HULLS = {
     ),
 }
 
+_CB3 = 125
+
 UR_MODELS = {
-    "ur3": UrModel((0.1519, -0.24365, -0.21325, 0.11235, 0.08535, 0.0819), (180, 180, 360), _HULLS["ur3"], 3, True),
-    "ur5": UrModel((0.089159, -0.425, -0.39225, 0.10915, 0.09465, 0.0823), (180, 180, 180), _HULLS["ur5"], 5),
-    "ur10": UrModel((0.1273, -0.612, -0.5723, 0.163941, 0.1157, 0.0922), (120, 180, 180), _HULLS["ur10"], 10),
+    "ur3": UrModel(
+        (0.1519, -0.24365, -0.21325, 0.11235, 0.08535, 0.0819), (180, 180, 360), _HULLS["ur3"], 3, True, _CB3
+    ),
+    "ur5": UrModel(
+        (0.089159, -0.425, -0.39225, 0.10915, 0.09465, 0.0823), (180, 180, 180), _HULLS["ur5"], 5, False, _CB3
+    ),
+    "ur10": UrModel(
+        (0.1273, -0.612, -0.5723, 0.163941, 0.1157, 0.0922), (120, 180, 180), _HULLS["ur10"], 10, False, _CB3
+    ),
     "ur3e": UrModel((0.15185, -0.24355, -0.2132, 0.13105, 0.08535, 0.0921), (180, 180, 360), _HULLS["ur3e"], 3, True),
     "ur5e": UrModel((0.1625, -0.425, -0.3922, 0.1333, 0.0997, 0.0996), (180, 180, 180), _HULLS["ur5e"], 5),
     "ur10e": UrModel((0.1807, -0.6127, -0.57155, 0.17415, 0.11985, 0.11655), (120, 180, 180), _HULLS["ur10e"], 12.5),
     "ur16e": UrModel((0.1807, -0.4784, -0.36, 0.17415, 0.11985, 0.11655), (120, 180, 180), _HULLS["ur10e"], 16),
     "ur20": UrModel((0.2363, -0.862, -0.7287, 0.201, 0.1593, 0.1543), (120, 150, 210), _HULLS["ur20"], 20),
     "ur30": UrModel((0.2363, -0.637, -0.5037, 0.201, 0.1593, 0.1543), (120, 150, 210), _HULLS["ur20"], 30),
+}
+
+
+def _ur15_family(a2: float, a3: float, payload: float) -> UrModel:
+    """These arms lie between a UR10e and a UR20 in size, so each housing spans both of theirs."""
+    dh = (0.2186, a2, a3, 0.1824, 0.1361, 0.1434)
+    base, *links = (
+        (max(one[0], other[0]), min(one[1], other[1]), max(one[2], other[2]))
+        for one, other in zip(_HULLS["ur10e"], _HULLS["ur20"], strict=True)
+    )
+    hulls = ((base[0], -219, base[2]), *links)
+    return UrModel(dh, (180, 240, 300), hulls, payload, unconfirmed="lengths, joint speeds, link sizes and payload")
+
+
+UR_MODELS |= {
+    # The driver's description gives these two the dimensions of their elders.
+    "ur7e": replace(UR_MODELS["ur5e"], payload=7.5, unconfirmed="payload"),
+    "ur12e": replace(UR_MODELS["ur10e"], payload=12.5, unconfirmed="payload"),
+    "ur8long": _ur15_family(-0.8989, -0.7149, 8),
+    "ur15": _ur15_family(-0.6475, -0.5164, 15),
+    "ur18": _ur15_family(-0.475, -0.3389, 18),
 }

@@ -1,7 +1,7 @@
 """The `arm` section of a cell file, for an arm by Universal Robots."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from mblr_ros.devices.ur.geometry import link_bodies
@@ -39,6 +39,14 @@ class UrArm(Arm):
     @property
     def payload(self) -> float:
         return UR_MODELS[self.model].payload
+
+    @property
+    def control_period(self) -> float:
+        return 1 / UR_MODELS[self.model].control_rate
+
+    def notes(self) -> Iterator[str]:
+        if unconfirmed := UR_MODELS[self.model].unconfirmed:
+            yield f"some figures of the {self.model} are unconfirmed, so check them against its manual: {unconfirmed}"
 
     def bodies(self) -> Iterable[Body]:
         return link_bodies(UR_MODELS[self.model])

@@ -8,7 +8,7 @@ from ur_dashboard_msgs.msg import SafetyMode
 
 from mblr_ros.devices.common.driver_context import DriverContext
 from mblr_ros.execution.hardware import NO_STOP, ArmStop
-from mblr_ros.ros.qos import BEST_EFFORT, LATCHED
+from mblr_ros.ros.qos import LATCHED
 
 _MODE_NAMES = {getattr(SafetyMode, name): name for name in vars(type(SafetyMode)) if name.isupper() and name[0] != "_"}
 
@@ -18,14 +18,21 @@ class UrStatus:
         self._clock = context.clock
         self.safety_mode: int | None = None
         self.program_running: bool | None = None
-        self.slider = 1.0
+        self._slider = 1.0
         # Stays until `forget`, so that a stop which is over before anyone looks still ends the job.
         self._past_stop = ""
         self.last_stop = NO_STOP
         node, names = context.node, context.names
         node.create_subscription(SafetyMode, names.io("safety_mode"), self._hear_safety_mode, LATCHED)
         node.create_subscription(Bool, names.io("robot_program_running"), self._hear_program, LATCHED)
-        node.create_subscription(Float64, names.speed_scaling, self._hear_slider, BEST_EFFORT)
+        self._speed_scaling = context.latest(Float64, names.speed_scaling)
+
+    @property
+    def slider(self) -> float:
+        """The share of full speed at which the arm runs, from 0 to 1."""
+        if (message := self._speed_scaling.message) and math.isfinite(message.data):
+            self._slider = min(max(message.data / 100, 0.0), 1.0)
+        return self._slider
 
     @property
     def present_stop(self) -> str:
@@ -62,7 +69,3 @@ class UrStatus:
         if self.present_stop and not was_stopped:
             self.last_stop = ArmStop(self.last_stop.number + 1, self.present_stop)
         self._clock.wake()
-
-    def _hear_slider(self, message: Any) -> None:
-        if math.isfinite(message.data):
-            self.slider = min(max(message.data / 100, 0.0), 1.0)

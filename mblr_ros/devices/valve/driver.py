@@ -1,41 +1,24 @@
 """Any valve on the UR's digital outputs, with an optional part-present input."""
 
-import math
-from typing import Any
-
-from rclpy.serialization import deserialize_message
 from ur_msgs.msg import IOStates
 from ur_msgs.srv import SetIO
 
 from mblr_ros.devices.common.driver_context import DriverContext
 from mblr_ros.devices.common.gripper_driver import GripperDriver
 from mblr_ros.devices.valve.settings import ValveSettings
-from mblr_ros.ros.qos import BEST_EFFORT
 
 
 class DigitalIo:
-    """Shared by all valves. The driver publishes its pins 500 times a second, so they are decoded only when asked."""
+    """The UR's pins, shared by all valves."""
 
     def __init__(self, context: DriverContext) -> None:
-        self.context, self.topic, self.service = context, context.names.io("io_states"), context.names.io("set_io")
+        self.topic, self.service = context.names.io("io_states"), context.names.io("set_io")
         self.client = context.node.create_client(SetIO, self.service)
-        self.heard_at = -math.inf
-        self._content = self._decoded_content = b""
-        self._pins: dict[tuple[str, int], bool] = {}
-        context.node.create_subscription(IOStates, self.topic, self._hear, BEST_EFFORT, raw=True)
+        self.states = context.latest(IOStates, self.topic)
 
     def level(self, direction: str, pin: int) -> bool | None:
-        if (content := self._content) != self._decoded_content:
-            message: Any = deserialize_message(content, IOStates)
-            sides = (("in", message.digital_in_states), ("out", message.digital_out_states))
-            self._pins = {(side, state.pin): state.state for side, states in sides for state in states}
-            self._decoded_content = content
-        return self._pins.get((direction, pin))
-
-    def _hear(self, content: bytes) -> None:
-        changed, self._content, self.heard_at = content != self._content, content, self.context.clock.now()
-        if changed:
-            self.context.clock.wake()
+        pins = getattr(self.states.message, f"digital_{direction}_states", ())
+        return next((bool(state.state) for state in pins if state.pin == pin), None)
 
 
 class ValveDriver(GripperDriver[ValveSettings]):
@@ -79,11 +62,11 @@ class ValveDriver(GripperDriver[ValveSettings]):
     def _fresh_holding(self) -> bool:
         """A miss is no miss if the pins have merely stopped coming."""
         asked_at = self.clock.now()
-        self.clock.until(lambda: self._io.heard_at > asked_at, self.settings.timeout)
+        self.clock.until(lambda: self._io.states.heard_at > asked_at, self.settings.timeout)
         return bool(self.holding())
 
     def _silence(self) -> str:
-        if self.clock.now() - self._io.heard_at > self.settings.timeout / 2:
+        if self._io.states.heard_at < self.clock.now() - self.settings.timeout / 2:
             return f"{self._io.topic} is silent"
         pins = (("out", self.settings.output), ("in", self.settings.input))
         absent = [f"{side}put {pin}" for side, pin in pins if pin is not None and self._io.level(side, pin) is None]

@@ -1,0 +1,158 @@
+"""One trajectory that the controller has been sent, and how to stop it smoothly.
+
+A cancel would hold the arm at once, and a plain new goal would start from the measured state, which lags the command.
+So the move is replaced by a copy of itself that soon brakes. The copy is stamped to have begun in the past, and the
+controller enters it at the very point that it has reached in the move.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mblr_ros.devices.common.driver_context import DriverContext
+from mblr_ros.devices.ur.status import UrStatus
+from mblr_ros.devices.ur.trajectory_controller import GOAL_TIME, Setpoint, TrajectoryController, stamp_of
+from mblr_ros.motion.braking import Brakes, time_at
+from mblr_ros.motion.trajectory import Trajectory
+from mblr_ros.ros.calls import PendingGoal
+
+# All in seconds on the wall's clock.
+_FEEDBACK_WITHIN = 0.3  # the controller sends it every 0.05 s
+_TRANSPORT = 0.002
+_LEAD = (0.04, 0.2)  # the least and the most time that a stop is given to reach the controller
+_SHORTEST_RAMP = 0.1
+_BLEND, _BLEND_SHARE = 0.15, 0.75  # a stop that is blended in leaves some of the braking limits to the blend
+_SETTLING = 0.2
+_ANSWER = 1.0
+
+_STANDSTILL, _FULL_SPEED, _SIMULATED = 0.001, 0.99, 1.2  # rates of the controller's clock
+_ATTEMPTS = 3
+
+
+class Progress(NamedTuple):
+    """At its time `stamp`, the controller was `time` seconds into the trajectory, and ran at `rate` of full speed."""
+
+    stamp: float
+    time: float
+    rate: float
+
+    def at(self, stamp: float) -> float:
+        return self.time + self.rate * (stamp - self.stamp)
+
+
+class Stopping(NamedTuple):
+    """What every move needs in order to stop."""
+
+    context: DriverContext
+    controller: TrajectoryController
+    status: UrStatus
+    brakes: Brakes
+    period: float
+
+
+class RunningMove:
+    def __init__(self, stopping: Stopping, trajectory: Trajectory, goal: Any) -> None:
+        context, self._controller, self._status, self._brakes, self._period = stopping
+        self._node, self._clock, self._trajectory = context.node, context.clock, trajectory
+        self._setpoints: list[Setpoint] = []
+        self._clock_offset = math.inf
+        self._sent_at = self._heard_at = self._clock.now()
+        self._round_trip = 0.0
+        self.goal = PendingGoal(self._node, self._clock, self._controller.client, goal, self._hear)
+
+    def answered(self) -> bool:
+        if self.goal.accepted is None:
+            self._round_trip = self._clock.now() - self._sent_at
+        return self.goal.accepted is not None
+
+    def stop(self) -> None:
+        """Bring the arm to rest on its path. Whatever happens, no goal is left with the controller."""
+        goals = [self.goal]
+        try:
+            self._brake(goals)
+        finally:
+            for goal in goals:
+                goal.cancel()
+            self._clock.until(lambda: all(goal.over for goal in goals), _ANSWER)
+
+    def _brake(self, goals: list[PendingGoal]) -> None:
+        if self._status.slider < _STANDSTILL:
+            self._await_end(self.goal, 0.0)
+            return
+        self._clock.until(lambda: self._setpoints or not self._runs(self.goal), _FEEDBACK_WITHIN)
+        for _ in range(_ATTEMPTS):
+            if not self._runs(self.goal) or not (progress := self._progress()):
+                return
+            ramp, seconds = self._send_ramp(progress)
+            if ramp is not self.goal:
+                goals.append(ramp)
+            if not self._clock.until(lambda ramp=ramp: ramp.accepted is not None, _ANSWER):  # type: ignore[misc]
+                return
+            # A ramp that comes after its own end is rejected, and the move goes on.
+            if ramp.accepted:
+                self._await_end(ramp, seconds)
+                return
+
+    def _runs(self, goal: PendingGoal) -> bool:
+        """Whether the goal may yet move the arm. During a safety stop, a ramp would only start the arm later."""
+        return not (goal.over or self._status.stop) and self._controller.client.server_is_ready()
+
+    def _await_end(self, goal: PendingGoal, seconds: float) -> None:
+        """Wait for the goal's end, or until the slider has brought the arm to rest. It may be turned down meanwhile."""
+        self._clock.until(lambda: not self._runs(goal) or self._status.slider < _STANDSTILL, 3 * seconds + GOAL_TIME)
+        self._clock.until(lambda: not self._runs(goal), _SETTLING)
+
+    def _hear(self, feedback: Any) -> None:
+        if setpoint := self._controller.setpoint(feedback, self._status.slider):
+            # The controller may run on another machine. The feedback that came quickest tells the offset best.
+            self._clock_offset = min(self._clock_offset, self._ros_now() - setpoint.stamp)
+            self._setpoints, self._heard_at = [*self._setpoints[-1:], setpoint], self._clock.now()
+            self._clock.wake()
+
+    def _progress(self) -> Progress | None:
+        """None if the controller does not say where it is, or is a simulation that outruns any stop."""
+        setpoints, heard_at, rate = self._setpoints, self._heard_at, self._status.slider
+        if not setpoints or self._clock.now() - heard_at > _FEEDBACK_WITHIN:
+            return None
+        times = [time_at(self._trajectory, setpoint.positions, setpoint.velocities) for setpoint in setpoints]
+        if times[-1] > _SIMULATED * (heard_at - self._sent_at) + 2 * self._period:
+            return None
+        # Not every controller obeys the slider, so its rate is measured unless the slider has just moved.
+        earlier, last = setpoints[0], setpoints[-1]
+        if last.stamp > earlier.stamp and times[-1] > times[0] and abs(earlier.slider - rate) < 0.01:
+            rate = (times[-1] - times[0]) / (last.stamp - earlier.stamp)
+        return Progress(last.stamp, times[-1], 1.0 if rate > _FULL_SPEED else max(rate, _STANDSTILL))
+
+    def _send_ramp(self, progress: Progress) -> tuple[PendingGoal, float]:
+        """The goal that will bring the arm to rest, and how many seconds it needs. Near its end, that is the move."""
+        rate, arrival = progress.rate, self._arrival()
+        lead = float(np.clip(2 * self._round_trip, *_LEAD))
+        # Below full speed, the stamp is right only if the goal arrives when expected. A blend needs no stamp.
+        blends = rate < 1 and self._controller.starts_from_desired_state
+        if blends:
+            since = progress.at(arrival) + (2 - rate) * self._period
+            braking_at, shortest, share = since + rate * _BLEND / 2, rate * _BLEND, _BLEND_SHARE
+        else:
+            since = progress.time - lead
+            braking_at, shortest, share = progress.at(arrival + lead), rate * _SHORTEST_RAMP, 1.0
+        ramp = self._brakes.stop(self._trajectory, since, braking_at, shortest, share / rate**2)
+        if ramp is None:
+            return self.goal, (self._trajectory.duration - progress.time) / rate
+        goal = self._controller.goal(ramp, int(np.searchsorted(ramp.times, rate * _BLEND)) if blends else 0)
+
+        def stamp() -> None:
+            arrival = self._arrival()
+            goal.trajectory.header.stamp = stamp_of(arrival - (progress.at(arrival) - since))
+
+        on_sending: Callable[[], None] = (lambda: None) if blends else stamp
+        sent = PendingGoal(self._node, self._clock, self._controller.client, goal, on_sending=on_sending)
+        return sent, (since + ramp.duration - progress.time) / rate
+
+    def _arrival(self) -> float:
+        """The controller's time at which it would begin a goal that is sent now."""
+        return self._ros_now() - self._clock_offset + _TRANSPORT + self._period / 2
+
+    def _ros_now(self) -> float:
+        return float(self._node.get_clock().now().nanoseconds / 1e9)

@@ -1,0 +1,221 @@
+"""Stops in the middle of a real move, judged by the simulation's lagging arm."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+from support.direct import robot_of
+from support.modelled_ur import ModelledUr
+from support.motion import run_job
+from support.peers import TICK, raises_fault, unwatched
+from support.ros import until
+from ur_dashboard_msgs.msg import SafetyMode
+
+from mblr_ros.devices.ur.driver import UrArmDriver
+from mblr_ros.runtime.faults import Code, Fault
+
+BRAKED, CANCELLED = ["replaced 0", "succeeded 1"], ["asked to cancel 0", "cancelled 0"]
+
+
+@cache
+def swap():
+    """A change of head, in which wrist 3 reaches its top speed."""
+    return max((step.move for step in run_job(robot_of(), steps=2).steps[1:]), key=lambda move: move.duration)
+
+
+class Stage:
+    def __init__(self, bench, slider=100, lag=0.03, move=None, **parameters):
+        self.bench, self.move = bench, move or swap()
+        self.arm = UrArmDriver(bench.context, robot_of().workcell)
+        self.ur = ModelledUr(bench, robot_of(), self.move.positions[0], **parameters or {"open_loop_control": False})
+        self.ur.controller.lag = lag
+        self.ur.set_slider(slider)
+        bench.run()
+        until(lambda: not self.arm.missing() and self.arm.controller.parameters._client.service_is_ready())
+        self.arm.standing_joints(unwatched)
+
+    def interrupt(self, share, then=lambda: None):
+        """Object once this share of the move is over."""
+
+        def watch():
+            if self.ur.runs and self.ur.elapsed >= share * self.move.duration:
+                then()
+                self.objected_at = self.bench.ticks
+                raise Fault(Code.CANCELLED, "the watch objects")
+
+        with raises_fault(Code.CANCELLED, "the watch objects"):
+            self.arm.follow(self.move, watch)
+        self.bench.run()
+        return self.ur.events
+
+    def assert_smooth(self):
+        path = self.move.sample(np.linspace(0, self.move.duration, 20_000))[0]
+        assert self.ur.world.violations == []
+        assert max(np.abs(path - setpoint).max(axis=1).min() for setpoint in self.ur.setpoints[::2]) < 0.002
+        assert np.abs(self.ur.controller.velocities).max() < 0.05
+        assert not self.ur.active
+
+
+@pytest.mark.parametrize("share", [0.0, 0.15, 0.4, 0.6])
+@pytest.mark.parametrize(("slider", "lag"), [(100, 0), (100, 0.03), (100, 0.06), (50, 0.03), (25, 0.03)])
+def test_a_stop_is_smooth_at_any_lag_and_slider(bench, slider, lag, share):
+    stage = Stage(bench, slider, lag)
+    assert stage.interrupt(share) == BRAKED
+    stage.assert_smooth()
+    assert (stage.ur.ended_at - stage.objected_at) * TICK < 0.8
+
+
+@pytest.mark.parametrize("slider", [100, 50, 25])
+@pytest.mark.parametrize("parameter", ["interpolate_from_desired_state", "open_loop_control"])
+def test_a_controller_that_starts_from_its_last_command_bears_a_late_stop(bench, slider, parameter):
+    stage = Stage(bench, slider, **{parameter: True})
+    stage.ur.latency = 0.012
+    assert stage.interrupt(0.4) == BRAKED
+    stage.assert_smooth()
+
+
+def test_at_full_speed_any_controller_bears_a_late_stop(bench):
+    stage = Stage(bench)
+    stage.ur.latency = 0.019
+    assert stage.interrupt(0.4) == BRAKED
+    stage.assert_smooth()
+
+
+def test_otherwise_a_late_stop_with_the_slider_down_jolts(bench):
+    stage = Stage(bench, 25)
+    stage.ur.latency = 0.015
+    stage.interrupt(0.4)
+    assert "jumped by" in stage.ur.world.violations[0]
+
+
+@pytest.mark.parametrize("ahead", [-7.0, 7.0])
+def test_the_controllers_clock_may_differ_from_ours(bench, ahead):
+    stage = Stage(bench, 50)
+    stage.ur.ahead = ahead
+    assert stage.interrupt(0.4) == BRAKED
+    stage.assert_smooth()
+
+
+def test_a_controller_that_ignores_the_slider_is_stopped_at_its_own_speed(bench):
+    stage = Stage(bench, 50)
+    stage.ur.obeys_slider = False
+    assert stage.interrupt(0.4) == BRAKED
+    stage.assert_smooth()
+
+
+def test_a_slider_that_has_just_been_moved_counts(bench):
+    stage = Stage(bench)
+    bench.when(lambda: stage.ur.elapsed > 0.4 and stage.ur._fed_at == bench.ticks - 1, lambda: stage.ur.set_slider(50))
+    assert (
+        stage.interrupt(0.4 / stage.move.duration, lambda: until(lambda: bench.run() or stage.ur.slider < 1)) == BRAKED
+    )
+    stage.assert_smooth()
+
+
+def test_a_crawl_is_braked_too(bench):
+    stage = Stage(bench, move=swap().slowed(0.02))
+    assert stage.interrupt(0.03) == BRAKED
+    stage.assert_smooth()
+
+
+def test_a_move_that_is_braking_already_ends_by_itself(bench):
+    stage = Stage(bench)
+    assert stage.interrupt(0.95) == ["succeeded 0"]
+    stage.assert_smooth()
+
+
+def test_with_the_slider_at_zero_the_arm_settles_before_it_is_held(bench):
+    stage = Stage(bench)
+    assert stage.interrupt(0.4, lambda: (stage.ur.set_slider(0), bench.run())) == CANCELLED
+    stage.assert_smooth()
+
+
+def test_a_slider_that_is_turned_to_zero_during_the_ramp_leaves_no_goal(bench):
+    stage = Stage(bench)
+    events = stage.interrupt(0.4, lambda: bench.after(0.1, lambda: stage.ur.set_slider(0)))
+    assert events == ["replaced 0", "asked to cancel 1", "cancelled 1"]
+    assert (stage.ur.ended_at - stage.objected_at) * TICK < 0.5
+    stage.assert_smooth()
+
+
+def test_a_rejected_ramp_is_made_anew(bench):
+    stage = Stage(bench)
+
+    def reject_one():
+        stage.ur.accepts = False
+        bench.when(lambda: stage.ur.asked == 2, lambda: setattr(stage.ur, "accepts", True))
+
+    assert (stage.interrupt(0.2, reject_one), stage.ur.asked) == (BRAKED, 3)
+    stage.assert_smooth()
+
+
+def test_when_every_ramp_is_rejected_the_move_is_cancelled(bench):
+    stage = Stage(bench)
+    assert stage.interrupt(0.2, lambda: setattr(stage.ur, "accepts", False)) == CANCELLED
+    assert "on a cancel" in stage.ur.world.violations[0]
+
+
+def test_a_ramp_that_is_accepted_too_late_is_cancelled(bench):
+    stage = Stage(bench, 25, interpolate_from_desired_state=True)
+    stage.ur.world.judges_stops = False
+
+    def fall_deaf():
+        stage.ur.deaf = True
+        bench.set_after(1.2, stage.ur, deaf=False)
+
+    assert "cancelled 1" in stage.interrupt(0.2, fall_deaf)
+    assert (stage.ur.asked, stage.ur.controller.run) == (2, None)
+
+
+@pytest.mark.parametrize("falls_silent_at", [0.0, 0.1])
+def test_no_ramp_rests_on_absent_or_old_feedback(bench, falls_silent_at):
+    stage = Stage(bench)
+    bench.when(lambda: stage.ur.elapsed >= falls_silent_at, lambda: setattr(stage.ur, "gives_feedback", False))
+    assert (stage.interrupt(0.5), stage.ur.asked) == (CANCELLED, 1)
+
+
+def test_a_simulation_that_outruns_any_ramp_is_cancelled(bench):
+    stage = Stage(bench)
+    stage.ur.speed = 3
+    assert (stage.interrupt(0.3), stage.ur.asked) == (CANCELLED, 1)
+
+
+def test_a_protective_stop_cancels_with_no_ramp_that_could_resume(bench):
+    def stop():
+        stage.ur.world.protective_stop = True
+        stage.ur.set_mode(SafetyMode.PROTECTIVE_STOP)
+        bench.run()
+
+    stage = Stage(bench)
+    assert (stage.interrupt(0.4, stop), stage.ur.asked) == (CANCELLED, 1)
+    stage.assert_smooth()
+
+
+def test_the_move_is_cancelled_even_if_the_braking_fails(bench, monkeypatch):
+    def fail(*_):
+        raise MemoryError
+
+    stage = Stage(bench)
+    monkeypatch.setattr("mblr_ros.devices.ur.running_move.time_at", fail)
+    with pytest.raises(MemoryError):
+        stage.interrupt(0.4)
+    assert stage.ur.events == CANCELLED
+
+
+def test_even_an_interrupt_brakes(bench):
+    def press_ctrl_c():
+        raise KeyboardInterrupt
+
+    stage = Stage(bench)
+    with pytest.raises(KeyboardInterrupt):
+        stage.interrupt(0.4, press_ctrl_c)
+    assert stage.ur.events == BRAKED
+
+
+def test_a_move_begins_at_the_last_command_while_the_arm_still_lags(bench):
+    stage = Stage(bench, lag=0.06)
+    back = type(swap())(swap().duration - swap().times[::-1], swap().positions[::-1], -swap().velocities[::-1])
+    stage.arm.follow(swap(), unwatched)
+    assert np.abs(stage.arm.last_joints() - back.positions[0]).max() > 0.0005
+    stage.arm.follow(back, unwatched)
+    assert stage.ur.world.violations == []
