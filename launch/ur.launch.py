@@ -1,38 +1,47 @@
 """The planner and the executor beside the UR driver, which is joined if it runs or started on request."""
 
-import os
-from pathlib import Path
 from typing import Any
 
-from ament_index_python.packages import get_package_share_directory
-from launch.actions import IncludeLaunchDescription, OpaqueFunction
-from launch.launch_description_sources import PythonLaunchDescriptionSource
+from launch.actions import OpaqueFunction, SetEnvironmentVariable
 
 from launch import LaunchDescription
-from mblr_ros.bringup.launching import argument, node_actions, number, shared_arguments, switch, system_of
-from mblr_ros.bringup.processes import real_processes
-from mblr_ros.devices.ur.launch_arguments import driver_arguments
+from mblr_ros.bringup.driver_launching import arm_action, gripper_actions, tool_action
+from mblr_ros.bringup.launching import (
+    Run,
+    argument,
+    number,
+    shared_arguments,
+    switch,
+    system_of,
+    tray_arguments,
+    tray_of,
+)
+from mblr_ros.bringup.loopback import loopback_environment
+from mblr_ros.bringup.processes import mock_processes, real_processes, simulation_namespace
+from mblr_ros.devices.common.driver_names import DriverNames
 from mblr_ros.model.errors import BadInput
+from mblr_ros.ros.names import checked_namespace
 
 
 def start(context: Any) -> list[Any]:
-    arguments = context.launch_configurations
-    system = system_of(arguments)
-    starts_driver, mock, headless = (
-        arguments[name] == "true" for name in ("start_driver", "use_mock_hardware", "headless_mode")
-    )
+    arguments, run = context.launch_configurations, Run()
+    system, speed_scale = system_of(arguments), number(arguments, "speed_scale")
+    starts_driver, mock = (arguments[name] == "true" for name in ("start_driver", "use_mock_hardware"))
     if not starts_driver and (mock or arguments["robot_ip"]):
         raise BadInput("robot_ip and use_mock_hardware are for a driver started here: add start_driver:=true")
-    processes = real_processes(system, speed_scale=number(arguments, "speed_scale"), allow_unmeasured=mock)
-    actions = node_actions(processes, arguments)
-    if starts_driver:
-        settings = driver_arguments(
-            system.workcell(), os.environ.get("ROS_DISTRO", ""), arguments["robot_ip"], mock, headless
-        )
-        source = Path(get_package_share_directory("ur_robot_driver"), "launch", "ur_control.launch.py")
-        driver = IncludeLaunchDescription(PythonLaunchDescriptionSource(str(source)), launch_arguments=settings.items())
-        actions.append(driver)
-    return actions
+    workcell = system.workcell()
+    if mock and arguments["simulate"] == "true":
+        tray, environment = tray_of(arguments, system), loopback_environment()
+        processes = mock_processes(system, tray, run.folder, speed_scale, number(arguments, "seed", int))
+        actions = [SetEnvironmentVariable(name, value) for name, value in environment.items()]
+        actions += run.node_actions(processes, arguments, environment)
+        actions += gripper_actions(workcell, DriverNames.of(workcell.driver, simulation_namespace(system)), True, run)
+    else:
+        actions = run.node_actions(real_processes(system, speed_scale=speed_scale, allow_unmeasured=mock), arguments)
+        if starts_driver and not mock:
+            actions += gripper_actions(workcell, DriverNames.of(workcell.driver), False, run)
+    actions.append(tool_action(workcell, checked_namespace(system.namespace)))
+    return [*actions, arm_action(workcell, arguments, run)] if starts_driver else actions
 
 
 def generate_launch_description() -> LaunchDescription:
@@ -44,6 +53,8 @@ def generate_launch_description() -> LaunchDescription:
             argument("robot_ip", "", "The arm's address, for a driver started here."),
             switch("use_mock_hardware", False, "Start the driver on its mock hardware, on any distro."),
             switch("headless_mode", False, "Start the driver so that it needs no External Control program."),
+            switch("simulate", True, "With mock hardware, also simulate the objects, the camera and the grippers."),
+            *tray_arguments(),
             OpaqueFunction(function=start),
         ]
     )

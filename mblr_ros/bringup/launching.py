@@ -1,6 +1,12 @@
 """The arguments and actions that the two launch files share. Only they import this, because it needs `launch`."""
 
+import atexit
+import shlex
+import shutil
+import sys
+import tempfile
 from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -8,10 +14,13 @@ from ament_index_python.packages import get_package_share_directory
 from launch.actions import DeclareLaunchArgument, Shutdown
 from launch_ros.actions import Node
 
-from mblr_ros.bringup.processes import OBJECTIVES, Process, System
+from mblr_ros.bringup.processes import OBJECTIVES, Process, System, fake_problem
+from mblr_ros.files.reading import read_scan, start_problem
+from mblr_ros.files.scan import Hints
 from mblr_ros.files.shipped import DEFAULT_WORKCELL, SHIPPED_WORKCELLS
 from mblr_ros.model.errors import BadInput, quoted
 from mblr_ros.model.lattice import parse_shape
+from mblr_ros.model.problem import Problem
 from mblr_ros.planners.registry import PLANNER_REGISTRY
 from mblr_ros.planners.solve import DEFAULT_PLANNER, DEFAULT_TIME_LIMIT
 from mblr_ros.ros.names import DEFAULT_NAMESPACE
@@ -70,31 +79,72 @@ def system_of(arguments: Arguments) -> System:
     )
 
 
-def node_actions(processes: Sequence[Process], arguments: Arguments, environment: Arguments | None = None) -> list[Any]:
-    """The launch actions that start the processes. An `environment` marks a simulation.
-
-    A simulation ends as a whole when one node fails. A real workcell does not, because the executor must outlive the
-    planner to stop the arm in good order.
-    """
-    shared: dict[str, Any] = {"namespace": processes[0].namespace, "additional_env": environment, "output": "screen"}
-    actions = [
-        Node(
-            package=_PACKAGE,
-            executable=process.executable,
-            ros_arguments=process.ros_arguments,
-            on_exit=_end_on_failure if environment else None,
-            **shared,
-        )
-        for process in processes
+def tray_arguments() -> list[Any]:
+    return [
+        argument("start", "", "A file with the simulated objects in the lattice, and its shape. Default: a scramble."),
+        argument("seed", "0", "Seeds the scramble and the faults."),
     ]
-    if arguments["rviz"] == "true":
-        settings = Path(get_package_share_directory(_PACKAGE), "config", "mblr.rviz")
-        frame = f"{system_of(arguments).workcell().arm.tf_prefix}base"
-        actions.append(
-            Node(package="rviz2", executable="rviz2", arguments=["-d", str(settings), "-f", frame], **shared)
-        )
-    return actions
 
 
-def _end_on_failure(event: Any, context: Any) -> list[Any]:
-    return [Shutdown(reason=f"{event.process_name} failed")] if event.returncode and not context.is_shutdown else []
+def tray_of(arguments: Arguments, system: System) -> Problem:
+    """What a simulation starts with."""
+    if not arguments["start"]:
+        return fake_problem(system.workcell(), number(arguments, "seed", int))
+    hints = Hints(shape=system.shape, default_shape=system.workcell().lattice.shape)
+    return start_problem(read_scan(Path(arguments["start"]), hints), hints)
+
+
+class Run:
+    """One launch. `folder` takes its files."""
+
+    def __init__(self) -> None:
+        self.folder = Path(tempfile.mkdtemp(prefix="mblr-"))
+        atexit.register(shutil.rmtree, self.folder, ignore_errors=True)
+        self._executor_runs = self.folder / "executor runs"
+        self._executor_runs.touch()
+
+    def outlasting(self, program: str) -> str:
+        """The launch prefix with which the program ends only after the executor."""
+        python = self.folder / program  # launch names a process after the first word of its command
+        if not python.is_symlink():
+            python.symlink_to(Path(sys.executable).resolve())
+        return shlex.join([str(python), "-I", str(Path(__file__).with_name("outlast.py")), str(self._executor_runs)])
+
+    def node_actions(
+        self, processes: Sequence[Process], arguments: Arguments, environment: Arguments | None = None
+    ) -> list[Any]:
+        """The launch actions that start the processes. An `environment` marks a simulation.
+
+        A simulation ends as a whole when one node fails. A real workcell does not, because the executor must outlive
+        the planner to stop the arm in good order.
+        """
+
+        def on_exit(executable: str, event: Any, context: Any) -> list[Any]:
+            if executable == "executor":
+                self._executor_runs.unlink(missing_ok=True)
+            failed = environment and event.returncode and not context.is_shutdown
+            return [Shutdown(reason=f"{event.process_name} failed")] if failed else []
+
+        shared: dict[str, Any] = {
+            "namespace": processes[0].namespace,
+            "additional_env": environment,
+            "output": "screen",
+        }
+        actions = [
+            Node(
+                package=_PACKAGE,
+                executable=process.executable,
+                ros_arguments=process.ros_arguments,
+                prefix=self.outlasting(process.executable) if process.executable == "fake_hardware" else None,
+                on_exit=partial(on_exit, process.executable),
+                **shared,
+            )
+            for process in processes
+        ]
+        if arguments["rviz"] == "true":
+            settings = Path(get_package_share_directory(_PACKAGE), "config", "mblr.rviz")
+            frame = f"{system_of(arguments).workcell().arm.tf_prefix}base"
+            actions.append(
+                Node(package="rviz2", executable="rviz2", arguments=["-d", str(settings), "-f", frame], **shared)
+            )
+        return actions

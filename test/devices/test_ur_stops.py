@@ -65,12 +65,12 @@ def test_a_stop_is_smooth_at_any_lag_and_slider(bench, slider, lag, share):
     assert (stage.ur.ended_at - stage.objected_at) * TICK < 0.8
 
 
-@pytest.mark.parametrize("slider", [100, 50, 25])
-@pytest.mark.parametrize("parameter", ["interpolate_from_desired_state", "open_loop_control"])
-def test_a_controller_that_starts_from_its_last_command_bears_a_late_stop(bench, slider, parameter):
+@pytest.mark.parametrize("slider", [100, 90, 55, 25])
+@pytest.mark.parametrize(("parameter", "share"), [("interpolate_from_desired_state", 0.4), ("open_loop_control", 0.15)])
+def test_a_controller_that_starts_from_its_last_command_bears_a_late_stop(bench, slider, parameter, share):
     stage = Stage(bench, slider, **{parameter: True})
     stage.ur.latency = 0.012
-    assert stage.interrupt(0.4) == BRAKED
+    assert stage.interrupt(share) == BRAKED
     stage.assert_smooth()
 
 

@@ -3,17 +3,19 @@
 A cancel would hold the arm at once, and a plain new goal would start from the measured state, which lags the command.
 So the move is replaced by a copy of itself that soon brakes. The copy is stamped to have begun in the past, and the
 controller enters it at the very point that it has reached in the move.
+
+That is exact at full speed. With the slider down, the stamp is right only for the expected time of arrival, and a late
+copy makes the setpoint jump. A controller that starts from its last command is then left to blend into the copy.
 """
 
 import math
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from mblr_ros.devices.common.driver_context import DriverContext
 from mblr_ros.devices.ur.status import UrStatus
-from mblr_ros.devices.ur.trajectory_controller import GOAL_TIME, Setpoint, TrajectoryController, stamp_of
+from mblr_ros.devices.ur.trajectory_controller import GOAL_TIME, Setpoint, TrajectoryController, begin_at, stamp_of
 from mblr_ros.motion.braking import Brakes, time_at
 from mblr_ros.motion.trajectory import Trajectory
 from mblr_ros.ros.calls import PendingGoal
@@ -23,12 +25,14 @@ _FEEDBACK_WITHIN = 0.3  # the controller sends it every 0.05 s
 _TRANSPORT = 0.002
 _LEAD = (0.04, 0.2)  # the least and the most time that a stop is given to reach the controller
 _SHORTEST_RAMP = 0.1
-_BLEND, _BLEND_SHARE = 0.15, 0.75  # a stop that is blended in leaves some of the braking limits to the blend
+_LONGEST_BLEND = 0.25
 _SETTLING = 0.2
 _ANSWER = 1.0
 
 _STANDSTILL, _FULL_SPEED, _SIMULATED = 0.001, 0.99, 1.2  # rates of the controller's clock
 _ATTEMPTS = 3
+# A blend cuts across this many seconds of the trajectory, and needs a share of the braking limits for itself.
+_BLEND, _BLEND_SHARE, _BLENDS_UP_TO = 0.08, 0.75, 0.6
 
 
 class Progress(NamedTuple):
@@ -129,25 +133,24 @@ class RunningMove:
         """The goal that will bring the arm to rest, and how many seconds it needs. Near its end, that is the move."""
         rate, arrival = progress.rate, self._arrival()
         lead = float(np.clip(2 * self._round_trip, *_LEAD))
-        # Below full speed, the stamp is right only if the goal arrives when expected. A blend needs no stamp.
-        blends = rate < 1 and self._controller.starts_from_desired_state
-        if blends:
-            since = progress.at(arrival) + (2 - rate) * self._period
-            braking_at, shortest, share = since + rate * _BLEND / 2, rate * _BLEND, _BLEND_SHARE
-        else:
-            since = progress.time - lead
-            braking_at, shortest, share = progress.at(arrival + lead), rate * _SHORTEST_RAMP, 1.0
-        ramp = self._brakes.stop(self._trajectory, since, braking_at, shortest, share / rate**2)
+        since, blend = progress.time - lead, min(_BLEND, rate * _LONGEST_BLEND)
+        blends = rate <= _BLENDS_UP_TO and self._controller.starts_from_desired_state
+        shortest, share = (blend, _BLEND_SHARE) if blends else (rate * _SHORTEST_RAMP, 1.0)
+        ramp = self._brakes.stop(self._trajectory, since, progress.at(arrival + lead), shortest, share / rate**2)
         if ramp is None:
             return self.goal, (self._trajectory.duration - progress.time) / rate
-        goal = self._controller.goal(ramp, int(np.searchsorted(ramp.times, rate * _BLEND)) if blends else 0)
+        goal = self._controller.goal(ramp)
 
-        def stamp() -> None:
+        def align() -> None:
             arrival = self._arrival()
-            goal.trajectory.header.stamp = stamp_of(arrival - (progress.at(arrival) - since))
+            reached = progress.at(arrival) - since
+            if blends:
+                # The controller skips ahead by this much when it starts from its last command.
+                begin_at(goal, ramp, reached + (2 - rate) * self._period, blend)
+            else:
+                goal.trajectory.header.stamp = stamp_of(arrival - reached)
 
-        on_sending: Callable[[], None] = (lambda: None) if blends else stamp
-        sent = PendingGoal(self._node, self._clock, self._controller.client, goal, on_sending=on_sending)
+        sent = PendingGoal(self._node, self._clock, self._controller.client, goal, on_sending=align)
         return sent, (since + ramp.duration - progress.time) / rate
 
     def _arrival(self) -> float:

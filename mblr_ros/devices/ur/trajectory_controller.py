@@ -67,6 +67,14 @@ class TrajectoryController:
         return Setpoint(stamp.sec + stamp.nanosec / 1e9, positions, velocities, slider) if whole else None
 
 
+def begin_at(goal: Any, trajectory: Trajectory, time: float, gap: float) -> None:
+    """Make the goal of this trajectory begin at `time`, with no point in the first `gap` seconds, unless its last."""
+    first = min(int(np.searchsorted(trajectory.times, time + gap)), len(trajectory.times) - 1)
+    goal.trajectory.points = goal.trajectory.points[first:]
+    for point, due in zip(goal.trajectory.points, trajectory.times[first:].tolist(), strict=True):
+        point.time_from_start = _split(Duration, max(due - time, gap))
+
+
 def stamp_of(seconds: float) -> Time:
     """A stamp of 0 would mean "now", and a simulated clock may be so young that a stamp would lie before it."""
     return _split(Time, max(seconds, 1e-9))
