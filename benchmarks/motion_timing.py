@@ -101,7 +101,7 @@ def main():
     for name in SHIPPED_WORKCELLS:
         workcell = load_workcell(name).with_shape((10, 10))
         for label, limits in LIMITS.items():
-            found = ratios(replace(workcell, limits=limits or workcell.limits), moves)
+            found = ratios(replace(workcell, limits=limits or replace(workcell.limits, joint_jerk=None)), moves)
             print(f"| `{name}` | {label} | {found.mean():.3f} | {found.max():.3f} |", flush=True)
 
 

@@ -51,7 +51,7 @@ def predictions(trays):
 def cancels(count):
     from sensor_msgs.msg import JointState
 
-    draw, stops, ramped = random.Random(0), [], 0
+    draw, stops = random.Random(0), []
     with running("triple_vacuum", speed=1.0) as client:
         speeds = []  # (stamp, the fastest joint's speed)
 
@@ -74,11 +74,11 @@ def cancels(count):
             job.join()
             assert not client.truth().violations
             after = [(stamp, speed) for stamp, speed in speeds if stamp > asked]
-            last_moving = max((index for index, (_, speed) in enumerate(after) if speed), default=-1)
+            last_moving = max((index for index, (_, speed) in enumerate(after) if speed > 0.01), default=-1)
             stops.append(after[last_moving + 1][0] - asked)
-            ramped += last_moving >= 0 and after[last_moving][1] < 0.5 * max(speed for _, speed in after)
+        ramped = client.truth().ramps
     median, slowest = statistics.median(stops) * 1000, max(stops) * 1000
-    print(f"\n{count} cancels: at rest after {median:.0f} ms (median), {slowest:.0f} ms (slowest); {ramped} on a ramp")
+    print(f"\n{count} cancels: at rest after {median:.0f} ms (median), {slowest:.0f} ms (slowest); {ramped} ramps")
 
 
 if __name__ == "__main__":

@@ -40,7 +40,8 @@ def start(context: Any) -> list[Any]:
         actions = run.node_actions(real_processes(system, speed_scale=speed_scale, allow_unmeasured=mock), arguments)
         if starts_driver and not mock:
             actions += gripper_actions(workcell, DriverNames.of(workcell.driver), False, run)
-    actions.append(tool_action(workcell, checked_namespace(system.namespace)))
+    if arguments["tool_frames"] == "true":
+        actions.append(tool_action(workcell, checked_namespace(system.namespace)))
     return [*actions, arm_action(workcell, arguments, run)] if starts_driver else actions
 
 
@@ -53,6 +54,7 @@ def generate_launch_description() -> LaunchDescription:
             argument("robot_ip", "", "The arm's address, for a driver started here."),
             switch("use_mock_hardware", False, "Start the driver on its mock hardware, on any distro."),
             switch("headless_mode", False, "Start the driver so that it needs no External Control program."),
+            switch("tool_frames", True, "Publish the tool's description, and its frames in TF."),
             switch("simulate", True, "With mock hardware, also simulate the objects, the camera and the grippers."),
             *tray_arguments(),
             OpaqueFunction(function=start),

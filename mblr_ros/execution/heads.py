@@ -55,11 +55,16 @@ class Heads:
                 f"what head {quoted(name)} holds is unknown{hint}: {_ASK_OPERATOR}",
             )
 
-    def open_empty(self) -> None:
-        """Open the empty heads, because the trajectories were checked for collisions with them open."""
+    def prepare(self) -> None:
+        """Open the empty heads, because the trajectories were checked for collisions with them open.
+
+        Examining the others closes their fingers anew: a controller that was restarted holds a position, not a force.
+        """
         for gripper, label in zip(self._grippers, self._tracker.held, strict=True):
             if label is None:
                 gripper.release()
+            else:
+                gripper.examine()
 
     def refresh(self, head: int, watch: Watch) -> None:
         """Wait for news from a loaded head. A slow gripper may have yet to tell that its object was lost on the way."""

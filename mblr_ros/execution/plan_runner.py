@@ -215,7 +215,7 @@ class PlanRunner:
 
     def _prepare(self, dry_run: bool) -> None:
         if not dry_run:
-            self.heads.open_empty()
+            self.heads.prepare()
         self._update_payload()
 
     def _update_payload(self) -> None:

@@ -42,7 +42,7 @@ from mblr_ros.runtime.faults import PLAN_REFUSALS, Code, Fault, as_fault
 from mblr_ros.srv import DeclareHead, GetAccount, KeepGoal
 
 _STATUS_PERIOD = 0.25
-_POLL_PERIOD = 0.005  # how often a job looks at the joints and the pins, which wake nobody
+POLL_PERIOD = 0.005  # how often a job looks at the joints and the pins, which wake nobody
 _BUSY = "the executor is busy with a job"
 
 
@@ -50,7 +50,7 @@ class ExecutorNode(WorkcellNode):
     def __init__(self) -> None:
         super().__init__("executor")
         workcell = self._workcell = workcell_of(self)
-        self._worker, self._waits = Worker(), Clock(_POLL_PERIOD)
+        self._worker, self._waits = Worker(), Clock(POLL_PERIOD)
         self._settings = executor_parameters(self, lambda name: _BUSY if self._worker.busy else "")
         names = DriverNames.of(workcell.driver, self._settings["driver_namespace"])
         context = self._drivers = DriverContext(

@@ -66,6 +66,11 @@ class LatestMessage:
     def heard_at(self) -> float:
         return self.poll().heard_at
 
+    def has_changed(self) -> bool:
+        """Whether the message differs from what it was at the last reading."""
+        before = self._taken.content
+        return self.poll().content != before
+
     @property
     def message(self) -> Any:
         """The message, or None before the first."""

@@ -2,10 +2,12 @@ from dataclasses import replace
 
 import pytest
 from support.peers import ScriptedIo, raises_fault, unwatched
-from support.ros import until
+from support.ros import PATIENCE, InBackground, until
 
+from mblr_ros.devices.common.driver_context import DriverContext
 from mblr_ros.devices.valve.driver import DigitalIo, ValveDriver
 from mblr_ros.devices.valve.settings import ValveSettings
+from mblr_ros.runtime.clock import Clock
 from mblr_ros.runtime.faults import Code
 
 OUT, IN = 1, 2
@@ -125,3 +127,14 @@ def test_an_output_must_be_seen_to_switch(bench, fault, naming):
     setattr(io, fault, True)
     with fails(naming):
         valve.grip()
+
+
+def test_a_change_of_a_pin_ends_a_nap_and_a_repeat_does_not(bench):
+    clock, io = Clock(longest_nap=10 * PATIENCE), ScriptedIo(bench)
+    states = DigitalIo(DriverContext(bench.node, clock, bench.names, 0.025)).states
+    until(lambda: bench.run() or states.message, "the pins")
+    bench.run()
+    assert not states.has_changed()
+    io.inputs[0] = True
+    bench.run()
+    InBackground(clock.nap).result()

@@ -116,3 +116,23 @@ def test_empty_heads_are_opened_before_the_first_move_but_not_in_a_dry_run(workc
     workcell.on_tick = lambda: workcell.world.controller.run and on_at_the_first_move.append(workcell.world.heads[2].on)
     assert workcell.rearrange(dry_run=dry_run).fault is None
     assert on_at_the_first_move[0] == dry_run
+
+
+def test_a_loaded_head_is_closed_anew_before_a_job_goes_on(workcell):
+    workcell.cancel_after(1)
+    (head,), moved_first = [head for head, label in enumerate(workcell.world.held) if label], []
+    began = workcell.world.working_seconds
+    workcell.grippers[head].examine = lambda: moved_first.append(workcell.world.working_seconds > began) or True
+    workcell.assert_sorted(workcell.rearrange())
+    assert moved_first[:1] == [False]
+
+
+def test_a_loss_that_a_slow_gripper_tells_late_is_heard_before_the_release(workcell):
+    def drop(head):
+        gripper = workcell.grippers[head]
+        workcell.faults._drop_one()
+        gripper.holding, gripper.connect = lambda: True, lambda watch: vars(gripper).update(holding=lambda: False)
+
+    in_flight(workcell, drop)
+    assert workcell.rearrange().fault.code == Code.OBJECT_DROPPED
+    assert [record for record in workcell.records() if "releasing" in record.values()] == []

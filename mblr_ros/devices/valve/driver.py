@@ -15,6 +15,7 @@ class DigitalIo:
         self.topic, self.service = context.names.io("io_states"), context.names.io("set_io")
         self.client = context.node.create_client(SetIO, self.service)
         self.states = context.latest(IOStates, self.topic)
+        context.clock.wake_on(self.states.has_changed)
 
     def level(self, direction: str, pin: int) -> bool | None:
         pins = getattr(self.states.message, f"digital_{direction}_states", ())
