@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- Cyclone DDS sends to 127.0.0.1 only, and listens there only. -->
+<!-- Cyclone DDS sends from and to 127.0.0.1 only. Its receiving sockets are still bound to every interface. -->
 <CycloneDDS xmlns="https://cdds.io/config">
   <Domain Id="any">
     <General>
