@@ -9,6 +9,7 @@ from mblr_ros.devices.common.driver_names import broadcaster_of
 from mblr_ros.model.errors import BadInput
 from mblr_ros.workcell.gripper import ControlledJoint
 
+_YAML = "tag:yaml.org,2002:"
 _GRIPPER_RATE = 100  # a Robotiq's driver reads its serial line no more often
 
 
@@ -26,7 +27,7 @@ def arm_controllers(source: Path, controller: str, distro: str) -> str:
         raise BadInput(f"the controller file {source} needs a section for {controller}, with ros__parameters")
     name = "open_loop_control" if distro == "humble" else "interpolate_from_desired_state"
     if not any(key.value == name for section in sections for key, _ in section.value):
-        sections[0].value += yaml.compose(f"{name}: true").value
+        sections[0].value.append((yaml.ScalarNode(f"{_YAML}str", name), yaml.ScalarNode(f"{_YAML}bool", "true")))
     return str(yaml.serialize(document))
 
 

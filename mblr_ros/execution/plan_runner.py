@@ -245,7 +245,6 @@ class PlanRunner:
         monitor.clear_to_touch(cell, -1, watch)
         self._move(step.move, cell, monitor)
         self.heads.refresh(step.head, watch)
-        watch()
         monitor.clear_to_touch(cell, frames, watch)
         self._place = cell
 

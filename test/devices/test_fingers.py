@@ -106,7 +106,7 @@ def test_fingers_that_do_not_open_are_a_fault(bench):
     bench.when(lambda: hand.opening > 0.03, lambda: setattr(hand, "speed", 0.0))
     with fails("stopped 31 mm apart"):
         fingers.release()
-    assert fingers.missing() == ""
+    assert (fingers.missing(), len(hand.goals)) == ("", 2)
 
 
 @pytest.mark.parametrize("holds", [False, True])
@@ -143,7 +143,8 @@ def managed(bench, kind=CONTROLLER_TYPES["GripperCommand"], name="hand", **param
 @pytest.mark.parametrize("accepts", [True, False])
 @pytest.mark.parametrize("command", [RobotiqDriver.release, RobotiqDriver.examine])
 def test_an_inactive_controller_is_named_and_the_fingers_are_not_blamed(bench, command, accepts):
-    fingers, hand = holding(bench)
+    fingers, hand = connected(bench, replace(SETTINGS, timeout=3), part=OBJECT_WIDTH)
+    assert fingers.grip()
     hand.speed, hand.accepts, managed(bench).switched_off = 0.0, accepts, ["hand"]
     with fails("the controller .*/hand is inactive"):
         command(fingers)
@@ -159,6 +160,34 @@ def test_a_controller_that_is_not_loaded_is_a_fault_unless_something_else_serves
     managed(bench, name="other")
     assert "hand is not loaded" in RobotiqDriver("left", SETTINGS, bench.context).diagnose()
     assert connected(bench)[0].diagnose() == ""
+
+
+def test_the_check_names_an_inactive_controller_that_still_serves_its_action(bench):
+    managed(bench).switched_off = ["hand"]
+    assert "hand is inactive" in connected(bench)[0].diagnose()
+
+
+@pytest.mark.parametrize("keys", [{}, {"action": "ParallelGripperCommand", "serial_port": "/dev/ttyUSB0"}])
+def test_the_controller_is_not_asked_about_an_effort_that_is_set_elsewhere(bench, keys):
+    managed(bench, max_effort_interface="")
+    assert RobotiqDriver("left", replace(SETTINGS, **keys), bench.context).live_note() == ""
+
+
+def test_a_release_ends_only_once_the_fingers_stand(bench):
+    fingers, hand = holding(bench)
+    hand.speed = 0.03
+    fingers.release()
+    assert hand.opening == pytest.approx(SETTINGS.opening)
+
+
+def test_a_silence_does_not_make_the_fingers_suspect(bench):
+    fingers, hand = holding(bench)
+    hand.silent, hand.speed = True, 0.0
+    with fails("is silent"):
+        fingers.release()
+    hand.silent = False
+    fingers.connect(unwatched)
+    assert fingers.holding()
 
 
 @pytest.mark.parametrize(("interface", "ignored"), [("", True), ("knuckle/set_gripper_max_effort", False)])
@@ -179,6 +208,7 @@ def test_a_hand_e_may_count_from_the_open_fingers(bench):
 @pytest.mark.parametrize("command", [RobotiqDriver.grip, RobotiqDriver.release])
 def test_old_news_of_the_fingers_confirms_no_command(bench, command):
     fingers, hand = holding(bench) if command is RobotiqDriver.grip else connected(bench)
+    bench.run(0.2)
     hand.silent = True
     with fails("is silent on knuckle"):
         command(fingers)
@@ -226,3 +256,11 @@ def test_a_command_that_is_accepted_too_late_is_cancelled(bench):
     hand.deaf = False
     bench.run()
     assert hand.events == ["asked to cancel 0"]
+
+
+def test_a_standstill_from_before_the_command_confirms_no_grip(bench):
+    fingers, hand = connected(bench, replace(SETTINGS, timeout=4), part=OBJECT_WIDTH)
+    assert fingers.grip()
+    hand.silent = True
+    with fails("is silent"):
+        fingers.grip()

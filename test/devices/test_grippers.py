@@ -35,3 +35,12 @@ def test_with_a_loopback_port_the_box_of_the_cell_file_is_left_alone(bench, fake
         cups = gripper_drivers(heads, context)
         assert [cup.examine() for cup in cups] == [False, False]
         assert (real.read_count, fake.read_count) == ((0, 2) if faked else (2, 0))
+
+
+def test_simulated_grippers_have_names_of_their_own_and_are_polled_with_the_rest(bench):
+    assert bench.context.for_grippers("") is bench.context
+    grippers = bench.context.for_grippers(f"{bench.names.namespace}/fake")
+    assert grippers.names["/hand"] == bench.names["fake/hand"]
+    grippers.poll = lambda: setattr(grippers, "polled", True)
+    bench.context.poll()
+    assert grippers.polled

@@ -48,7 +48,7 @@ def test_each_of_the_three_forms_is_filled():
     assert filled(SimpleNamespace(payload=Inertia()), payload(2)).payload == Inertia(m=2.0, com=center, **MOMENTS)
 
 
-def test_nobody_waits_and_the_latest_payload_goes_next(bench, sender, driver):
+def test_nobody_waits_and_the_latest_payload_goes_next(bench, sender, driver, sent):
     driver.deaf = True
     for mass in (2, 3, 4):
         sender.set(payload(mass))
@@ -57,6 +57,25 @@ def test_nobody_waits_and_the_latest_payload_goes_next(bench, sender, driver):
     driver.deaf = False
     bench.run(0.1)
     assert ([request.mass for request in driver.requests], sender.trouble) == ([2, 4], "")
+    assert sent == [payload(2), payload(4)]
+
+
+def test_a_refused_payload_is_not_repeated_once_a_newer_one_is_due(bench, sender, driver):
+    driver.success = False
+    sender.set(payload(2))
+    sender.set(payload(3))
+    bench.run(0.1)
+    assert [request.mass for request in driver.requests] == [2, 3]
+
+
+def test_a_new_job_does_not_wait_for_the_last_ones_answer(bench, sender, driver):
+    driver.deaf = True
+    sender.set(payload(2))
+    bench.run()
+    sender.begin_job()
+    sender.set(payload(3))
+    bench.run()
+    assert len(sender.client._pending_requests) == 1
 
 
 def test_an_arm_that_ignores_the_inertia_is_sent_none(bench, sender, driver, sent):

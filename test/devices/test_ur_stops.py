@@ -4,6 +4,7 @@ from functools import cache
 
 import numpy as np
 import pytest
+from control_msgs.action import FollowJointTrajectory
 from support.direct import robot_of
 from support.modelled_ur import ModelledUr
 from support.motion import run_job
@@ -12,6 +13,8 @@ from support.ros import until
 from ur_dashboard_msgs.msg import SafetyMode
 
 from mblr_ros.devices.ur.driver import UrArmDriver
+from mblr_ros.devices.ur.trajectory_controller import TrajectoryController
+from mblr_ros.motion.braking import Brakes
 from mblr_ros.runtime.faults import Code, Fault
 
 BRAKED, CANCELLED = ["replaced 0", "succeeded 1"], ["asked to cancel 0", "cancelled 0"]
@@ -219,3 +222,60 @@ def test_a_move_begins_at_the_last_command_while_the_arm_still_lags(bench):
     assert np.abs(stage.arm.last_joints() - back.positions[0]).max() > 0.0005
     stage.arm.follow(back, unwatched)
     assert stage.ur.world.violations == []
+
+
+def test_a_controller_that_was_slow_to_accept_the_move_gets_its_ramp_earlier(bench):
+    def fall_deaf():
+        stage.ur.deaf = True
+        bench.set_after(0.12, stage.ur, deaf=False)
+
+    stage = Stage(bench)
+    fall_deaf()
+    assert stage.interrupt(0.2, fall_deaf) == BRAKED
+    stage.assert_smooth()
+
+
+@pytest.mark.parametrize("share", [0.0, 0.4])
+def test_a_move_that_has_ended_meanwhile_gets_no_ramp_and_costs_no_wait(bench, share):
+    def abort():
+        stage.ur.controller.deactivate()
+        bench.run(0.04)
+
+    stage = Stage(bench)
+    stage.ur.gives_feedback = share > 0
+    stage.interrupt(share, abort)
+    assert (stage.ur.asked, bench.ticks) == (1, stage.objected_at + 1)
+
+
+def test_the_stop_is_over_when_the_ramp_is(bench):
+    stage = Stage(bench)
+    stage.interrupt(0.4)
+    assert bench.ticks == stage.ur.ended_at + 1
+
+
+def test_a_controller_that_has_gone_is_sent_no_ramp(bench, monkeypatch):
+    stage = Stage(bench)
+    stage.interrupt(0.4, lambda: monkeypatch.setattr(stage.arm.controller.client, "server_is_ready", lambda: False))
+    assert stage.ur.asked == 1
+
+
+@pytest.mark.parametrize("lacks", [None, "stamp", "velocities", "joint"])
+def test_feedback_that_lacks_a_part_is_not_used(bench, lacks):
+    controller = TrajectoryController(bench.context, robot_of().workcell)
+    feedback = FollowJointTrajectory.Feedback(joint_names=controller.joint_names[: 5 if lacks == "joint" else 6])
+    feedback.header.stamp.nanosec = int(lacks != "stamp")
+    feedback.desired.positions, feedback.desired.velocities = [0.0] * 6, [0.0] * 6 * (lacks != "velocities")
+    assert (controller.setpoint(feedback, 1.0) is None) == bool(lacks)
+
+
+def test_a_blend_does_not_overshoot_and_come_back(bench):
+    stage = Stage(bench, 25, open_loop_control=True)
+    stage.interrupt(0.4)
+    turns = np.diff(np.array(stage.ur.setpoints[-20:])[:, 5])
+    assert (turns * turns[0] >= 0).all()
+
+
+def test_there_is_no_ramp_within_limits_that_the_path_itself_exceeds():
+    brakes, middle = Brakes(robot_of().workcell), 0.15 * swap().duration
+    assert brakes.stop(swap(), 0.0, middle, 0.1, 1.0) is not None
+    assert brakes.stop(swap(), 0.0, middle, 0.1, 0.5) is None

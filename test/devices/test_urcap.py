@@ -9,6 +9,7 @@ from support.peers import raises_fault, unwatched
 from support.ros import PATIENCE
 
 from mblr_ros import BadInput
+from mblr_ros.bringup.loopback import free_tcp_ports
 from mblr_ros.devices.common.fake_server import serve_on_loopback
 from mblr_ros.devices.robotiq.settings import UrcapSettings
 from mblr_ros.devices.robotiq.urcap_driver import UrcapDriver
@@ -99,7 +100,6 @@ def test_a_release_opens_no_further_than_the_cell_file_says(bench, urcap, finger
         (UrcapDriver.holding, {"FLT": 14, "OBJ": 2}, "fault 14: reset it"),
         (UrcapDriver.examine, {"STA": 0}, "not activated"),
         (UrcapDriver.examine, {"POS": "?"}, "unit 10 of the URCap at 127.0.0.1:.* does not answer"),
-        (UrcapDriver.examine, {"POS": "x" * 1000}, "does not answer"),
     ],
 )
 def test_a_failure_is_named(urcap, fingers, command, registers, cause):
@@ -135,3 +135,14 @@ def test_a_reported_contact_is_a_hold_and_half_open_fingers_are_closed_to_find_o
     urcap.registers.update(OBJ=3)
     later(bench, urcap, 0.06, PRE=255, OBJ=2)
     assert (fingers.examine(), len(urcap.commands)) == (True, 2)
+
+
+def test_an_answer_that_never_ends_is_given_up(urcap, fingers):
+    urcap.ack = b"x" * 200
+    with fails("does not answer"):
+        fingers.examine()
+
+
+def test_a_refused_connection_is_a_silence(bench):
+    with fails("does not answer"):
+        UrcapDriver("left", replace(SETTINGS, port=free_tcp_ports()), bench.context).examine()

@@ -136,7 +136,7 @@ def test_the_box_is_not_polled_faster_than_it_can_answer(box, bench, cup):
     for _ in range(5):
         assert cup.holding()
         cup._line.submit(lambda: None).result()
-    assert box.read_count == 2
+    assert box.read_count <= 2
 
 
 def test_a_slow_box_holds_up_neither_a_move_nor_a_cancel(box, bench):

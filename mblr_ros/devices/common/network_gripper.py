@@ -26,9 +26,13 @@ class NetworkGripper(GripperDriver[Settings], Generic[Settings, State]):
     def _read(self) -> State | None:
         """Ask the gripper for its state, on the line's thread. Return None if it does not answer."""
 
+    def _trouble(self, state: State) -> str:
+        """The fault that the gripper reports in this state, if any."""
+        return ""
+
     def missing(self) -> str:
         self._poller.poll()
-        return "" if self._poller.answering else self._silence
+        return self._silence if (state := self._poller.answer) is None else self._trouble(state)
 
     def connect(self, watch: Watch) -> None:
         self._poller.forget()
@@ -39,16 +43,21 @@ class NetworkGripper(GripperDriver[Settings], Generic[Settings, State]):
         self._poller.poll()
         if self._poller.silence > self.settings.timeout:
             raise self.fault(self._silence)
-        return self._current() if self._poller.last is None else self._poller.last
+        return self._current() if self._poller.last is None else self._faultless(self._poller.last)
 
     def _current(self, wanted: Callable[[State], object] = lambda _: True, seconds: float = 0.0) -> State:
-        """Read the state until it is as `wanted`, or the seconds are over. Raise if the gripper does not answer."""
+        """Read the state until it is as `wanted`, or the seconds are over. Raise if the gripper fails or is silent."""
         poller, deadline = self._poller, self.clock.now() + self.settings.timeout
-        self.clock.until(lambda: (state := poller.fresh()) is not None and wanted(state), seconds)
-        self.clock.until(lambda: poller.answering or poller.fresh() is not None, deadline - self.clock.now())
-        if not poller.answering or poller.last is None:
+        self.clock.until(lambda: (state := poller.fresh()) is not None and wanted(self._faultless(state)), seconds)
+        self.clock.until(lambda: poller.answer is not None or poller.fresh() is not None, deadline - self.clock.now())
+        if poller.answer is None:
             raise self.fault(self._silence)
-        return poller.last
+        return self._faultless(poller.answer)
+
+    def _faultless(self, state: State) -> State:
+        if trouble := self._trouble(state):
+            raise self.fault(trouble)
+        return state
 
     def _insist(self, command: Callable[[], object]) -> None:
         """Run the command on the line's thread until it returns something true."""

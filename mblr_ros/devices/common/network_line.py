@@ -1,5 +1,6 @@
 """Talks to a network device on a thread of its own, so that a slow answer holds up neither a cancel nor a stop."""
 
+import math
 import queue
 import threading
 from collections.abc import Callable
@@ -46,15 +47,15 @@ class Poller(Generic[Answer]):
 
     Attributes:
         last: The latest state that was read, however old.
-        answering: Whether the latest request to end was answered.
+        answer: What the latest request to end has read, or None if it was not answered.
     """
 
     def __init__(self, line: Line, clock: Clock, read: Callable[[], Answer | None]) -> None:
         self._line, self._clock, self._read = line, clock, read
         self.last: Answer | None = None
-        self.answering = False
+        self.answer: Answer | None = None
         self._pending: Future[Answer | None] | None = None
-        self._asked_at = self._unanswered_since = clock.now()
+        self._asked_at, self._unanswered_since = -math.inf, clock.now()
 
     @property
     def silence(self) -> float:
@@ -66,17 +67,17 @@ class Poller(Generic[Answer]):
         now = self._clock.now()
         if self._pending and self._pending.done():
             self._store(self._pending.result())
-        if self._pending is None and (now - self._asked_at >= _POLL_SECONDS or not self.answering):
+        if self._pending is None and now - self._asked_at >= _POLL_SECONDS:
             self._pending, self._asked_at = self._line.submit(self._read), now
-            self._pending.add_done_callback(self._wake_if_answered)
-            if self.answering:
+            self._pending.add_done_callback(lambda _: self._clock.wake())
+            if self.answer is not None:
                 self._unanswered_since = now
 
     def forget(self) -> None:
         """Disregard the request that is under way, for its answer may be from before now."""
         if self._pending:
             self._pending.cancel()
-        self._pending, self.answering, self._unanswered_since = None, False, self._clock.now()
+        self._pending, self.answer, self._unanswered_since = None, None, self._clock.now()
 
     def fresh(self) -> Answer | None:
         """Ask, and wait for the answer."""
@@ -86,11 +87,6 @@ class Poller(Generic[Answer]):
         return state
 
     def _store(self, state: Answer | None) -> None:
-        self._pending, self.answering = None, state is not None
+        self._pending, self.answer = None, state
         if state is not None:
             self.last, self._unanswered_since = state, self._clock.now()
-
-    def _wake_if_answered(self, answer: "Future[Answer | None]") -> None:
-        """A refused connection fails at once, and would otherwise be tried again without a pause."""
-        if not (answer.cancelled() or answer.exception() or answer.result() is None):
-            self._clock.wake()

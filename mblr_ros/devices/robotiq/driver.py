@@ -95,26 +95,22 @@ class RobotiqDriver(GripperDriver[RobotiqSettings]):
         self._grasp = 0.0
         if not self.holding():
             return False
-        if inactive := self._inactive():
+        if inactive := self._inactive():  # fingers that are on a part cannot show it
             raise self.fault(inactive)
         return self.grip()
 
     def _move(self, opening: float, done: Callable[[], bool]) -> None:
         """An inactive controller accepts a goal and forgets it, so a goal that has moved nothing is sent again."""
-        start = self._opening()
-
-        def unmoved() -> bool:
-            return abs(self._opening() - start) <= _MOVED
-
-        for sending in range(_SENDINGS):
-            if not sending or unmoved():
+        start, forgotten = self._opening(), True
+        for _ in range(_SENDINGS):
+            if forgotten:
                 self._command(opening)
             if self.clock.until(done, self.settings.timeout / _SENDINGS):
                 return
             if cause := self._inactive():
                 raise self.fault(cause)
-        if unmoved() and not self._silence():
-            self._stuck_at = start
+            forgotten = abs(self._opening() - start) <= _MOVED
+        self._stuck_at = None if self._silence() else start
         raise self.fault(
             self._silence() or self._stuck() or f"its fingers stopped {self._opening() * 1000:.0f} mm apart"
         )

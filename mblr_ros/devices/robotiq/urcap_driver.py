@@ -25,12 +25,6 @@ class Registers(NamedTuple):
     STA: int
     FLT: int
 
-    @property
-    def trouble(self) -> str:
-        if self.FLT:
-            return f"it reports fault {self.FLT}: {_FAULTS.get(self.FLT, 'reset it on the pendant')}"
-        return "" if self.STA == _READY else _NOT_ACTIVATED
-
 
 class UrcapDriver(NetworkGripper[UrcapSettings, Registers]):
     """It never activates the gripper, because that runs the fingers through their whole stroke."""
@@ -44,9 +38,6 @@ class UrcapDriver(NetworkGripper[UrcapSettings, Registers]):
         device = f"unit {settings.unit} of the URCap at {host}:{port}"
         super().__init__(head, settings, context, self._socket.line, device)
 
-    def missing(self) -> str:
-        return super().missing() or (self._poller.last.trouble if self._poller.last else "")
-
     def grip(self) -> bool:
         registers = self._move(_CLOSE)
         if self._opening(registers) > self._open_above:
@@ -59,14 +50,12 @@ class UrcapDriver(NetworkGripper[UrcapSettings, Registers]):
             raise self.fault(f"its fingers met something, {self._opening(registers) * 1000:.0f} mm apart")
 
     def holding(self) -> bool:
-        return self._sound(self._recent()).OBJ == _STOPPED_CLOSING
+        return self._recent().OBJ == _STOPPED_CLOSING
 
     def examine(self) -> bool:
         """Fingers that were sent half open may rest on a part without reporting it. Closing them tells."""
-        registers = self._sound(self._current())
-        if self._opening(registers) > self._open_above and registers.OBJ != _STOPPED_CLOSING:
-            return False
-        return registers.OBJ == _STOPPED_CLOSING or self.grip()
+        registers = self._current()
+        return registers.OBJ == _STOPPED_CLOSING or (self._opening(registers) <= self._open_above and self.grip())
 
     def _move(self, count: int) -> Registers:
         def ended(registers: Registers) -> bool:
@@ -74,17 +63,17 @@ class UrcapDriver(NetworkGripper[UrcapSettings, Registers]):
 
         speed, force = round(2.55 * self.settings.speed), round(255 * self.settings.force_share)
         self._insist(lambda: self._socket.set(POS=count, SPE=speed, FOR=force, GTO=1))
-        registers = self._sound(self._current(lambda read: read.trouble or ended(read), self.settings.timeout))
+        registers = self._current(ended, self.settings.timeout)
         if not ended(registers):
             raise self.fault(
                 "its fingers have not come to rest" if count == registers.PRE else "it ignores the command"
             )
         return registers
 
-    def _sound(self, registers: Registers) -> Registers:
-        if registers.trouble:
-            raise self.fault(registers.trouble)
-        return registers
+    def _trouble(self, state: Registers) -> str:
+        if state.FLT:
+            return f"it reports fault {state.FLT}: {_FAULTS.get(state.FLT, 'reset it on the pendant')}"
+        return "" if state.STA == _READY else _NOT_ACTIVATED
 
     def _opening(self, registers: Registers) -> float:
         return self.settings.model.opening((registers.POS - _OPEN_COUNT) / _COUNTS)

@@ -54,4 +54,4 @@ class UrcapSocket:
     def _hang_up(self) -> None:
         if self._socket:
             self._socket.close()
-        self._socket = None
+            self._socket = None

@@ -29,7 +29,7 @@ _LONGEST_BLEND = 0.25
 _SETTLING = 0.2
 _ANSWER = 1.0
 
-_STANDSTILL, _FULL_SPEED, _SIMULATED = 0.001, 0.99, 1.2  # rates of the controller's clock
+_STANDSTILL, _SIMULATED = 0.001, 1.2  # rates of the controller's clock
 _ATTEMPTS = 3
 # A blend cuts across this many seconds of the trajectory, and needs a share of the braking limits for itself.
 _BLEND, _BLEND_SHARE, _BLENDS_UP_TO = 0.08, 0.75, 0.6
@@ -62,13 +62,13 @@ class RunningMove:
         self._node, self._clock, self._trajectory = context.node, context.clock, trajectory
         self._setpoints: list[Setpoint] = []
         self._clock_offset = math.inf
-        self._sent_at = self._heard_at = self._clock.now()
+        self._sent_at, self._heard_at = self._clock.now(), -math.inf
         self._round_trip = 0.0
         self.goal = PendingGoal(self._node, self._clock, self._controller.client, goal, self._hear)
 
     def answered(self) -> bool:
-        if self.goal.accepted is None:
-            self._round_trip = self._clock.now() - self._sent_at
+        """Ask until it is true. How long that took tells how much time a ramp will need to get through."""
+        self._round_trip = self._clock.now() - self._sent_at
         return self.goal.accepted is not None
 
     def stop(self) -> None:
@@ -118,16 +118,16 @@ class RunningMove:
     def _progress(self) -> Progress | None:
         """None if the controller does not say where it is, or is a simulation that outruns any stop."""
         setpoints, heard_at, rate = self._setpoints, self._heard_at, self._status.slider
-        if not setpoints or self._clock.now() - heard_at > _FEEDBACK_WITHIN:
+        if self._clock.now() - heard_at > _FEEDBACK_WITHIN:
             return None
         times = [time_at(self._trajectory, setpoint.positions, setpoint.velocities) for setpoint in setpoints]
         if times[-1] > _SIMULATED * (heard_at - self._sent_at) + 2 * self._period:
             return None
         # Not every controller obeys the slider, so its rate is measured unless the slider has just moved.
         earlier, last = setpoints[0], setpoints[-1]
-        if last.stamp > earlier.stamp and times[-1] > times[0] and abs(earlier.slider - rate) < 0.01:
+        if last.stamp > earlier.stamp and abs(earlier.slider - rate) < 0.01:
             rate = (times[-1] - times[0]) / (last.stamp - earlier.stamp)
-        return Progress(last.stamp, times[-1], 1.0 if rate > _FULL_SPEED else max(rate, _STANDSTILL))
+        return Progress(last.stamp, times[-1], max(rate, _STANDSTILL))
 
     def _send_ramp(self, progress: Progress) -> tuple[PendingGoal, float]:
         """The goal that will bring the arm to rest, and how many seconds it needs. Near its end, that is the move."""

@@ -60,11 +60,11 @@ class TrajectoryController:
 
     def setpoint(self, feedback: Any, slider: float) -> Setpoint | None:
         """The setpoint in a goal's feedback, or None if the feedback lacks a part of it."""
-        desired, stamp = feedback.desired, feedback.header.stamp
+        desired, stamp = feedback.desired, feedback.header.stamp.sec + feedback.header.stamp.nanosec / 1e9
         states = dict(zip(feedback.joint_names, zip(desired.positions, desired.velocities, strict=False), strict=False))
         positions, velocities = np.array([states.get(name, (math.nan,) * 2) for name in self.joint_names]).T
-        whole = (stamp.sec or stamp.nanosec) and np.isfinite([positions, velocities]).all()
-        return Setpoint(stamp.sec + stamp.nanosec / 1e9, positions, velocities, slider) if whole else None
+        whole = stamp and np.isfinite([positions, velocities]).all()
+        return Setpoint(stamp, positions, velocities, slider) if whole else None
 
 
 def begin_at(goal: Any, trajectory: Trajectory, time: float, gap: float) -> None:
