@@ -38,23 +38,22 @@ def jerk_limited(move: Trajectory, jerk: float) -> Trajectory:
     """
     acceleration = max(float(np.abs(move.sample(move.times)[2]).max()), 1e-9)
     widest = min(1.5 * acceleration / jerk, math.sqrt(6 * _MOST_STRAY / acceleration))
-    return min((_spline(move, widest * share, jerk) for share in _SPACINGS), key=lambda spline: spline.duration)
-
-
-def _spline(move: Trajectory, spacing: float, jerk: float) -> Trajectory:
-    spacing = min(max(spacing, move.duration / _MOST_SAMPLES), move.duration / _FEWEST_SAMPLES)
-    first, last = _margins(move, spacing)
-    count = math.ceil(move.duration / spacing - first - last)
-    spacing = move.duration / (count + first + last)
-    samples = move.sample(spacing * (first + np.arange(count + 1)))[0]
-    # A control point that is given three times is met exactly, at rest and with no acceleration.
-    control = np.concatenate([move.positions[[0, 0, 0]], samples, move.positions[[-1, -1, -1]]])
-    positions = control[1:-1] + np.diff(control, 2, axis=0) / 6
-    velocities = (control[2:] - control[:-2]) / (2 * spacing)
-    used = float(np.abs(np.diff(control, 3, axis=0)).max()) / spacing**3 / jerk
+    spacings = np.clip(widest * np.array(_SPACINGS), move.duration / _MOST_SAMPLES, move.duration / _FEWEST_SAMPLES)
+    first, last = _margins(move, spacings[0])
+    counts = np.ceil(move.duration / spacings - first - last).astype(int)
+    spacings = move.duration / (counts + first + last)
+    # Each end is given three times or more, so the spline meets it exactly, at rest and with no acceleration.
+    steps = np.arange(-3, counts.max() + 4)
+    times = np.where(steps < 0, 0.0, np.where(steps > counts[:, None], np.inf, spacings[:, None] * (first + steps)))
+    controls = move.sample(times.ravel())[0].reshape(*times.shape, -1)
+    used = np.abs(np.diff(controls, 3, axis=1)).max(axis=(1, 2)) / spacings**3 / jerk
     # Stretching time by f divides the jerk by f^3.
-    stretch = max(1.0, (used * _HEADROOM) ** (1 / 3))
-    return Trajectory(spacing * np.arange(len(positions)), positions, velocities).slowed(1 / stretch)
+    spacings *= np.maximum(1.0, np.cbrt(used * _HEADROOM))
+    best = int(((counts + 4) * spacings).argmin())
+    control, spacing = controls[best, : counts[best] + 7], spacings[best]
+    control[-3:] = move.positions[-1]  # a sample at the end is off by rounding
+    positions = control[1:-1] + np.diff(control, 2, axis=0) / 6
+    return Trajectory(spacing * np.arange(len(positions)), positions, (control[2:] - control[:-2]) / (2 * spacing))
 
 
 def _margins(move: Trajectory, spacing: float) -> Array:

@@ -69,14 +69,14 @@ class FakeHardwareNode(WorkcellNode):
         self._fakes.manager.switched_off = self._settings["inactive_controllers"].split()
         with self._fakes.now():
             now = simulation.wall_seconds
-            moves = now - simulation.moved_at <= _IDLE_AFTER or self._fakes.real_controllers
-            if moves or now - self._published_at >= _IDLE_TICK:
-                self._published_at = now
-                self._publish_state(self._publish_frame())
-                for driver in self._grippers:
-                    driver.publish()
+            idle = now - simulation.moved_at > _IDLE_AFTER and not self._fakes.real_controllers
+            if idle and now - self._published_at < _IDLE_TICK:
+                return
+            self._published_at = now
+            self._publish_state(self._publish_frame())
             gripper_joints: dict[str, float] = {}
             for driver in self._grippers:
+                driver.publish()
                 gripper_joints |= driver.joint_positions()
             # The arm comes last, so that a client hears of a dropped object before it hears that the move has ended.
             self._arm.update(gripper_joints)

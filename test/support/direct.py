@@ -316,7 +316,7 @@ class DirectWorkcell:
         self.faults.inject("clear")
         self.wait(seconds)
         assert self.world.controller.run is None
-        assert (self.world.controller.joints == joints).all()
+        assert (self.world.controller.setpoint == joints).all()
 
     def assert_sorted(self, report):
         assert report.fault is None, report.fault

@@ -10,7 +10,7 @@ from mblr_ros.geometry.poses import Array
 from mblr_ros.ros.qos import RELIABLE
 
 ENCODER_NOISE = 1e-5  # radians, as a standard deviation
-_LONGEST_BURST = 10
+_LONGEST_BURST = 32
 
 
 class FakeJointStates:

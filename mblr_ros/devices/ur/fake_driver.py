@@ -14,6 +14,7 @@ from mblr_ros.ros.servers import GoalServer
 from mblr_ros.workcell.description import Workcell
 
 _FEEDBACK_PERIOD = 0.05
+_SLIDER_TICKS = 10
 
 
 class ArmWorld(Protocol):
@@ -53,11 +54,14 @@ class FakeUrDriver:
         node.create_service(SetPayload, names.io("set_payload"), self._set_payload)
         self._mock = mock
         self._published: dict[Any, Any] = {}
-        self._feedback_due = 0.0
+        self._ticks, self._feedback_due = 0, 0.0
 
     def publish(self) -> None:
         world = self._world
-        self._slider.publish(Float64(data=100.0 * world.controller.scale * min(self._speed, 1.0)))
+        self._ticks += 1
+        if self._ticks % _SLIDER_TICKS == 0:
+            self._published.pop(self._slider, None)  # it is not latched
+        self._publish_change(self._slider, Float64(data=100.0 * world.controller.scale * min(self._speed, 1.0)))
         if world.controller.run and not self._active():
             world.controller.end(DEACTIVATED)
         if not self._mock:
