@@ -1,6 +1,6 @@
 """Measures the real nodes on fake hardware: predicted against measured robot seconds, and how soon a cancel stops.
 
-python benchmarks/running_workcell.py [--trays 3] [--cancels 20]
+python benchmarks/running_workcell.py [--trays 3] [--cancels 20] [--slider 100]
 """
 
 import argparse
@@ -24,10 +24,11 @@ from mblr_ros.simulation.scramble import scrambled
 
 
 @contextmanager
-def running(config, speed):
+def running(config, speed, slider=100.0):
     system = processes.System(config=config, namespace=f"/cell_{os.urandom(4).hex()}")
     with tempfile.TemporaryDirectory() as folder:
         nodes = processes.fake_processes(system, processes.fake_problem(system.workcell(), 0), Path(folder), speed)
+        nodes[-1].parameters["slider"] = slider
         with Supervisor(nodes, Path(folder), quiet=True) as supervisor, FakeClient(system.namespace) as client:
             client.await_nodes(supervisor.check)
             yield client
@@ -48,11 +49,11 @@ def predictions(trays):
         print(f"| `{config}` | {predicted.mean():.1f} | {measured.mean():.1f} | {worst:+.1%} |", flush=True)
 
 
-def cancels(count):
+def cancels(count, slider):
     from sensor_msgs.msg import JointState
 
     draw, stops = random.Random(0), []
-    with running("triple_vacuum", speed=1.0) as client:
+    with running("triple_vacuum", speed=1.0, slider=slider) as client:
         speeds = []  # (stamp, the fastest joint's speed)
 
         def hear(state):
@@ -64,7 +65,10 @@ def cancels(count):
             job.start()
             begin = time.time() + draw.uniform(1.5, 4.0)
             Clock().until(
-                lambda begin=begin, job=job: not job.is_alive() or (time.time() > begin and speeds[-1][1] > 0.3), 60
+                lambda begin=begin, job=job: (
+                    not job.is_alive() or (time.time() > begin and speeds[-1][1] > 0.003 * slider)
+                ),
+                60,
             )
             if not job.is_alive():
                 client.restock(scrambled(16, len(stops)))
@@ -72,7 +76,7 @@ def cancels(count):
             asked = time.time()
             client.cancel()
             job.join()
-            assert not client.truth().violations
+            assert not (violations := list(client.truth().violations)), f"cancel {len(stops) + 1}: {violations}"
             after = [(stamp, speed) for stamp, speed in speeds if stamp > asked]
             last_moving = max((index for index, (_, speed) in enumerate(after) if speed > 0.01), default=-1)
             stops.append(after[last_moving + 1][0] - asked)
@@ -85,10 +89,11 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--trays", type=int, default=3)
     parser.add_argument("--cancels", type=int, default=20)
+    parser.add_argument("--slider", type=float, default=100.0, help="for the cancels, in percent")
     options = parser.parse_args()
     with loopback.private_domain() as domain:
         os.environ.update(loopback.loopback_environment(), ROS_DOMAIN_ID=str(domain))
         if options.trays:
             predictions(options.trays)
         if options.cancels:
-            cancels(options.cancels)
+            cancels(options.cancels, options.slider)

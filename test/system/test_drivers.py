@@ -3,16 +3,22 @@
 import re
 
 import numpy as np
+import pytest
 import yaml
 from mblr_ros.action import Rearrange
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import JointState
 from support.motion import miscalibrated
-from support.ros import SORTED, cell_file, fake_workcell, mblr, until
+from support.ros import SORTED, InBackground, cell_file, fake_workcell, fresh_namespace, isolate, mblr, until
+from support.witness import Witness
 from ur_dashboard_msgs.msg import SafetyMode
 
+from mblr_ros.bringup.processes import Process, System, mock_processes
+from mblr_ros.bringup.supervisor import Supervisor
 from mblr_ros.devices.common.driver_names import DriverNames
 from mblr_ros.files.cell_file import load_workcell
+from mblr_ros.model.errors import BadInput
+from mblr_ros.model.problem import Problem
 from mblr_ros.ros.qos import LATCHED, RELIABLE
 from mblr_ros.runtime.faults import Code
 from mblr_ros.workcell.driver import DriverSettings
@@ -180,3 +186,25 @@ def test_the_live_check_notices_a_program_that_was_never_played(tmp_path):
         )
         done = mblr("check", config, "--live", "--shape", "2x3", "--namespace", workcell.namespace)
         assert (done.returncode, "is not playing" in done.stdout) == (1, True)
+
+
+def test_objects_and_grippers_are_simulated_beside_another_drivers_arm(tmp_path):
+    """A second fake stands in for the UR driver's mock hardware, as the launch tests need it installed."""
+    isolate()
+    driver, tray = fresh_namespace(), ["2", "1"]
+    config = cell_file(tmp_path, "triple_vacuum", lambda file: file.update(driver={"namespace": driver}))
+    arm = Process("fake_hardware", driver, {"config": config, "shape": "2", "speed": 20.0, "driver_namespace": driver})
+    system = System(config=config, namespace=fresh_namespace(), planning={"time_limit": 0.1})
+    processes = mock_processes(system, Problem(tray), tmp_path, speed_scale=1.0, seed=0)
+    with (
+        Supervisor([arm], tmp_path, quiet=False),
+        Supervisor(processes, tmp_path, quiet=False) as nodes,
+        Witness(system.namespace) as workcell,
+    ):
+        workcell.await_nodes(nodes.check)
+        workcell.stock(tray)
+        check = InBackground(mblr, "check", config, "--live", "--shape", "2", "--namespace", system.namespace)
+        with pytest.raises(BadInput, match="needs the simulated arm"):
+            workcell.inject_fault("protective_stop")
+        assert workcell.assert_sorted(workcell.rearrange()).working_seconds > 0
+        assert (check.result().returncode, "the grippers are simulated" in check.result().stdout) == (0, True)
