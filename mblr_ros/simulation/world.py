@@ -22,7 +22,7 @@ UPRIGHT = np.array([0.0, -1.57, 0.0, -1.57, 0.0, 0.0])
 _POSITION_TOLERANCE = 0.001
 _AXIS_TOLERANCE = np.cos(np.radians(1.0))
 # For an arm that a driver outside the simulation moves.
-_STANDING, _FOLLOWED_SECONDS, _BATCH = 1e-5, 0.1, 20
+_STANDING, _FOLLOWED_SECONDS, _BATCH = 2e-4, 0.1, 20
 
 
 class World:
@@ -56,6 +56,7 @@ class World:
         self._previewed: object = None
         self._harmless = False
         self._followed: list[Array] = []
+        self._last_followed: Array | None = None
         self._followed_at = -math.inf
         self.restock(labels)
 
@@ -106,8 +107,10 @@ class World:
 
     def follow(self, joints: Array) -> None:
         """Put the arm where a driver outside the simulation says that it is. A collision is recorded, and no more."""
-        moved = bool(np.abs(joints - self.controller.joints).max() > _STANDING)
-        if moved:
+        if self._last_followed is None:  # the first news only says where the arm has been standing
+            self._last_followed = joints
+        if moved := bool(np.abs(joints - self._last_followed).max() > _STANDING):
+            self._last_followed = joints
             self._followed.append(joints)
             self._followed_at = self.seconds
             self._first_move = self.seconds if self._first_move is None else self._first_move

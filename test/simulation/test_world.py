@@ -151,6 +151,8 @@ def test_an_arm_that_another_driver_moves_carries_objects_and_can_collide(simula
             flights.append(world.in_flight)
 
     world, flights = simulation.world, []
+    world.follow(steps[0].move.positions[0] + 0.001)
+    assert not world.arm_moves
     follow(steps[0].move)
     switch(simulation, steps[0].head, True)
     assert (world.held[steps[0].head], world.violations, world.arm_moves) == ("a", [], False)
