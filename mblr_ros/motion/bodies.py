@@ -2,11 +2,14 @@
 
 from collections.abc import Iterator
 
-from mblr_ros.geometry.poses import pose
+import numpy as np
+
+from mblr_ros.geometry.poses import ZERO, Array, pose
 from mblr_ros.geometry.solids import Solid, cylinder
 from mblr_ros.model.errors import quoted
 from mblr_ros.workcell.body import Body, Part
 from mblr_ros.workcell.description import Workcell
+from mblr_ros.workcell.end_effector import Head
 
 
 def bodies(workcell: Workcell) -> list[Body]:
@@ -17,6 +20,16 @@ def standing_object(workcell: Workcell) -> tuple[Solid, float]:
     """An object, and how far its centre lies beyond the tip that grips it."""
     objects = workcell.objects
     return Solid((0, 0, objects.height / 2), disc=objects.radius), objects.height / 2 - objects.grip_depth
+
+
+def tip_box(head: Head) -> tuple[Array, Solid]:
+    """The pose in `tool0` and the solid of a box that encloses the head's cup or fingers."""
+    corners = []
+    for _, offset, solid in head.gripper.tip_solids(head.tip):
+        reach = np.abs(offset[:3, :3]) @ np.add(solid.half, (solid.disc, solid.disc, 0))
+        corners += [offset[:3, 3] - reach, offset[:3, 3] + reach]
+    low, high = np.min(corners or [ZERO], axis=0), np.max(corners or [ZERO], axis=0)
+    return head.pose @ pose((low + high) / 2), Solid(tuple((high - low) / 2))
 
 
 def _tool(workcell: Workcell) -> Iterator[Body]:

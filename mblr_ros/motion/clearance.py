@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache, partial
 
 import numpy as np
 
 from mblr_ros.geometry.poses import Array, Flags, Indices
 from mblr_ros.geometry.solids import Solid, within
 from mblr_ros.model.errors import quoted
-from mblr_ros.motion.bodies import bodies, standing_object
+from mblr_ros.motion.bodies import bodies, standing_object, tip_box
 from mblr_ros.motion.kinematics import Kinematics, as_frames, compose
 from mblr_ros.workcell.body import Body, Part
 from mblr_ros.workcell.description import Workcell
@@ -33,6 +34,7 @@ class Clearance:
     def __init__(self, workcell: Workcell, kinematics: Kinematics) -> None:
         self._workcell, self._kinematics = workcell, kinematics
         self._bodies = bodies(workcell)
+        self._tip_boxes = [tip_box(head) for head in workcell.tool.heads]
         self._frame = as_frames(workcell.lattice.pose[None])
         self._grips = workcell.lattice.local_positions()
         self._object, below = standing_object(workcell)
@@ -94,6 +96,7 @@ class Clearance:
         """Yield a body, the samples in which it is too close, and to what. Later ones make the better message."""
         links = self._kinematics.links(joints)
         placed = [compose(links[body.link], body.offset) for body in self._bodies]
+        may_meet = cache(partial(self._tip_may_meet, links[-1], placed, margin))
         for index, (body, frames) in enumerate(zip(self._bodies, placed, strict=True)):
             if body.part <= Part.SHOULDER:
                 continue
@@ -101,7 +104,7 @@ class Clearance:
             if not present.any():
                 continue
             for inner, other in enumerate(self._bodies):
-                if body.can_meet(other):
+                if body.can_meet(other) and (body.part != Part.TIP or may_meet(body.head, inner)):
                     close = within(body.solid, frames, other.solid, placed[inner], margin)
                     yield index, np.flatnonzero(close & present), self._first_body + inner
             for against, close, seats in self._fixtures(body, frames, margin):
@@ -115,6 +118,11 @@ class Clearance:
                 occupied = scenes.occupied[scene[samples]]
                 rows, cells = self._objects(body, frames[..., samples], links[-1][..., samples], occupied, margin)
                 yield index, samples[rows], self._first_cell + cells
+
+    def _tip_may_meet(self, flange: Array, placed: list[Array], margin: float, head: int, inner: int) -> bool:
+        """Test one box around all the solids of a tip against a part of the arm, which is rarely near."""
+        offset, box = self._tip_boxes[head]
+        return bool(within(box, compose(flange, offset), self._bodies[inner].solid, placed[inner], margin).any())
 
     def _fixtures(self, body: Body, frames: Array, margin: float) -> Iterator[tuple[int, Flags, Flags]]:
         """For the table and each box: its number, the samples close to it, and the cells whose objects it carries."""

@@ -7,8 +7,10 @@ from support.motion import changed, play, run_job, tips
 from mblr_ros import Operation
 from mblr_ros.files.cell_file import load_workcell
 from mblr_ros.files.shipped import SHIPPED_WORKCELLS
+from mblr_ros.motion.clearance import Scenes
 from mblr_ros.motion.errors import MotionRefused
 from mblr_ros.motion.robot import Robot
+from mblr_ros.workcell.body import Part
 from mblr_ros.workcell.obstacles import Obstacle
 
 FULL, NONE = [True] * 16, [False, False]
@@ -144,3 +146,18 @@ def test_a_lattice_out_of_reach(robot):
     assert far.check_cells()[0] == "A1 with head 'left': out of reach"
     with pytest.raises(MotionRefused, match="rest pose is out of reach"):
         far.costs()
+
+
+def test_the_box_around_a_tip_hides_no_contact_with_the_arm(robot, monkeypatch):
+    clearance, joints = robot._segment_planner.clearance, np.random.default_rng(0).uniform(-np.pi, np.pi, (40, 6))
+    scenes = Scenes(np.zeros((1, 16), bool), np.zeros((1, 2), bool))
+
+    def contacts():
+        found = (clearance._contacts(row[None], scenes, np.zeros(1, int), 0.02) for row in joints)
+        return [[(body, against) for body, samples, against in each if len(samples)] for each in found]
+
+    quick = contacts()
+    monkeypatch.setattr(clearance, "_tip_may_meet", lambda *_: True)
+    assert quick == contacts()
+    tips = [index for index, body in enumerate(clearance._bodies) if body.part == Part.TIP]
+    assert any(body in tips and against > 0 for each in quick for body, against in each)
