@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from rcl_interfaces.srv import GetParameters
+from rclpy.client import Client
 
 from mblr_ros.devices.common.driver_context import DriverContext
 from mblr_ros.devices.common.driver_names import DriverNames
@@ -48,9 +49,13 @@ class Probe(Connection):
         """Each controller, topic or gripper that a job would need and not find, and what else the user should know."""
         perception = Perception(self._workcell.camera, self._workcell.lattice.shape, self._clock)
         camera_feed.feed(self._node, perception)
-        # Until a safety mode is heard, its absence may only mean that discovery is still under way.
-        self._clock.until(lambda: not self._arm.missing() and self._arm.status.safety_mode, _DISCOVERY_SECONDS)
-        context = self._simulated_grippers() or self._drivers
+        executor = self._node.create_client(GetParameters, "executor/get_parameters")
+        # The absence of a safety mode or of the executor may only mean that discovery is still under way.
+        self._clock.until(
+            lambda: not self._arm.missing() and self._arm.status.safety_mode and executor.service_is_ready(),
+            _DISCOVERY_SECONDS,
+        )
+        context = self._simulated_grippers(executor) or self._drivers
         try:
             grippers, unusable = gripper_drivers(self._workcell.tool.heads, context), ""
         except BadInput as error:
@@ -67,12 +72,10 @@ class Probe(Connection):
             notes += [f"{who}: {note}" for note in [gripper.live_note()] if note]
         return Findings(list(filter(None, [*faults, perception.trouble(), unusable])), list(filter(None, notes)))
 
-    def _simulated_grippers(self) -> DriverContext | None:
+    def _simulated_grippers(self, executor: Client) -> DriverContext | None:
         """Where the running executor has its grippers, if they are simulated beside the driver's mock hardware."""
-        client = self._node.create_client(GetParameters, "executor/get_parameters")
         request = GetParameters.Request(names=["gripper_namespace", "loopback_modbus_port"])
-        ready = self._node.count_publishers("status") and self._clock.until(client.service_is_ready, _DISCOVERY_SECONDS)
-        response = self._drivers.call(client, request, _DISCOVERY_SECONDS) if ready else None
+        response = self._drivers.call(executor, request, _DISCOVERY_SECONDS) if executor.service_is_ready() else None
         if not (response and response.values and (namespace := response.values[0].string_value)):
             return None
         names, port = DriverNames.of(self._workcell.driver, namespace), response.values[1].integer_value
