@@ -21,7 +21,9 @@ NATIVE := CMakeLists.txt setup.py pyproject.toml package.xml \
 demo: setup
 	@$(BIN)/mblr demo $(ARGS)
 
+# The tests start hundreds of processes. Under PYTHONDONTWRITEBYTECODE each would compile the package again.
 test: lint
+	@$(BIN)/python -m compileall -q mblr_ros
 	$(BIN)/pytest --numprocesses 3 --dist loadscope $(ARGS)
 
 mutants: setup $(VENV)/.test-tools
