@@ -221,6 +221,17 @@ def test_the_diagnostics_blame_neither_a_head_nor_the_camera_for_what_is_normal_
     )
 
 
+def test_a_payload_that_was_not_set_is_a_warning_unless_the_arm_has_a_fault(workcell):
+    arm = workcell.executor._arm
+    arm.missing = list
+    assert workcell.findings()["arm"] == (executor.OK, "speed slider at 100%")
+    arm.payload.trouble = "set_payload does not answer"
+    assert workcell.findings()["arm"] == (executor.WARN, "set_payload does not answer")
+    arm.status.program_running = False
+    level, text = workcell.findings()["arm"]
+    assert (level, "program" in text) == (executor.ERROR, True)
+
+
 def test_the_services_answer_what_they_were_asked(workcell):
     runner, view = workcell.executor._runner, View(("a", "b"))
     runner.inventory = lambda ask_grippers: Inventory((), True, 1.0, PendingChanges(), None)
