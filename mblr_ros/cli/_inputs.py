@@ -9,7 +9,7 @@ from pathlib import Path
 from mblr_ros.files import goals, reading
 from mblr_ros.files.moves import moved_racks
 from mblr_ros.files.scan import Hints, Scan
-from mblr_ros.files.source import naming
+from mblr_ros.model.errors import naming
 from mblr_ros.files.tables.delimited import SEPARATORS
 from mblr_ros.model.costs import Costs
 from mblr_ros.model.lattice import parse_shape

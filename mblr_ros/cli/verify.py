@@ -17,7 +17,7 @@ from mblr_ros.files.plan_file import SavedPlan, saved_plan
 from mblr_ros.files.problem_file import check_format, scan_document
 from mblr_ros.files.reading import start_problem
 from mblr_ros.files.scan import Hints
-from mblr_ros.files.source import naming
+from mblr_ros.model.errors import naming
 from mblr_ros.files.worklist import read_worklist
 from mblr_ros.model.costs import Costs
 from mblr_ros.model.errors import BadInput, IllegalPlan

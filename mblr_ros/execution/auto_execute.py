@@ -21,7 +21,7 @@ class AutoStarter:
     def news(self) -> View | None:
         """Return the settled arrangement if every needed cell is read and it differs from those already tried."""
         view = self._perception.settled()
-        if view is None or not self.armed or view.unread & self._needed:
+        if view is None or not self.armed or not self._perception.whole or view.unread & self._needed:
             return None
         if any(edition == self._edition() and not view.changes_from(tried) for tried, edition in self._tried):
             return None

@@ -1,4 +1,4 @@
-"""What execution needs from an arm and a gripper. Every method raises Fault, naming the part, when it fails."""
+"""What execution needs from an arm, a gripper and a slide. A method that fails raises a Fault that names the part."""
 
 from typing import NamedTuple, Protocol
 
@@ -47,6 +47,8 @@ class GripperInterface(Protocol):
 
     def connect(self, watch: Watch) -> None: ...
 
+    def begin(self, grips: bool) -> None: ...
+
     def grip(self) -> bool: ...
 
     def release(self) -> None: ...
@@ -54,3 +56,21 @@ class GripperInterface(Protocol):
     def holding(self) -> bool | None: ...
 
     def examine(self) -> bool | None: ...
+
+
+class SlideInterface(Protocol):
+    """The slide of the head named `head`, as a job commands it."""
+
+    head: str
+
+    def connect(self, watch: Watch) -> None:
+        """Wait until it can be commanded and read."""
+
+    def start(self, down: bool) -> None:
+        """Send it down or up, and return without waiting for the stroke."""
+
+    def finish(self) -> None:
+        """Wait until it has arrived where it was last sent."""
+
+    def doubt(self) -> str:
+        """Say at once why it is not known to be up. Return an empty string if it is."""

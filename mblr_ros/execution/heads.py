@@ -45,11 +45,11 @@ class Heads:
     def require_known(self) -> None:
         """Raise a Fault if it is unknown what some head holds."""
         if unknown := self._tracker.unknown:
-            name, pending = self._names[unknown[0]], self._tracker.pending
+            name, pending = self._names[unknown[0]], self._tracker.pending.get(unknown[0])
             hint = ""
-            if pending and pending.head == unknown[0]:
+            if pending:
                 doing = "gripping" if pending.grips else "releasing"
-                hint = f" (it was {doing} {quoted(pending.label)} at {self._workcell.lattice.cell_name(pending.cell)})"
+                hint = f" (it was {doing} {quoted(pending.label)} at {self._workcell.deck.cell_name(pending.cell)})"
             raise Fault(
                 Code.HEAD_UNKNOWN,
                 f"what head {quoted(name)} holds is unknown{hint}: {_ASK_OPERATOR}",
@@ -71,24 +71,26 @@ class Heads:
         if self._tracker.held[head] is not None:
             self._grippers[head].connect(watch)
 
-    def actuate(self, grasp_event: GraspEvent, report: str) -> None:
-        """Grip or release. If the gripper fails, the event stays pending, and the head's content is unknown."""
-        gripper = self._grippers[grasp_event.head]
-        if not grasp_event.grips:
-            self._tracker.begin(grasp_event, report)
-            gripper.release()
-            return self._tracker.finish(True)
+    def actuate(self, grasp_events: Sequence[GraspEvent], report: str) -> None:
+        """Grip with all these heads, or release. If a gripper fails, what the unfinished ones hold is unknown."""
         for _ in range(GRIP_ATTEMPTS):
-            self._tracker.begin(grasp_event, report)
-            if gripper.grip():
-                return self._tracker.finish(True)
+            for grasp_event in grasp_events:
+                self._tracker.begin(grasp_event, report)
+                self._grippers[grasp_event.head].begin(grasp_event.grips)
+            grasp_events = [grasp_event for grasp_event in grasp_events if not self._finish(grasp_event)]
+            if not grasp_events:
+                return
+        head, cell, label, _ = grasp_events[0]
+        where = self._workcell.deck.cell_name(cell)
+        raise Fault(Code.GRASP_FAILED, f"head {self._name(head)} missed {quoted(label)} at {where} {GRIP_ATTEMPTS} times")
+
+    def _finish(self, grasp_event: GraspEvent) -> bool:
+        gripper = self._grippers[grasp_event.head]
+        gripped = grasp_event.grips and gripper.grip()
+        if not gripped:
             gripper.release()
-            self._tracker.finish(False)
-        raise Fault(
-            Code.GRASP_FAILED,
-            f"head {quoted(self._names[grasp_event.head])} missed {quoted(grasp_event.label)} at "
-            f"{self._workcell.lattice.cell_name(grasp_event.cell)} {GRIP_ATTEMPTS} times",
-        )
+        self._tracker.finish(grasp_event.head, succeeded := gripped == grasp_event.grips)
+        return succeeded
 
     def check(self, whereabouts: Callable[[int], str]) -> None:
         """Raise if a loaded head's hold is not sound."""
@@ -147,13 +149,13 @@ class Heads:
             gripper.release()
 
     def _settle_pending(self) -> None:
-        if pending := self._tracker.pending:
+        for pending in list(self._tracker.pending.values()):
             gripper = self._grippers[pending.head]
             holding = gripper.examine()
             if holding is False:
                 gripper.release()  # or a grip that was only slow could still take hold
             if holding is not None:
-                self._tracker.finish(holding == pending.grips)
+                self._tracker.finish(pending.head, holding == pending.grips)
 
     def _heads_losing_grip(self) -> Iterator[int]:
         for head, label in enumerate(self._tracker.held):

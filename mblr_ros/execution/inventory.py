@@ -10,7 +10,7 @@ from mblr_ros.execution.journal import CHECKPOINT, Journal, Record, recorded_lab
 from mblr_ros.execution.kept_goals import KeptGoals, Step
 from mblr_ros.model.errors import quoted
 from mblr_ros.model.labels import Label
-from mblr_ros.model.lattice import Shape, cell_name
+from mblr_ros.model.cell_map import CellMap
 from mblr_ros.perception.view import View
 from mblr_ros.runtime.faults import Code, Fault
 
@@ -32,15 +32,18 @@ class InventoryTracker:
 
     Attributes:
         held: The label on each head, or None.
-        pending: The grip or release that has begun and whose outcome is not known.
+        origins: The cell from which each head's object came, where that is known. It tells the object's size.
+        pending: By head, each grip or release that has begun and whose outcome is not known.
         report: The key of the camera's single report that the arm's work has outdated, if any.
         recovered_seconds_ago: At start-up, the age of the last record of the arm's work.
     """
 
-    def __init__(self, journal: Journal, heads: Sequence[str], shape: Shape) -> None:
-        self._journal, self._heads, self._shape = journal, list(heads), shape
+    def __init__(self, journal: Journal, heads: Sequence[str], cells: CellMap) -> None:
+        self._journal, self._heads, self._cells = journal, list(heads), cells
         self.held: list[Label] = [None] * len(heads)
-        self.pending: GraspEvent | None = None
+        self.origins: list[int | None] = [None] * len(heads)
+        self.pending: dict[int, GraspEvent] = {}
+        self._same_cells = True
         self.goals = KeptGoals()
         self._doubted: set[int] = set()
         self._lattice: list[Label] | None = None
@@ -53,8 +56,7 @@ class InventoryTracker:
     @property
     def unknown(self) -> list[int]:
         """The heads whose content is not known."""
-        pending = self.pending
-        return sorted(self._doubted | ({pending.head} if pending else set()))
+        return sorted(self._doubted.union(self.pending.copy()))  # another thread may ask
 
     @property
     def lattice(self) -> View | None:
@@ -63,12 +65,14 @@ class InventoryTracker:
 
     def keep_goal(self, step: Step, job_goal: JobGoal | None = None) -> None:
         """Record a step in a goal's life. A full disk is reported by the job's first intent, before any grip."""
-        self._note({"event": step.value, **({"shape": list(self._shape), **job_goal.record()} if job_goal else {})})
+        self._note({"event": step.value, **(self._cells.record() | job_goal.record() if job_goal else {})})
 
     def begin_job(self, start: View, job_goal: JobGoal, report: str) -> None:
         """Write a checkpoint of the whole state. `report` is the key of an outdated single report, if any."""
         held = dict(zip(self._heads, self.held, strict=True))
-        lattice = {"shape": list(self._shape), "labels": list(start.labels), "unread": sorted(start.unread)}
+        lattice = {**self._cells.record(), "labels": list(start.labels), "unread": sorted(start.unread)}
+        if self._cells.racks:
+            lattice["origins"] = dict(zip(self._heads, self.origins, strict=True))
         self._intend({"event": CHECKPOINT, "held": held, **lattice, **job_goal.record(), "report": report})
 
     @property
@@ -87,10 +91,9 @@ class InventoryTracker:
         event = "gripping" if grasp_event.grips else "releasing"
         self._intend(self._about(event, grasp_event) | ({"report": report} if report else {}))
 
-    def finish(self, succeeded: bool) -> None:
-        assert self.pending
-        outcomes = ("missed", "gripped") if self.pending.grips else ("kept", "released")
-        self._note(self._about(outcomes[succeeded], self.pending))
+    def finish(self, head: int, succeeded: bool) -> None:
+        outcomes = ("missed", "gripped") if self.pending[head].grips else ("kept", "released")
+        self._note(self._about(outcomes[succeeded], self.pending[head]))
 
     def lose(self, head: int, where: str) -> None:
         self._note({"event": "lost", "head": self._heads[head], "label": self.held[head], "where": where})
@@ -109,7 +112,7 @@ class InventoryTracker:
             del self._unwritten[0]
 
     def _about(self, event: str, grasp_event: GraspEvent) -> Record:
-        head, name = self._heads[grasp_event.head], cell_name(self._shape, grasp_event.cell)
+        head, name = self._heads[grasp_event.head], self._cells.cell_name(grasp_event.cell)
         return {"event": event, "head": head, "label": grasp_event.label, "cell": grasp_event.cell, "cell_name": name}
 
     def _intend(self, record: Record) -> None:
@@ -143,52 +146,48 @@ class InventoryTracker:
                     f"the journal {self._journal.path} has an object on head {quoted(self._heads[head])}, which this "
                     "workcell lacks; empty the heads by hand, then move the file away",
                 )
-        self._heads, self.held = heads, self.held[: len(heads)]
+        self._heads, self.held, self.origins = heads, self.held[: len(heads)], self.origins[: len(heads)]
 
     def _head(self, name: str) -> int:
         if name not in self._heads:
             self._heads.append(name)
             self.held.append(None)
+            self.origins.append(None)
         return self._heads.index(name)
 
     def _apply(self, record: Record) -> None:
         event = record["event"]
         if event == CHECKPOINT:
-            for name, label in record["held"].items():
-                head = self._head(name)
-                self.held[head] = recorded_label(label)
-            shape = tuple(record["shape"])
-            self._lattice = list(map(recorded_label, record["labels"])) if shape == self._shape else None
-            self._unread, self.report = frozenset(record["unread"]), record["report"]
-            self.goals = KeptGoals.begun(JobGoal.from_record(record), shape)
+            self._restore(record)
         elif event == Step.ACCEPTED:
-            self.goals = self.goals.accepted(JobGoal.from_record(record), tuple(record["shape"]))
+            self.goals = self.goals.accepted(JobGoal.from_record(record), CellMap.from_record(record))
         elif event == Step.CHECKED:
             self.goals = self.goals.checked(JobGoal.from_record(record))
         elif event == Step.WITHDRAWN:
             self.goals = self.goals.withdrawn()
         elif event in ("gripping", "releasing"):
             head = self._head(record["head"])
-            self.pending = GraspEvent(head, int(record["cell"]), str(record["label"]), event == "gripping")
+            self.pending[head] = GraspEvent(head, int(record["cell"]), str(record["label"]), event == "gripping")
             self.report = record.get("report", self.report)
         elif event in ("gripped", "released"):
             head, label = self._head(record["head"]), recorded_label(record["label"])
             self.held[head], left = (label, None) if event == "gripped" else (None, label)
             if self._lattice is not None:
                 self._lattice[record["cell"]] = left
-            self.pending = None
+            self.origins[head] = self._known(record["cell"]) if event == "gripped" else None
+            self.pending.pop(head, None)
         elif event in ("missed", "kept"):
-            self.pending = None
+            self.pending.pop(self._head(record["head"]), None)
         elif event == "overtaken":
             self.report, self._lattice = record["report"], self._lattice if record["lattice_known"] else None
         elif event == "doubted":
             self._doubted.add(self._head(record["head"]))
         elif event in ("lost", "declared"):
             head = self._head(record["head"])
-            self.held[head] = recorded_label(record["label"]) if event == "declared" else None
+            label = recorded_label(record["label"]) if event == "declared" else None
+            self.held[head], self.origins[head] = label, self._origin_of(label, head)
             self._doubted.discard(head)
-            if self.pending and self.pending.head == head:
-                self.pending = None
+            self.pending.pop(head, None)
             self._lattice = None  # an object is not where our own moves put it
             self.goals = self.goals.object_lost()
         elif event == "ended":
@@ -196,3 +195,24 @@ class InventoryTracker:
                 self.goals = self.goals.succeeded(self.lattice)
         else:
             raise ValueError(event)
+
+    def _restore(self, checkpoint: Record) -> None:
+        cells = CellMap.from_record(checkpoint)
+        self._same_cells = cells == self._cells
+        for name, label in checkpoint["held"].items():
+            head = self._head(name)
+            self.held[head] = recorded_label(label)
+            self.origins[head] = self._known(checkpoint.get("origins", {}).get(name))
+        self._lattice = list(map(recorded_label, checkpoint["labels"])) if self._same_cells else None
+        self._unread, self.report = frozenset(checkpoint["unread"]), checkpoint["report"]
+        self.goals = KeptGoals.begun(JobGoal.from_record(checkpoint), cells)
+
+    def _known(self, cell: int | None) -> int | None:
+        """The cell of a record, unless the job that wrote it had other racks."""
+        return range(self._cells.size)[cell] if cell is not None and self._same_cells else None
+
+    def _origin_of(self, label: Label, head: int) -> int | None:
+        """A cell in which the object stood that an operator has found on this head, if the journal tells of one."""
+        if (pending := self.pending.get(head)) and pending.label == label:
+            return self._known(pending.cell)
+        return self.origins[head] if label == self.held[head] else None

@@ -11,8 +11,6 @@ from mblr_ros.execution.job_goal import JobGoal
 from mblr_ros.execution.kept_goals import KeptGoal, KeptGoals, Step
 from mblr_ros.execution.orders import Inventory, PlanResult, Progress
 from mblr_ros.model.errors import BadInput, quoted, some
-from mblr_ros.model.labels import Arrangement
-from mblr_ros.model.lattice import shape_text
 from mblr_ros.model.plan import Plan
 from mblr_ros.model.problem import Problem
 from mblr_ros.model.replay import replay
@@ -92,7 +90,7 @@ class Rearranger:
     perception: Perception
     executor: Executor
     plan: Callable[[Problem, float], Plan]
-    read_goal: Callable[[JobGoal, View, Arrangement], JobGoal]
+    read_goal: Callable[[JobGoal, View, Inventory], JobGoal]
     check_cancel: Watch
     on_state: Callable[[str], None] = lambda state: None
 
@@ -116,9 +114,9 @@ class Rearranger:
 
     def _job(self, job_goal: JobGoal, kept: KeptGoals, job_result: JobResult) -> _Job:
         own = kept.unfinished if job_goal.resume or not job_goal.dry_run else None
-        if own and own.shape != self.workcell.lattice.shape:
+        if own and own.cells != self.workcell.deck.cells:
             raise BadInput(
-                f"the unfinished job is for a lattice of {shape_text(own.shape)}: start the nodes with that shape, "
+                f"the unfinished job is for {own.cells}: start the nodes with that shape, "
                 "or give the job up with `mblr run --fresh`"
             )
         return _Job(
@@ -152,11 +150,11 @@ class Rearranger:
             view = self._look(job.job_goal, inventory, after_a_stop=True)
         elif first_view := self._first_look(job, inventory):
             view = first_view
-            self._check_goal(job, view, inventory.held)
+            self._check_goal(job, view, inventory)
         else:
             return
         self.on_state("planning")
-        plan = self.plan(self._problem(job, view, inventory.held), inventory.speed_scale)
+        plan = self.plan(self._problem(job, view, inventory), inventory.speed_scale)
         self.check_cancel()
         job_result.plans += 1
         job_result.travel, job_result.end = plan.travel, View(replay(plan.problem, plan).end, view.unread)
@@ -198,7 +196,7 @@ class Rearranger:
             self.check_cancel, inventory.pending_changes, frozenset() if job_goal.request else cells, cells
         )
 
-    def _check_goal(self, job: _Job, view: View, held: Arrangement) -> None:
+    def _check_goal(self, job: _Job, view: View, inventory: Inventory) -> None:
         """Check the goal against the first view. A goal that has never fitted the lattice is refused and forgotten."""
         if job.own is None and not job.job_goal.dry_run:
             job.job_goal = job.kept.completed_by(view) or job.job_goal
@@ -206,10 +204,10 @@ class Rearranger:
         checked = job.own is not None and job.own.checked
         try:
             if job.job_goal.request:
-                job.job_goal = self.read_goal(job.job_goal, view, held)
+                job.job_goal = self.read_goal(job.job_goal, view, inventory)
             if checked:
-                job.excused = Counter(job.job_goal.missing(view.labels, held).values())
-            self._problem(job, view, held).check_solvable(self.workcell.tool.capacity)
+                job.excused = Counter(job.job_goal.missing(view.labels, inventory.held).values())
+            self._problem(job, view, inventory).check_solvable(self.workcell.tool.capacity)
         except BadInput:
             if not checked:
                 self._withdraw(job)
@@ -217,18 +215,19 @@ class Rearranger:
         if not job.job_goal.dry_run:
             self.executor.keep(Step.CHECKED, job.job_goal)
 
-    def _problem(self, job: _Job, view: View, held: Arrangement) -> Problem:
-        missing = job.job_goal.missing(view.labels, held)
+    def _problem(self, job: _Job, view: View, inventory: Inventory) -> Problem:
+        missing = job.job_goal.missing(view.labels, inventory.held)
         gone = Counter(missing.values()) - job.excused
         if gone and job.job_result.plans:
             raise Fault(
                 Code.SCENE_CHANGED,
                 f"the camera no longer sees {some(map(quoted, gone))}; put it back, or `mblr run` goes on without it",
             )
-        name = self.workcell.lattice.cell_name
+        name = self.workcell.deck.cell_name
         gaps = some((f"{quoted(label)} ({name(cell)})" for cell, label in sorted(missing.items())), most=20)
         job.job_result.note = gaps and f"missing, so its goal cell stays empty: {gaps}"
-        return (job.job_goal if gone else job.job_goal.without(missing)).problem(self.workcell, view, held)
+        job_goal = job.job_goal if gone else job.job_goal.without(missing)
+        return job_goal.problem(self.workcell, view, inventory.held, inventory.origins)
 
     def _withdraw(self, job: _Job) -> None:
         if not job.job_goal.dry_run:

@@ -6,9 +6,11 @@ from dataclasses import dataclass, replace
 from mblr_ros.execution.journal import Record, recorded_label
 from mblr_ros.model.errors import BadInput
 from mblr_ros.model.labels import Arrangement
-from mblr_ros.model.problem import Problem
+from mblr_ros.model.problem import Problem, changed
 from mblr_ros.perception.view import View
 from mblr_ros.workcell.description import Workcell
+from mblr_ros.workcell.problems import problem_on
+from collections.abc import Sequence
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,7 @@ class JobGoal:
     @classmethod
     def from_problem(cls, problem: Problem) -> "JobGoal":
         """The problem's goal. Natural order is kept as such, so that it still applies after an object is lost."""
-        natural = not problem.free and problem.goal == Problem(problem.start, held=problem.held, keep=problem.keep).goal
+        natural = not problem.free and problem.goal == changed(problem, goal=None).goal
         return cls(None if natural else problem.goal, problem.keep, problem.free)
 
     @classmethod
@@ -53,15 +55,18 @@ class JobGoal:
     def natural(self) -> bool:
         return self.goal is None and not (self.request and self.request["file"])
 
-    def problem(self, workcell: Workcell, view: View, held: Arrangement = ()) -> Problem:
-        # What the goal says of a cell that is left alone does not matter, and the camera may not even read it.
-        goal = self.goal and [None if index in self.keep else label for index, label in enumerate(self.goal)]
-        shape, rest = workcell.lattice.shape, workcell.lattice.rest
-        return Problem(view.labels, goal, shape, rest=rest, held=held, keep=self.keep, free=self.free)
+    def problem(self, workcell: Workcell, view: View, held: Arrangement = (), origins: Sequence[int | None] = ()) -> Problem:
+        deck, goal = workcell.deck, self._wanted
+        return problem_on(deck, view.labels, goal, held=held, origins=origins, keep=self.keep, free=self.free)
+
+    @property
+    def _wanted(self) -> Arrangement | None:
+        """What the goal says of a cell that is left alone does not matter, and the camera may not even read it."""
+        return self.goal and tuple(None if index in self.keep else label for index, label in enumerate(self.goal))
 
     def needed(self, workcell: Workcell) -> frozenset[int]:
         """The cells that the camera must have read before the job can start."""
-        return frozenset(range(workcell.lattice.size)) - self.keep
+        return frozenset(range(workcell.deck.size)) - self.keep
 
     def missing(self, labels: Arrangement, held: Arrangement = ()) -> dict[int, str]:
         """The goal cells, with their labels, for which there is no object in the lattice or on the tool."""
@@ -80,12 +85,11 @@ class JobGoal:
         goal = self.goal and tuple(None if cell in missing else label for cell, label in enumerate(self.goal))
         return replace(self, goal=goal)
 
-    def is_pursued_by(self, problem: Problem, workcell: Workcell) -> bool:
+    def is_pursued_by(self, problem: Problem) -> bool:
         """Whether the problem's goal is this one, apart from objects that are missing."""
         try:
-            own = self.without(self.missing(problem.start, problem.held)).problem(
-                workcell, View(problem.start), problem.held
-            )
+            rest = self.without(self.missing(problem.start, problem.held))
+            own = changed(problem, goal=rest._wanted, keep=rest.keep, free=rest.free)
         except BadInput:
             return False
         return not self.request and (own.goal, own.keep, own.free) == (problem.goal, problem.keep, problem.free)

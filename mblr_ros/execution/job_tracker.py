@@ -25,7 +25,7 @@ class JobTracker:
         if step in (Step.BEGIN, Step.END):
             self._stop_before_job = self._arm.last_stop() if step == Step.BEGIN else None
         # The goal of a half-done job is given up only for another.
-        elif step == Step.ACCEPTED or (unfinished and not unfinished.begun):
+        elif step == Step.ACCEPTED or (step != Step.ASK and unfinished and not unfinished.begun):
             self._tracker.keep_goal(step, job_goal)
         return self._tracker.goals
 
@@ -36,7 +36,7 @@ class JobTracker:
     def claim_goal(self, problem: Problem, dry_run: bool) -> tuple[JobGoal, bool]:
         """Return the goal that a plan serves, and whether it was journalled just now or is the unfinished job's."""
         own = self._tracker.goals.unfinished
-        if own and own.shape == problem.shape and own.job_goal.is_pursued_by(problem, self._workcell):
+        if own and own.cells == self._workcell.deck.cells and own.job_goal.is_pursued_by(problem):
             return own.job_goal, False
         if not dry_run:
             self.keep(Step.ACCEPTED, JobGoal.from_problem(problem))

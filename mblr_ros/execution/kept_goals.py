@@ -6,29 +6,30 @@ from typing import NamedTuple
 
 from mblr_ros.execution.job_goal import JobGoal
 from mblr_ros.execution.journal import Record
-from mblr_ros.model.lattice import Shape
+from mblr_ros.model.cell_map import CellMap
 from mblr_ros.perception.view import View
 
 
 class Step(str, Enum):
-    """What the planner node tells the executor about a job. The three in the middle are also journal events."""
+    """What the planner node tells the executor about a job. ACCEPTED to WITHDRAWN are also journal events."""
 
     BEGIN = "begin"
     ACCEPTED = "accepted"
     CHECKED = "checked"
     WITHDRAWN = "withdrawn"
     END = "end"
+    ASK = "ask"  # changes nothing
 
 
 class KeptGoal(NamedTuple):
-    """The goal of an unfinished job, for a lattice of `shape`.
+    """The goal of an unfinished job, for the lattice or the deck with these `cells`.
 
     It is `checked` once it has fitted the lattice. An object that it names and that is absent after that has been
     removed, and is no mistake in the goal. It is `begun` once a plan for it has started.
     """
 
     job_goal: JobGoal
-    shape: Shape
+    cells: CellMap
     checked: bool = False
     begun: bool = False
 
@@ -55,10 +56,10 @@ class KeptGoals:
     def half_done(self) -> bool:
         return any(goal.begun for goal in self.stack)
 
-    def accepted(self, job_goal: JobGoal, shape: Shape) -> "KeptGoals":
+    def accepted(self, job_goal: JobGoal, cells: CellMap) -> "KeptGoals":
         """Add a goal. One that is sent repeatedly is kept only once, so that one refusal removes it."""
         others = (goal for goal in self.stack if goal.checked or goal.job_goal != job_goal)
-        return replace(self, stack=(*others, KeptGoal(job_goal, shape, checked=job_goal == self.short)))
+        return replace(self, stack=(*others, KeptGoal(job_goal, cells, checked=job_goal == self.short)))
 
     def checked(self, job_goal: JobGoal) -> "KeptGoals":
         return replace(self, stack=(*self.stack[:-1], self.stack[-1]._replace(job_goal=job_goal, checked=True)))
@@ -70,8 +71,8 @@ class KeptGoals:
         return replace(self, stack=tuple(goal._replace(checked=True) for goal in self.stack))
 
     @staticmethod
-    def begun(job_goal: JobGoal, shape: Shape) -> "KeptGoals":
-        return KeptGoals((KeptGoal(job_goal, shape, checked=True, begun=True),))
+    def begun(job_goal: JobGoal, cells: CellMap) -> "KeptGoals":
+        return KeptGoals((KeptGoal(job_goal, cells, checked=True, begun=True),))
 
     def succeeded(self, result: View | None) -> "KeptGoals":
         job_goal = self.stack[-1].job_goal
@@ -86,7 +87,7 @@ class KeptGoals:
     def record(self) -> Record:
         """The form in which the executor's private service `_keep_goal` sends the goals."""
         stack = [
-            {"wish": goal.job_goal.record(), "shape": goal.shape, "checked": goal.checked, "begun": goal.begun}
+            {"wish": goal.job_goal.record(), **goal.cells.record(), "checked": goal.checked, "begun": goal.begun}
             for goal in self.stack
         ]
         result = self.result and {"labels": self.result.labels, "unread": sorted(self.result.unread)}
@@ -95,7 +96,7 @@ class KeptGoals:
     @classmethod
     def from_record(cls, record: Record) -> "KeptGoals":
         stack = tuple(
-            KeptGoal(JobGoal.from_record(goal["wish"]), tuple(goal["shape"]), goal["checked"], goal["begun"])
+            KeptGoal(JobGoal.from_record(goal["wish"]), CellMap.from_record(goal), goal["checked"], goal["begun"])
             for goal in record["stack"]
         )
         result = record["result"] and View(tuple(record["result"]["labels"]), frozenset(record["result"]["unread"]))

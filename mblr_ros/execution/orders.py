@@ -45,10 +45,11 @@ class PlanResult(NamedTuple):
 
 
 class Inventory(NamedTuple):
-    """What a planner must know of the executor before it plans."""
+    """What a planner must know of the executor before it plans. `origins` are those of InventoryTracker."""
 
     held: Arrangement
     parked: bool
     speed_scale: float
     pending_changes: PendingChanges
     unfinished: JobGoal | None
+    origins: Sequence[int | None] = ()

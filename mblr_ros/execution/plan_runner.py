@@ -1,13 +1,15 @@
 """Carries out one plan: checks it, turns it into motion, and moves while it watches arm, grippers and camera."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from mblr_ros.execution.control import Control
-from mblr_ros.execution.hardware import ArmInterface, GripperInterface
+from mblr_ros.execution.hardware import ArmInterface, GripperInterface, SlideInterface
+from mblr_ros.execution.slides import Slides
+from mblr_ros.workcell.problems import held_sizes
 from mblr_ros.execution.heads import Heads
 from mblr_ros.execution.inventory import GraspEvent, InventoryTracker
 from mblr_ros.execution.job_tracker import JobTracker
@@ -51,6 +53,7 @@ class Rig:
     speed_scale: float = 1.0
     on_progress: Callable[[Progress], None] = field(default=lambda progress: None)
     check_fit: Watch = field(default=lambda: None)
+    slides: Mapping[int, SlideInterface] = field(default_factory=dict)
 
 
 class PlanRunner:
@@ -59,6 +62,7 @@ class PlanRunner:
     def __init__(self, rig: Rig) -> None:
         self._rig, self._workcell, self._tracker = rig, rig.robot.workcell, rig.tracker
         self.heads = Heads(self._workcell, rig.grippers, rig.tracker)
+        self._slides = Slides(rig.slides)
         self.job = JobTracker(self._workcell, rig.tracker, rig.arm)
         self._completed = self._total = 0
         self._predicted = 0.0
@@ -75,10 +79,9 @@ class PlanRunner:
         turns_aside = (joints - rig.robot.rest_joints + np.pi) % (2 * np.pi) - np.pi
         parked = bool(np.abs(turns_aside).max() < _PARKED_WITHIN)
         unfinished = self._tracker.goals.unfinished
-        job_goal = unfinished.job_goal if unfinished and unfinished.shape == self._workcell.lattice.shape else None
-        return Inventory(
-            tuple(self._tracker.held), parked, rig.speed_scale, self._stale_frames.pending_changes(), job_goal
-        )
+        job_goal = unfinished.job_goal if unfinished and unfinished.cells == self._workcell.deck.cells else None
+        held, origins = tuple(self._tracker.held), tuple(self._tracker.origins)
+        return Inventory(held, parked, rig.speed_scale, self._stale_frames.pending_changes(), job_goal, origins)
 
     def run(self, order: Order) -> PlanResult:
         """Carry out the order. This never raises: any error is returned, with a true account of what is held."""
@@ -115,7 +118,7 @@ class PlanRunner:
         return joints
 
     def _park(self, order: Order) -> None:
-        rig, cells = self._rig, range(self._workcell.lattice.size)
+        rig, cells = self._rig, range(self._workcell.deck.size)
         self._check_parts(not order.dry_run)
         program = rig.robot.program(
             [None for _ in cells],
@@ -124,6 +127,7 @@ class PlanRunner:
             held=self._tracker.held,
             speed=rig.speed_scale,
             occupied_unknown=cells,
+            origins=self._tracker.origins,
         )
         if program.finish:
             try:
@@ -177,19 +181,20 @@ class PlanRunner:
             speed=self._rig.speed_scale,
             dry_run=order.dry_run,
             occupied_unknown=sorted(start.unread),
+            origins=self._tracker.origins,
         )
 
     def _perform(self, order: Order, program: Program, monitor: SceneMonitor) -> None:
         self._wait_until_allowed(0, order.supervised)
         self._prepare(order.dry_run)
-        for step in program.steps:
-            if step.operation != self._completed:
-                self._wait_until_allowed(step.operation, order.supervised)
+        for stop in program.stops:
+            if stop[0].operation != self._completed:
+                self._wait_until_allowed(stop[0].operation, order.supervised)
             if not order.dry_run:
-                monitor.approach(step.cell, not step.grips, self._shadows, self._watch(None, None))
-            self._approach(step, monitor)
+                monitor.approach([step.cell for step in stop], not stop[0].grips, self._shadows, self._watch(None, None))
+            self._approach(stop, monitor)
             if not order.dry_run:
-                self._actuate(GraspEvent(step.head, step.cell, step.label, step.grips), monitor)
+                self._work([GraspEvent(step.head, step.cell, step.label, step.grips) for step in stop], monitor)
         if program.steps:
             self._wait_until_allowed(self._total, order.supervised)
         if program.finish:
@@ -217,9 +222,11 @@ class PlanRunner:
         if not dry_run:
             self.heads.prepare()
         self._update_payload()
+        self._slides.prepare(self._watch(None, None))
 
     def _update_payload(self) -> None:
-        self._rig.arm.set_payload(self._rig.robot.payload([label is not None for label in self._tracker.held]))
+        loaded = held_sizes(self._workcell.deck, self._tracker.held, self._tracker.origins)
+        self._rig.arm.set_payload(self._rig.robot.payload(loaded))
 
     def _wait_until_allowed(self, completed: int, supervised: bool, announce: bool = True) -> None:
         """Block until the next operation may start: the job is not paused, and a heartbeat is heard if supervised."""
@@ -239,30 +246,62 @@ class PlanRunner:
                 return self._shadows.add_wait(began, rig.clock.now())
             rig.clock.until(lambda: not control.paused, 0.2, watch)
 
-    def _approach(self, step: MotionStep, monitor: SceneMonitor) -> None:
-        cell = step.cell
-        watch, frames = self._watch(cell, None), self._rig.perception.frames
-        monitor.clear_to_touch(cell, -1, watch)
-        self._move(step.move, cell, monitor)
-        self.heads.refresh(step.head, watch)
-        monitor.clear_to_touch(cell, frames, watch)
+    def _approach(self, stop: Sequence[MotionStep], monitor: SceneMonitor) -> None:
+        cell, move = stop[0].cell, stop[0].move
+        # Without a move there was no time for a new frame, and the tool hides the cells anyway.
+        watch, frames = self._watch(cell, None), self._rig.perception.frames if move else -1
+        for step in stop:
+            monitor.clear_to_touch(step.cell, -1, watch)
+        if move:
+            self._move(move, cell, monitor)
+        for step in stop:
+            self.heads.refresh(step.head, watch)
+            monitor.clear_to_touch(step.cell, frames, watch)
         self._place = cell
 
     def _move(self, move: Trajectory, cell: int | None, monitor: SceneMonitor | None) -> None:
-        watch = self._watch(cell, monitor)
+        watch_others = self._watch(cell, monitor)
+
+        def watch() -> None:
+            watch_others()
+            self._slides.check_up()
+
         self._tracker.flush()
         watch()
         self._rig.arm.follow(move, watch)
 
-    def _actuate(self, grasp_event: GraspEvent, monitor: SceneMonitor) -> None:
+    def _work(self, grasp_events: Sequence[GraspEvent], monitor: SceneMonitor) -> None:
+        """Lower the slides, grip or release, and raise them. A cancel waits for the end, but a safety stop does not.
+
+        After a fault that leaves a head's content in doubt its slide stays down, where the object cannot fall.
+        """
+        heads = [grasp_event.head for grasp_event in grasp_events]
+        self._slides.lower(heads)
+        self._rig.arm.check()
         try:
-            self.heads.actuate(grasp_event, self._stale_frames.touch(grasp_event.cell))
+            self._actuate(grasp_events, monitor)
+        except Fault as fault:
+            if fault.code == Code.GRASP_FAILED:
+                self._lift(heads)
+            raise
+        self._lift(heads)
+
+    def _lift(self, heads: Sequence[int]) -> None:
+        self._rig.arm.check()
+        self._slides.lift(heads)
+
+    def _actuate(self, grasp_events: Sequence[GraspEvent], monitor: SceneMonitor) -> None:
+        cells = [grasp_event.cell for grasp_event in grasp_events]
+        try:
+            self.heads.actuate(grasp_events, self._stale_frames.touch(cells))
         except Fault:
-            monitor.doubt(grasp_event.cell)
+            for cell in cells:
+                monitor.doubt(cell)
             raise
         finally:
-            self._stale_frames.touch(grasp_event.cell)
-        monitor.expect(grasp_event.cell, None if grasp_event.grips else grasp_event.label)
+            self._stale_frames.touch(cells)
+        for _, cell, label, grips in grasp_events:
+            monitor.expect(cell, None if grips else label)
         self._update_payload()
 
     def _watch(self, target: int | None, monitor: SceneMonitor | None) -> Watch:
@@ -277,7 +316,7 @@ class PlanRunner:
         return watch
 
     def _whereabouts(self, head: int, target: int | None = None) -> str:
-        name = self._workcell.lattice.cell_name
+        name = self._workcell.deck.cell_name
         tip = self._rig.robot.head_pose(self._rig.arm.last_joints(), head)[:3, 3]
         nearest = int(np.linalg.norm(self._workcell.positions()[:, :2] - tip[:2], axis=1).argmin())
         origin = "" if self._place is None else f" from {name(self._place)}"

@@ -8,12 +8,14 @@ import yaml
 from mblr_ros.devices.registry import GRIPPER_REGISTRY
 from mblr_ros.devices.ur.settings import UrArm
 from mblr_ros.files.calibration import calibrated
+from mblr_ros.files.rack_section import read_rack
 from mblr_ros.files.shipped import SHIPPED_WORKCELLS, cell_file_path
 from mblr_ros.files.typed_yaml import Reader
 from mblr_ros.model.errors import BadInput, quoted
 from mblr_ros.workcell.arm import Arm
 from mblr_ros.workcell.description import Workcell
 from mblr_ros.workcell.gripper import GripperSettings
+from mblr_ros.workcell.rack import Rack
 
 FORMAT = 1
 
@@ -28,7 +30,7 @@ def load_workcell(name_or_path: str | Path) -> Workcell:
     if not found:
         shipped = ", ".join(SHIPPED_WORKCELLS)
         raise BadInput(f"there is no cell file {quoted(str(name_or_path), 200)}; the shipped workcells are {shipped}")
-    reader = Reader(path, {Arm: _arm, GripperSettings: _gripper})
+    reader = Reader(path, {Arm: _arm, GripperSettings: _gripper, Rack: read_rack})
     entries = reader.entries(reader.root, "")
     if "format" not in entries:
         reader.fail(reader.root, "", f"missing key: format (a cell file begins with `format: {FORMAT}`)")

@@ -7,7 +7,8 @@ from typing import Any
 
 from mblr_ros.files import goals
 from mblr_ros.files.scan import Hints
-from mblr_ros.files.source import naming, read_bytes
+from mblr_ros.files.source import read_bytes
+from mblr_ros.model.errors import naming
 from mblr_ros.model.problem import Problem
 
 Request = dict[str, Any]

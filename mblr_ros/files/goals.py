@@ -11,7 +11,7 @@ from mblr_ros.files.moves import after_moves, no_rack
 from mblr_ros.files.problem_file import scan_document
 from mblr_ros.files.reading import check_read
 from mblr_ros.files.scan import Hints, Scan
-from mblr_ros.files.source import naming
+from mblr_ros.model.errors import naming
 from mblr_ros.files.tables.pick_lists import Move, read_moves
 from mblr_ros.files.tables.racks import assemble, find_rack, rack_names
 from mblr_ros.files.tables.rows import Contents, Row

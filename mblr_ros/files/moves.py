@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from mblr_ros.files.scan import Hints
-from mblr_ros.files.source import naming
+from mblr_ros.model.errors import naming
 from mblr_ros.files.tables.pick_lists import Move
 from mblr_ros.files.tables.racks import cell_at, find_rack
 from mblr_ros.files.tables.words import Position

@@ -21,11 +21,13 @@ FORMAT = 1
 PROBLEM_KEYS = (
     *("start", "goal", "shape", "positions", "names", "rest", "arm"),
     *("held", "keep", "free", "unread", "costs", "format"),
+    *("parking", "sizes", "held_sizes"),
 )
 RESULT_KEYS = (
     *("operations", "buffers", "heads", "travel", "cost", "lower_bound"),
     *("gap", "optimal", "planner", "seconds", "notes"),
 )
+_CELL_SETS = ("keep", "free", "parking", "unread")
 WEIGHTS = ("operation", "travel", "pick", "put", "head_change")
 
 
@@ -49,11 +51,10 @@ def scan_document(document: Any, hints: Hints, main_key: str = "start") -> Scan:
         details["names"] = _labels("names", fields["names"])[0]
         if len(details["names"]) != len(labels) or None in details["names"]:
             raise BadInput(f"names must give a name to each of the {len(labels)} cells")
-    if "held" in fields:
-        details["held"] = _labels("held", fields["held"])[0]
+    details |= {key: _labels(key, fields[key])[0] for key in ("held", "sizes", "held_sizes") if key in fields}
     cell = cell_finder(shape, details.get("names"))
     details |= {key: cell(key, fields[key]) for key in ("rest", "arm") if key in fields}
-    sets = {key: [cell(key, item) for item in listed(key, fields.get(key, []))] for key in ("keep", "free", "unread")}
+    sets = {key: [cell(key, item) for item in listed(key, fields.get(key, []))] for key in _CELL_SETS}
     unread = set(sets.pop("unread"))
     goal, goal_shape = _labels("goal", fields["goal"]) if "goal" in fields else (None, None)
     if goal_shape and goal_shape != shape:
@@ -145,6 +146,9 @@ def problem_document(problem: Problem, costs: Costs) -> dict[str, Any]:
         "held": problem.held,
         "keep": sorted(problem.keep),
         "free": sorted(problem.free),
+        "parking": sorted(problem.parking),
+        "sizes": problem.sizes,
+        "held_sizes": problem.held_sizes,
         "costs": {name: np.asarray(value).tolist() for name, value in cost_fields(costs).items()},
     }
     arm = {} if problem.arm == problem.rest else {"arm": problem.arm}

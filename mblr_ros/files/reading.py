@@ -6,7 +6,7 @@ from pathlib import Path
 from mblr_ros.files.formats import Document, load, table_contents
 from mblr_ros.files.problem_file import scan_document
 from mblr_ros.files.scan import Hints, Scan
-from mblr_ros.files.source import naming
+from mblr_ros.model.errors import naming
 from mblr_ros.files.tables.pick_lists import has_sources_and_destinations
 from mblr_ros.files.tables.racks import assemble, chosen_racks
 from mblr_ros.model.errors import BadInput, some

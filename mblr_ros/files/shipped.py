@@ -5,7 +5,7 @@ from pathlib import Path
 import mblr_ros
 from mblr_ros.model.errors import BadInput
 
-SHIPPED_WORKCELLS = ("dual_robotiq", "dual_onrobot_vacuum", "triple_vacuum")
+SHIPPED_WORKCELLS = ("dual_robotiq", "dual_onrobot_vacuum", "triple_vacuum", "tube_picker")
 DEFAULT_WORKCELL = SHIPPED_WORKCELLS[0]
 
 

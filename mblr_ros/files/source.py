@@ -2,8 +2,6 @@
 
 import codecs
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 from mblr_ros.model.errors import BadInput, quoted
@@ -21,15 +19,6 @@ _MARKS = (
 )
 _WESTERN = set("àáâãäåæçèéêëíîïñóôõöøùúûüßµ°±€\xa0\N{EN DASH}")
 _HALF_CHARACTER = re.compile("[\ud800-\udfff]")
-
-
-@contextmanager
-def naming(place: object) -> Iterator[None]:
-    """Put a file's name, or a place in it, before the message of any BadInput."""
-    try:
-        yield
-    except BadInput as error:
-        raise BadInput(f"{place}: {error}") from None
 
 
 def read_bytes(path: Path) -> bytes:

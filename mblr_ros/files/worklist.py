@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Sequence
 
 from mblr_ros.files.problem_file import cell_finder
-from mblr_ros.files.source import naming
+from mblr_ros.model.errors import naming
 from mblr_ros.files.tables.delimited import trimmed
 from mblr_ros.files.tables.rows import Row
 from mblr_ros.model.errors import BadInput

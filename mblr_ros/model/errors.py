@@ -1,6 +1,7 @@
 """The package's exceptions. Every message names the cause."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 
 class MblrError(Exception):
@@ -21,6 +22,17 @@ class PlanningFailed(MblrError):
 
 class Cancelled(MblrError):
     """The caller asked for the work to stop."""
+
+
+@contextmanager
+def naming(place: object) -> Iterator[None]:
+    """Put a file's name, or a place in it, before the message of any BadInput. An empty place adds nothing."""
+    try:
+        yield
+    except BadInput as error:
+        if place == "":
+            raise
+        raise BadInput(f"{place}: {error}") from None
 
 
 def quoted(value: object, longest: int = 40) -> str:

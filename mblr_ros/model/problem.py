@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 from numpy.typing import ArrayLike
 
@@ -27,6 +28,9 @@ class Problem:
         held: Labels already on the tool.
         keep: Cells that must be left alone.
         free: Cells that may end up holding anything, or nothing. Their entries in `goal` must be None.
+        parking: Cells that a plan may use on the way, and must leave empty.
+        sizes: For each cell, a name for the size of object that it takes. Default: every object fits everywhere.
+        held_sizes: The size of each held object, if the cells take more than one size.
     """
 
     def __init__(
@@ -42,6 +46,9 @@ class Problem:
         held: Iterable[Label] = (),
         keep: Iterable[int] = (),
         free: Iterable[int] = (),
+        parking: Iterable[int] = (),
+        sizes: Sequence[str] | None = None,
+        held_sizes: Sequence[str] = (),
     ) -> None:
         self.start = as_labels("start", start)
         cells = len(self.start)
@@ -63,7 +70,11 @@ class Problem:
         self.arm = self.rest if arm is None else whole_number("the arm's cell", arm, 0, cells - 1)
         self.held = tuple(label for label in as_labels("held", held) if label is not None)
         self.keep = _cell_set("keep", keep, cells)
-        self.free = _cell_set("free", free, cells) - self.keep
+        self.parking = _cell_set("parking", parking, cells)
+        self.free = _cell_set("free", free, cells) - self.keep - self.parking
+        self.sizes = _sizes(sizes, cells)
+        self.held_sizes = tuple(map(str, held_sizes)) if self.sizes else ()
+        self.size_of = self._size_of_each_label()
         self.goal = self._natural_goal() if goal is None else self._checked_goal(as_labels("goal", goal))
 
     def __len__(self) -> int:
@@ -84,47 +95,119 @@ class Problem:
         """Raise BadInput unless some plan reaches the goal with this tool."""
         if len(self.held) > tool.heads:
             raise BadInput(f"{len(self.held)} objects are held, but the tool has {tool.heads} heads")
-        if tool.heads == 1:
-            gaps = [cell for cell, label in enumerate(self.start) if label is None and cell not in self.keep]
-            if len(gaps) != len(self.held):
-                return
-            filled = dict(zip(gaps, self.held, strict=True))
-            if self.wrong_cells([filled.get(cell, label) for cell, label in enumerate(self.start)]):
-                raise BadInput("a single head cannot swap, so it needs an empty cell, and this lattice has none spare")
+        for size, cells in cells_by_size(self).items() if tool.heads == 1 else ():
+            held, gaps = self._held(size), [cell for cell in cells if self.start[cell] is None and cell not in self.keep]
+            if len(gaps) != len(held):
+                continue
+            filled = dict(zip(gaps, held, strict=True))
+            wrong = self.wrong_cells([filled.get(cell, label) for cell, label in enumerate(self.start)])
+            if not set(wrong).isdisjoint(cells):
+                which = f" for objects of {size}" if size else ""
+                raise BadInput(
+                    f"a single head cannot swap, so it needs an empty cell, and this lattice has none spare{which}"
+                )
 
-    def _movable(self) -> list[str]:
-        placed = (label for cell, label in enumerate(self.start) if label is not None and cell not in self.keep)
-        return [*placed, *self.held]
+    def misfit(self, label: str, cell: int) -> str:
+        """Say why the object does not fit in the cell. Return an empty string if it does."""
+        if not self.sizes or self.size_of.get(label, self.sizes[cell]) == self.sizes[cell]:
+            return ""
+        return f"{quoted(label)} is of {self.size_of[label]}, and the cell takes objects of {self.sizes[cell]}"
+
+    def _size_of_each_label(self) -> dict[str, str]:
+        if not self.sizes:
+            return {}
+        if len(self.held_sizes) != len(self.held) or not set(self.held_sizes) <= set(self.sizes):
+            raise BadInput("the cells take objects of several sizes, so held_sizes must name that of each held object")
+        size_of: dict[str, str] = {}
+        for label, size in zip((*self.start, *self.held), (*self.sizes, *self.held_sizes), strict=True):
+            if label is not None and size_of.setdefault(label, size) != size:
+                raise BadInput(
+                    f"{quoted(label)} names one object of {size_of[label]} and another of {size}; "
+                    "equal labels are interchangeable, so give them different ones"
+                )
+        return size_of
+
+    def _held(self, size: str) -> list[str]:
+        return [label for label in self.held if self.size_of.get(label, "") == size]
+
+    def _movable(self, size: str, cells: Iterable[int]) -> list[str]:
+        placed = (self.start[cell] for cell in cells if cell not in self.keep)
+        return [*filter(None, placed), *self._held(size)]
 
     def _natural_goal(self) -> Arrangement:
         if self.free:
             raise BadInput("free cells need a goal that says what the other cells must hold")
-        labels = sorted(self._movable(), key=natural_key)
-        room = len(self) - len(self.keep)
-        if len(labels) > room:
-            raise BadInput(f"there are {len(labels)} objects, those held included, for {room} cells")
-        remaining = iter(labels)
-        return tuple(label if cell in self.keep else next(remaining, None) for cell, label in enumerate(self.start))
+        goal = [label if cell in self.keep else None for cell, label in enumerate(self.start)]
+        taken = self.keep | self.parking
+        for size, cells in cells_by_size(self).items():
+            labels = sorted(self._movable(size, cells), key=natural_key)
+            room = [cell for cell in cells if cell not in taken]
+            if len(labels) > len(room):
+                parked = ", and a parking spot must end empty" if self.parking.intersection(cells) else ""
+                raise BadInput(f"there are {len(labels)} objects, those held included, for {len(room)} cells{parked}")
+            for cell, label in zip(room, labels, strict=False):
+                goal[cell] = label
+        return tuple(goal)
 
     def _checked_goal(self, goal: Arrangement) -> Arrangement:
         if len(goal) != len(self):
             raise BadInput(f"the goal has {len(goal)} cells, but the start has {len(self)}")
-        for cell in sorted(self.keep | self.free):
-            if goal[cell] is not None and (cell in self.free or goal[cell] != self.start[cell]):
-                why = "may hold anything" if cell in self.free else "must be left alone"
-                raise BadInput(f"the goal wants {quoted(goal[cell])} in {self.cell_name(cell)}, which {why}")
-        present = Counter(self._movable())
-        wanted = Counter(label for cell, label in enumerate(goal) if label is not None and cell not in self.keep)
-        missing, unplaced = wanted - present, present - wanted
-        faults = []
-        if missing:
-            faults.append(f"the start lacks {_counted(missing)}")
-        if unplaced.total() > len(self.free):
-            room = f" (only {len(self.free)} cells may hold anything)" if self.free else ""
-            faults.append(f"the goal has no place for {_counted(unplaced)}{room}")
-        if faults:
-            raise BadInput(f"the labels do not match the goal: {'; '.join(faults)}")
+        for cell in range(len(self)) if self.sizes else sorted(self.keep | self.free | self.parking):
+            if (label := goal[cell]) is not None and (why := self._objection(label, cell)):
+                raise BadInput(f"the goal wants {quoted(label)} in {self.cell_name(cell)}, {why}")
+        for size, cells in cells_by_size(self).items():
+            present = Counter(self._movable(size, cells))
+            wanted = Counter(filter(None, (goal[cell] for cell in cells if cell not in self.keep)))
+            missing, unplaced, free = wanted - present, present - wanted, len(self.free.intersection(cells))
+            faults = []
+            if missing:
+                faults.append(f"the start lacks {_counted(missing)}")
+            if unplaced.total() > free:
+                room = f" (only {free} cells may hold anything)" if free else ""
+                faults.append(f"the goal has no place for {_counted(unplaced)}{room}")
+            if faults:
+                raise BadInput(f"the labels do not match the goal: {'; '.join(faults)}")
         return tuple(self.start[cell] if cell in self.keep else label for cell, label in enumerate(goal))
+
+    def _objection(self, label: str, cell: int) -> str:
+        """Why no goal may want this label in the cell, if there is a reason."""
+        if cell in self.keep:
+            return "which must be left alone" * (label != self.start[cell])
+        if cell in self.free:
+            return "which may hold anything"
+        if cell in self.parking:
+            return "which is a parking spot and must end empty"
+        return (misfit := self.misfit(label, cell)) and f"where it does not fit: {misfit}"
+
+
+_ARGUMENTS = (
+    *("start", "goal", "shape", "positions", "names", "rest", "arm", "held"),
+    *("keep", "free", "parking", "sizes", "held_sizes"),
+)
+
+
+def changed(problem: Problem, **arguments: Any) -> Problem:
+    """The same problem, with these arguments of Problem in place of its own."""
+    return Problem(**{name: getattr(problem, name) for name in _ARGUMENTS} | arguments)
+
+
+def cells_by_size(problem: Problem) -> dict[str, Sequence[int]]:
+    """The cells that take each size of object. If there is only one size, its name is empty."""
+    if not problem.sizes:
+        return {"": range(len(problem))}
+    groups: dict[str, list[int]] = {}
+    for cell, size in enumerate(problem.sizes):
+        groups.setdefault(size, []).append(cell)
+    return dict(groups)
+
+
+def _sizes(sizes: Sequence[str] | None, cells: int) -> tuple[str, ...] | None:
+    if sizes is None:
+        return None
+    names = as_labels("sizes", sizes)
+    if len(names) != cells or None in names:
+        raise BadInput(f"sizes must name a size for each of the {cells} cells")
+    return tuple(map(str, names)) if len(set(names)) > 1 else None
 
 
 def _cell_set(name: str, values: Iterable[int], cells: int) -> frozenset[int]:

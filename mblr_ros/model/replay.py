@@ -60,6 +60,8 @@ def _play(problem: Problem, operations: Sequence[Operation], tool: Tool) -> Arra
             fault = f"the cell holds {label_text(cells[cell])}, but the plan takes {label_text(take)}"
         elif put is not None and put not in held:
             fault = f"{quoted(put)} is not on the tool"
+        elif put is not None and problem.sizes and (misfit := problem.misfit(put, cell)):
+            fault = misfit
         elif take is not None and len(held) >= heads:
             fault = f"no head is free to take {quoted(take)} (heads: {heads})"
         elif take is not None and len(held) + (put is None) > buffers:

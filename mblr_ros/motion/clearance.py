@@ -3,29 +3,37 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache, partial
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mblr_ros.geometry.poses import Array, Flags, Indices
-from mblr_ros.geometry.solids import Solid, within
+from mblr_ros.geometry.solids import within
 from mblr_ros.model.errors import quoted
-from mblr_ros.motion.bodies import bodies, standing_object, tip_box
-from mblr_ros.motion.kinematics import Kinematics, as_frames, compose
+from mblr_ros.motion.bodies import bodies, tip_box
+from mblr_ros.motion.kinematics import Kinematics, compose
+from mblr_ros.motion.rack_space import RackSpace, near_box
 from mblr_ros.workcell.body import Body, Part
 from mblr_ros.workcell.description import Workcell
 
-# A head counts as straight above a cell within these tolerances.
-_SHAFT_METRES, _SHAFT_RADIANS = 0.003, 0.03
 _BATCH = 4096
 CLEAR = -1
+
+Loads = NDArray[Any]
+"""For each head, the size of the object that it holds, as `Deck.sizes` numbers it. True is size 1, and 0 is none."""
 
 
 @dataclass(frozen=True)
 class Scenes:
-    """Which cells are `occupied` (g, cells) and which heads are `loaded` (g, heads), in each of g situations."""
+    """Which cells are `occupied` (g, cells) and how the heads are `loaded` (g, heads), in each of g situations.
+
+    `strokes` (g, heads) says by how many metres each slide is down. Without it, all are up.
+    """
 
     occupied: Flags
-    loaded: Flags
+    loaded: Loads
+    strokes: Array | None = None
 
 
 class Clearance:
@@ -34,21 +42,21 @@ class Clearance:
     def __init__(self, workcell: Workcell, kinematics: Kinematics) -> None:
         self._workcell, self._kinematics = workcell, kinematics
         self._bodies = bodies(workcell)
+        self._head_poses = [head.pose for head in workcell.tool.heads]
         self._tip_boxes = [tip_box(head) for head in workcell.tool.heads]
-        self._frame = as_frames(workcell.lattice.pose[None])
-        self._grips = workcell.lattice.local_positions()
-        self._object, below = standing_object(workcell)
-        self._centers = self._grips - (0, 0, below)
-        half = np.array([self._object.disc, self._object.disc, self._object.half[2]])
-        self._low, self._high = self._centers.min(axis=0) - half, self._centers.max(axis=0) + half
-        self._standing = np.repeat(self._frame, len(self._grips), axis=2)
-        self._standing[3] = workcell.positions().T - below * self._frame[2]
+        self._spaces = [RackSpace(rack) for rack in workcell.deck.racks]
         self._boxes = [(box.solid, box.pose) for box in workcell.obstacles]
         # A box that an object stands on or in is its rack.
-        self._racks = [
-            self._near_box(self._object, self._standing, box, workcell.limits.clearance) for box in self._boxes
+        self._seats = [
+            np.concatenate([near_box(s.object, s.standing, box, workcell.limits.clearance) for s in self._spaces])
+            for box in self._boxes
         ]
         self._names = ["the table", *(f"obstacle {quoted(box.name)}" for box in workcell.obstacles)]
+        self._first_parts = []
+        for space in self._spaces:
+            self._first_parts.append(len(self._names))
+            rack = f"rack {quoted(space.rack.name)}" if space.rack.name else "the rack"
+            self._names += [f"the {part} of {rack}" for part, _ in space.parts]
         self._first_body = len(self._names)
         self._first_cell = self._first_body + len(self._bodies)
         self._names += [body.name for body in self._bodies]
@@ -65,42 +73,41 @@ class Clearance:
     def describe(self, hit: int, verb: str) -> str:
         against, body = divmod(int(hit), len(self._bodies))
         cell = against - self._first_cell
-        other = self._names[against] if cell < 0 else f"the object in {self._workcell.lattice.cell_name(cell)}"
+        other = self._names[against] if cell < 0 else f"the object in {self._workcell.deck.cell_name(cell)}"
         return f"{self._bodies[body].name} {verb} {other}"
 
     def shafts(self, flange: Array, head: int) -> tuple[Indices, Array]:
         """The cell that the head is at or straight above (or -1), and the head's height (m) over its grip point."""
-        frames = compose(flange, self._workcell.tool.heads[head].pose)
-        tips = self._local(frames[3])
-        heights = tips[2][:, None] - self._grips[:, 2]
-        aside = (tips[0][:, None] - self._grips[:, 0]) ** 2 + (tips[1][:, None] - self._grips[:, 1]) ** 2
-        upright = (frames[2] * self._frame[2]).sum(axis=0) < -np.cos(_SHAFT_RADIANS)
-        heights[(aside > _SHAFT_METRES**2) | (heights < -_SHAFT_METRES) | ~upright[:, None]] = np.inf
-        lowest = heights.min(axis=1)
-        return np.where(np.isfinite(lowest), heights.argmin(axis=1), -1), lowest
+        tips = compose(flange, self._head_poses[head])
+        cells, heights = np.full(tips.shape[-1], -1), np.full(tips.shape[-1], np.inf)
+        for space in self._spaces:
+            own, above = space.shafts(tips)
+            cells, heights = np.where(above < heights, own + space.rack.cells.start, cells), np.minimum(above, heights)
+        return cells, heights
 
-    def immersion(self, joints: Array, loaded: Flags, reach: float) -> float:
-        """How many metres the tool hangs below the highest objects' tops, if it is within `reach` of the lattice."""
-        flange, depth = self._kinematics.flange(joints[None]), -np.inf
+    def immersion(self, joints: Array, loaded: Loads, reach: float) -> tuple[float, Array]:
+        """How many metres the tool hangs below the top of a rack that is within `reach`, and which way is up there."""
+        flange, found = self._kinematics.flange(joints[None]), [(-np.inf, self._workcell.deck.up)]
         for body in self._bodies:
-            if body.part >= Part.BRACKET and (body.part != Part.HELD or loaded[body.head]):
+            if body.part >= Part.BRACKET and (body.part != Part.HELD or loaded[body.head] == body.size):
                 frames = compose(flange, body.offset)
-                if len(self._over_lattice(body.solid, frames, reach)):
-                    lowest = self._local(frames[3])[2] - body.solid.extent(frames, self._frame[2])
-                    depth = max(depth, float(self._high[2] - lowest[0]))
-        return depth
+                near = (space for space in self._spaces if len(space.near(body.solid, frames, reach)))
+                found += [(space.depth(body.solid, frames), space.up) for space in near]
+        return max(found, key=lambda entry: entry[0])
 
     def _contacts(
         self, joints: Array, scenes: Scenes, scene: Indices, margin: float
     ) -> Iterator[tuple[int, Indices, Indices | int]]:
         """Yield a body, the samples in which it is too close, and to what. Later ones make the better message."""
         links = self._kinematics.links(joints)
-        placed = [compose(links[body.link], body.offset) for body in self._bodies]
-        may_meet = cache(partial(self._tip_may_meet, links[-1], placed, margin))
+        mounts = [self._mount(links[-1], head, scenes, scene) for head in range(len(self._head_poses))]
+        placed = [compose(links[b.link] if b.head < 0 else mounts[b.head], b.offset) for b in self._bodies]
+        may_meet = cache(partial(self._tip_may_meet, mounts, placed, margin))
         for index, (body, frames) in enumerate(zip(self._bodies, placed, strict=True)):
             if body.part <= Part.SHOULDER:
                 continue
-            present = scenes.loaded[scene, body.head] if body.part == Part.HELD else np.ones(len(joints), bool)
+            held = body.part == Part.HELD
+            present = scenes.loaded[scene, body.head] == body.size if held else np.ones(len(joints), bool)
             if not present.any():
                 continue
             for inner, other in enumerate(self._bodies):
@@ -109,65 +116,53 @@ class Clearance:
                     yield index, np.flatnonzero(close & present), self._first_body + inner
             for against, close, seats in self._fixtures(body, frames, margin):
                 samples = np.flatnonzero(close & present)
-                if body.part == Part.HELD and len(samples):
-                    shaft = self.shafts(links[-1][..., samples], body.head)[0]
+                if held and len(samples):
+                    shaft = self.shafts(mounts[body.head][..., samples], body.head)[0]
                     samples = samples[(shaft < 0) | ~seats[shaft]]
                 yield index, samples, against
-            samples = self._over_lattice(body.solid, frames, margin)
-            if len(samples := samples[present[samples]]):
-                occupied = scenes.occupied[scene[samples]]
-                rows, cells = self._objects(body, frames[..., samples], links[-1][..., samples], occupied, margin)
-                yield index, samples[rows], self._first_cell + cells
+            for number, space in enumerate(self._spaces):
+                samples = space.near(body.solid, frames, margin)
+                if len(samples := samples[present[samples]]):
+                    occupied, mount = scenes.occupied[scene[samples], space.rack.span], mounts[body.head][..., samples]
+                    for rows, against in self._in_rack(number, body, frames[..., samples], mount, occupied, margin):
+                        yield index, samples[rows], against
 
-    def _tip_may_meet(self, flange: Array, placed: list[Array], margin: float, head: int, inner: int) -> bool:
+    def _mount(self, flange: Array, head: int, scenes: Scenes, scene: Indices) -> Array:
+        """The flange's frames, shifted as far as the head's slide is down."""
+        if scenes.strokes is None:
+            return flange
+        mount = flange.copy()
+        mount[3] += compose(flange, self._head_poses[head])[2] * scenes.strokes[scene, head]
+        return mount
+
+    def _tip_may_meet(self, mounts: list[Array], placed: list[Array], margin: float, head: int, inner: int) -> bool:
         """Test one box around all the solids of a tip against a part of the arm, which is rarely near."""
         offset, box = self._tip_boxes[head]
-        return bool(within(box, compose(flange, offset), self._bodies[inner].solid, placed[inner], margin).any())
+        return bool(within(box, compose(mounts[head], offset), self._bodies[inner].solid, placed[inner], margin).any())
 
     def _fixtures(self, body: Body, frames: Array, margin: float) -> Iterator[tuple[int, Flags, Flags]]:
         """For the table and each box: its number, the samples close to it, and the cells whose objects it carries."""
         if self._workcell.table is not None:
             lowest = frames[3, 2] - body.solid.extent(frames, np.array([[0.0], [0.0], [1.0]]))
-            yield 0, lowest - self._workcell.table <= margin, np.ones(len(self._grips), bool)
+            yield 0, lowest - self._workcell.table <= margin, np.ones(self._workcell.deck.size, bool)
         for index, box in enumerate(self._boxes):
-            yield 1 + index, self._near_box(body.solid, frames, box, margin), self._racks[index]
+            yield 1 + index, near_box(body.solid, frames, box, margin), self._seats[index]
 
-    def _objects(
-        self, body: Body, frames: Array, flange: Array, occupied: Flags, margin: float
-    ) -> tuple[Indices, Indices]:
-        """The (sample, cell) pairs in which the body is close to a standing object."""
-        center = self._local(frames[3])
-        near = occupied.copy()
-        for axis, half in enumerate((self._object.disc, self._object.disc, self._object.half[2])):
-            reach = body.solid.extent(frames, self._frame[axis]) + half + margin
-            near &= np.abs(center[axis][:, None] - self._centers[:, axis]) <= reach[:, None]
-        rows, cells = np.nonzero(near)
-        if body.part >= Part.TIP and len(rows):
-            shaft = self.shafts(flange, body.head)[0][rows]
-            if body.part == Part.TIP:
-                meant = cells == shaft
-            else:
-                # An object fits in its cell, however close its neighbours in that layer stand.
-                layer = len(self._grips) // self._workcell.lattice.block[0]
-                meant = (shaft >= 0) & (cells != shaft) & (cells // layer == shaft // layer)
-            rows, cells = rows[~meant], cells[~meant]
-        close = within(self._object, self._standing[..., cells], body.solid, frames[..., rows], margin)
-        return rows[close], cells[close]
-
-    def _over_lattice(self, solid: Solid, frames: Array, margin: float) -> Indices:
-        """The samples in which the solid may be within `margin` of the box around all objects."""
-        center = self._local(frames[3])
-        beyond = np.maximum(self._low[:, None] - center, center - self._high[:, None]) - margin
-        samples = np.flatnonzero(beyond.max(axis=0) <= solid.bound)
-        if not len(samples):
-            return samples
-        low: Indices = samples[beyond[2, samples] <= solid.extent(frames[..., samples], self._frame[2])]
-        return low
-
-    def _local(self, points: Array) -> Array:
-        local: Array = np.einsum("ai,im->am", self._frame[:3, :, 0], points - self._frame[3])
-        return local
-
-    @staticmethod
-    def _near_box(solid: Solid, frames: Array, box: tuple[Solid, Array], margin: float) -> Flags:
-        return within(solid, frames, box[0], np.broadcast_to(as_frames(box[1][None]), frames.shape), margin)
+    def _in_rack(
+        self, number: int, body: Body, frames: Array, mount: Array, occupied: Flags, margin: float
+    ) -> Iterator[tuple[Indices, Indices | int]]:
+        """Yield the samples in which the body is close to a part of the rack or to an object in it, and to which."""
+        space, held = self._spaces[number], body.part == Part.HELD
+        shaft = np.full(len(occupied), -1)
+        if body.part >= Part.TIP:
+            shaft = space.shafts(compose(mount, self._head_poses[body.head]))[0]
+        # An object fits in its cell, however close the wall and its neighbours in that layer stand.
+        seated = held & (shaft >= 0)
+        for part, (_, box) in enumerate(space.parts if not seated.all() else ()):
+            yield np.flatnonzero(near_box(body.solid, frames, box, margin) & ~seated), self._first_parts[number] + part
+        rows, cells = space.beside(body.solid, frames, occupied, margin)
+        own = cells == shaft[rows]
+        meant = seated[rows] & ~own & space.in_one_layer(cells, shaft[rows]) if held else own
+        rows, cells = rows[~meant], cells[~meant]
+        close = within(space.object, space.standing[..., cells], body.solid, frames[..., rows], margin)
+        yield rows[close], self._first_cell + space.rack.cells.start + cells[close]

@@ -1,15 +1,17 @@
 """The first move of a program, from wherever the arm stands."""
 
+from dataclasses import replace
 from functools import reduce
 from itertools import pairwise, product
 
 import numpy as np
 
 from mblr_ros.geometry.poses import Array, Flags, nearest_turn
-from mblr_ros.motion.clearance import CLEAR, Scenes
+from mblr_ros.motion.clearance import CLEAR, Loads, Scenes
 from mblr_ros.motion.errors import MotionRefused
+from mblr_ros.motion.heights import SPARE, straight_length
 from mblr_ros.motion.paths import Lines
-from mblr_ros.motion.posture import SPARE, UPRIGHT, hover_height, straight_length
+from mblr_ros.motion.posture import UPRIGHT
 from mblr_ros.motion.segment_planner import Segment
 from mblr_ros.motion.stops import Stop, Stops, Trip
 from mblr_ros.motion.trajectory import Trajectory
@@ -21,20 +23,23 @@ _RANDOM_DETOURS, _DETOURS_TIMED = 100, 8
 
 
 class Departure:
-    def __init__(self, stops: Stops, joints: Array, occupied: Flags, unknown: Flags, loaded: Flags) -> None:
+    def __init__(self, stops: Stops, joints: Array, occupied: Flags, unknown: Flags, loaded: Loads) -> None:
         self._stops, self._segment_planner, self._joints, self._loaded = stops, stops.segment_planner, joints, loaded
         workcell, clearance = stops.workcell, stops.segment_planner.clearance
         flange = self._segment_planner.kinematics.flange(joints[None])
         self._occupied = occupied.copy()
         self._heights: dict[tuple[int, int], float] = {}
-        rise = clearance.immersion(joints, loaded, _NEAR_LATTICE) + self._segment_planner.margin + SPARE
-        for head, carries in enumerate(loaded):
+        depth, self._up = clearance.immersion(joints, loaded, _NEAR_LATTICE)
+        rise = depth + self._segment_planner.margin + SPARE
+        for head, size in enumerate(loaded):
             (shaft,), (height,) = clearance.shafts(flange, head)
             if shaft >= 0:
-                self._heights[int(shaft), head] = float(height)
-                rise = max(rise, straight_length(workcell, bool(carries)) - height)
+                rack = workcell.deck.rack_at(shaft)
+                self._heights[int(shaft), head] = float(height) - workcell.tool.heads[head].stroke
+                if (needed := straight_length(workcell, rack, int(size)) - height) > rise:
+                    rise, self._up = needed, workcell.deck.ups[shaft]
                 # Where a held object already is, no other can be.
-                if carries and unknown[shaft] and height < workcell.objects.height:
+                if size and unknown[shaft] and height < rack.objects.height:
                     self._occupied[shaft] = False
         self._rise = _at_least_a_millimetre(rise)
         self._scenes = Scenes(self._occupied[None], loaded[None])
@@ -59,19 +64,19 @@ class Departure:
 
     def _direct(self, stop: Stop) -> Segment:
         end, rise, descent = self._stops.joints(stop), self._rise, self._stops.straight(stop, self._loaded)
-        height = None if stop.looking else self._heights.get((stop.cell, stop.head))
+        height, up = None if stop.looking else self._heights.get((stop.cell, stop.head)), self._stops.up(stop)
         if height is not None and np.abs(end - self._joints).max() < 1:
-            above = height - (hover_height(self._stops.workcell) if stop.hovering else 0)
-            line = Lines.along(
-                self._segment_planner.kinematics, self._joints[None], self._segment_planner.up, np.array([-above])
-            )
+            above = height - self._stops.hover_heights[stop[:2]] * stop.hovering
+            line = Lines.along(self._segment_planner.kinematics, self._joints[None], up, np.array([-above]))
             # Already on the stop's own line: go along it. From the grip itself, back off and come again.
             if np.abs(line.tops[0] - end).max() < 1e-3 and (stop.hovering or above > 0.001):
                 rise, descent = (abs(above) * side if abs(above) > 0.001 else 0.0 for side in (above < 0, above > 0))
-        return self._segment(self._joints, end, rise, descent)
+                return replace(self._segment(self._joints, end, rise, descent), ups=np.array([up, up]))
+        return replace(self._segment(self._joints, end, rise, descent), ups=np.array([self._up, up]))
 
     def _segment(self, start: Array, end: Array, rise: float = 0.0, descent: float = 0.0) -> Segment:
-        return Segment(start, end, rise, descent, self._occupied, self._loaded, escape=start is self._joints)
+        ups = np.array([self._up, self._up])
+        return Segment(start, end, rise, descent, self._occupied, self._loaded, start is self._joints, ups)
 
     def _to_hub(self) -> Trajectory:
         direct = self._segment_planner.move([self._direct(self._stops.hub)])[0]
@@ -88,7 +93,7 @@ class Departure:
     def _detour(self, rise: float) -> Trajectory | None:
         """Find a way straight up and then through one or two other poses. Only the shortest get the full check."""
         segment_planner, rest = self._segment_planner, self._stops.joints(self._stops.hub)
-        line = Lines.along(segment_planner.kinematics, self._joints[None], segment_planner.up, np.array([rise]))
+        line = Lines.along(segment_planner.kinematics, self._joints[None], self._up, np.array([rise]))
         if not line.straight[0]:
             return None
         routes = np.clip(_routes(line.tops[0], rest), segment_planner.lowest, segment_planner.highest)

@@ -1,6 +1,6 @@
 """Chooses the head that makes each grip and release."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,11 +12,12 @@ from mblr_ros.model.plan import Operation
 from mblr_ros.motion.clearance import CLEAR
 from mblr_ros.motion.errors import MotionRefused
 from mblr_ros.motion.stops import Stop, Stops
+from mblr_ros.planners.head_search import StopTimes
 
 # Enough for every state of a tool with four heads.
 _BEAM = 96
 # A head that would be blocked in a full lattice is the last resort; the real check comes later.
-_BLOCKED_SECONDS = 1000.0
+BLOCKED_SECONDS = 1000.0
 
 
 class Handling(NamedTuple):
@@ -26,6 +27,13 @@ class Handling(NamedTuple):
     cell: int
     grips: bool
     label: str
+
+
+class Choice(NamedTuple):
+    """The head for each handling, and the estimated seconds with them."""
+
+    heads: list[int]
+    seconds: float
 
 
 def handlings(
@@ -57,29 +65,24 @@ def handlings(
             cells[cell] = put
             doubtful.discard(cell)
             continue
-        raise MotionRefused(f"operation {number + 1}, at {stops.workcell.lattice.cell_name(cell)}: {fault}")
+        raise MotionRefused(f"operation {number + 1}, at {stops.workcell.deck.cell_name(cell)}: {fault}")
     return found
 
 
-def choose_heads(stops: Stops, work: Sequence[Handling], held: Sequence[Label], joints: Array) -> list[int]:
-    """The head for each handling, by dynamic programming over what each head holds and which is in front."""
-    heads, grips, speed = (
-        stops.workcell.tool.heads,
-        stops.posture.grips,
-        stops.segment_planner.parameterizer.joint_speed,
-    )
+def choose_heads(
+    stops: Stops, work: Sequence[Handling], held: Sequence[Label], joints: Array, times: StopTimes | None
+) -> Choice:
+    """Choose by dynamic programming over what each head holds and which is in front. A tool with slides has `times`."""
+    tables = _slide_seconds(work, times) if times else _wrist_seconds(stops, work, joints)
     # (held, front head) -> (seconds, the choices so far as a linked list)
     states: dict[tuple[tuple[Label, ...], int], tuple[float, tuple[object, ...]]] = {(tuple(held), 0): (0.0, ())}
-    before = joints[None]
     for number, cell, gripping, label in work:
-        travel = (np.abs(grips[cell] - before[:, None]) / speed).max(axis=2)
-        travel += [head.gripper.grip_seconds if gripping else head.gripper.release_seconds for head in heads]
-        seconds = (travel + _BLOCKED_SECONDS * (stops.blocked[cell] != CLEAR)).tolist()
+        seconds, reachable = next(tables).tolist(), stops.posture.reachable[cell].tolist()
         needs, leaves = (None, label) if gripping else (label, None)
         following: dict[tuple[tuple[Label, ...], int], tuple[float, tuple[object, ...]]] = {}
         for (holding, front), (so_far, choices) in states.items():
             for head, content in enumerate(holding):
-                if content == needs and stops.posture.reachable[cell, head]:
+                if content == needs and reachable[head]:
                     state, total = (
                         ((*holding[:head], leaves, *holding[head + 1 :]), head),
                         so_far + seconds[front][head],
@@ -90,11 +93,37 @@ def choose_heads(stops: Stops, work: Sequence[Handling], held: Sequence[Label], 
             able = sorted({head for holding, _ in states for head, content in enumerate(holding) if content == needs})
             places = some(stops.name(Stop(cell, head)) for head in able)
             raise MotionRefused(f"operation {number + 1}: out of reach: {places}")
-        states, before = dict(sorted(following.items(), key=lambda item: item[1][0])[:_BEAM]), grips[cell]
-    home = (np.abs(stops.joints(stops.rest) - before) / speed).max(axis=1)
-    link: object = states[min(states, key=lambda state: states[state][0] + home[state[1]])][1]
+        states = dict(sorted(following.items(), key=lambda item: item[1][0])[:_BEAM])
+    home = next(tables)
+    last = min(states, key=lambda state: states[state][0] + home[state[1]])
+    link: object = states[last][1]
     chosen = []
     while isinstance(link, tuple) and link:
         head, link = link
         chosen.append(head)
-    return chosen[::-1]
+    return Choice(chosen[::-1], float(states[last][0] + home[last[1]]))
+
+
+def _wrist_seconds(stops: Stops, work: Sequence[Handling], joints: Array) -> Iterator[Array]:
+    """Yield each handling's seconds by the head before and its own, and last those of the way to rest by the head."""
+    grippers, grips = [head.gripper for head in stops.workcell.tool.heads], stops.posture.grips
+    speed, before = stops.segment_planner.parameterizer.joint_speed, joints[None]
+    for _, cell, gripping, _ in work:
+        travel = (np.abs(grips[cell] - before[:, None]) / speed).max(axis=2)
+        travel += [gripper.grip_seconds if gripping else gripper.release_seconds for gripper in grippers]
+        yield travel + BLOCKED_SECONDS * (stops.blocked[cell] != CLEAR)
+        before = grips[cell]
+    yield (np.abs(stops.joints(stops.rest) - before) / speed).max(axis=1)
+
+
+def _slide_seconds(work: Sequence[Handling], times: StopTimes) -> Iterator[Array]:
+    """The same for a tool with slides, from the rest pose on."""
+    heads = len(times.alone)
+    rest = np.full((1, heads), times.rest)
+    places = np.vstack([rest, *(handling.cell * heads + np.arange(heads) for handling in work), rest])
+    moves = times.moves(places[:-1, :, None], places[1:, None])
+    for index, handling in enumerate(work):
+        joins = (moves[index] == 0) & (index > 0 and work[index - 1].grips == handling.grips)
+        standing = np.where(joins, times.joined[:, int(handling.grips)], times.alone[:, int(handling.grips)])
+        yield moves[index] + standing + times.penalties[places[index + 1]]
+    yield moves[-1, :, 0]

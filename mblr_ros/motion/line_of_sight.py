@@ -27,7 +27,8 @@ class Sight:
     def __init__(self, workcell: Workcell, kinematics: Kinematics, position: Vector) -> None:
         self._workcell, self._kinematics, self._position = workcell, kinematics, np.array(position)
         self._bodies, self._tops = bodies(workcell), workcell.tops()
-        self._pieces = list(_cone_pieces(self._tops, self._position, workcell.objects.radius))
+        self._radius = max(objects.radius for objects in workcell.deck.sizes)
+        self._pieces = list(_cone_pieces(self._tops, self._position, self._radius))
         self.obstructed = self._behind_obstacles()
 
     def name(self, hider: int) -> str:
@@ -51,7 +52,7 @@ class Sight:
             # Most pairs are far apart: the body's bounding sphere keeps clear of the cone's axis.
             from_camera = frames[3].T - self._position
             aside = (from_camera**2).sum(axis=1)[:, None] - (from_camera @ directions) ** 2
-            near = aside <= (body.solid.bound + self._workcell.objects.radius + margin) ** 2
+            near = aside <= (body.solid.bound + self._radius + margin) ** 2
             # No pose takes the base out of the way, so it is held to no margin.
             gap = 0.0 if body.part == Part.BASE else margin
             for piece, placed in self._pieces:
@@ -63,7 +64,7 @@ class Sight:
 
     def _behind_obstacles(self) -> Indices:
         """For each cell the obstacle that hides it, or CLEAR. Neither its rack nor the camera's housing does."""
-        hiders, up = np.full(len(self._tops), CLEAR), self._workcell.lattice.pose[:3, 2]
+        hiders, up = np.full(len(self._tops), CLEAR), self._workcell.deck.ups
         for index, obstacle in enumerate(self._workcell.obstacles):
             box = obstacle.solid
             frames = np.repeat(as_frames(obstacle.pose[None]), len(self._tops), axis=2)
@@ -71,7 +72,7 @@ class Sight:
                 continue
             crossed = np.any([within(piece, placed, box, frames, 0.0) for piece, placed in self._pieces], axis=0)
             # A tilted cylinder dips below the top that it stands on, where the cone is not.
-            height = (frames[3].T - self._tops) @ up + box.extent(frames, up[:, None])
+            height = ((frames[3].T - self._tops) * up).sum(axis=1) + box.extent(frames, up.T)
             hiders[crossed & (height > 0) & ~_holds(box, frames, self._tops)] = len(self._bodies) + index
         return hiders
 

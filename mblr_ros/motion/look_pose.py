@@ -74,10 +74,8 @@ def _candidates(segment_planner: SegmentPlanner, hover: Array) -> Array:
 
 
 def _full(segment_planner: SegmentPlanner) -> Scenes:
-    return Scenes(
-        np.ones((1, segment_planner.workcell.lattice.size), bool),
-        np.ones((1, len(segment_planner.workcell.tool.heads)), bool),
-    )
+    workcell = segment_planner.workcell
+    return Scenes(np.ones((1, workcell.deck.size), bool), np.full((1, len(workcell.tool.heads)), workcell.deck.tallest))
 
 
 def _clear(segment_planner: SegmentPlanner, poses: Array) -> Flags:

@@ -46,15 +46,16 @@ class Lines:
 
     @staticmethod
     def along(kinematics: Kinematics, feet: Array, direction: Array, lengths: Array) -> "Lines":
-        count, flange = len(_NODES) - 1, kinematics.flange(feet)
+        """The lines of these `lengths` (k) along one unit vector (3), or one for each line (k, 3)."""
+        count, flange, shifts = len(_NODES) - 1, kinematics.flange(feet), (direction * lengths[:, None]).T
         targets = np.repeat(flange, count, axis=2)
-        targets[3] += direction[:, None] * np.outer(lengths, _NODES[1:]).ravel()
+        targets[3] += (shifts[..., None] * _NODES[1:]).reshape(3, -1)
         joints, arrived = kinematics.refine(np.repeat(feet, count, axis=0), targets)
         coefficients = _FIT @ (joints.reshape(-1, count, 6) - feet[:, None])
         lines = Lines(feet, coefficients, np.asarray(arrived.reshape(-1, count).all(axis=1)))
         for fraction in (0.2, 0.5, 0.8):
             error = kinematics.flange(lines.at(np.full((len(feet), 1), fraction))[0][:, 0]) - flange
-            error[3] -= direction[:, None] * lengths * fraction
+            error[3] -= shifts * fraction
             lines.straight[np.abs(error).max(axis=(0, 1)) > _CROOKED] = False
         return lines
 
@@ -72,13 +73,13 @@ class Lines:
 
 
 def shape(
-    parameterizer: TimeParameterizer, up: Array, ends: Array, straights: Array, rounding: float
+    parameterizer: TimeParameterizer, ups: Array, ends: Array, straights: Array, rounding: float
 ) -> tuple[Paths, Flags]:
     """Return the k paths between the joint angles `ends` (2, k, 6), and which of them exist.
 
-    `straights` (2, k) says how many metres each path must first rise along the unit vector `up`, and at last descend.
-    A corner adds at most `rounding` metres to that. With d for such a straight length (m), T for the time in a corner
-    (s), and the tool's limits V (m/s) and a (m/s^2), the speed on a line and the line's length are
+    `straights` (2, k) says how many metres each path must first rise, and at last descend, along the unit vectors
+    `ups` (2, k, 3). A corner adds at most `rounding` metres to that. With d for such a straight length (m), T for the
+    time in a corner (s), and the tool's limits V (m/s) and a (m/s^2), the speed on a line and the line's length are
 
         v = min(sqrt(2 a d), V, 0.4 a T, 2 rounding / T)    [m/s]
         H = d + v T / 2                                     [m]
@@ -89,7 +90,7 @@ def shape(
         du/ds = w / (T + C)    [1/s]
     """
     kinematics, count = parameterizer.kinematics, ends.shape[1]
-    clear = Lines.along(kinematics, ends.reshape(-1, 6), up, straights.ravel()).tops.reshape(ends.shape)
+    clear = Lines.along(kinematics, ends.reshape(-1, 6), ups.reshape(-1, 3), straights.ravel()).tops.reshape(ends.shape)
     corner, cruise = _crossing_seconds(parameterizer, clear)
     # A move that only rises, or only descends, has no corners.
     plumb = (np.abs(clear[1] - clear[0]).max(axis=1) < 1e-7) & ((straights > 0).sum(axis=0) == 1)
@@ -99,7 +100,7 @@ def shape(
     )
     corner, cruise = np.where(plumb, 0, corner), np.where(plumb, 0, cruise)
     heights = straights + speeds * corner / 2
-    lines = [Lines.along(kinematics, ends[end], up, heights[end]) for end in (0, 1)]
+    lines = [Lines.along(kinematics, ends[end], ups[end], heights[end]) for end in (0, 1)]
 
     # The five parts of a path, in seconds: rise, corner, cruise, corner, descent.
     upright = straights / np.maximum(speeds, 1e-12)
@@ -118,7 +119,7 @@ def shape(
     across_rate = (pace * turned.min(axis=0))[..., None]
     # The crossing X(u), with u in `across`. The two lines are added to it below.
     tops = np.array([line.tops for line in lines])
-    chord, arch = (tops[1] - tops[0])[:, None], _arch(parameterizer, up, tops)[:, None]
+    chord, arch = (tops[1] - tops[0])[:, None], _arch(parameterizer, ups.mean(axis=0), tops)[:, None]
     joints = tops[0][:, None] + across * (chord + 4 * (1 - across) * arch)
     slopes = across_rate * (chord + 4 * (1 - 2 * across) * arch)
     for end, sign in enumerate((1, -1)):
@@ -157,9 +158,9 @@ def _arch(parameterizer: TimeParameterizer, up: Array, ends: Array) -> Array:
     """The joint angles (rad) to add half-way across, where a straight line in joint space would let the tool sag."""
     middle = ends.mean(axis=0)
     flange = parameterizer.kinematics.flange(np.concatenate([*ends, middle]))
-    lowest = np.einsum("kim,i->km", carry(flange, parameterizer.tips), up).min(axis=0).reshape(3, -1)
+    lowest = (carry(flange, parameterizer.tips) * np.tile(up.T, 3)).sum(axis=1).min(axis=0).reshape(3, -1)
     raised = flange[..., 2 * len(middle) :].copy()
-    raised[3] += up[:, None] * np.maximum(lowest[:2].mean(axis=0) - lowest[2], 0)
+    raised[3] += up.T * np.maximum(lowest[:2].mean(axis=0) - lowest[2], 0)
     joints, arrived = parameterizer.kinematics.refine(middle, raised, rounds=6)
     return np.where(arrived[:, None], joints - middle, 0.0)
 

@@ -19,14 +19,15 @@ class Payload(NamedTuple):
     inertia: tuple[float, ...]
 
 
-def payload_of(workcell: Workcell, loaded: Sequence[bool]) -> Payload:
+def payload_of(workcell: Workcell, loaded: Sequence[int]) -> Payload:
     """The tool's inertia is an estimate: its mass is spread evenly over the cylinders of its bracket and its heads."""
     tool, solids = workcell.tool, bodies(workcell)
     parts = [body for body in solids if body.part in (Part.BRACKET, Part.HEAD)]
     volumes = np.array([body.solid.disc**2 * body.solid.half[2] for body in parts])
     shares = tool.mass * volumes / volumes.sum()
     spread = _joined([_cylinder(body, share) for body, share in zip(parts, shares.tolist(), strict=True)])
-    held = [_cylinder(body, workcell.objects.mass) for body in solids if body.part == Part.HELD and loaded[body.head]]
+    carried = (body for body in solids if body.part == Part.HELD and loaded[body.head] == body.size)
+    held = [_cylinder(body, workcell.deck.sizes[body.size - 1].mass) for body in carried]
     mass, center, inertia = _joined([spread._replace(mass=tool.mass, center=np.array(tool.center_of_gravity)), *held])
     x, y, z = center.tolist()
     return Payload(mass, (x, y, z), tuple(inertia[[0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]].tolist()))

@@ -6,6 +6,7 @@ import numpy as np
 
 from mblr_ros.geometry.poses import Array, Flags, nearest_turn, pose
 from mblr_ros.motion.clearance import CLEAR, Scenes
+from mblr_ros.motion.heights import hover_heights
 from mblr_ros.motion.kinematics import BRANCHES, as_frames
 from mblr_ros.motion.line_of_sight import Sight
 from mblr_ros.motion.look_pose import find_look_pose
@@ -18,26 +19,14 @@ UPRIGHT = np.radians([0, -90, 0, -90, 0, 0])
 _USUAL = np.radians([0, -90, 90, -90, -90, 0])
 # How far a move may stray beyond the angles at the cells, in radians.
 _SLACK = 0.15
-# Beyond the clearance, for a path that is not perfectly level.
-SPARE = 0.002
 
 
 def grip_poses(workcell: Workcell) -> Array:
     """The pose, as (cells, 4, 4), in which a head's frame must be to grip in each cell."""
-    facing = workcell.lattice.pose @ pose(rpy=(np.pi, 0, np.radians(workcell.lattice.grip_yaw_degrees)))
-    poses = np.tile(facing, (workcell.lattice.size, 1, 1))
-    poses[:, :3, 3] = workcell.positions()
+    deck, lattices = workcell.deck, (rack.lattice for rack in workcell.deck.racks)
+    poses: Array = deck.per_cell(each.pose @ pose(rpy=(np.pi, 0, np.radians(each.grip_yaw_degrees))) for each in lattices)
+    poses[:, :3, 3] = deck.positions
     return poses
-
-
-def straight_length(workcell: Workcell, loaded: bool) -> float:
-    """How many metres a head must rise from a cell before it may move sideways."""
-    immersed = workcell.objects.height if loaded else workcell.objects.grip_depth
-    return max(immersed + workcell.limits.clearance + SPARE, workcell.lattice.approach)
-
-
-def hover_height(workcell: Workcell) -> float:
-    return straight_length(workcell, True) + workcell.lattice.hover
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +52,7 @@ class Posture:
 
     def wound(self, segment_planner: SegmentPlanner, joints: Array) -> "Posture":
         """The same poses, with whole turns added so that an arm at `joints` has the shortest way to them."""
-        rest = self.hovers[segment_planner.workcell.lattice.rest, 0]
+        rest = self.hovers[segment_planner.workcell.deck.rest, 0]
         used = np.concatenate([self.grips, self.hovers])
         heads = self.reachable.any(axis=0)
         low, high = np.nanmin(used[:, heads], axis=0), np.nanmax(used[:, heads], axis=0)
@@ -96,14 +85,14 @@ def _turns(low: Array, high: Array, rest: float, angle: float, limits: tuple[flo
 def find_posture(segment_planner: SegmentPlanner, sight: Sight | None) -> Posture:
     workcell = segment_planner.workcell
     heads, wanted = len(workcell.tool.heads), workcell.arm.posture_degrees
-    flanges = grip_poses(workcell)[:, None] @ np.linalg.inv([head.pose for head in workcell.tool.heads])
+    flanges = grip_poses(workcell)[:, None] @ np.linalg.inv([head.working_pose for head in workcell.tool.heads])
     # The branch is chosen at the rest cell, so that it does not depend on the lattice's shape. If that is out of
     # reach, the cell at the most comfortable distance serves to report on the others.
     distances = np.linalg.norm(flanges[:, 0, :3, 3], axis=1)
     fallback = int(np.abs(distances + workcell.arm.dh[1]).argmin())
-    anchor, branch = workcell.lattice.rest, _branch(segment_planner, flanges[workcell.lattice.rest])
+    anchor, branch = workcell.deck.rest, _branch(segment_planner, flanges, workcell.deck.rest)
     if branch is None:
-        anchor, branch = fallback, _branch(segment_planner, flanges[fallback])
+        anchor, branch = fallback, _branch(segment_planner, flanges, fallback)
     grips = segment_planner.kinematics.inverse(as_frames(flanges.reshape(-1, 4, 4)), branch or 0).reshape(-1, heads, 6)
     home = UPRIGHT if wanted is None else np.radians(wanted)
     first = nearest_turn(np.nan_to_num(grips[anchor, 0]), home)
@@ -113,16 +102,15 @@ def find_posture(segment_planner: SegmentPlanner, sight: Sight | None) -> Postur
 
     hovers, found = np.full_like(grips, np.nan), ~np.isnan(grips[..., 0])
     if found.any():
-        lines = Lines.along(
-            segment_planner.kinematics, grips[found], segment_planner.up, np.full(found.sum(), hover_height(workcell))
-        )
+        ups = workcell.deck.ups[np.nonzero(found)[0]]
+        lines = Lines.along(segment_planner.kinematics, grips[found], ups, hover_heights(workcell)[found])
         hovers[found] = np.where(lines.straight[:, None], lines.tops, np.nan)
     grips[np.isnan(hovers)] = np.nan
     posture = Posture(grips, hovers)
-    if not posture.reachable[workcell.lattice.rest, 0]:
+    if not posture.reachable[workcell.deck.rest, 0]:
         return posture
     posture = posture.wound(segment_planner, home)
-    look = find_look_pose(segment_planner, sight, posture.hovers[workcell.lattice.rest, 0])
+    look = find_look_pose(segment_planner, sight, posture.hovers[workcell.deck.rest, 0])
     return posture if look is None else replace(posture, look=look).wound(segment_planner, home)
 
 
@@ -138,12 +126,12 @@ def _unwrapped(grips: Array, anchors: Array, positions: Array, anchor: int) -> A
     return grips
 
 
-def _branch(segment_planner: SegmentPlanner, flanges: Array) -> int | None:
+def _branch(segment_planner: SegmentPlanner, every_flange: Array, cell: int) -> int | None:
     """The branch nearest to the configured posture; without one, the most usual of those that are clear."""
-    workcell, heads = segment_planner.workcell, len(flanges)
+    workcell, flanges, heads = segment_planner.workcell, every_flange[cell], every_flange.shape[1]
     solutions = np.array([segment_planner.kinematics.inverse(as_frames(flanges), branch) for branch in range(BRANCHES)])
     raised = as_frames(flanges)
-    raised[3] += segment_planner.up[:, None] * hover_height(workcell)
+    raised[3] += workcell.deck.ups[cell][:, None] * hover_heights(workcell)[cell]
     above = np.array([segment_planner.kinematics.inverse(raised, branch) for branch in range(BRANCHES)])
     missed = np.isnan(solutions[..., 0]) | np.isnan(above[..., 0])
     if missed[:, 0].all():
@@ -152,7 +140,7 @@ def _branch(segment_planner: SegmentPlanner, flanges: Array) -> int | None:
     if workcell.arm.posture_degrees is not None:
         wanted = np.radians(workcell.arm.posture_degrees)
         return int(np.lexsort((np.abs(nearest_turn(first, wanted) - wanted).sum(axis=1), missed[:, 0]))[0])
-    nothing = Scenes(np.zeros((1, workcell.lattice.size), bool), np.zeros((1, heads), bool))
+    nothing = Scenes(np.zeros((1, workcell.deck.size), bool), np.zeros((1, heads), bool))
     joints = np.nan_to_num(solutions).reshape(-1, 6)
     blocked = (
         segment_planner.clearance.hits(joints, nothing, np.zeros(len(joints), int), segment_planner.margin) != CLEAR

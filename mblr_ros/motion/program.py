@@ -2,33 +2,38 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
-from mblr_ros.geometry.poses import Array
-from mblr_ros.model.labels import Label
-from mblr_ros.model.plan import Operation
+from mblr_ros.geometry.poses import Array, Flags
+from mblr_ros.motion.clearance import Loads
 from mblr_ros.motion.errors import MotionRefused
 from mblr_ros.motion.first_move import Departure
-from mblr_ros.motion.head_choice import choose_heads, handlings
+from mblr_ros.motion.handling_times import STEP_OVERHEAD, stop_seconds
+from mblr_ros.motion.head_choice import Handling
 from mblr_ros.motion.stops import Stop, Stops, Trip
+from mblr_ros.motion.strokes import Stroke, blocked_strokes
 from mblr_ros.motion.trajectory import Trajectory
 
-# The controller's answer to a trajectory takes about this many seconds.
-STEP_OVERHEAD = 0.04
 _AT_REST = 1e-3
 
 
 @dataclass(frozen=True)
 class Step:
-    """Make `move`, which ends at rest at the cell, then grip or release `label`. `operation` counts from 0."""
+    """Make `move`, which ends at rest at the cell, then grip or release `label`. `operation` counts from 0.
+
+    There is no move if the head stands over its cell already. If the step is `joined`, it is done at the same time as
+    the one before.
+    """
 
     operation: int
     cell: int
     head: int
     grips: bool
     label: str
-    move: Trajectory
+    move: Trajectory | None
+    joined: bool = False
 
 
 @dataclass(frozen=True)
@@ -39,50 +44,87 @@ class Program:
     finish: Trajectory | None
     seconds: float
 
+    @property
+    def stops(self) -> list[Sequence[Step]]:
+        """The steps, with those that are done at the same time together."""
+        firsts = [index for index, step in enumerate(self.steps) if not step.joined]
+        return [self.steps[first:end] for first, end in pairwise([*firsts, len(self.steps)])]
+
+
+@dataclass(frozen=True)
+class Outset:
+    """How a program begins: the arm's `joints`, the cells that are `occupied` or `unknown`, and the heads' loads."""
+
+    joints: Array
+    occupied: Flags
+    unknown: Flags
+    loaded: Loads
+
 
 def make_program(
-    stops: Stops,
-    arrangement: Sequence[Label],
-    operations: Sequence[Operation],
-    joints: Array,
-    held: Sequence[Label],
-    speed: float,
-    dry_run: bool,
-    unknown_cells: Sequence[int],
+    stops: Stops, work: Sequence[Handling], heads: Sequence[int], outset: Outset, speed: float, dry_run: bool
 ) -> Program:
-    work = handlings(stops, arrangement, unknown_cells, held, operations)
-    heads = choose_heads(stops, work, held, joints)
-    route = [Stop(handling.cell, head, dry_run) for handling, head in zip(work, heads, strict=True)]
-    if np.abs((stops.joints(route[-1]) if route else joints) - stops.joints(stops.rest)).max() > _AT_REST:
+    """The program in which each of these heads does its entry of `work`."""
+    wanted = [Stop(handling.cell, head, dry_run) for handling, head in zip(work, heads, strict=True)]
+    route: list[Stop] = []  # where the arm stands for each handling
+    for index, stop in enumerate(wanted):
+        route.append(route[-1] if index and stops.serves(route[-1], stop) else stop)
+    moving = [index for index, stop in enumerate(route) if not index or stop is not route[index - 1]]
+    if np.abs((stops.joints(route[-1]) if route else outset.joints) - stops.joints(stops.rest)).max() > _AT_REST:
+        moving.append(len(route))
         route.append(stops.rest)
     if not route:
         return Program((), None, 0.0)
 
-    occupied, loaded = (np.array([label is not None for label in labels]) for labels in (arrangement, held))
-    unknown = np.isin(np.arange(len(occupied)), unknown_cells)
-    occupied |= unknown
-    first = Departure(stops, joints, occupied, unknown, loaded).to(route[0])
-    trips = []
-    for handling, start, end in zip(work, route, route[1:], strict=False):
-        if not dry_run:
-            occupied, loaded = occupied.copy(), loaded.copy()
-            occupied[start.cell], loaded[start.head] = not handling.grips, handling.grips
-        trips.append(Trip(start, end, occupied, loaded))
-
-    moves = []
-    for index, move in enumerate([first] if isinstance(first, str) else [first, *stops.moves(trips)]):
+    scenes = _scenes(stops, work, heads, outset, dry_run)
+    first = Departure(stops, outset.joints, outset.occupied, outset.unknown, outset.loaded).to(route[0])
+    trips = [Trip(route[index - 1], route[index], *scenes[index]) for index in moving[1:]]
+    moves = {}
+    for index, move in zip(moving, [first] if isinstance(first, str) else [first, *stops.moves(trips)], strict=False):
         if isinstance(move, str):
             when = f"operation {work[index].operation + 1}" if index < len(work) else "the way back to rest"
-            origin = f"from {stops.workcell.lattice.cell_name(route[index - 1].cell)} " if index else ""
+            origin = f"from {stops.workcell.deck.cell_name(work[index - 1].cell)} " if index else ""
             raise MotionRefused(f"{when}: going {origin}to {stops.name(route[index])}, {move}")
-        moves.append(move.slowed(speed))
+        moves[index] = move.slowed(speed)
 
     steps = tuple(
-        Step(handling.operation, handling.cell, head, handling.grips, handling.label, move)
-        for handling, head, move in zip(work, heads, moves, strict=False)
+        Step(operation, cell, heads[i], grips, label, moves.get(i), i not in moves and grips == work[i - 1].grips)
+        for i, (operation, cell, grips, label) in enumerate(work)
     )
-    seconds = sum(move.duration for move in moves) + STEP_OVERHEAD * len(steps)
-    if not dry_run:
-        grippers = [head.gripper for head in stops.workcell.tool.heads]
-        seconds += sum(grippers[s.head].grip_seconds if s.grips else grippers[s.head].release_seconds for s in steps)
-    return Program(steps, moves[-1] if len(moves) > len(steps) else None, seconds)
+    program = Program(steps, moves.get(len(work)), 0.0)
+    seconds = sum(move.duration for move in moves.values())
+    if dry_run:
+        return Program(steps, program.finish, seconds + STEP_OVERHEAD * len(program.stops))
+    _check_strokes(stops, program, route, scenes)
+    fitted = stops.workcell.tool.heads
+    seconds += sum(stop_seconds([fitted[step.head] for step in stop], stop[0].grips) for stop in program.stops)
+    return Program(steps, program.finish, seconds)
+
+
+def _scenes(
+    stops: Stops, work: Sequence[Handling], heads: Sequence[int], outset: Outset, dry_run: bool
+) -> list[tuple[Flags, Loads]]:
+    """The occupied cells and the heads' loads before each handling, and after the last."""
+    scenes, sizes = [(outset.occupied, outset.loaded)], stops.workcell.deck.cell_sizes
+    for (operation, cell, grips, _), head in zip(work, heads, strict=True):
+        occupied, loaded = (values.copy() for values in scenes[-1])
+        if not dry_run:
+            if not grips and loaded[head] != sizes[cell]:
+                name = stops.workcell.deck.cell_name(cell)
+                raise MotionRefused(f"operation {operation + 1}: {name} takes objects of another size")
+            occupied[cell], loaded[head] = not grips, grips * sizes[cell]
+        scenes.append((occupied, loaded))
+    return scenes
+
+
+def _check_strokes(stops: Stops, program: Program, route: Sequence[Stop], scenes: list[tuple[Flags, Loads]]) -> None:
+    """Check the slides' way down, and their way up again once they have gripped or released."""
+    strokes, steps, done = [], [], 0
+    for stop in program.stops:
+        for scene in (scenes[done], scenes[done + len(stop)]):
+            strokes.append(Stroke(route[done], [step.head for step in stop], *scene))
+            steps.append(stop[0])
+        done += len(stop)
+    for step, fault in zip(steps, blocked_strokes(stops, strokes), strict=True):
+        if fault:
+            raise MotionRefused(f"operation {step.operation + 1}: at {stops.name(Stop(step.cell, step.head))}, {fault}")

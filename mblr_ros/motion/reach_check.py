@@ -4,6 +4,7 @@ import numpy as np
 
 from mblr_ros.motion.clearance import CLEAR
 from mblr_ros.motion.stops import Stop, Stops, Trip
+from mblr_ros.motion.strokes import Stroke, blocked_strokes
 
 
 def survey(stops: Stops) -> list[str]:
@@ -19,21 +20,24 @@ def survey(stops: Stops) -> list[str]:
         stop: stops.segment_planner.too_close(hit) for stop in places if (hit := stops.blocked[stop[:2]]) != CLEAR
     }
     trials = []
-    full, every_head = np.ones(cells, bool), np.ones(heads, bool)
+    strokes: list[Stroke] = []
+    full, deck = np.ones(cells, bool), stops.workcell.deck
     if stops.rest.looking:
         # If the look pose cannot be reached, every cell would only repeat that.
-        (move,) = stops.moves([Trip(stops.hub, stops.rest, full, every_head)])
+        (move,) = stops.moves([Trip(stops.hub, stops.rest, full, np.full(heads, deck.tallest))])
         if isinstance(move, str):
             return [f"the look pose: coming from over {stops.name(stops.hub)}, {move}"]
     for stop in (stop for stop in places if stop not in faults):
-        emptied = np.arange(cells) != stop.cell
+        emptied, every_head = np.arange(cells) != stop.cell, np.full(heads, deck.cell_sizes[stop.cell])
+        strokes.append(Stroke(stop, [stop.head], emptied, every_head))
         if reachable[stops.rest[:2]]:
-            others = np.arange(heads) != stop.head
+            others = every_head * (np.arange(heads) != stop.head)
             trials.append((stop, "coming from rest", Trip(stops.rest, stop, full, others)))
             trials.append((stop, "leaving for rest", Trip(stop, stops.rest, emptied, every_head)))
         following = Stop(stop.cell, (stop.head + 1) % heads)
         if following != stop and following not in faults:
             trials.append((stop, "changing head", Trip(stop, following, emptied, every_head)))
+    faults |= {each.stop: fault for each, fault in zip(strokes, blocked_strokes(stops, strokes), strict=True) if fault}
     for (stop, doing, _), move in zip(trials, stops.moves([trip for *_, trip in trials]), strict=True):
         if isinstance(move, str):
             faults.setdefault(stop, f"{doing}, {move}")

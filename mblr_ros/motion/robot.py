@@ -1,5 +1,9 @@
 """The one entry point to the motion layer."""
 
+import time
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
@@ -11,14 +15,24 @@ from mblr_ros.model.checks import between, whole_number
 from mblr_ros.model.costs import Costs
 from mblr_ros.model.errors import BadInput, some
 from mblr_ros.model.labels import Label
-from mblr_ros.model.plan import Operation
+from mblr_ros.model.plan import Operation, Plan
 from mblr_ros.motion.clearance import CLEAR, Scenes
 from mblr_ros.motion.errors import MotionRefused
 from mblr_ros.motion.kinematics import as_poses
 from mblr_ros.motion.line_of_sight import Sight
 from mblr_ros.motion.payload import Payload, payload_of
 from mblr_ros.motion.posture import find_posture, grip_poses
-from mblr_ros.motion.program import STEP_OVERHEAD, Program, Step, make_program
+from mblr_ros.motion.program import Outset, Program, Step, make_program
+from mblr_ros.motion.quickest_plan import reordered
+from mblr_ros.motion.handling_times import STEP_OVERHEAD
+from mblr_ros.motion.head_choice import choose_heads, handlings
+from mblr_ros.motion.slide_times import Weights, costs_without_heads, fit_weights, stop_times
+from mblr_ros.planners.head_search import StopTimes
+from mblr_ros.planners.solve import DEFAULT_PLANNER, DEFAULT_TIME_LIMIT, make_request, plan
+from mblr_ros.model.problem import Problem
+from mblr_ros.model.tool import Tool
+from mblr_ros.workcell.problems import held_sizes
+from mblr_ros.geometry.poses import pose
 from mblr_ros.motion.reach_check import survey
 from mblr_ros.motion.segment_planner import SegmentPlanner
 from mblr_ros.motion.stops import Stops
@@ -30,6 +44,8 @@ from mblr_ros.workcell.ranges import SLOWEST_SPEED_SCALE
 __all__ = ["STEP_OVERHEAD", "Program", "Robot", "Step"]
 
 _MOST_NAMED = 24
+# The share of the time limit in which a tool with slides gets the plan that is then reordered for its heads.
+_FIRST_PLAN_SHARE = 0.3
 
 
 class Robot:
@@ -38,6 +54,12 @@ class Robot:
     def __init__(self, workcell: Workcell) -> None:
         self.workcell = workcell
         self._segment_planner = SegmentPlanner(workcell)
+        self._costs: tuple[float, Costs] | None = None
+
+    def prepare(self) -> None:
+        """Work out now what the first plan or program would have to wait for. A fault is left for that to report."""
+        with suppress(MotionRefused):
+            _ = self._usable_stops.blocked, self._stop_times(self._stops, 1.0)
 
     @property
     def rest_joints(self) -> Array:
@@ -48,11 +70,10 @@ class Robot:
         stops = self._usable_stops
         return stops.joints(stops.rest).copy()
 
-    def head_pose(self, joints: ArrayLike, head: int) -> Array:
-        """The frame at the head's tip, as a 4x4 matrix."""
-        tip: Array = (
-            as_poses(self._segment_planner.kinematics.flange(_rows(joints)))[0] @ self.workcell.tool.heads[head].pose
-        )
+    def head_pose(self, joints: ArrayLike, head: int, stroke: float = 0.0) -> Array:
+        """The frame at the head's tip, as a 4x4 matrix, when its slide is down by `stroke` metres."""
+        flange = as_poses(self._segment_planner.kinematics.flange(_rows(joints)))[0]
+        tip: Array = flange @ self.workcell.tool.heads[head].pose @ pose((0, 0, stroke))
         return tip
 
     def grip_pose(self, cell_index: int, head: int) -> Array:
@@ -75,15 +96,21 @@ class Robot:
         greatest: Array = np.linalg.norm(tips, axis=2).max(axis=1)
         return greatest
 
-    def collision(self, joints: ArrayLike, occupied: Sequence[bool], loaded: Sequence[bool]) -> str | None:
-        """The first contact along (6,) or (m, 6) joints, in words. There is no margin."""
+    def collision(
+        self, joints: ArrayLike, occupied: Sequence[bool], loaded: Sequence[int], strokes: Sequence[float] = ()
+    ) -> str | None:
+        """The first contact along (6,) or (m, 6) joints, in words. There is no margin.
+
+        `loaded` has the size of each head's object, and `strokes` how many metres each slide is down.
+        """
         self._check_lengths(occupied, loaded)
-        rows, scenes = _rows(joints), Scenes(np.array([occupied], bool), np.array([loaded], bool))
+        rows, down = _rows(joints), np.array([strokes]) if any(strokes) else None
+        scenes = Scenes(np.array([occupied], bool), np.array([loaded], int), down)
         hits = self._segment_planner.clearance.hits(rows, scenes, np.zeros(len(rows), int), 0.0)
         return next((self._segment_planner.clearance.describe(hit, "hits") for hit in hits[hits != CLEAR]), None)
 
-    def payload(self, loaded: Sequence[bool]) -> Payload:
-        """What the flange carries while these heads are loaded."""
+    def payload(self, loaded: Sequence[int]) -> Payload:
+        """What the flange carries while the heads hold objects of these sizes."""
         return payload_of(self.workcell, loaded)
 
     def program(
@@ -96,26 +123,54 @@ class Robot:
         speed: float = 1.0,
         dry_run: bool = False,
         occupied_unknown: Iterable[int] = (),
+        origins: Sequence[int | None] = (),
     ) -> Program:
         """Choose the heads, and make and check every trajectory, or raise MotionRefused.
 
         Args:
             arrangement: What each cell holds now.
-            joints: Where the arm stands. The fingers of its empty heads must be open.
+            joints: Where the arm stands. The fingers of its empty heads must be open, and its slides up.
             held: What each head holds now.
             speed: A fraction of full speed. The paths stay the same.
             dry_run: Hover over each cell, and take it that nothing is gripped or released.
             occupied_unknown: Cells that may hold an object, whatever the arrangement says.
+            origins: The cell from which each head's object came. It is needed if the objects differ in size.
         """
         self._check_lengths(arrangement, held)
         unknown = [whole_number("each unknown cell", cell, 0, len(arrangement) - 1) for cell in occupied_unknown]
         start = self._standing(joints)
-        stops = Stops(self._segment_planner, self._usable_stops.posture.wound(self._segment_planner, start))
-        return make_program(stops, arrangement, list(operations), start, held, _fraction(speed), dry_run, unknown)
+        stops = self._usable_stops.wound(start)
+        work = handlings(stops, arrangement, unknown, held, list(operations))
+        heads = choose_heads(stops, work, held, start, self._stop_times(stops, _fraction(speed))).heads
+        doubtful = np.isin(np.arange(len(arrangement)), unknown)
+        occupied = np.array([label is not None for label in arrangement]) | doubtful
+        outset = Outset(start, occupied, doubtful, np.array(held_sizes(self.workcell.deck, held, origins)))
+        return make_program(stops, work, heads, outset, speed, dry_run)
 
     def costs(self, speed: float = 1.0) -> Costs:
         """The objective under which a plan's cost is about its program's seconds."""
-        return self._seconds.costs(self._stops, _fraction(speed))
+        if self._costs is None or self._costs[0] != speed:
+            times = self._stop_times(stops := self._usable_stops, _fraction(speed))
+            self._costs = speed, costs_without_heads(stops, times) if times else self._seconds.costs(stops, speed)
+        return self._costs[1]
+
+    def plan(
+        self,
+        problem: Problem,
+        tool: Tool,
+        speed: float = 1.0,
+        *,
+        planner: str = DEFAULT_PLANNER,
+        time_limit: float = DEFAULT_TIME_LIMIT,
+        **search: Any,
+    ) -> Plan:
+        """Plan for this robot's seconds. `search` holds further settings, as in `planners.solve.plan`."""
+        costs, times = self.costs(speed), self._stop_times(self._stops, speed)
+        if times is None or planner != DEFAULT_PLANNER:
+            return plan(problem, tool, costs, planner=planner, time_limit=time_limit, **search)
+        began, request = time.monotonic(), make_request(problem, tool, costs, time_limit, **search)
+        first = plan(problem, tool, costs, time_limit=max(_FIRST_PLAN_SHARE * time_limit, 1e-12), **search)
+        return replace(reordered(self._stops, times, first, request), seconds=time.monotonic() - began)
 
     def check_cells(self) -> list[str]:
         """List the faults of reach and clearance, by cell and head, in a full lattice."""
@@ -125,14 +180,14 @@ class Robot:
         """List the cells that the camera cannot see while the arm waits, grouped by what hides them."""
         if (sight := self._sight) is None:
             return []
-        shadows = sight.shadows(self.rest_joints[None], np.arange(self.workcell.lattice.size))[0]
+        shadows = sight.shadows(self.rest_joints[None], np.arange(self.workcell.deck.size))[0]
         hiders = np.where(sight.obstructed == CLEAR, shadows, sight.obstructed)
         where = (
             "at camera.look_degrees" if self.workcell.camera.look_degrees else "no pose clears every cell; at the best"
         )
         faults = []
         for hider in np.unique(hiders[hiders != CLEAR]):
-            cells = some(map(self.workcell.lattice.cell_name, np.flatnonzero(hiders == hider).tolist()), _MOST_NAMED)
+            cells = some(map(self.workcell.deck.cell_name, np.flatnonzero(hiders == hider).tolist()), _MOST_NAMED)
             fault = f"{sight.name(hider)} hides {cells}"
             faults.append(fault if hider in sight.obstructed else f"{where}, {fault}")
         return faults
@@ -166,9 +221,16 @@ class Robot:
     def _seconds(self) -> Seconds:
         return measure(self._usable_stops)
 
+    @cached_property
+    def _weights(self) -> Weights:
+        return fit_weights(self._usable_stops)
+
+    def _stop_times(self, stops: Stops, speed: float) -> StopTimes | None:
+        return stop_times(stops, self._weights, speed) if self.workcell.tool.has_slides else None
+
     def _check_lengths(self, cells: Sequence[object], heads: Sequence[object]) -> None:
-        if len(cells) != self.workcell.lattice.size:
-            raise BadInput(f"the arrangement has {len(cells)} cells, but the lattice has {self.workcell.lattice.size}")
+        if len(cells) != self.workcell.deck.size:
+            raise BadInput(f"the arrangement has {len(cells)} cells, but the lattice has {self.workcell.deck.size}")
         if len(heads) != len(self.workcell.tool.heads):
             raise BadInput(
                 f"contents are given for {len(heads)} heads, but the tool has {len(self.workcell.tool.heads)}"

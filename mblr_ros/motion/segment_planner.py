@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mblr_ros.geometry.poses import Array, Flags, Indices
-from mblr_ros.motion.clearance import CLEAR, Clearance, Scenes
+from mblr_ros.motion.clearance import CLEAR, Clearance, Loads, Scenes
 from mblr_ros.motion.kinematics import Kinematics, carry
 from mblr_ros.motion.paths import shape
 from mblr_ros.motion.time_parameterization import Paths, TimeParameterizer
@@ -26,6 +26,7 @@ class Segment:
     """One move from rest to rest: straight up by `rise` metres, across, and straight down by `descent` metres.
 
     `start` and `end` are joint angles. `occupied` says which cells hold an object meanwhile, and `loaded` which heads.
+    `ups` (2, 3) says which way is up at each end, if that is not the deck's own.
     An `escape` may begin nearer to something than the clearance allows, provided that it touches nothing.
     """
 
@@ -34,8 +35,9 @@ class Segment:
     rise: float
     descent: float
     occupied: Flags
-    loaded: Flags
+    loaded: Loads
     escape: bool = False
+    ups: Array | None = None
 
 
 class SegmentPlanner:
@@ -44,12 +46,11 @@ class SegmentPlanner:
         self.kinematics = Kinematics(workcell.arm)
         self.parameterizer = TimeParameterizer(workcell, self.kinematics)
         self.clearance = Clearance(workcell, self.kinematics)
-        self.up: Array = workcell.lattice.pose[:3, 2]
+        self.up: Array = workcell.deck.up
         self.lowest, self.highest = np.array(workcell.arm.position_limits).T
         self.margin = workcell.limits.clearance
-        self._outermost = np.array(
-            [(head.pose @ (0, 0, workcell.objects.height, 1))[:3] for head in workcell.tool.heads]
-        )
+        longest = max(objects.height for objects in workcell.deck.sizes)
+        self._outermost = np.array([(head.pose @ (0, 0, longest, 1))[:3] for head in workcell.tool.heads])
 
     def move(self, segments: Sequence[Segment], *, climb: bool = True) -> list[Trajectory | str]:
         """For each segment its trajectory, or else a sentence that says what blocks the usual way."""
@@ -70,7 +71,8 @@ class SegmentPlanner:
         straights = (
             np.array([[segment.rise for segment in segments], [segment.descent for segment in segments]]) + extra
         )
-        return shape(self.parameterizer, self.up, ends, straights, rounding)
+        ups = np.array([[self.up] * 2 if segment.ups is None else segment.ups for segment in segments]).swapaxes(0, 1)
+        return shape(self.parameterizer, ups, ends, straights, rounding)
 
     def too_close(self, hit: int) -> str:
         return self.clearance.describe(hit, f"would come within {self.margin * 1000:g} mm of")

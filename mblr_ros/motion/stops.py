@@ -8,10 +8,15 @@ import numpy as np
 
 from mblr_ros.geometry.poses import Array, Flags, Indices
 from mblr_ros.model.errors import quoted
-from mblr_ros.motion.clearance import CLEAR, Scenes
-from mblr_ros.motion.posture import Posture, hover_height, straight_length
+from mblr_ros.motion.clearance import CLEAR, Loads, Scenes
+from mblr_ros.motion.heights import hover_heights, straight_length
+from mblr_ros.motion.kinematics import carry
+from mblr_ros.motion.posture import Posture
 from mblr_ros.motion.segment_planner import Segment, SegmentPlanner
 from mblr_ros.motion.trajectory import Trajectory
+
+# A head serves a cell without a move if the arm is this near to its place for it: in metres, and radians of any joint.
+SAME_PLACE = (0.0002, 0.002)
 
 Move = Trajectory | str
 """A trajectory, or what is in its way."""
@@ -30,7 +35,7 @@ class Trip(NamedTuple):
     start: Stop
     end: Stop
     occupied: Flags
-    loaded: Flags
+    loaded: Loads
 
 
 class Stops:
@@ -42,15 +47,21 @@ class Stops:
 
     def __init__(self, segment_planner: SegmentPlanner, posture: Posture) -> None:
         self.segment_planner, self.posture, self.workcell = segment_planner, posture, segment_planner.workcell
-        self.hub = Stop(self.workcell.lattice.rest, 0, True)
+        self.hub = Stop(self.workcell.deck.rest, 0, True)
         self.rest = self.hub._replace(looking=posture.look is not None)
-        self._levels = self.workcell.lattice.local_positions()[:, 2]
+        self._levels, self.hover_heights = self.workcell.deck.levels, hover_heights(self.workcell)
+
+    def wound(self, joints: Array) -> "Stops":
+        """The same stops, with the whole turns that suit an arm at `joints`. What blocks them stays the same."""
+        stops = Stops(self.segment_planner, self.posture.wound(self.segment_planner, joints))
+        vars(stops)["blocked"] = self.blocked
+        return stops
 
     def name(self, stop: Stop) -> str:
         if stop.looking:
             return "the look pose"
         return (
-            f"{self.workcell.lattice.cell_name(stop.cell)} with head {quoted(self.workcell.tool.heads[stop.head].name)}"
+            f"{self.workcell.deck.cell_name(stop.cell)} with head {quoted(self.workcell.tool.heads[stop.head].name)}"
         )
 
     def joints(self, stop: Stop) -> Array:
@@ -59,23 +70,39 @@ class Stops:
         joints: Array = (self.posture.hovers if stop.hovering else self.posture.grips)[stop.cell, stop.head]
         return joints
 
-    def straight(self, stop: Stop, loaded: Flags, other: int | None = None) -> float:
-        """How many metres to rise from the stop on the way to the `other` cell, to pass any higher layer."""
+    def up(self, stop: Stop) -> Array:
+        return self.segment_planner.up if stop.looking else self.workcell.deck.ups[stop.cell]
+
+    def serves(self, standing: Stop, stop: Stop) -> bool:
+        """Whether the slide of the stop's head can reach its cell while the arm stays where it is."""
+        heads, joints = self.workcell.tool.heads, np.array([self.joints(standing), self.joints(stop)])
+        if not (heads[standing.head].slide and heads[stop.head].slide) or np.ptp(joints, axis=0).max() > SAME_PLACE[1]:
+            return False
+        tips = carry(self.segment_planner.kinematics.flange(joints), heads[stop.head].working_pose[None, :3, 3])[0]
+        return bool(np.linalg.norm(np.diff(tips)) <= SAME_PLACE[0])
+
+    def straight(self, stop: Stop, loaded: Loads, other: int | None = None) -> float:
+        """How many metres the arm rises from the stop on the way to the `other` cell, to pass it if it is higher."""
         if stop.looking:
             return 0.0
+        rack, head = self.workcell.deck.rack_at(stop.cell), self.workcell.tool.heads[stop.head]
+        # Heads on slides hang equally low once they are up, so all their objects count.
+        sizes = set(loaded.tolist()) if head.slide else {loaded[stop.head]}
+        height = max(straight_length(self.workcell, rack, int(size)) for size in sizes) - head.stroke
         passed = self._levels if other is None else self._levels[[stop.cell, other]]
-        height = straight_length(self.workcell, bool(loaded[stop.head])) + float(passed.max() - self._levels[stop.cell])
-        return max(height - hover_height(self.workcell), 0.0) if stop.hovering else height
+        height += float(passed.max() - self._levels[stop.cell])
+        return max(height - self.hover_heights[stop[:2]] * stop.hovering, 0.0)
 
-    def segment(self, start: Stop, end: Stop, occupied: Flags, loaded: Flags) -> Segment:
+    def segment(self, start: Stop, end: Stop, occupied: Flags, loaded: Loads) -> Segment:
         if start.looking or end.looking:
             rise, descent = self.straight(start, loaded), self.straight(end, loaded)
         else:
             rise, descent = self.straight(start, loaded, end.cell), self.straight(end, loaded, start.cell)
         if start[:2] == end[:2] and start.hovering != end.hovering and not (start.looking or end.looking):
-            height = hover_height(self.workcell)
+            height = self.hover_heights[start[:2]]
             rise, descent = height * end.hovering, height * start.hovering
-        return Segment(self.joints(start), self.joints(end), rise, descent, occupied, loaded)
+        ups = np.array([self.up(start), self.up(end)])
+        return Segment(self.joints(start), self.joints(end), rise, descent, occupied, loaded, ups=ups)
 
     def moves(self, trips: Sequence[Trip]) -> list[Move]:
         """For each trip its trajectory, or what is in the way."""
@@ -114,10 +141,15 @@ class Stops:
         """For each (cell, head), the hit while that head grips or hovers there, with all cells and other heads full."""
         reachable = self.posture.reachable
         hits = np.full(reachable.shape, CLEAR)
-        scenes = Scenes(np.ones(reachable.shape[::-1], bool), ~np.eye(reachable.shape[1], dtype=bool))
-        head = np.nonzero(reachable)[1]
-        for joints in (self.posture.hovers, self.posture.grips):
-            found = self.segment_planner.clearance.hits(joints[reachable], scenes, head, self.segment_planner.margin)
+        cell, head = np.nonzero(reachable)
+        deck, others = self.workcell.deck, ~np.eye(reachable.shape[1], dtype=bool)
+        # One scene for each size and each working head.
+        loaded = np.concatenate([size * others for size in range(1, len(deck.sizes) + 1)])
+        down = np.tile(np.diag([each.stroke for each in self.workcell.tool.heads]), (len(deck.sizes), 1))
+        scene = (deck.cell_sizes[cell] - 1) * len(others) + head
+        for joints, strokes in ((self.posture.hovers, None), (self.posture.grips, down)):
+            scenes = Scenes(np.ones((len(loaded), deck.size), bool), loaded, strokes)
+            found = self.segment_planner.clearance.hits(joints[reachable], scenes, scene, self.segment_planner.margin)
             hits[reachable] = np.where(found == CLEAR, hits[reachable], found)
         return hits
 

@@ -11,8 +11,8 @@ import numpy as np
 
 from mblr_ros.geometry.poses import Array, Indices, length
 from mblr_ros.model.costs import Costs
-from mblr_ros.motion.program import STEP_OVERHEAD
-from mblr_ros.motion.segment_planner import TIGHT, Segment
+from mblr_ros.motion.handling_times import STEP_OVERHEAD
+from mblr_ros.motion.segment_planner import TIGHT
 from mblr_ros.motion.stops import Stop, Stops
 
 _SAMPLES = 100
@@ -20,7 +20,7 @@ _PAIRS = 6
 # The planners know one cost for a change of head. About this share of changes are not between neighbours.
 _FAR_CHANGES = 0.1
 # Keeps the planners away from cells that the arm cannot reach.
-_OUT_OF_REACH = 1000.0
+OUT_OF_REACH = 1000.0
 
 Pair = tuple[int, int]
 
@@ -74,60 +74,63 @@ def measure(stops: Stops) -> Seconds:
     return Seconds(segments, np.maximum(changing - segments, 0.0), fit.loaded_end())
 
 
+def sample_moves(
+    stops: Stops, pairs: Sequence[Pair], count: int, random: np.random.Generator
+) -> tuple[Indices, Indices, Indices, Indices]:
+    """Draw moves of every length, as their two cells and two heads. Short ones come most often, as in good plans."""
+    reachable, positions, moves = stops.posture.reachable, stops.workcell.deck.positions, []
+    for index in range(count):
+        first, second = pairs[index % len(pairs)]
+        starts, ends = np.flatnonzero(reachable[:, first]), np.flatnonzero(reachable[:, second])
+        if len(starts) and len(ends):
+            start = random.choice(starts)
+            ranked = ends[np.argsort(length(positions[ends] - positions[start]))][int(first == second) :]
+            if len(ranked):
+                moves.append((start, ranked[int(len(ranked) * random.random() ** 2)], first, second))
+    start_cells, end_cells, firsts, seconds = np.array(moves, int).reshape(-1, 4).T
+    return start_cells, end_cells, firsts, seconds
+
+
+def time_moves(stops: Stops, starts: Indices, ends: Indices, first: Indices, second: Indices, loaded: bool) -> Array:
+    """The seconds of these moves, which are not checked for collisions. If `loaded`, every head holds an object."""
+    if not len(starts):
+        return np.zeros(0)
+    deck, segment_planner = stops.workcell.deck, stops.segment_planner
+    empty, load = np.zeros(deck.size, bool), np.full(len(stops.workcell.tool.heads), int(loaded))
+    places = zip(starts, first, ends, second, strict=True)
+    segments = [stops.segment(Stop(a, i), Stop(b, j), empty, load * deck.cell_sizes[a]) for a, i, b, j in places]
+    paths, exists = segment_planner.paths(segments)
+    if not exists.all():
+        paths = segment_planner.paths(segments, rounding=TIGHT)[0]
+    return np.array([move.duration for move in segment_planner.parameterizer.time(paths)])
+
+
 class _Fit:
     """A linear least-squares model of a move's duration: seconds = weights . features."""
 
     def __init__(self, stops: Stops) -> None:
         self._stops, self._random = stops, np.random.default_rng(0)
         self._cells, self._heads = stops.posture.reachable.shape
-        self._positions, self._levels = stops.workcell.positions(), stops.workcell.lattice.local_positions()[:, 2]
+        self._positions, self._levels = stops.workcell.deck.positions, stops.workcell.deck.levels
 
     def table(self, pairs: Sequence[Pair]) -> Array:
         """Seconds from each cell to each, averaged over the pairs of heads."""
-        starts, ends, first, second = self._sample(pairs, _SAMPLES)
-        seconds = self._time(starts, ends, first, second, loaded=False)
+        starts, ends, first, second = sample_moves(self._stops, pairs, _SAMPLES, self._random)
+        seconds = time_moves(self._stops, starts, ends, first, second, loaded=False)
         weights = np.linalg.lstsq(self._features(starts, ends, first, second), seconds, rcond=1e-6)[0]
         table, cells = np.empty((self._cells, self._cells)), np.arange(self._cells)
         for rows in np.array_split(cells, 1 + self._cells**2 // 50_000):
             each = np.array([self._features(rows[:, None], cells, *pair) @ weights for pair in pairs])
             count = np.isfinite(each).sum(axis=0)
-            table[rows] = np.where(count, np.nansum(each, axis=0) / np.maximum(count, 1), _OUT_OF_REACH)
+            table[rows] = np.where(count, np.nansum(each, axis=0) / np.maximum(count, 1), OUT_OF_REACH)
         # A move takes as long as its reverse, so only the fit's rounding is averaged away.
-        even: Array = np.maximum((table + table.T) / 2, seconds.min(initial=_OUT_OF_REACH) / 2)
+        even: Array = np.maximum((table + table.T) / 2, seconds.min(initial=OUT_OF_REACH) / 2)
         return even
 
     def loaded_end(self) -> float:
-        sample = self._sample([(0, 0), (0, min(1, self._heads - 1))], 12)
-        extra = self._time(*sample, loaded=True) - self._time(*sample, loaded=False)
+        sample = sample_moves(self._stops, [(0, 0), (0, min(1, self._heads - 1))], 12, self._random)
+        extra = time_moves(self._stops, *sample, loaded=True) - time_moves(self._stops, *sample, loaded=False)
         return max(float(extra.mean()) / 2, 0.0) if len(extra) else 0.0
-
-    def _sample(self, pairs: Sequence[Pair], count: int) -> tuple[Indices, Indices, Indices, Indices]:
-        """Draw moves of every length. Short ones are drawn most often, because good plans are made of them."""
-        reachable, moves = self._stops.posture.reachable, []
-        for index in range(count):
-            first, second = pairs[index % len(pairs)]
-            starts, ends = np.flatnonzero(reachable[:, first]), np.flatnonzero(reachable[:, second])
-            if len(starts) and len(ends):
-                start = self._random.choice(starts)
-                ranked = ends[np.argsort(length(self._positions[ends] - self._positions[start]))][
-                    int(first == second) :
-                ]
-                if len(ranked):
-                    moves.append((start, ranked[int(len(ranked) * self._random.random() ** 2)], first, second))
-        start_cells, end_cells, firsts, seconds = np.array(moves, int).reshape(-1, 4).T
-        return start_cells, end_cells, firsts, seconds
-
-    def _time(self, starts: Indices, ends: Indices, first: Indices, second: Indices, loaded: bool) -> Array:
-        if not len(starts):
-            return np.zeros(0)
-        stops, segment_planner = self._stops, self._stops.segment_planner
-        scene = np.zeros(self._cells, bool), np.full(self._heads, loaded)
-        places = zip(starts, first, ends, second, strict=True)
-        segments: list[Segment] = [stops.segment(Stop(a, i), Stop(b, j), *scene) for a, i, b, j in places]
-        paths, exists = segment_planner.paths(segments)
-        if not exists.all():
-            paths = segment_planner.paths(segments, rounding=TIGHT)[0]
-        return np.array([move.duration for move in segment_planner.parameterizer.time(paths)])
 
     def _features(self, starts: Indices, ends: Indices, first: Indices | int, second: Indices | int) -> Array:
         """The regressors: mainly the seconds that the move would take if one kind of limit alone held it back.

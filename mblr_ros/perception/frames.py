@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from mblr_ros.model.errors import some
 from mblr_ros.model.labels import Label
-from mblr_ros.model.lattice import Shape, cell_name
+from mblr_ros.model.cell_map import CellMap
+from mblr_ros.perception.rack_reports import RackReports
 from mblr_ros.perception.view import PendingChanges, View
 from mblr_ros.runtime.clock import Clock, Watch
 from mblr_ros.runtime.faults import Code, Fault
@@ -37,14 +38,18 @@ class Perception:
     Frames that follow one another within the camera's timeout form a stream. In a stream, a cell is believed once
     `settle_frames` frames agree on it, and a frame whose stamp does not advance counts as silence. A frame that stands
     alone, as a rack scanner sends it, is called a single report, and is believed whole.
+
+    Where the racks of a deck are reported one at a time, a frame is a round in which each has been reported anew. Until
+    such rounds form a stream, each rack's report also revises the single report.
     """
 
-    def __init__(self, camera: CameraSettings, shape: Shape, clock: Clock) -> None:
-        self.camera, self.shape, self._clock = camera, shape, clock
+    def __init__(self, camera: CameraSettings, cells: CellMap, clock: Clock) -> None:
+        self.camera, self.cells, self._clock = camera, cells, clock
+        self._racks = RackReports(cells)
         self._lock = threading.RLock()
         self.frames = 0
         self.latest: View | None = None
-        self.readings = [_NEVER_READ] * math.prod(shape)
+        self.readings = [_NEVER_READ] * cells.size
         self.refusal = ""
         self._heard_at = self._taken_at = self._run_began_at = -math.inf
         self._run = 0
@@ -56,6 +61,32 @@ class Perception:
 
     def hear(self, view: View, age: float = 0.0) -> None:
         """Take in a frame that was `age` seconds old when it arrived."""
+        with self._lock:
+            self._racks.hear_all(view, self._clock.now() - age)
+            self._hear_frame(view, age)
+
+    def hear_rack(self, rack: int, view: View, age: float = 0.0) -> None:
+        """Take in a report of one rack, by its number."""
+        with self._lock:
+            now = self._clock.now()
+            if not self._racks.hear(rack, view, now - age):
+                return
+            if not self._racks.awaited:
+                self._hear_frame(self._racks.merged(), now - self._racks.oldest)
+            elif not self.streaming:
+                self._run = 1 if self._ended else self._run
+                self.latest, self.refusal, self._heard_at = self._racks.merged(), "", now
+                self.frames += 1
+            if not self.streaming:
+                self._taken_at = self._racks.newest
+        self._clock.wake()
+
+    @property
+    def whole(self) -> bool:
+        """Whether every rack has been reported anew, as opposed to only some."""
+        return self.streaming or not self._racks.awaited
+
+    def _hear_frame(self, view: View, age: float) -> None:
         with self._lock:
             self._stuck = self._is_old(view.stamp)
             if self._stuck:
@@ -186,9 +217,12 @@ class Perception:
 
     def _report_after(self, pending_changes: PendingChanges, touched_at: float) -> View | None:
         report = self._believed()
+        account = pending_changes.lattice if pending_changes.seconds_ago <= self.camera.max_age else None
         if report and report.key == pending_changes.report:
-            return pending_changes.lattice if pending_changes.seconds_ago <= self.camera.max_age else None
-        return self.settled() if self._taken_at > touched_at else None
+            return account
+        if not (self._taken_at > touched_at and (report := self.settled())):
+            return None
+        return self._racks.without_old(report, touched_at, self._clock.now() - self.camera.max_age, account)
 
     def trouble(self) -> str:
         """Say why there is no settled arrangement. Return an empty string if there is one."""
@@ -196,8 +230,10 @@ class Perception:
             age = self._clock.now() - self._taken_at
             if self.refusal:
                 return f"the camera's arrangement was refused: {self.refusal}"
-            if self.latest is None:
+            if self.latest is None and not self._racks.awaited:
                 return "the camera is silent: nothing has been heard on the arrangement topic"
+            if self._racks.awaited and (self._ended if self.streaming else self.settled() is None):
+                return f"the camera has not reported the racks {some(self._racks.awaited)}"
             if self._ended and self._stuck:
                 return f"the camera is frozen: its frames' stamps have not advanced for {self.silence:.1f} s"
             if self.streaming and self._ended:
@@ -211,7 +247,7 @@ class Perception:
             return ""
 
     def names(self, cells: list[int]) -> str:
-        return some(cell_name(self.shape, cell) for cell in cells)
+        return some(map(self.cells.cell_name, cells))
 
     @property
     def _ended(self) -> bool:

@@ -1,5 +1,6 @@
 """Compares what the camera sees during a job with what the job expects."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from mblr_ros.model.labels import Label, label_text
@@ -62,15 +63,17 @@ class SceneMonitor:
         """Note that the arm may have changed this cell."""
         self.expect(cell, self._expected[cell])
 
-    def approach(self, cell: int, releases: bool, shadows: ShadowLog, watch: Watch) -> None:
-        """Raise a Fault if the cell that the arm will visit next has long been hidden by something else.
+    def approach(self, cells: Sequence[int], releases: bool, shadows: ShadowLog, watch: Watch) -> None:
+        """Raise a Fault if a cell that the arm will serve next has long been hidden by something else.
 
         Without a camera position, nobody knows what the arm hides. Then only a cell that is to receive an object is
         checked.
         """
         previous_began, self._approach_began = self._approach_began, self._clock.now()
-        if not self._streaming:
-            return
+        for cell in cells if self._streaming else ():
+            self._check_seen(cell, releases, previous_began, shadows, watch)
+
+    def _check_seen(self, cell: int, releases: bool, previous_began: float, shadows: ShadowLog, watch: Watch) -> None:
         known_at, timeout = self._known_at(cell), self._camera.timeout
         if self._camera.position is None:
             doubtful = releases and known_at < min(previous_began, self._clock.now() - timeout)

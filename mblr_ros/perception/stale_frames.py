@@ -1,6 +1,6 @@
 """Keeps track of the arm's changes that the camera may not have shown yet."""
 
-import math
+from collections.abc import Iterable
 from typing import Protocol
 
 from mblr_ros.perception.frames import Perception
@@ -30,7 +30,7 @@ class StaleFrameFilter:
     def __init__(self, tracker: WorkRecord, perception: Perception, clock: Clock) -> None:
         self._tracker, self._perception, self._clock = tracker, perception, clock
         self._touched_at = clock.now() - tracker.recovered_seconds_ago
-        self._unseen = frozenset(range(math.prod(perception.shape)) if tracker.job_half_done else ())
+        self._unseen = frozenset(range(perception.cells.size) if tracker.job_half_done else ())
         # The first frame may be a latched one, from before the journal's last record.
         self._frames_at_touch = 1
 
@@ -41,10 +41,10 @@ class StaleFrameFilter:
         seconds_ago = self._clock.now() - self._touched_at
         return PendingChanges("" if sent_again else tracker.report, tracker.lattice, seconds_ago, self._unseen)
 
-    def touch(self, cell: int) -> str:
-        """Note that the arm is changing this cell. Return the key of the single report that this outdates, if any."""
+    def touch(self, cells: Iterable[int]) -> str:
+        """Note that the arm is changing these cells. Return the key of a single report that this outdates, if any."""
         perception = self._perception
-        self._touched_at, self._unseen = self._clock.now(), self._unseen | {cell}
+        self._touched_at, self._unseen = self._clock.now(), self._unseen.union(cells)
         self._frames_at_touch = max(1, perception.frames)
         assert perception.latest
         return "" if perception.streaming else perception.latest.key

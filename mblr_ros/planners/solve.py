@@ -11,6 +11,7 @@ from mblr_ros.model.plan import Plan
 from mblr_ros.model.problem import Problem
 from mblr_ros.model.replay import replay
 from mblr_ros.model.tool import Tool
+from mblr_ros.planners.by_size import solve_by_size
 from mblr_ros.planners.plugin_guard import run_plugin_planner
 from mblr_ros.planners.registry import PLANNER_REGISTRY, PLANNERS
 from mblr_ros.planners.request import Request
@@ -23,6 +24,30 @@ _SECONDS_TO_FINISH_A_CELL = 3e-6  # decoding and replay come after the search, a
 def checked_time_limit(seconds: float) -> float:
     """Check a time limit. The range is wide, as programs ask for the first plan found, or for no limit at all."""
     return between("the time limit", seconds, 1e-12, sys.float_info.max, "seconds")
+
+
+def make_request(
+    problem: Problem,
+    tool: Tool,
+    costs: Costs,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    seed: int = 0,
+    iterations: int | None = None,
+    workers: int | None = None,
+    cancel: threading.Event | None = None,
+) -> Request:
+    """Check the settings of a search, which `plan` describes, and start its clock."""
+    time_limit = checked_time_limit(time_limit)
+    return Request(
+        problem,
+        tool,
+        costs,
+        time.monotonic() + time_limit - min(time_limit / 2, _SECONDS_TO_FINISH_A_CELL * len(problem)),
+        whole_number("the seed", seed, 0, LARGEST_SEED),
+        None if iterations is None else whole_number("iterations", iterations, 1, 2**63 - 1),
+        len(os.sched_getaffinity(0)) if workers is None else whole_number("workers", workers, 1, 1024),
+        cancel or threading.Event(),
+    )
 
 
 def plan(
@@ -52,21 +77,16 @@ def plan(
     solve = PLANNER_REGISTRY.load(planner)
     from mblr_ros.planners.bounds import lower_bounds  # so that importing the package needs no built kernel
 
-    began, time_limit = time.monotonic(), checked_time_limit(time_limit)
-    request = Request(
-        problem,
-        tool or Tool(),
-        costs or Costs(),
-        began + time_limit - min(time_limit / 2, _SECONDS_TO_FINISH_A_CELL * len(problem)),
-        whole_number("the seed", seed, 0, LARGEST_SEED),
-        None if iterations is None else whole_number("iterations", iterations, 1, 2**63 - 1),
-        len(os.sched_getaffinity(0)) if workers is None else whole_number("workers", workers, 1, 1024),
-        cancel or threading.Event(),
-    )
+    began = time.monotonic()
+    request = make_request(problem, tool or Tool(), costs or Costs(), time_limit, seed, iterations, workers, cancel)
     request.costs.check_fits(len(problem))
     problem.check_solvable(request.tool)
     bounds = lower_bounds(request)
-    if planner in PLANNERS:
+    if problem.sizes:
+        guarded = solve if planner in PLANNERS else lambda part: run_plugin_planner(solve, part, planner)[0]
+        outcome = solve_by_size(request, guarded)
+        played = replay(problem, outcome.operations, request.tool, request.costs)
+    elif planner in PLANNERS:
         outcome = solve(request)
         played = replay(problem, outcome.operations, request.tool, request.costs)
     else:

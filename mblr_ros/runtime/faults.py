@@ -30,6 +30,7 @@ class Code(IntEnum):
     LINK_LOST = 18
     INTERNAL_ERROR = 19
     CELL_HIDDEN = 20
+    SLIDE_FAULT = 21
 
 
 # After these, a job looks again and makes a new plan.

@@ -25,14 +25,15 @@ class FakeCamera:
         self._shadows = None if position is None else Shadows(world.workcell, position)
         self._scene: object = None
         self._hidden: list[int] = []
-        self._up = world.workcell.lattice.pose[:3, 2]
+        deck = world.workcell.deck
+        self._ups = deck.ups
         # A head in transfer carries an object clear of the others, so it is higher than this.
-        self._lowered = world.workcell.objects.height * 0.9
+        self._lowered = deck.per_cell(rack.objects.height for rack in deck.racks) * 0.9
 
     def hidden(self) -> list[int]:
-        joints, loaded = self._world.controller.joints, [label is not None for label in self._world.held]
-        if (scene := (joints.tobytes(), loaded)) != self._scene:
-            hidden = self._shadows.hidden(joints, loaded) if self._shadows else self._near_a_lowered_head()
+        joints, loaded, strokes = self._world.controller.joints, self._world.loaded, self._world.strokes
+        if (scene := (joints.tobytes(), loaded, strokes)) != self._scene:
+            hidden = self._shadows.hidden(joints, loaded, strokes) if self._shadows else self._near_a_lowered_head()
             self._scene, self._hidden = scene, np.flatnonzero(hidden).tolist()
         return sorted({*self._hidden, *self.under_hand})
 
@@ -40,9 +41,9 @@ class FakeCamera:
         world = self._world
         hidden = np.zeros(len(world.positions), dtype=bool)
         for head in range(len(world.heads)):
-            offsets = world.robot.head_pose(world.controller.joints, head)[:3, 3] - world.positions
-            heights = offsets @ self._up
-            aside = np.linalg.norm(offsets - heights[:, None] * self._up, axis=1)
+            offsets = world.tip_pose(head)[:3, 3] - world.positions
+            heights = (offsets * self._ups).sum(axis=1)
+            aside = np.linalg.norm(offsets - heights[:, None] * self._ups, axis=1)
             hidden |= (aside < _SHADOW_RADIUS) & (heights < self._lowered)
         return hidden
 

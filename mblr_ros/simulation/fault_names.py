@@ -12,6 +12,7 @@ FAULTS = (
     "camera_silent",
     "camera_frozen",
     "passing_hand",
+    "slide_stuck",
 )
 
 

@@ -9,7 +9,7 @@ from mblr_ros.simulation.fault_names import FAULTS
 from mblr_ros.simulation.world import World
 
 DEFAULT_SECONDS = 5.0
-_LASTING = ("protective_stop", "program_stop", "gripper_silent", "camera_silent", "camera_frozen")
+_LASTING = ("protective_stop", "program_stop", "gripper_silent", "camera_silent", "camera_frozen", "slide_stuck")
 _HAND_SECONDS = 1.5
 
 
@@ -41,6 +41,8 @@ class Faults:
             return self._operator_comes()
         if name not in FAULTS:
             raise BadInput(f"there is no fault {quoted(name)}; choose from {', '.join(FAULTS)}, or clear")
+        if name == "slide_stuck" and not self._world.slides:
+            raise BadInput("slide_stuck needs a head on a slide, and this workcell has none")
         in_flight = name in ("drop", "trajectory_abort") or (after > 0 and name.endswith("_stop"))
         self._armed.append(_Armed(name, self._world.grasp_events + after, in_flight, seconds))
 
@@ -92,6 +94,8 @@ class Faults:
                 world.controller.blocked = True
             case "gripper_silent":
                 world.next_commanded_falls_silent = True
+            case "slide_stuck":
+                world.next_stroke_sticks = True
             case "camera_silent":
                 self._camera.silent = True
             case "camera_frozen":
@@ -127,3 +131,6 @@ class Faults:
         world.controller.active = not world.violations
         for head in world.heads:
             head.silent = False
+        world.next_stroke_sticks = False
+        for slide in world.slides.values():
+            slide.stuck = False

@@ -22,9 +22,9 @@ class Shadows:
     def __init__(self, workcell: Workcell, position: Vector) -> None:
         self._kinematics, self._bodies, self._lens = Kinematics(workcell.arm), bodies(workcell), np.array(position)
         self._offsets = np.array([body.offset for body in self._bodies])
-        self._points = (
-            workcell.tops()[:, None] + workcell.objects.radius * _LABEL @ workcell.lattice.pose[:3, :3].T
-        ).reshape(-1, 3)
+        self._axes = [head.pose[:3, 2] for head in workcell.tool.heads]
+        rims = (rack.objects.radius * _LABEL @ rack.lattice.pose[:3, :3].T for rack in workcell.deck.racks)
+        self._points = (workcell.tops()[:, None] + workcell.deck.per_cell(rims)).reshape(-1, 3)
         self._directions = (self._points - self._lens) / length(self._points - self._lens)[:, None]
         self._behind_obstacles = np.zeros(len(self._points), bool)
         for box in workcell.obstacles:
@@ -34,11 +34,15 @@ class Shadows:
             excused = np.repeat(inside[0] | inside[1:], len(_LABEL))
             self._behind_obstacles |= self._blocked([box.solid], box.pose[None]) & ~excused
 
-    def hidden(self, joints: Array, loaded: Sequence[bool]) -> Flags:
+    def hidden(self, joints: Array, loaded: Sequence[int], strokes: Sequence[float] = ()) -> Flags:
         """For each cell, whether anything lies between the lens and some part of its label."""
         links = as_poses(np.concatenate(self._kinematics.links(joints[None]), axis=2))
-        there = [index for index, body in enumerate(self._bodies) if body.part != Part.HELD or loaded[body.head]]
-        poses = links[[self._bodies[index].link for index in there]] @ self._offsets[there]
+        there = [i for i, body in enumerate(self._bodies) if body.part != Part.HELD or loaded[body.head] == body.size]
+        offsets = self._offsets[there]
+        for offset, head in zip(offsets, (self._bodies[index].head for index in there), strict=True):
+            if strokes and head >= 0:
+                offset[:3, 3] += strokes[head] * self._axes[head]
+        poses = links[[self._bodies[index].link for index in there]] @ offsets
         blocked = self._behind_obstacles | self._blocked([self._bodies[index].solid for index in there], poses)
         return np.asarray(blocked.reshape(-1, len(_LABEL)).any(axis=1))
 

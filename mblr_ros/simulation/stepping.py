@@ -10,6 +10,7 @@ from mblr_ros.simulation.faults import Faults
 from mblr_ros.simulation.world import World
 
 _FAULT_STEP = 0.05
+_NEXT_COMMAND = 0.015  # seconds in which a driver that has its answer sends the next command
 
 
 class Simulation:
@@ -28,7 +29,7 @@ class Simulation:
         self.camera = FakeCamera(self.world)
         self.faults = Faults(self.world, self.camera)
         self._speed, self.slowdown = speed, min(speed, 1.0)
-        self.wall_seconds = self.moved_at = 0.0
+        self.wall_seconds = self.moved_at = self._real_time_until = 0.0
 
     @property
     def seconds(self) -> float:
@@ -38,13 +39,16 @@ class Simulation:
     def program_running(self) -> bool:
         return self.world.controller.active
 
+    def keep_real_time(self, seconds: float) -> None:
+        self._real_time_until = self.world.seconds + seconds + _NEXT_COMMAND
+
     def advance(self, wall_seconds: float) -> None:
         world = self.world
         self.wall_seconds += wall_seconds
         self.faults.update(self.wall_seconds)
         while wall_seconds > 1e-12 and (left := world.seconds_left):
             speed = self._speed if world.controller.run else max(self._speed, 1.0)
-            if any(head.timed_by_driver for head in world.heads):
+            if world.timed_by_driver or world.seconds < self._real_time_until:
                 speed = min(speed, 1.0)
             step = min(left, wall_seconds * speed, _FAULT_STEP if self.faults.awaits_flight else left)
             world.advance(step)

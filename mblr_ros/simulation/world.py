@@ -8,6 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from mblr_ros.devices.registry import fake_gripper
+from typing import Any
+from mblr_ros.devices.common.fake_grippers import FakeGripper
+from mblr_ros.devices.slide.fake_slide import FakeSlide
 from mblr_ros.devices.ur.fake_controller import PATH_TOLERANCE_VIOLATED, Controller, Ending, Run, Stretch
 from mblr_ros.geometry.poses import Array
 from mblr_ros.model.errors import BadInput, quoted
@@ -23,6 +26,7 @@ _POSITION_TOLERANCE = 0.001
 _AXIS_TOLERANCE = np.cos(np.radians(1.0))
 # For an arm that a driver outside the simulation moves.
 _STANDING, _FOLLOWED_SECONDS, _BATCH = 2e-4, 0.1, 20
+_SETTLING = 0.004  # radians that it may still move after it has reported its arrival
 
 
 class World:
@@ -40,9 +44,12 @@ class World:
             arm.joint_names, _first_pose(robot) if joints is None else joints, arm.control_period
         )
         self.heads = [
-            fake_gripper(head.gripper, self.workcell.objects.width, _AroundHead(self, index))
+            fake_gripper(head.gripper, min(self.workcell.deck.widths), _AroundHead(self, index))
             for index, head in enumerate(self.workcell.tool.heads)
         ]
+        fitted = enumerate(self.workcell.tool.heads)
+        self.slides = {index: FakeSlide(head.slide, self._begin_stroke) for index, head in fitted if head.slide}
+        self.last_picked = [self.workcell.deck.racks[0].objects] * len(self.heads)
         self.positions = self.workcell.positions()
         self.seconds = 0.0
         self.grasp_events = 0
@@ -52,17 +59,17 @@ class World:
         self.slider = 1.0
         self.judges_stops = True
         self.slips = 0
-        self.next_commanded_falls_silent = False
+        self.next_commanded_falls_silent = self.next_stroke_sticks = False
         self._previewed: object = None
         self._harmless = False
         self._followed: list[Array] = []
         self._last_followed: Array | None = None
-        self._followed_at = -math.inf
+        self._followed_at, self._stood = -math.inf, self.controller.joints
         self.restock(labels)
 
     def restock(self, labels: Sequence[Label]) -> None:
-        if len(labels) != self.workcell.lattice.size:
-            raise BadInput(f"there are {len(labels)} labels for {self.workcell.lattice.size} cells")
+        if len(labels) != self.workcell.deck.size:
+            raise BadInput(f"there are {len(labels)} labels for {self.workcell.deck.size} cells")
         self.labels = list(labels)
         self.dropped: list[str] = []
         self._first_move: float | None = None
@@ -71,6 +78,25 @@ class World:
     @property
     def held(self) -> list[Label]:
         return [head.held for head in self.heads]
+
+    @property
+    def loaded(self) -> list[int]:
+        """The size of the object on each head, as `Deck.sizes` numbers it."""
+        sizes, held = self.workcell.deck.sizes, zip(self.held, self.last_picked, strict=True)
+        return [0 if label is None else 1 + sizes.index(objects) for label, objects in held]
+
+    @property
+    def strokes(self) -> list[float]:
+        """How many metres each head's slide is down."""
+        return [self.slides[head].stroke if head in self.slides else 0.0 for head in range(len(self.heads))]
+
+    @property
+    def timed_by_driver(self) -> bool:
+        return any(part.timed_by_driver for part in self._mechanisms)
+
+    @property
+    def _mechanisms(self) -> list[FakeSlide | FakeGripper[Any]]:
+        return [*self.slides.values(), *self.heads]
 
     @property
     def arm_moves(self) -> bool:
@@ -88,7 +114,7 @@ class World:
         """The time until the next moving part has finished, or 0 if all stand still."""
         self.controller.scale = 0.0 if self.protective_stop else self.slider
         self.controller.halted = self.protective_stop
-        moving = [self.controller.seconds_left, *(head.seconds_left for head in self.heads)]
+        moving = [self.controller.seconds_left, *(part.seconds_left for part in self._mechanisms)]
         return min((seconds for seconds in moving if seconds), default=0.0)
 
     def advance(self, seconds: float) -> None:
@@ -98,6 +124,7 @@ class World:
             if left and self.controller.run and self._first_move is None:
                 self._first_move = self.seconds
             self._move_arm(step)
+            self._move_slides(step)
             for head in self.heads:
                 head.advance(step)
             self.seconds += step
@@ -116,16 +143,21 @@ class World:
             self._first_move = self.seconds if self._first_move is None else self._first_move
             self.working_seconds = self.seconds - self._first_move
         self.controller.joints = self.controller.setpoint = joints
+        if moved and np.abs(joints - self._stood).max() > _SETTLING:
+            self._check_slides_are_up()
         if len(self._followed) >= (_BATCH if moved else 1):
             hit, self._followed = self.robot.collision(np.array(self._followed), *self._contents()), []
             if hit and hit not in self.violations:
                 self.violate(hit)
 
+    def tip_pose(self, head: int) -> Array:
+        return self.robot.head_pose(self.controller.joints, head, self.strokes[head])
+
     def cell_under(self, head: int) -> int | None:
         """The cell at whose grip point the head stands, square to the lattice."""
-        pose = self.robot.head_pose(self.controller.joints, head)
+        pose = self.tip_pose(head)
         distances = np.linalg.norm(self.positions - pose[:3, 3], axis=1)
-        square = -pose[:3, 2] @ self.workcell.lattice.pose[:3, 2] >= _AXIS_TOLERANCE
+        square = -pose[:3, 2] @ self.workcell.deck.ups[distances.argmin()] >= _AXIS_TOLERANCE
         return int(distances.argmin()) if square and distances.min() <= _POSITION_TOLERANCE else None
 
     def violate(self, what: str) -> None:
@@ -142,6 +174,7 @@ class World:
         run, stretch = controller.run, controller.advance(seconds)
         if run is None or stretch is None:
             return
+        self._check_slides_are_up()
         scene = run, *self._contents()
         if (scene, controller.scale) != self._previewed:
             # One look at the whole trajectory is much quicker than one for each tick, and nearly always finds nothing.
@@ -149,10 +182,30 @@ class World:
         if not self._harmless and (what := self._harm(stretch, *scene)):
             self.violate(what)
 
-    def _contents(self) -> tuple[list[bool], list[bool]]:
-        return [label is not None for label in self.labels], [label is not None for label in self.held]
+    def _check_slides_are_up(self) -> None:
+        for head, slide in self.slides.items():
+            what = f"the arm moved while the slide of head {quoted(self.workcell.tool.heads[head].name)} was not up"
+            if slide.share and what not in self.violations:
+                self.violate(what)
 
-    def _harm(self, stretch: Stretch, run: Run, occupied: list[bool], loaded: list[bool]) -> str:
+    def _begin_stroke(self, slide: FakeSlide) -> None:
+        self._stood = self.controller.joints
+        if self.next_stroke_sticks:
+            self.next_stroke_sticks, slide.stuck = False, True
+
+    def _move_slides(self, seconds: float) -> None:
+        """A slide is checked where it ends its stroke. What it meets on the way down stands below that."""
+        arrived = False
+        for slide in (slide for slide in self.slides.values() if slide.seconds_left):
+            slide.advance(seconds)
+            arrived |= slide.down and not slide.seconds_left
+        if arrived and (hit := self.robot.collision(self.controller.joints, *self._contents(), self.strokes)):
+            self.violate(hit)
+
+    def _contents(self) -> tuple[list[bool], list[int]]:
+        return [label is not None for label in self.labels], self.loaded
+
+    def _harm(self, stretch: Stretch, run: Run, occupied: list[bool], loaded: list[int]) -> str:
         limit = broken_limit(self.robot, stretch, run.brakes) if self.judges_stops or not run.brakes else ""
         return limit or self.robot.collision(stretch.actually, occupied, loaded) or ""
 
@@ -178,6 +231,7 @@ class _AroundHead:
             world.slips -= 1
             return None
         label, world.labels[cell] = world.labels[cell], None
+        world.last_picked[self.head] = world.workcell.deck.rack_at(cell).objects
         world.grasp_events += 1
         return label
 
@@ -186,13 +240,17 @@ class _AroundHead:
         if cell is not None and world.labels[cell] is None:
             world.labels[cell] = label
             world.grasp_events += 1
+            if world.workcell.deck.rack_at(cell).objects != world.last_picked[self.head]:
+                world.violate(f"{quoted(label)} was put in {world.workcell.deck.cell_name(cell)}, where it does not fit")
             return
         world.dropped.append(label)
-        where = "away from any cell" if cell is None else f"onto the object in {world.workcell.lattice.cell_name(cell)}"
+        where = "away from any cell" if cell is None else f"onto the object in {world.workcell.deck.cell_name(cell)}"
         world.violate(f"{quoted(label)} was released {where}")
 
     def hears_command(self) -> bool:
         world, head = self.world, self.world.heads[self.head]
+        if len(world.workcell.deck.sizes) > 1 and head.held is None and (cell := world.cell_under(self.head)) is not None:
+            head.object_width = world.workcell.deck.rack_at(cell).objects.width
         if world.next_commanded_falls_silent and world.cell_under(self.head) is not None:
             world.next_commanded_falls_silent, head.silent = False, True
             return world.random.random() < 0.5  # the link may break before or after the command is through

@@ -26,7 +26,7 @@ class Part(IntEnum):
 
 @dataclass(frozen=True, eq=False)
 class Body:
-    """A solid at `offset` in the frame after joint `link`."""
+    """A solid at `offset` in the frame after joint `link`. A held object has the number of its `size`, from 1."""
 
     name: str
     part: Part
@@ -34,6 +34,7 @@ class Body:
     offset: Array
     solid: Solid
     head: int = -1
+    size: int = 0
 
     def can_meet(self, inner: "Body") -> bool:
         """Whether it can run into that part of the arm. Neighbours in the chain overlap by design."""

@@ -2,18 +2,21 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from mblr_ros.geometry.poses import Array
-from mblr_ros.model.errors import BadInput, quoted
+from mblr_ros.model.errors import BadInput, naming, quoted
 from mblr_ros.model.lattice import parse_shape
 from mblr_ros.workcell.arm import Arm
 from mblr_ros.workcell.camera import CameraSettings
+from mblr_ros.workcell.deck import Deck, StandingRack
 from mblr_ros.workcell.driver import DriverSettings
-from mblr_ros.workcell.end_effector import EndEffector, Head
+from mblr_ros.workcell.end_effector import EndEffector
 from mblr_ros.workcell.lattice import Lattice
 from mblr_ros.workcell.limits import Limits
 from mblr_ros.workcell.objects import Objects
 from mblr_ros.workcell.obstacles import Obstacle
+from mblr_ros.workcell.rack import Rack
 from mblr_ros.workcell.ranges import check_point
 
 MAX_OBSTACLES = 100
@@ -24,13 +27,19 @@ _LOWEST_CAMERA = 0.05
 
 @dataclass(frozen=True, kw_only=True)
 class Workcell:
-    """The whole of a cell file. `table` is the height of an endless level plane in `base`, or None for no table."""
+    """The whole of a cell file. It has a `lattice` or `racks`, and `deck` describes either.
+
+    `table` is the height of an endless level plane in `base`, or None for no table. `rest` names the rest cell among
+    the racks, and `objects` are those of every rack that has none of its own.
+    """
 
     name: str
     arm: Arm
     tool: EndEffector
-    lattice: Lattice
-    objects: Objects
+    lattice: Lattice | None = None
+    racks: tuple[Rack, ...] = ()
+    rest: str = ""
+    objects: Objects | None = None
     limits: Limits = field(default_factory=Limits)
     table: float | None = 0.0
     obstacles: tuple[Obstacle, ...] = ()
@@ -41,19 +50,36 @@ class Workcell:
         if len(self.obstacles) > MAX_OBSTACLES:
             raise BadInput(f"there are {len(self.obstacles)} obstacles; the limit is {MAX_OBSTACLES}")
         check_point("table", [self.table or 0.0], 1000)
-        self._check_objects_fit()
+        for rack in self.deck.racks:
+            with naming(rack.name and f"rack {quoted(rack.name)}"):
+                self._check_objects_fit(rack)
+                self._check_heads_fit(rack)
         self._check_camera_is_above()
-        for head in self.tool.heads:
-            self._check_head_fits(head)
-        laden = self.tool.mass + len(self.tool.heads) * self.objects.mass
+        laden = self.tool.mass + len(self.tool.heads) * max(objects.mass for objects in self.deck.sizes)
         if laden > self.arm.payload:
             raise BadInput(
                 f"tool.mass and an object on each head come to {laden:g} kg, "
                 f"but a {self.arm.model} carries {self.arm.payload:g} kg"
             )
 
+    @cached_property
+    def deck(self) -> Deck:
+        if self.lattice and self.racks:
+            raise BadInput("give either lattice or racks, and not both")
+        if not self.lattice:
+            return Deck.of_racks(self.racks, self.objects, self.rest)
+        if self.rest:
+            raise BadInput("the key rest belongs with racks; a lattice has its own")
+        if not self.objects:
+            raise BadInput("missing key: objects")
+        return Deck.of_lattice(self.lattice, self.objects)
+
     def with_shape(self, shape: Iterable[int]) -> "Workcell":
-        return replace(self, lattice=self.lattice.with_shape(shape))
+        if self.lattice:
+            return replace(self, lattice=self.lattice.with_shape(shape))
+        if tuple(shape) != self.deck.cells.shape:
+            raise BadInput(f"{self.name} has racks, whose shapes only its cell file can change")
+        return self
 
     def with_shape_text(self, text: str | None) -> "Workcell":
         """The workcell with the shape that a flag or parameter gives, such as "8x12", or unchanged if it gives none."""
@@ -61,38 +87,38 @@ class Workcell:
 
     def positions(self) -> Array:
         """Each cell's grip point in `base`, in metres."""
-        frame = self.lattice.pose
-        positions: Array = self.lattice.local_positions() @ frame[:3, :3].T + frame[:3, 3]
-        return positions
+        return self.deck.positions.copy()
 
     def tops(self) -> Array:
         """The middle of the top of each cell's object in `base`: what a camera reads."""
-        tops: Array = self.positions() + self.objects.grip_depth * self.lattice.pose[:3, 2]
+        deck = self.deck
+        tops: Array = deck.positions + deck.per_cell(rack.objects.grip_depth for rack in deck.racks)[:, None] * deck.ups
         return tops
 
     def _check_camera_is_above(self) -> None:
         if (position := self.camera.position) is None:
             return
-        if (height := float(((position - self.tops()) @ self.lattice.pose[:3, 2]).min())) < _LOWEST_CAMERA:
+        if (height := float(((position - self.tops()) * self.deck.ups).sum(axis=1).min())) < _LOWEST_CAMERA:
             raise BadInput(
                 f"camera.position must be at least {_LOWEST_CAMERA} m above the objects' tops, not {height:.3f} m; "
                 "it is in the arm's base frame"
             )
 
-    def _check_objects_fit(self) -> None:
-        objects = self.objects
-        for pitch, _ in self.lattice.neighbours():
+    def _check_objects_fit(self, rack: StandingRack) -> None:
+        lattice, objects, section = rack.lattice, rack.objects, "" if rack.name else "lattice."
+        for pitch, _ in lattice.neighbours():
             if pitch < objects.width:
-                raise BadInput(f"lattice.pitch ({pitch} m) is less than objects.width ({objects.width} m)")
-        feet = self.positions()[:, 2] - (objects.height - objects.grip_depth) * self.lattice.pose[2, 2]
+                raise BadInput(f"{section}pitch ({pitch} m) is less than objects.width ({objects.width} m)")
+        if lattice.wall and min(lattice.margins) - lattice.wall_thickness < objects.width / 2:
+            raise BadInput(f"the wall would stand in the outer cells; give a {section}border that has room for it")
+        feet = rack.positions[:, 2] - objects.below_tip * lattice.pose[2, 2]
         if self.table is not None and feet.min() < self.table - _SINKING:
             raise BadInput(
-                f"the object in {self.lattice.cell_name(int(feet.argmin()))} would reach "
-                f"{(self.table - feet.min()) * 1000:.0f} mm into the table; check lattice.origin, objects and table"
+                f"the object in {lattice.cell_name(int(feet.argmin()))} would reach "
+                f"{(self.table - feet.min()) * 1000:.0f} mm into the table; check {section}origin, objects and table"
             )
 
-    def _check_head_fits(self, head: Head) -> None:
-        try:
-            head.gripper.check_fits(head.tip, self.objects, self.lattice, self.limits.clearance)
-        except BadInput as error:
-            raise BadInput(f"head {quoted(head.name)}: {error}") from None
+    def _check_heads_fit(self, rack: StandingRack) -> None:
+        for head in self.tool.heads:
+            with naming(f"head {quoted(head.name)}"):
+                head.gripper.check_fits(head.tip, rack.objects, rack.lattice, self.limits.clearance)

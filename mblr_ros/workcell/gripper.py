@@ -70,6 +70,11 @@ class GripperSettings:
             between(name, getattr(self, name), SHORTEST_SECONDS, 60, "seconds")
         between("timeout", self.timeout, 0.01, LONGEST_TIMEOUT, "seconds")
 
+    @property
+    def works_in_parallel(self) -> bool:
+        """Whether its driver has `begin`, so that several heads in one stop take no longer than one."""
+        return False
+
     def connections(self) -> Iterable[str]:
         """Name each thing that the gripper is wired to, such as "output 3". No two heads may name the same one."""
         return ()

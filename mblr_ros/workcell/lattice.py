@@ -7,8 +7,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from mblr_ros.geometry.poses import ZERO, Array, Vector, pose
-from mblr_ros.model.checks import whole_number
-from mblr_ros.model.errors import BadInput
+from mblr_ros.model.checks import between, whole_number
+from mblr_ros.model.errors import BadInput, naming, quoted
 from mblr_ros.model.lattice import as_shape, cell_name, layers_rows_columns, shape_text
 from mblr_ros.workcell.marks import ONE_FOR_ALL
 from mblr_ros.workcell.ranges import check_degrees, check_length, check_point
@@ -24,6 +24,12 @@ class Lattice:
     In the lattice's frame z points out of the rack, x from A1 to A2, and rows follow along -y, as on a plate seen from
     above (+y if `mirrored`). `pitch` is between rows, then between columns. Without a `layer_offset`, which is in
     that frame, layers lie side by side, a column apart.
+
+    Attributes:
+        rim: The height of the surface with the holes, above the objects' feet.
+        wall: The height of a wall around the rack, above the objects' feet.
+        border: The distance from the outer rows, and from the outer columns, to the rack's outside.
+        parking: The names of the cells that must be empty at the end of a job.
     """
 
     shape: tuple[int, ...]
@@ -36,6 +42,11 @@ class Lattice:
     rest: int = 0
     approach: float = 0.015
     hover: float = 0.04
+    rim: float = 0.0
+    wall: float = 0.0
+    wall_thickness: float = 0.002
+    border: tuple[float, float] = field(default=(0.0, 0.0), metadata=ONE_FOR_ALL)
+    parking: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "shape", as_shape(self.shape))
@@ -50,6 +61,11 @@ class Lattice:
             check_point(name, getattr(self, name) or ZERO, 3)
         check_degrees("rpy_degrees", self.rpy_degrees)
         check_degrees("grip_yaw_degrees", [self.grip_yaw_degrees])
+        for name, metres in (("rim", self.rim), ("wall", self.wall), *(("border", side) for side in self.border)):
+            between(name, metres, 0, 1, "metres")
+        check_length("wall_thickness", self.wall_thickness)
+        with naming("parking"):
+            self.parking_cells()
 
     @property
     def size(self) -> int:
@@ -72,6 +88,21 @@ class Lattice:
 
     def cell_name(self, cell: int) -> str:
         return cell_name(self.shape, cell)
+
+    def cell_named(self, name: str) -> int:
+        """The cell with this name, in any letter case."""
+        names = [self.cell_name(cell) for cell in range(self.size)]
+        if name.upper() not in names:
+            raise BadInput(f"there is no cell {quoted(name)} from {names[0]} to {names[-1]}")
+        return names.index(name.upper())
+
+    def parking_cells(self) -> list[int]:
+        return [self.cell_named(name) for name in self.parking]
+
+    @property
+    def margins(self) -> tuple[float, float]:
+        """The border, which is half a pitch where none is given."""
+        return self.border[0] or self.pitch[0] / 2, self.border[1] or self.pitch[1] / 2
 
     def neighbours(self) -> list[tuple[float, float]]:
         """The distance (m) and direction in the lattice's plane (rad) to the next row and column, if there is one."""

@@ -30,5 +30,10 @@ class Objects:
             between("diameter, which encloses width,", self.diameter, self.width, 1, "metres")
 
     @property
+    def below_tip(self) -> float:
+        """How far a gripped object reaches beyond the head's tip."""
+        return self.height - self.grip_depth
+
+    @property
     def radius(self) -> float:
         return (self.diameter or self.width) / 2

@@ -1,6 +1,6 @@
 """What every driver is given."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -23,13 +23,15 @@ class DriverContext:
         node: The node on which to create subscriptions and clients. Another thread spins it.
         clock: `clock.until` waits for a condition, and a callback calls `clock.wake` when it has heard news.
         names: `names["x"]` is the full ROS name of the drivers' topic, service or action x.
-        object_width: The width of the objects, in metres.
+        object_width: The width of the objects, in metres. If the racks hold several sizes, it is the narrowest.
+        widest_object: The width of the widest of them.
     """
 
     def __init__(
-        self, node: Node, clock: Clock, names: DriverNames, object_width: float, loopback_port: int = 0
+        self, node: Node, clock: Clock, names: DriverNames, widths: Collection[float], loopback_port: int = 0
     ) -> None:
-        self.node, self.clock, self.names, self.object_width = node, clock, names, object_width
+        self.node, self.clock, self.names, self._widths = node, clock, names, widths
+        self.object_width, self.widest_object = min(widths), max(widths)
         self.joint_states = JointStates(node, clock, names["joint_states"])
         self.managers = ControllerManagers(node, clock)
         self._loopback_port = loopback_port
@@ -49,7 +51,7 @@ class DriverContext:
             return self
         names = replace(self.names, namespace=namespace, confined=True)
         self._polled.append(
-            context := DriverContext(self.node, self.clock, names, self.object_width, self._loopback_port)
+            context := DriverContext(self.node, self.clock, names, self._widths, self._loopback_port)
         )
         return context
 

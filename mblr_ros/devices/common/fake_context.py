@@ -2,14 +2,16 @@
 
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Protocol
+from typing import Any, Protocol, TypeVar
 
 from rclpy.node import Node
 
 from mblr_ros.devices.common.driver_names import DriverNames
 from mblr_ros.devices.common.fake_controller_manager import FakeControllerManager
+
+Shared = TypeVar("Shared")
 
 
 class Simulated(Protocol):
@@ -22,6 +24,8 @@ class Simulated(Protocol):
     def program_running(self) -> bool: ...
 
     def advance(self, wall_seconds: float) -> None: ...
+
+    def keep_real_time(self, seconds: float) -> None: ...
 
 
 class FakeContext:
@@ -40,6 +44,7 @@ class FakeContext:
         self.node, self.names, self.loopback_port = node, names, loopback_port
         self.reply_delay, self.real_controllers = 0.0, False
         self.manager = FakeControllerManager(node, lambda: simulation.program_running)
+        self.shared_devices: dict[object, Any] = {}
         self._simulation = simulation
         self._lock = threading.RLock()
         self._last, self.stamp = time.monotonic(), node.get_clock().now()
@@ -53,6 +58,17 @@ class FakeContext:
     def program_running(self) -> bool:
         """Whether the arm's program runs. When it stops, the real driver deactivates its controllers."""
         return self._simulation.program_running
+
+    def keep_real_time(self, seconds: float) -> None:
+        """Do not outrun the wall's clock for this long, as a driver is waiting for an answer."""
+        self._simulation.keep_real_time(seconds)
+
+    def shared(self, make: Callable[["FakeContext"], Shared]) -> Shared:
+        """Call `make` once, and give every caller the same result. It publishes after the fake drivers have."""
+        if make not in self.shared_devices:
+            self.shared_devices[make] = make(self)
+        made: Shared = self.shared_devices[make]
+        return made
 
     @contextmanager
     def now(self) -> Iterator[None]:

@@ -30,11 +30,12 @@ class FakeGripper(ABC, Generic[Settings]):
 
     Attributes:
         held: The label of the object that it holds, or None.
+        object_width: The width of the object that it holds or stands at, which the simulated world keeps up to date.
         silent: Whether an injected fault has cut its link. Its fake driver must then neither answer nor publish.
     """
 
     def __init__(self, settings: Settings, object_width: float, surroundings: Surroundings) -> None:
-        self.settings, self._width, self._surroundings = settings, object_width, surroundings
+        self.settings, self.object_width, self._surroundings = settings, object_width, surroundings
         self.held: Label = None
         self.silent = False
 
@@ -83,19 +84,19 @@ class FakeFingers(FakeGripper[Fingers]):
             self.opening += step if stop > self.opening else -step
             return
         self.opening = stop
-        if stop == self._width and self._target < stop:
+        if stop == self.object_width and self._target < stop:
             self.held = self._surroundings.pick()
 
     def _next_stop(self) -> float:
         """Closing fingers pause where they would meet an object."""
-        meets = self.held is not None or self.opening > self._width
-        return max(self._target, self._width) if meets else self._target
+        meets = self.held is not None or self.opening > self.object_width
+        return max(self._target, self.object_width) if meets else self._target
 
     def _speed(self) -> float:
         settings = self.settings
         seconds = settings.grip_seconds if self._target < self.opening else settings.release_seconds
         travel_seconds = max(seconds - settings.settle_seconds, 1e-3)
-        return min(_FASTEST_FINGERS, (settings.opening - self._width) / travel_seconds)
+        return min(_FASTEST_FINGERS, (settings.opening - self.object_width) / travel_seconds)
 
 
 class FakeSuction(FakeGripper[Settings]):

@@ -55,6 +55,12 @@ class GripperDriver(ABC, Generic[Settings]):
         then be opened anywhere.
         """
 
+    def begin(self, grips: bool) -> None:
+        """Start a grip or a release, if that can be done without waiting for it. `grip` or `release` follows.
+
+        It is called when several heads work in one stop, so that they work at the same time.
+        """
+
     def connect(self, watch: Watch) -> None:
         """Wait until nothing is missing."""
         if not self.clock.until(lambda: not self.missing(), self.settings.timeout, watch):

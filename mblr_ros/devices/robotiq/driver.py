@@ -37,7 +37,7 @@ class RobotiqDriver(GripperDriver[RobotiqSettings]):
         self._client = ActionClient(context.node, gripper_action(settings), self._name)
         context.joint_states.follow(settings.joint)
         self._closed_below = settings.model.opening(1) + min(MARGIN, context.object_width / 2)
-        self._open_margin = min(MARGIN, (settings.opening - context.object_width) / 2)
+        self._open_margin = min(MARGIN, (settings.opening - context.widest_object) / 2)
         self._grasp = 0.0
         self._stuck_at: float | None = None
 

@@ -34,7 +34,7 @@ class UrcapDriver(NetworkGripper[UrcapSettings, Registers]):
         if not host:
             raise BadInput(f"head {quoted(head)}: the gripper has no host; give the arm's address in the cell file")
         self._socket = UrcapSocket(address, settings.unit, settings.request_timeout)
-        self._open_above = settings.opening - min(MARGIN, (settings.opening - context.object_width) / 2)
+        self._open_above = settings.opening - min(MARGIN, (settings.opening - context.widest_object) / 2)
         device = f"unit {settings.unit} of the URCap at {host}:{port}"
         super().__init__(head, settings, context, self._socket.line, device)
 

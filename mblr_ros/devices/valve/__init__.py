@@ -8,5 +8,5 @@ GRIPPER = GripperType(
     settings=ValveSettings,
     fake=FakeValve,
     driver="mblr_ros.devices.valve.driver:ValveDriver",
-    fake_driver="mblr_ros.devices.valve.fake_driver:FakeDigitalIo",
+    fake_driver="mblr_ros.devices.valve.fake_driver:FakeValveDriver",
 )

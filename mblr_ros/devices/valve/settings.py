@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
-from mblr_ros.model.checks import whole_number
 from mblr_ros.workcell.gripper import GripperSettings
+from mblr_ros.workcell.ranges import check_pin
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,9 +20,12 @@ class ValveSettings(GripperSettings):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        whole_number("output", self.output, 0, 17)
-        if self.input is not None:
-            whole_number("input", self.input, 0, 17)
+        check_pin("output", self.output)
+        check_pin("input", self.input)
+
+    @property
+    def works_in_parallel(self) -> bool:
+        return True
 
     def connections(self) -> Iterator[str]:
         yield f"output {self.output}"

@@ -4,7 +4,8 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from mblr_ros.files.source import checked_text, naming, western
+from mblr_ros.files.source import checked_text, western
+from mblr_ros.model.errors import naming
 from mblr_ros.files.tables import words
 from mblr_ros.files.tables.keys import Key, body_rows, named_key
 from mblr_ros.files.tables.rows import TITLE_LINES, Row

@@ -1,0 +1,1 @@
+"""A pneumatic slide on the UR's digital pins."""

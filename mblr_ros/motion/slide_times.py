@@ -1,0 +1,76 @@
+"""Predicts the seconds of a tool with slides, where it matters which head serves which cell."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.optimize import nnls
+
+from mblr_ros.geometry.poses import Array
+from mblr_ros.model.costs import Costs
+from mblr_ros.motion.clearance import CLEAR
+from mblr_ros.motion.handling_times import stop_seconds
+from mblr_ros.motion.head_choice import BLOCKED_SECONDS
+from mblr_ros.motion.heights import lifts
+from mblr_ros.motion.kinematics import carry
+from mblr_ros.motion.stops import SAME_PLACE, Stops
+from mblr_ros.motion.time_model import OUT_OF_REACH, sample_moves, time_moves
+from mblr_ros.planners.head_search import StopTimes
+
+Weights = tuple[float, float, float]
+
+_SAMPLES = 60
+_NEVER = 1e9
+
+
+def fit_weights(stops: Stops) -> Weights:
+    """Time a sample of moves between loaded heads, and fit the weights of StopTimes to it by least squares."""
+    heads = len(stops.workcell.tool.heads)
+    pairs = [(first, second) for first in range(heads) for second in range(heads)]
+    starts, ends, first, second = sample = np.array(sample_moves(stops, pairs, _SAMPLES, np.random.default_rng(0)))
+    times = stop_times(stops, (0.0, 0.0, 0.0), 1.0)
+    terms = np.array([replace(times, weights=w).moves(starts * heads + first, ends * heads + second) for w in np.eye(3)])
+    if not (moving := terms[0] > 0).any():
+        return 0.0, 1.0, 0.0
+    constant, crossing, upright = nnls(terms.T[moving], time_moves(stops, *sample[:, moving], loaded=True))[0].tolist()
+    return max(constant, 1e-6), crossing, upright
+
+
+def stop_times(stops: Stops, weights: Weights, speed: float) -> StopTimes:
+    """The seconds at the fraction `speed` of the arm's limits. The slides and the grippers take as long at any."""
+    workcell, parameterizer, reachable = stops.workcell, stops.segment_planner.parameterizer, stops.posture.reachable
+    joints = np.nan_to_num(np.vstack([stops.posture.grips.reshape(-1, 6), stops.joints(stops.rest)]))
+    heads = workcell.tool.heads
+    alone = np.array([[stop_seconds([head], grips) for grips in (False, True)] for head in heads])
+    doubled = np.array([[stop_seconds([head] * 2, grips) for grips in (False, True)] for head in heads])
+    return StopTimes(
+        joints,
+        carry(parameterizer.kinematics.flange(joints), parameterizer.tips[:1])[0].T,
+        _with_rest(lifts(workcell), -1.0),
+        _with_rest(workcell.deck.levels.repeat(len(heads)), workcell.deck.levels.max()),
+        _with_rest(np.where(reachable, BLOCKED_SECONDS * (stops.blocked != CLEAR), _NEVER), 0.0),
+        np.append(parameterizer.joint_speed, parameterizer.tool_speed),
+        np.append(parameterizer.joint_acceleration, parameterizer.tool_acceleration),
+        (weights[0] / speed, weights[1] / speed, weights[2] / speed),
+        SAME_PLACE,
+        alone,
+        np.where([[bool(head.slide)] for head in heads], doubled - alone, alone),
+    )
+
+
+def costs_without_heads(stops: Stops, times: StopTimes) -> Costs:
+    """The nearest objective that a planner which knows no heads can minimise."""
+    reachable = stops.posture.reachable
+    cells, heads = reachable.shape
+    first, neighbour = (np.arange(cells) * heads + (reachable.argmax(axis=1) + step) % heads for step in (0, 1))
+    table, changing = times.moves(first[:, None], first), times.moves(first[:, None], neighbour)
+    # The offset between two heads lengthens a move as often as it shortens it.
+    change = np.maximum((changing + changing.T) / 2 - table, 0.0)
+    change[:, ~reachable.ravel()[neighbour]] = change[~reachable.ravel()[neighbour]] = 0.0
+    table[:, ~reachable.any(axis=1)] = table[~reachable.any(axis=1)] = OUT_OF_REACH
+    np.fill_diagonal(table, 0.0)
+    put, pick = times.alone.mean(axis=0).tolist()
+    return Costs(table=table, head_change=change, pick=pick, put=put)
+
+
+def _with_rest(values: Array, at_rest: float) -> Array:
+    return np.append(values.ravel(), at_rest)

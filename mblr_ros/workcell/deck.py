@@ -1,0 +1,189 @@
+"""All the cells that the arm serves, whether the cell file gives one lattice or several racks."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mblr_ros.geometry.poses import Array, Indices, length, pose
+from mblr_ros.geometry.solids import Solid, within
+from mblr_ros.model.cell_map import CellMap, RackShape
+from mblr_ros.model.errors import BadInput, naming, quoted, some
+from mblr_ros.workcell.lattice import MAX_ROBOT_CELLS, Lattice
+from mblr_ros.workcell.objects import Objects
+from mblr_ros.workcell.rack import Rack
+
+MAX_RACKS = 50
+# Racks that stand edge to edge may seem to overlap by this much, since they are never taught exactly.
+_OVERLAP = 0.002
+
+
+@dataclass(frozen=True, eq=False)
+class StandingRack:
+    """A rack with its objects, and the numbers of its `cells` on the deck. A lattice is a rack with an empty name."""
+
+    name: str
+    lattice: Lattice
+    objects: Objects
+    cells: range
+
+    @property
+    def span(self) -> slice:
+        return slice(self.cells.start, self.cells.stop)
+
+    @property
+    def positions(self) -> Array:
+        frame = self.lattice.pose
+        positions: Array = self.lattice.local_positions() @ frame[:3, :3].T + frame[:3, 3]
+        return positions
+
+    @property
+    def top(self) -> float:
+        """How far the highest of the objects, the rim and the wall stands above the grip points."""
+        return max(self.objects.grip_depth, max(self.lattice.rim, self.lattice.wall) - self.objects.below_tip)
+
+    def blocks(self, height: float, shrink: float = 0.0) -> Iterator[tuple[Solid, Array]]:
+        """For each layer, a box of the rack's outline that rises from the objects' feet, and its pose in `base`."""
+        lattice = self.lattice
+        for points in lattice.local_positions().reshape(lattice.block[0], -1, 3):
+            x, y = (np.ptp(points, axis=0)[:2] / 2 + lattice.margins[::-1] - shrink).tolist()
+            middle = points.mean(axis=0) + np.array([0, 0, height / 2 - self.objects.below_tip])
+            yield Solid((max(x, 0.0), max(y, 0.0), height / 2)), lattice.pose @ pose(middle)
+
+    def rims(self) -> list[tuple[Solid, Array]]:
+        """The solid part of the rack, in which the holes are."""
+        return list(self.blocks(self.lattice.rim)) if self.lattice.rim else []
+
+    def walls(self) -> list[tuple[Solid, Array]]:
+        half, walls = self.lattice.wall_thickness / 2, []
+        for block, frame in self.blocks(self.lattice.wall) if self.lattice.wall else ():
+            x, y, z = block.half
+            for side in (-1, 1):
+                walls.append((Solid((half, y, z)), frame @ pose((side * (x - half), 0, 0))))
+                walls.append((Solid((x, half, z)), frame @ pose((0, side * (y - half), 0))))
+        return walls
+
+
+@dataclass(frozen=True, eq=False)
+class Deck:
+    """The racks, the numbers and names of their `cells`, and the `rest` cell. Arrays have a row for each cell."""
+
+    racks: tuple[StandingRack, ...]
+    cells: CellMap
+    rest: int
+
+    @staticmethod
+    def of_lattice(lattice: Lattice, objects: Objects) -> "Deck":
+        return Deck((StandingRack("", lattice, objects, range(lattice.size)),), CellMap(lattice.shape), lattice.rest)
+
+    @staticmethod
+    def of_racks(racks: Sequence[Rack], objects: Objects | None, rest: str) -> "Deck":
+        """`objects` are those of each rack that has none, and `rest` is the name of a cell, or empty for the first."""
+        if not racks:
+            raise BadInput("missing key: lattice, or racks")
+        cells = CellMap.of_racks(RackShape(rack.name, *rack.block[1:]) for rack in racks)
+        if len(racks) > MAX_RACKS or cells.size > MAX_ROBOT_CELLS:
+            raise BadInput(
+                f"there are {len(racks)} racks with {cells.size:,} cells; "
+                f"a robot's limits are {MAX_RACKS} and {MAX_ROBOT_CELLS:,}"
+            )
+        standing: dict[str, StandingRack] = {}
+        for rack, span in zip(racks, cells.spans, strict=True):
+            if rack.name.casefold() in standing:
+                raise BadInput(f"two racks are named {quoted(rack.name)}")
+            if (own := rack.objects or objects) is None:
+                raise BadInput(f"missing key: objects, for rack {quoted(rack.name)} or for all racks")
+            standing[rack.name.casefold()] = StandingRack(rack.name, rack, own, span)
+        deck = Deck(tuple(standing.values()), cells, 0)
+        with naming("rest"):
+            return Deck(deck.racks, cells, deck.cell_named(rest)) if rest else deck
+
+    @property
+    def size(self) -> int:
+        return self.cells.size
+
+    def cell_name(self, cell: int) -> str:
+        return self.cells.cell_name(cell)
+
+    def rack_named(self, name: str) -> StandingRack:
+        for rack in self.racks:
+            if rack.name and rack.name.casefold() == name.casefold():
+                return rack
+        known = some(self.cells.rack_names, MAX_RACKS)
+        advice = f"choose from {known}" if known else "the cell file has a lattice, and no racks"
+        raise BadInput(f"there is no rack {quoted(name)}; {advice}")
+
+    def cell_named(self, name: str) -> int:
+        """The cell with a name such as `S2:B7`."""
+        if ":" not in name:
+            raise BadInput(f"a cell of a deck is written like {self.cell_name(0)}, not {quoted(name)}")
+        rack = self.rack_named(name.rpartition(":")[0])
+        return rack.cells[rack.lattice.cell_named(name.rpartition(":")[2])]
+
+    def rack_at(self, cell: int) -> StandingRack:
+        return self.racks[self._rack_numbers[cell]]
+
+    def per_cell(self, values: Iterable[Any]) -> NDArray[Any]:
+        """Repeat each rack's value for each of its cells."""
+        return np.repeat(np.array(list(values)), [len(rack.cells) for rack in self.racks], axis=0)
+
+    @cached_property
+    def positions(self) -> Array:
+        """The grip points in `base`."""
+        return np.concatenate([rack.positions for rack in self.racks])
+
+    @cached_property
+    def ups(self) -> Array:
+        """The unit vectors along which a head leaves each cell."""
+        return self.per_cell(rack.lattice.pose[:3, 2] for rack in self.racks)
+
+    @cached_property
+    def up(self) -> Array:
+        """The direction that counts as upward between the racks: the mean of their own."""
+        total: Array = np.sum([rack.lattice.pose[:3, 2] for rack in self.racks], axis=0)
+        return total / length(total) if length(total) > 0.1 else self.ups[0]
+
+    @cached_property
+    def levels(self) -> Array:
+        """The height (m) of each cell's highest part along `up`, above that of the first cell."""
+        levels = self.positions @ self.up + self.per_cell(rack.top for rack in self.racks)
+        # The cells of one level rack must be exactly as high as each other.
+        rounded: Array = np.round(levels - levels[0], 9)
+        return rounded
+
+    @cached_property
+    def sizes(self) -> tuple[Objects, ...]:
+        """The different objects. Elsewhere a size is its place in this list, from 1, so that 0 can mean no object."""
+        return tuple(dict.fromkeys(rack.objects for rack in self.racks))
+
+    @cached_property
+    def cell_sizes(self) -> Indices:
+        return self.per_cell(1 + self.sizes.index(rack.objects) for rack in self.racks)
+
+    @property
+    def widths(self) -> list[float]:
+        return [objects.width for objects in self.sizes]
+
+    @property
+    def tallest(self) -> int:
+        """The size that hangs furthest below a head."""
+        return 1 + int(np.argmax([objects.below_tip for objects in self.sizes]))
+
+    def overlaps(self) -> list[str]:
+        """A sentence for each two racks that stand in each other's place."""
+
+        def outline(rack: StandingRack) -> tuple[Solid, Array]:
+            solid, frame = next(rack.blocks(rack.top + rack.objects.below_tip, _OVERLAP / 2))
+            return solid, frame[:3].T[..., None]
+
+        pairs = combinations(self.racks, 2)
+        meeting = ((one, other) for one, other in pairs if within(*outline(one), *outline(other), 0.0)[0])
+        return [f"the racks {quoted(one.name)} and {quoted(other.name)} overlap" for one, other in meeting]
+
+    @cached_property
+    def _rack_numbers(self) -> list[int]:
+        return [number for number, rack in enumerate(self.racks) for _ in rack.cells]
