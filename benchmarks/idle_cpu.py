@@ -95,7 +95,7 @@ class Watcher(Connection):
 
     def delays(self, config: str, lost: Any, lost_at: Any) -> list[float]:
         workcell, clock, delays = load_workcell(config), Clock(executor.POLL_PERIOD), []
-        context = DriverContext(self._node, clock, DriverNames.of(workcell.driver), workcell.objects.width)
+        context = DriverContext(self._node, clock, DriverNames.of(workcell.driver), workcell.deck.widths)
         arm, gripper = UrArmDriver(context, workcell), gripper_drivers(workcell.tool.heads, context)[0]
         clock.until(lambda: False, 3)
         for _ in range(200):

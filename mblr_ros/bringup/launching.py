@@ -14,16 +14,18 @@ from ament_index_python.packages import get_package_share_directory
 from launch.actions import DeclareLaunchArgument, Shutdown
 from launch_ros.actions import Node
 
-from mblr_ros.bringup.processes import OBJECTIVES, Process, System, fake_problem
+from mblr_ros.bringup.processes import OBJECTIVES, Process, System
 from mblr_ros.files.reading import read_scan, start_problem
 from mblr_ros.files.scan import Hints
 from mblr_ros.files.shipped import DEFAULT_WORKCELL, SHIPPED_WORKCELLS
+from mblr_ros.files.workcell_start import scan_in
 from mblr_ros.model.errors import BadInput, quoted
 from mblr_ros.model.lattice import parse_shape
 from mblr_ros.model.problem import Problem
 from mblr_ros.planners.registry import PLANNER_REGISTRY
 from mblr_ros.planners.solve import DEFAULT_PLANNER, DEFAULT_TIME_LIMIT
 from mblr_ros.ros.names import DEFAULT_NAMESPACE
+from mblr_ros.simulation.scramble import made_up_job
 
 Arguments = Mapping[str, str]
 
@@ -81,17 +83,18 @@ def system_of(arguments: Arguments) -> System:
 
 def tray_arguments() -> list[Any]:
     return [
-        argument("start", "", "A file with the simulated objects in the lattice, and its shape. Default: a scramble."),
-        argument("seed", "0", "Seeds the scramble and the faults."),
+        argument("start", "", "A file with the simulated objects in the lattice, and its shape. Default: made up."),
+        argument("seed", "0", "Seeds the made-up job and the faults."),
     ]
 
 
 def tray_of(arguments: Arguments, system: System) -> Problem:
     """What a simulation starts with."""
+    workcell = system.workcell()
     if not arguments["start"]:
-        return fake_problem(system.workcell(), number(arguments, "seed", int))
-    hints = Hints(shape=system.shape, default_shape=system.workcell().lattice.shape)
-    return start_problem(read_scan(Path(arguments["start"]), hints), hints)
+        return made_up_job(workcell, number(arguments, "seed", int))
+    hints = Hints(shape=system.shape).on(workcell.deck.cells)
+    return start_problem(scan_in(workcell, read_scan(Path(arguments["start"]), hints)), hints)
 
 
 class Run:

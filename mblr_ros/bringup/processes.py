@@ -18,7 +18,6 @@ from mblr_ros.model.problem import Problem
 from mblr_ros.model.tool import Tool
 from mblr_ros.planners.registry import checked_planner
 from mblr_ros.ros.names import DEFAULT_NAMESPACE, checked_namespace
-from mblr_ros.simulation.scramble import scrambled
 from mblr_ros.workcell.description import Workcell
 from mblr_ros.workcell.ranges import LONGEST_TIMEOUT, SLOWEST_SPEED_SCALE
 
@@ -72,7 +71,7 @@ def real_processes(system: System, **executor: Any) -> list[Process]:
     if "speed_scale" in executor:
         between("speed_scale", executor["speed_scale"], SLOWEST_SPEED_SCALE, 1)
     config = system.config if system.config in SHIPPED_WORKCELLS else str(Path(system.config).resolve())
-    shared = {"config": config, "shape": shape_text(workcell.lattice.shape)}
+    shared = {"config": config, "shape": shape_text(workcell.deck.cells.shape)}
     journal = {"journal": str(Path(system.journal).expanduser().resolve())} if system.journal else {}
     drivers = {name: value for name, value in executor.items() if name == "driver_namespace"}
     return [
@@ -80,12 +79,6 @@ def real_processes(system: System, **executor: Any) -> list[Process]:
         Process("executor", namespace, shared | executor | journal),
         *([Process("markers", namespace, shared | drivers)] if system.markers else []),
     ]
-
-
-def fake_problem(workcell: Workcell, seed: int) -> Problem:
-    """A scrambled tray that this workcell's tool can sort."""
-    gaps = int(len(workcell.tool.heads) == 1)
-    return Problem(scrambled(workcell.lattice.size, seed, gaps), shape=workcell.lattice.shape)
 
 
 def fake_processes(

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from mblr_ros.cli._inputs import add_reading_options, read_goal, read_problem
+from mblr_ros.cli._inputs import add_reading_options, read_goal, read_problem_and_costs
 from mblr_ros.cli._planning import PLANNER_HELP
 from mblr_ros.cli._running import add_namespace_option, interrupt_once, require_ros
 from mblr_ros.files.shipped import DEFAULT_WORKCELL
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 @dataclass
 class FakeWorkcell:
-    """A running simulation. `seed` is the seed of the shuffled tray, or None if the tray came from a file."""
+    """A running simulation. `seed` is the seed of the made-up job, or None if the start came from a file."""
 
     workcell: "Workcell"
     problem: Problem
@@ -45,9 +45,9 @@ def add_fake_workcell_options(parser: argparse.ArgumentParser, speed: str) -> No
         metavar="CELL",
         help="a cell file, or a shipped workcell (default %(default)s)",
     )
-    add("--start", type=Path, metavar="FILE", help="the objects in the lattice, and its shape (default: a scramble)")
+    add("--start", type=Path, metavar="FILE", help="the objects in the lattice, and its shape (default: made up)")
     add("--speed", type=float, metavar="FACTOR", help=f"times faster than real time (default {speed})")
-    add("--seed", type=int, metavar="N", help="seeds the scramble and the faults (default: at random)")
+    add("--seed", type=int, metavar="N", help="seeds the made-up job and the faults (default: at random)")
     add("--planner", metavar="NAME", help=PLANNER_HELP)
     add("--buffers", type=int, metavar="K", help="the most objects carried between cells (default: the workcell's)")
     add("--time-limit", type=float, metavar="SECONDS", help="for planning (default 1)")
@@ -64,14 +64,15 @@ def fake_workcell(options: argparse.Namespace, speed: float, auto_execute: bool,
     from mblr_ros.bringup import loopback, processes
     from mblr_ros.bringup.supervisor import Supervisor
     from mblr_ros.files.cell_file import load_workcell
+    from mblr_ros.simulation.scramble import made_up_job
 
     workcell = load_workcell(options.config)
     seed = random.randrange(10_000) if options.seed is None else whole_number("the seed", options.seed, 0, LARGEST_SEED)
     if options.start:
-        problem = read_problem(options.start, options, workcell.lattice.shape)
+        problem = read_problem_and_costs(options.start, options, workcell)[0]
     else:
         workcell = workcell.with_shape_text(options.shape)
-        problem = read_goal(options, processes.fake_problem(workcell, seed))
+        problem = read_goal(options, made_up_job(workcell, seed), workcell.deck.cells)
     workcell = workcell.with_shape(problem.shape)
     planning = {
         name: value for name in ("planner", "buffers", "time_limit") if (value := getattr(options, name)) is not None

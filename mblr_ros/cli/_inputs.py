@@ -2,19 +2,23 @@
 
 import argparse
 import sys
-from collections.abc import Sequence
 from dataclasses import fields, replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from mblr_ros.files import goals, reading
 from mblr_ros.files.moves import moved_racks
 from mblr_ros.files.scan import Hints, Scan
-from mblr_ros.model.errors import naming
 from mblr_ros.files.tables.delimited import SEPARATORS
+from mblr_ros.model.cell_map import CellMap
 from mblr_ros.model.costs import Costs
+from mblr_ros.model.errors import naming
 from mblr_ros.model.lattice import parse_shape
 from mblr_ros.model.problem import Problem
 from mblr_ros.view.text import harmless
+
+if TYPE_CHECKING:
+    from mblr_ros.workcell.description import Workcell
 
 START_HELP = "a grid or a list (CSV, TSV, text, .xlsx), or a problem (JSON, YAML)"
 
@@ -31,7 +35,8 @@ def add_reading_options(parser: argparse.ArgumentParser, goal: bool = True) -> N
     add("--shape", metavar="8x12", help="rows x columns, where the file does not show them")
     add("--unread", choices=["empty", "keep"], help="take cells that were not read as empty, or leave them alone")
     add("--rack", dest="racks", action="append", metavar="NAME", help="the rack to use; repeat it, or say `all`")
-    add("--empty-rack", dest="empty_racks", action="append", metavar="NAME", help="add an empty rack of the same size")
+    add("--empty-rack", dest="empty_racks", action="append", metavar="NAME", help="a rack that the file lacks is empty")
+    add("--place", dest="places", action="append", metavar="BARCODE=RACK", help="where the rack with a barcode stands")
     add("--sheet", metavar="NAME", help="the sheet to use, in a workbook with several")
     add("--repeated", choices=["first", "last"], help="which line counts, of a cell given twice")
     add("--layout", choices=["grid", "list", "bare"], help="what a table without headings is; bare is labels only")
@@ -43,45 +48,42 @@ def add_reading_options(parser: argparse.ArgumentParser, goal: bool = True) -> N
     add("--encoding", metavar="NAME", help="a code page such as cp1252 (default: UTF-8, or UTF-16 where detected)")
 
 
-def reading_hints(options: argparse.Namespace, default_shape: Sequence[int] | None = None) -> Hints:
+def reading_hints(options: argparse.Namespace, cells: CellMap | None = None) -> Hints:
+    """`cells` are those of the workcell that the files describe, if there is one."""
     given = {field.name: getattr(options, field.name, None) for field in fields(Hints)}
-    given |= {"shape": None if options.shape is None else parse_shape(options.shape), "default_shape": default_shape}
-    return Hints.of(given)
+    hints = Hints.of(given | {"shape": None if options.shape is None else parse_shape(options.shape)})
+    return hints.on(cells) if cells else hints
 
 
-def _read_scan(path: Path, hints: Hints) -> Scan:
+def read_arrangement(path: Path, hints: Hints) -> Scan:
+    """Read a file and print its notes. Unread cells are passed on, unless `--unread empty` clears them."""
     scan = reading.read_scan(path, hints)
     for note in scan.notes:
         print(harmless(f"mblr: note: {path}: {note}"), file=sys.stderr)
     return scan
 
 
-def read_arrangement(path: Path, options: argparse.Namespace, default_shape: Sequence[int] | None = None) -> Scan:
-    """The file's `.shape`, `.labels` and `.unread`. Unread cells are passed on, unless `--unread empty` clears them."""
-    return _read_scan(path, reading_hints(options, default_shape))
-
-
 def read_problem_and_costs(
-    start: Path, options: argparse.Namespace, default_shape: Sequence[int] | None = None
+    start: Path, options: argparse.Namespace, workcell: "Workcell | None" = None
 ) -> tuple[Problem, Costs]:
-    hints = reading_hints(options, default_shape)
+    """Read the start and the goal. A workcell's lattice takes the file's shape, and a file's racks are the deck's."""
+    hints = reading_hints(options, workcell.deck.cells if workcell else None)
     goal = None if options.goal is None else goals.open_goal(options.goal, hints)
     # A pick list says of each move which rack is meant, so a scan of several leaves no doubt.
     names_racks = goal and goal.moves and moved_racks(goal.moves)
-    scan = _read_scan(start, replace(hints, racks=("all",)) if names_racks and not hints.racks else hints)
+    scan = read_arrangement(start, replace(hints, racks=("all",)) if names_racks and not hints.racks else hints)
     if goal:
         scan = replace(scan, goal=None, details={**scan.details, "free": ()})
+    if workcell:
+        from mblr_ros.files.workcell_start import scan_in
+
+        scan = scan_in(workcell, scan)
     with naming(start):
         problem = reading.start_problem(scan, hints)
     return goals.with_goal(problem, goal, hints, scan.racks) if goal else problem, scan.costs
 
 
-def read_problem(start: Path, options: argparse.Namespace, default_shape: Sequence[int] | None = None) -> Problem:
-    """Read the start and the goal. `default_shape` serves a file that does not fix its own shape."""
-    return read_problem_and_costs(start, options, default_shape)[0]
-
-
-def read_goal(options: argparse.Namespace, start: Problem) -> Problem:
+def read_goal(options: argparse.Namespace, start: Problem, cells: CellMap) -> Problem:
     """`start` with the goal that `--goal` gives, if any."""
-    hints = reading_hints(options)
+    hints = reading_hints(options, cells)
     return goals.with_goal_on_layers(start, goals.open_goal(options.goal, hints), hints) if options.goal else start

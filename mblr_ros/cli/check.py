@@ -32,11 +32,12 @@ def run(options: argparse.Namespace) -> int:
     workcell = load_workcell(options.config)
     workcell = workcell.with_shape_text(options.shape)
     heads = counted(len(workcell.tool.heads), "head")
-    print(f"{harmless(workcell.name)}: {workcell.arm.model}, {heads}, {shape_text(workcell.lattice.shape)} cells")
+    racks = f" in {counted(len(workcell.racks), 'rack')}" if workcell.racks else ""
+    cells = f"{shape_text(workcell.deck.cells.shape)} cells{racks}"
+    print(f"{harmless(workcell.name)}: {workcell.arm.model}, {heads}, {cells}")
     robot = Robot(workcell)
-    faults = _section(
-        "Reach and clearance", [*_gripper_faults(workcell), *robot.check_cells()], "every head reaches every cell"
-    )
+    obstructions = [*workcell.deck.overlaps(), *_gripper_faults(workcell), *robot.check_cells()]
+    faults = _section("Reach and clearance", obstructions, "every head reaches every cell")
     if workcell.camera.position:
         with suppress(MotionRefused):  # the rest cell is out of reach, which has just been said
             pose = ", ".join(f"{math.degrees(angle):.1f}" for angle in robot.rest_joints)
@@ -59,7 +60,8 @@ def run(options: argparse.Namespace) -> int:
 
 def _gripper_faults(workcell: "Workcell") -> Iterator[str]:
     for head in workcell.tool.heads:
-        yield from (f"head {quoted(head.name)}: {fault}" for fault in head.gripper.faults(workcell.objects))
+        faults = dict.fromkeys(fault for objects in workcell.deck.sizes for fault in head.gripper.faults(objects))
+        yield from (f"head {quoted(head.name)}: {fault}" for fault in faults)
 
 
 def _notes(workcell: "Workcell") -> Iterator[str]:
@@ -71,6 +73,9 @@ def _notes(workcell: "Workcell") -> Iterator[str]:
         yield "no arm.calibration is given, and a real arm can be millimetres off without it"
     yield from workcell.arm.notes()
     yield from dict.fromkeys(note for head in workcell.tool.heads for note in head.gripper.notes())
+    yield from dict.fromkeys(note for head in workcell.tool.heads if head.slide for note in head.slide.notes())
+    for labware, assumed in dict.fromkeys((rack.labware, rack.assumed) for rack in workcell.racks if rack.assumed):
+        yield f"the preset {labware} only assumes {', '.join(assumed)}; measure your racks, and set these keys"
 
 
 def _section(title: str, faults: list[str], otherwise: str) -> int:

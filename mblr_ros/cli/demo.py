@@ -1,4 +1,4 @@
-"""Sort one tray on fake hardware, and report. Exits 0 only if the camera sees the goal."""
+"""Do one job on fake hardware, and report. Exits 0 only if the camera sees the goal."""
 
 import argparse
 import os
@@ -10,7 +10,7 @@ from mblr_ros.cli._fake_workcell import FakeWorkcell, add_fake_workcell_options,
 from mblr_ros.cli._running import failure, heads_text, progress_display
 from mblr_ros.model.errors import MblrError, some
 from mblr_ros.simulation.fault_names import FAULTS
-from mblr_ros.view.text import aligned, figure, tool_text, tray_text
+from mblr_ros.view.text import aligned, cells_text, figure, tool_text
 
 _SPEED, _WATCHING_SPEED = 10.0, 1.0
 _GRASP_EVENTS_BEFORE_FAULT = 1
@@ -31,7 +31,8 @@ def run(options: argparse.Namespace) -> int:
             fake_workcell(options, _WATCHING_SPEED if options.view else _SPEED, False, quiet=True)
         )
         workcell, problem = fake.workcell, fake.problem
-        scramble = "" if fake.seed is None else f", tray scrambled with --seed {fake.seed}"
+        made_up = "job made up" if workcell.racks else "tray scrambled"
+        scramble = "" if fake.seed is None else f", {made_up} with --seed {fake.seed}"
         print(f"{workcell.name}: a fake {workcell.arm.model} with {tool_text(workcell.tool.capacity)}{scramble}")
         print(f"\nBefore\n{_seen(fake)}\n", flush=True)
         if fake.view_url:
@@ -56,12 +57,12 @@ def _await_audience(prompt: str) -> None:
 
 def _seen(fake: FakeWorkcell) -> str:
     frame = fake.client.arrangement()
-    return tray_text(frame.shape, frame.labels, frame.unread)
+    return cells_text(fake.workcell.deck.cells, frame.labels, frame.unread)
 
 
 def _report(fake: FakeWorkcell, result: Any) -> None:
     truth, frame = fake.client.truth(), fake.client.arrangement()
-    print(f"\nAfter\n{tray_text(frame.shape, frame.labels, frame.unread)}\n")
+    print(f"\nAfter\n{cells_text(fake.workcell.deck.cells, frame.labels, frame.unread)}\n")
     rows = [("operations", str(result.completed))]
     if result.plans == 1 and not result.error_code:
         rows.append(("travel", f"{figure(result.travel)} cell pitches"))
@@ -69,6 +70,10 @@ def _report(fake: FakeWorkcell, result: Any) -> None:
     else:
         rows += [("plans", str(result.plans)), ("travel", f"{figure(result.travel)} cell pitches in the last plan")]
         rows.append(("robot seconds", f"{truth.working_seconds:.1f}"))
+    if not result.error_code and truth.working_seconds:
+        problem = fake.problem
+        moved = sum(was is not None and was != now for was, now in zip(problem.start, truth.labels, strict=True))
+        rows.append(("objects moved", f"{moved} ({3600 * moved / truth.working_seconds:,.0f} an hour)"))
     rows += [("fault", name) for name in truth.faults]
     print(aligned(rows + (heads_text(fake.client.status()) if result.error_code else [])), flush=True)
     if truth.violations:

@@ -3,6 +3,7 @@
 import argparse
 from collections.abc import Callable
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from mblr_ros.cli._inputs import START_HELP, add_reading_options, read_problem_and_costs
 from mblr_ros.cli._outputs import add_picture_option, check_pictures, save_pictures, show_csv
@@ -17,10 +18,14 @@ from mblr_ros.cli._planning import (
 from mblr_ros.files.output import check_targets, write_whole
 from mblr_ros.files.plan_file import plan_json
 from mblr_ros.files.worklist import csv_bytes, worklist, xlsx_bytes
+from mblr_ros.model.errors import BadInput
 from mblr_ros.model.plan import Plan
 from mblr_ros.model.tool import Tool
 from mblr_ros.planners.solve import DEFAULT_PLANNER, plan
-from mblr_ros.view.text import plan_text
+from mblr_ros.view.text import plan_text, tool_text
+
+if TYPE_CHECKING:
+    from mblr_ros.workcell.description import Workcell
 
 _WRITERS: dict[str, Callable[[Plan], bytes]] = {
     ".json": lambda result: f"{plan_json(result)}\n".encode(),
@@ -30,10 +35,15 @@ _WRITERS: dict[str, Callable[[Plan], bytes]] = {
 }
 
 
+class _Unsaid(int):
+    """A flag's default, which a cell file's value replaces."""
+
+
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("start", type=Path, metavar="START", help=START_HELP)
-    add("--buffers", type=int, default=1, metavar="K", help="objects carried between cells (default 1)")
+    add("--config", metavar="CELL", help="plan on this workcell's racks, with its tool and for its seconds")
+    add("--buffers", type=int, default=_Unsaid(1), metavar="K", help="objects carried between cells (default 1)")
     add("--heads", type=int, metavar="H", help="objects held at any instant (default: buffers + 1)")
     add("--planner", type=planner_name, default=DEFAULT_PLANNER, metavar="NAME", help=PLANNER_HELP)
     printed = parser.add_mutually_exclusive_group()
@@ -48,11 +58,18 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    tool = Tool(options.buffers, options.heads)
-    problem, costs = read_problem_and_costs(options.start, options)
+    workcell = _workcell(options.config)
+    tool = _tool_of(workcell, options) if workcell else Tool(int(options.buffers), options.heads)
+    problem, costs = read_problem_and_costs(options.start, options, workcell)
     check_targets(options.output, list(_WRITERS), (options.start, options.goal))
     check_pictures(options.picture, problem, (options.start, options.goal))
-    result = plan(problem, tool, chosen_costs(options, costs), planner=options.planner, **search_settings(options))
+    costs, search = chosen_costs(options, costs), {"planner": options.planner, **search_settings(options)}
+    if workcell:
+        from mblr_ros.motion.robot_plan import plan_on_robot
+
+        result = plan_on_robot(workcell.with_shape(problem.shape), problem, tool, costs, **search)
+    else:
+        result = plan(problem, tool, costs, **search)
     for path in options.output:
         write_whole(path, _WRITERS[path.suffix.lower()](result))
     save_pictures(options.picture, result)
@@ -61,3 +78,19 @@ def run(options: argparse.Namespace) -> int:
     else:
         print(plan_json(result) if options.json else plan_text(result))
     return 0
+
+
+def _workcell(config: str | None) -> "Workcell | None":
+    if config is None:
+        return None
+    from mblr_ros.files.cell_file import load_workcell
+
+    return load_workcell(config)
+
+
+def _tool_of(workcell: "Workcell", options: argparse.Namespace) -> Tool:
+    own = workcell.tool.capacity
+    tool = own if isinstance(options.buffers, _Unsaid) else Tool(options.buffers, own.heads)
+    if options.heads not in (None, own.heads) or tool.buffers > own.buffers:
+        raise BadInput(f"{workcell.name} has {tool_text(own)}; `mblr compare` tries other tools")
+    return tool

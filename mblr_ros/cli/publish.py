@@ -1,4 +1,4 @@
-"""Feed a scanner's export to a running workcell's `arrangement` topic."""
+"""Feed a scanner's export to a running workcell, in a camera's place."""
 
 import argparse
 import sys
@@ -7,9 +7,10 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from mblr_ros.cli._inputs import add_reading_options, read_arrangement
+from mblr_ros.cli._inputs import add_reading_options, read_arrangement, reading_hints
 from mblr_ros.cli._running import add_namespace_option, interrupt_once, require_ros
 from mblr_ros.files.scan import Scan
+from mblr_ros.model.cell_map import CellMap
 from mblr_ros.model.errors import BadInput, MblrError
 from mblr_ros.model.lattice import layers_rows_columns, shape_text
 from mblr_ros.view.text import counted, harmless
@@ -41,41 +42,52 @@ def run(options: argparse.Namespace) -> int:
             with suppress(KeyboardInterrupt):
                 _watch(publisher, options)
         elif publisher.await_listeners(_DISCOVERY_SECONDS):
-            _publish(publisher, _read(publisher, options), options.file)
+            cells = publisher.cells(_SHAPE_SECONDS)
+            _publish(publisher, cells, _read(cells, options), options.file)
         else:
             raise MblrError(f"no planner and executor listen in {publisher.namespace}; start them, or use --watch")
     return 0
 
 
-def _read(publisher: "ArrangementPublisher", options: argparse.Namespace) -> Scan:
+def _read(cells: CellMap | None, options: argparse.Namespace) -> Scan:
     """A list that leaves out its empty cells takes its shape from the running workcell, which may refuse another."""
-    shape = publisher.lattice_shape(_SHAPE_SECONDS)
-    scan = read_arrangement(options.file, options, shape)
-    if shape and layers_rows_columns(scan.shape) != layers_rows_columns(shape):
-        raise BadInput(f"{options.file} is {shape_text(scan.shape)}, but the workcell's lattice is {shape_text(shape)}")
+    scan = read_arrangement(options.file, reading_hints(options, cells))
+    if cells and layers_rows_columns(scan.shape) != layers_rows_columns(cells.shape):
+        lattice = shape_text(cells.shape)
+        raise BadInput(f"{options.file} is {shape_text(scan.shape)}, but the workcell's lattice is {lattice}")
     return scan
 
 
-def _publish(publisher: "ArrangementPublisher", scan: Scan, path: Path, stamp: int = 0) -> None:
-    publisher.publish(scan.shape, scan.labels, scan.unread, stamp)
+def _publish(publisher: "ArrangementPublisher", cells: CellMap | None, scan: Scan, path: Path, stamp: int = 0) -> None:
+    """A file that describes only some racks of a deck says nothing of the others."""
+    if cells and len(scan.racks) < len(cells.racks):
+        for rack in scan.racks:
+            span = cells.spans[cells.rack_names.index(rack)]
+            unread = [cell - span.start for cell in scan.unread if cell in span]
+            publisher.publish_rack(rack, scan.labels[span.start : span.stop], unread, stamp)
+    else:
+        publisher.publish(scan.shape, scan.labels, scan.unread, stamp)
+    where = ", ".join(scan.racks) if cells and cells.racks else f"{shape_text(scan.shape)} cells"
     objects = counted(sum(label is not None for label in scan.labels), "object")
-    unread = f", {len(scan.unread)} unread" if scan.unread else ""
-    print(f"Published {harmless(path.name)}: {shape_text(scan.shape)} cells, {objects}{unread}", flush=True)
+    doubts = f", {len(scan.unread)} unread" if scan.unread else ""
+    print(f"Published {harmless(path.name)}: {where}, {objects}{doubts}", flush=True)
 
 
 def _watch(publisher: "ArrangementPublisher", options: argparse.Namespace) -> None:
     """A file is read only once it has stopped changing, since a scanner may still be writing it."""
     print(f"Watching {harmless(str(options.file))}. Ctrl-C ends it.", flush=True)
-    published = previous = None
+    published = previous = cells = None
     while True:
         version = _version(options.file)
-        if version is not None and version == previous and version != published:
-            published = version
+        # A deck that has come up since gives the file another meaning.
+        new_deck = (running := publisher.cells(0.0)) is not None and bool(running.racks) and running != cells
+        if version is not None and version == previous and (version != published or new_deck):
+            published, cells = version, publisher.cells(_SHAPE_SECONDS)
             try:
-                scan = _read(publisher, options)
+                scan = _read(cells, options)
                 if _version(options.file) == version:
                     # Stamped as written, so that a file from before the last job is not taken for a new scan.
-                    _publish(publisher, scan, options.file, stamp=version[1])
+                    _publish(publisher, cells, scan, options.file, stamp=version[1])
             except BadInput as error:
                 print(f"mblr: {error}", file=sys.stderr, flush=True)
                 publisher.withdraw()

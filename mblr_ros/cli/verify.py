@@ -17,10 +17,10 @@ from mblr_ros.files.plan_file import SavedPlan, saved_plan
 from mblr_ros.files.problem_file import check_format, scan_document
 from mblr_ros.files.reading import start_problem
 from mblr_ros.files.scan import Hints
-from mblr_ros.model.errors import naming
 from mblr_ros.files.worklist import read_worklist
+from mblr_ros.model.cell_map import CellMap
 from mblr_ros.model.costs import Costs
-from mblr_ros.model.errors import BadInput, IllegalPlan
+from mblr_ros.model.errors import BadInput, IllegalPlan, naming
 from mblr_ros.model.plan import Operation, Plan
 from mblr_ros.model.problem import Problem
 from mblr_ros.model.replay import Replay, replay
@@ -70,7 +70,7 @@ def _read(options: argparse.Namespace) -> tuple[Problem, Costs, SavedPlan]:
                 raise BadInput("this file does not say what the cells hold at first; pass --start FILE")
             scan = scan_document(loaded.value, reading_hints(options))
             problem, costs = start_problem(scan, reading_hints(options)), scan.costs
-        problem = read_goal(options, problem)
+        problem = read_goal(options, problem, CellMap.of(problem))
     with naming(options.plan):
         if not isinstance(loaded, Document):
             return problem, costs, SavedPlan(read_worklist(loaded, problem))

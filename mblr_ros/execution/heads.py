@@ -82,7 +82,9 @@ class Heads:
                 return
         head, cell, label, _ = grasp_events[0]
         where = self._workcell.deck.cell_name(cell)
-        raise Fault(Code.GRASP_FAILED, f"head {self._name(head)} missed {quoted(label)} at {where} {GRIP_ATTEMPTS} times")
+        raise Fault(
+            Code.GRASP_FAILED, f"head {self._name(head)} missed {quoted(label)} at {where} {GRIP_ATTEMPTS} times"
+        )
 
     def _finish(self, grasp_event: GraspEvent) -> bool:
         gripper = self._grippers[grasp_event.head]

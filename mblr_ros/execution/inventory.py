@@ -8,9 +8,9 @@ from typing import NamedTuple
 from mblr_ros.execution.job_goal import JobGoal
 from mblr_ros.execution.journal import CHECKPOINT, Journal, Record, recorded_label
 from mblr_ros.execution.kept_goals import KeptGoals, Step
+from mblr_ros.model.cell_map import CellMap
 from mblr_ros.model.errors import quoted
 from mblr_ros.model.labels import Label
-from mblr_ros.model.cell_map import CellMap
 from mblr_ros.perception.view import View
 from mblr_ros.runtime.faults import Code, Fault
 

@@ -1,6 +1,7 @@
 """The arrangement that a job is to reach."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from mblr_ros.execution.journal import Record, recorded_label
@@ -10,7 +11,6 @@ from mblr_ros.model.problem import Problem, changed
 from mblr_ros.perception.view import View
 from mblr_ros.workcell.description import Workcell
 from mblr_ros.workcell.problems import problem_on
-from collections.abc import Sequence
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,9 @@ class JobGoal:
     def natural(self) -> bool:
         return self.goal is None and not (self.request and self.request["file"])
 
-    def problem(self, workcell: Workcell, view: View, held: Arrangement = (), origins: Sequence[int | None] = ()) -> Problem:
+    def problem(
+        self, workcell: Workcell, view: View, held: Arrangement = (), origins: Sequence[int | None] = ()
+    ) -> Problem:
         deck, goal = workcell.deck, self._wanted
         return problem_on(deck, view.labels, goal, held=held, origins=origins, keep=self.keep, free=self.free)
 

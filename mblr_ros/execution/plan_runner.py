@@ -8,13 +8,12 @@ import numpy as np
 
 from mblr_ros.execution.control import Control
 from mblr_ros.execution.hardware import ArmInterface, GripperInterface, SlideInterface
-from mblr_ros.execution.slides import Slides
-from mblr_ros.workcell.problems import held_sizes
 from mblr_ros.execution.heads import Heads
 from mblr_ros.execution.inventory import GraspEvent, InventoryTracker
 from mblr_ros.execution.job_tracker import JobTracker
 from mblr_ros.execution.kept_goals import Step
 from mblr_ros.execution.orders import Inventory, Order, PlanResult, Progress
+from mblr_ros.execution.slides import Slides
 from mblr_ros.geometry.poses import Array
 from mblr_ros.model.errors import quoted, some
 from mblr_ros.model.labels import label_text
@@ -31,6 +30,7 @@ from mblr_ros.perception.stale_frames import StaleFrameFilter
 from mblr_ros.perception.view import View
 from mblr_ros.runtime.clock import Clock, Watch
 from mblr_ros.runtime.faults import PLAN_REFUSALS, WORTH_ANOTHER_PLAN, Code, Fault, as_fault
+from mblr_ros.workcell.problems import held_sizes
 
 _PARKED_WITHIN = 0.01  # radians
 
@@ -191,7 +191,9 @@ class PlanRunner:
             if stop[0].operation != self._completed:
                 self._wait_until_allowed(stop[0].operation, order.supervised)
             if not order.dry_run:
-                monitor.approach([step.cell for step in stop], not stop[0].grips, self._shadows, self._watch(None, None))
+                monitor.approach(
+                    [step.cell for step in stop], not stop[0].grips, self._shadows, self._watch(None, None)
+                )
             self._approach(stop, monitor)
             if not order.dry_run:
                 self._work([GraspEvent(step.head, step.cell, step.label, step.grips) for step in stop], monitor)

@@ -8,6 +8,7 @@ from typing import Any
 from mblr_ros.files import goals
 from mblr_ros.files.scan import Hints
 from mblr_ros.files.source import read_bytes
+from mblr_ros.model.cell_map import CellMap
 from mblr_ros.model.errors import naming
 from mblr_ros.model.problem import Problem
 
@@ -29,7 +30,7 @@ def request_hints(request: Request) -> Hints:
     return Hints.of(request["flags"])
 
 
-def with_requested_goal(start: Problem, request: Request) -> Problem:
-    hints = request_hints(request)
+def with_requested_goal(start: Problem, cells: CellMap, request: Request) -> Problem:
+    hints = request_hints(request).on(cells)
     file = goals.open_goal(Path(request["file"]), hints, base64.b64decode(request["content"]))
     return goals.with_goal_on_layers(start, file, hints)

@@ -7,18 +7,18 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from mblr_ros.files.formats import Document, load, table_contents
-from mblr_ros.files.moves import after_moves, no_rack
+from mblr_ros.files.moves import after_moves, no_rack, placed_moves
 from mblr_ros.files.problem_file import scan_document
-from mblr_ros.files.reading import check_read
+from mblr_ros.files.reading import check_read, document_on_deck
 from mblr_ros.files.scan import Hints, Scan
-from mblr_ros.model.errors import naming
 from mblr_ros.files.tables.pick_lists import Move, read_moves
+from mblr_ros.files.tables.placing import assemble_on_deck, placed
 from mblr_ros.files.tables.racks import assemble, find_rack, rack_names
 from mblr_ros.files.tables.rows import Contents, Row
-from mblr_ros.model.errors import BadInput, quoted, some
+from mblr_ros.model.errors import BadInput, naming, quoted, some
 from mblr_ros.model.labels import Label
 from mblr_ros.model.lattice import shape_text
-from mblr_ros.model.problem import Problem
+from mblr_ros.model.problem import Problem, changed
 
 ANYTHING = "*"
 
@@ -35,7 +35,8 @@ class GoalFile:
 def open_goal(path: Path, hints: Hints, content: bytes | None = None) -> GoalFile:
     with naming(path):
         loaded = load(path, replace(hints, sheet=hints.goal_sheet), content)
-        return GoalFile(path, loaded, None if isinstance(loaded, Document) else read_moves(loaded))
+        moves = None if isinstance(loaded, Document) else read_moves(loaded)
+        return GoalFile(path, loaded, moves and placed_moves(moves, hints))
 
 
 def with_goal(start: Problem, file: GoalFile, hints: Hints, racks: Sequence[str] = ()) -> Problem:
@@ -47,9 +48,14 @@ def with_goal(start: Problem, file: GoalFile, hints: Hints, racks: Sequence[str]
     with naming(file.path):
         if file.moves:
             goal, free = after_moves(start, file.moves, racks, hints)
-            return _problem(start, goal, free, start.keep)
+            return changed(start, goal=goal, free=free)
         if isinstance(file.loaded, Document):
-            scan = scan_document(file.loaded.value, hints, "goal")
+            scan = document_on_deck(scan_document(file.loaded.value, hints, "goal"), hints)
+        elif hints.deck:
+            contents = _contents(file.loaded, hints)
+            # The flags that choose and add racks are the start's, unless this file needs a name for its one rack.
+            chosen = hints.racks if rack_names(contents) == [""] else ()
+            scan = assemble_on_deck(contents, hints.deck, replace(hints, racks=chosen, empty_racks=()))
         else:
             scan = _aligned(_contents(file.loaded, hints), start, racks, hints)
         if [side for side in scan.shape if side > 1] != [side for side in start.shape if side > 1]:
@@ -57,7 +63,7 @@ def with_goal(start: Problem, file: GoalFile, hints: Hints, racks: Sequence[str]
         check_read(scan, hints)
         keep = {*start.keep, *scan.details.get("keep", ()), *(scan.unread if hints.unread == "keep" else ())}
         goal, free = _completed(start, scan, keep, hints)
-        return _problem(start, goal, free, keep)
+        return changed(start, goal=goal, free=free, keep=keep)
 
 
 def with_goal_on_layers(start: Problem, file: GoalFile, hints: Hints) -> Problem:
@@ -65,17 +71,13 @@ def with_goal_on_layers(start: Problem, file: GoalFile, hints: Hints) -> Problem
     return with_goal(start, file, hints, () if hints.racks == ("all",) else hints.racks)
 
 
-def _problem(start: Problem, goal: Sequence[Label], free: Collection[int], keep: Collection[int]) -> Problem:
-    same = {name: getattr(start, name) for name in ("positions", "names", "rest", "arm", "held")}
-    return Problem(start.start, goal, start.shape, **same, keep=keep, free=free)
-
-
 def _contents(rows: Sequence[Row], hints: Hints) -> Contents:
     """Read the goal's table. A flag that does not fit it is passed over, as it may be meant for the start."""
     try:
-        return table_contents(rows, hints)
+        contents = table_contents(rows, hints)
     except BadInput:
-        return table_contents(rows, replace(hints, layout=None, label_column=None))
+        contents = table_contents(rows, replace(hints, layout=None, label_column=None))
+    return placed(contents, hints)
 
 
 def _aligned(contents: Contents, start: Problem, racks: Sequence[str], hints: Hints) -> Scan:

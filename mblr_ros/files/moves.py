@@ -2,13 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import partial
 
 from mblr_ros.files.scan import Hints
-from mblr_ros.model.errors import naming
 from mblr_ros.files.tables.pick_lists import Move
+from mblr_ros.files.tables.placing import deck_rack, placed_name
 from mblr_ros.files.tables.racks import cell_at, find_rack
 from mblr_ros.files.tables.words import Position
-from mblr_ros.model.errors import BadInput, quoted, some
+from mblr_ros.model.cell_map import CellMap
+from mblr_ros.model.errors import BadInput, naming, quoted, some
 from mblr_ros.model.labels import Label
 from mblr_ros.model.problem import Problem
 
@@ -20,7 +22,7 @@ def no_rack(name: str, racks: Sequence[str]) -> str:
 
 def after_moves(start: Problem, moves: list[Move], racks: Sequence[str], hints: Hints) -> tuple[list[Label], set[int]]:
     """All sources refer to the start, so the order of the lines does not matter."""
-    locate = _Locator(start, moves, racks, hints)
+    locate = partial(_cell_on_deck, hints.deck, hints) if hints.deck else _Locator(start, moves, racks, hints)
     cells_of = defaultdict(list)
     for cell, label in enumerate(start.start):
         cells_of[label].append(cell)
@@ -58,6 +60,14 @@ def after_moves(start: Problem, moves: list[Move], racks: Sequence[str], hints: 
     return goal, set(range(len(start))) - set(arrivals) if anywhere else set()
 
 
+def _cell_on_deck(deck: CellMap, hints: Hints, position: Position) -> int:
+    if not position.rack and len(deck.racks) > 1:
+        raise BadInput(f"the rack is missing; the deck has {some(deck.rack_names, 10)}")
+    rack = deck_rack(position.rack, deck) if position.rack else 0
+    with naming(f"rack {quoted(deck.rack_names[rack])}"):
+        return deck.spans[rack][cell_at(deck.racks[rack].shape, 1, 0, position.row, position.column, hints, False)]
+
+
 class _Locator:
     """Finds the start's cell at a pick list's rack and position."""
 
@@ -76,6 +86,19 @@ class _Locator:
         if layer is None:
             raise BadInput(no_rack(position.rack, self._racks))
         return cell_at(self._shape, len(self._racks), layer, position.row, position.column, self._hints, False)
+
+
+def placed_moves(moves: Sequence[Move], hints: Hints) -> list[Move]:
+    """The same moves, with each rack under the name of its place."""
+    names = {name: placed_name(name, hints) for name in ("", *moved_racks(moves))}
+
+    def placed(position: Position) -> Position:
+        return position._replace(rack=names[position.rack])
+
+    return [
+        move._replace(source=move.source and placed(move.source), destination=placed(move.destination))
+        for move in moves
+    ]
 
 
 def moved_racks(moves: Sequence[Move]) -> list[str]:

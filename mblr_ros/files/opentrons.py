@@ -48,7 +48,9 @@ def _wells(document: Any) -> Array:
         if name != cell_name(shape, cell):
             raise BadInput(f"ordering has {quoted(name)} where {cell_name(shape, cell)} should be; {_ONE_GRID}")
         with naming(f"well {name}"):
-            values.append([_millimetres(_part(_part(document, "wells"), name), key) for key in ("x", "y", "z", "depth")])
+            values.append(
+                [_millimetres(_part(_part(document, "wells"), name), key) for key in ("x", "y", "z", "depth")]
+            )
     wells = np.array(values).reshape(*shape, 4)
     row, column = np.indices(shape)
     down, across = (np.ptp(wells[..., axis]) / max(side - 1, 1) for axis, side in ((1, shape[0]), (0, shape[1])))

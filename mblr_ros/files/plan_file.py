@@ -7,8 +7,7 @@ from typing import Any
 
 from mblr_ros.files.documents import listed, number, whole, with_keys
 from mblr_ros.files.problem_file import FORMAT, cell_finder, problem_document
-from mblr_ros.model.errors import naming
-from mblr_ros.model.errors import BadInput
+from mblr_ros.model.errors import BadInput, naming
 from mblr_ros.model.labels import as_labels
 from mblr_ros.model.plan import Operation, Plan
 from mblr_ros.model.problem import Problem

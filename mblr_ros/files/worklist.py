@@ -6,10 +6,9 @@ import re
 from collections.abc import Iterable, Sequence
 
 from mblr_ros.files.problem_file import cell_finder
-from mblr_ros.model.errors import naming
 from mblr_ros.files.tables.delimited import trimmed
 from mblr_ros.files.tables.rows import Row
-from mblr_ros.model.errors import BadInput
+from mblr_ros.model.errors import BadInput, naming
 from mblr_ros.model.plan import Operation, Plan
 from mblr_ros.model.problem import Problem
 

@@ -96,7 +96,10 @@ class Problem:
         if len(self.held) > tool.heads:
             raise BadInput(f"{len(self.held)} objects are held, but the tool has {tool.heads} heads")
         for size, cells in cells_by_size(self).items() if tool.heads == 1 else ():
-            held, gaps = self._held(size), [cell for cell in cells if self.start[cell] is None and cell not in self.keep]
+            held, gaps = (
+                self._held(size),
+                [cell for cell in cells if self.start[cell] is None and cell not in self.keep],
+            )
             if len(gaps) != len(held):
                 continue
             filled = dict(zip(gaps, held, strict=True))

@@ -124,8 +124,8 @@ class Clearance:
                 samples = space.near(body.solid, frames, margin)
                 if len(samples := samples[present[samples]]):
                     occupied, mount = scenes.occupied[scene[samples], space.rack.span], mounts[body.head][..., samples]
-                    for rows, against in self._in_rack(number, body, frames[..., samples], mount, occupied, margin):
-                        yield index, samples[rows], against
+                    for rows, neighbours in self._in_rack(number, body, frames[..., samples], mount, occupied, margin):
+                        yield index, samples[rows], neighbours
 
     def _mount(self, flange: Array, head: int, scenes: Scenes, scene: Indices) -> Array:
         """The flange's frames, shifted as far as the head's slide is down."""

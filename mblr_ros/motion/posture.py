@@ -24,7 +24,9 @@ _SLACK = 0.15
 def grip_poses(workcell: Workcell) -> Array:
     """The pose, as (cells, 4, 4), in which a head's frame must be to grip in each cell."""
     deck, lattices = workcell.deck, (rack.lattice for rack in workcell.deck.racks)
-    poses: Array = deck.per_cell(each.pose @ pose(rpy=(np.pi, 0, np.radians(each.grip_yaw_degrees))) for each in lattices)
+    poses: Array = deck.per_cell(
+        each.pose @ pose(rpy=(np.pi, 0, np.radians(each.grip_yaw_degrees))) for each in lattices
+    )
     poses[:, :3, 3] = deck.positions
     return poses
 

@@ -15,7 +15,7 @@ from mblr_ros.planners.request import Request
 
 
 def reordered(stops: Stops, times: StopTimes, plan: Plan, request: Request) -> Plan:
-    """The plan in its quickest order, by the request's deadline. Its cost and its bound are in the seconds of `times`."""
+    """The plan in its quickest order, by the request's deadline. Its cost and bound are in the seconds of `times`."""
     problem, rest = plan.problem, stops.joints(stops.rest)
     held = [*problem.held, *[None] * plan.tool.heads][: plan.tool.heads]
     work = handlings(stops, problem.start, [], held, plan.operations)

@@ -38,7 +38,7 @@ class RackSpace:
         """For the frames of a head's tip, the cell that it is at or straight above (or -1), and its height there."""
         cells, lowest = np.full(tips.shape[-1], -1), np.full(tips.shape[-1], np.inf)
         points = self._local(tips[3])
-        over = (points[:2].T >= self._low[:2] - _SHAFT_METRES) & (points[:2].T <= self._high[:2] + _SHAFT_METRES)
+        over = (self._low[:2] - _SHAFT_METRES <= points[:2].T) & (self._high[:2] + _SHAFT_METRES >= points[:2].T)
         upright = (tips[2] * self._frame[2]).sum(axis=0) < -np.cos(_SHAFT_RADIANS)
         if len(samples := np.flatnonzero(over.all(axis=1) & upright)):
             x, y, heights = points[:, samples, None] - self._grips.T[:, None]

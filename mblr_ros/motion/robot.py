@@ -1,44 +1,43 @@
 """The one entry point to the motion layer."""
 
 import time
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
-from collections.abc import Iterable, Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mblr_ros.geometry.poses import Array, Flags
+from mblr_ros.geometry.poses import Array, Flags, pose
 from mblr_ros.model.checks import between, whole_number
 from mblr_ros.model.costs import Costs
 from mblr_ros.model.errors import BadInput, some
 from mblr_ros.model.labels import Label
 from mblr_ros.model.plan import Operation, Plan
+from mblr_ros.model.problem import Problem
+from mblr_ros.model.tool import Tool
 from mblr_ros.motion.clearance import CLEAR, Scenes
 from mblr_ros.motion.errors import MotionRefused
+from mblr_ros.motion.handling_times import STEP_OVERHEAD
+from mblr_ros.motion.head_choice import choose_heads, handlings
 from mblr_ros.motion.kinematics import as_poses
 from mblr_ros.motion.line_of_sight import Sight
 from mblr_ros.motion.payload import Payload, payload_of
 from mblr_ros.motion.posture import find_posture, grip_poses
 from mblr_ros.motion.program import Outset, Program, Step, make_program
 from mblr_ros.motion.quickest_plan import reordered
-from mblr_ros.motion.handling_times import STEP_OVERHEAD
-from mblr_ros.motion.head_choice import choose_heads, handlings
-from mblr_ros.motion.slide_times import Weights, costs_without_heads, fit_weights, stop_times
-from mblr_ros.planners.head_search import StopTimes
-from mblr_ros.planners.solve import DEFAULT_PLANNER, DEFAULT_TIME_LIMIT, make_request, plan
-from mblr_ros.model.problem import Problem
-from mblr_ros.model.tool import Tool
-from mblr_ros.workcell.problems import held_sizes
-from mblr_ros.geometry.poses import pose
 from mblr_ros.motion.reach_check import survey
 from mblr_ros.motion.segment_planner import SegmentPlanner
+from mblr_ros.motion.slide_times import Weights, costs_without_heads, fit_weights, stop_times
 from mblr_ros.motion.stops import Stops
 from mblr_ros.motion.time_model import Seconds, measure
+from mblr_ros.planners.head_search import StopTimes
+from mblr_ros.planners.solve import DEFAULT_PLANNER, DEFAULT_TIME_LIMIT, make_request, plan
 from mblr_ros.workcell.arm import JOINTS
 from mblr_ros.workcell.description import Workcell
+from mblr_ros.workcell.problems import held_sizes
 from mblr_ros.workcell.ranges import SLOWEST_SPEED_SCALE
 
 __all__ = ["STEP_OVERHEAD", "Program", "Robot", "Step"]
@@ -171,6 +170,22 @@ class Robot:
         began, request = time.monotonic(), make_request(problem, tool, costs, time_limit, **search)
         first = plan(problem, tool, costs, time_limit=max(_FIRST_PLAN_SHARE * time_limit, 1e-12), **search)
         return replace(reordered(self._stops, times, first, request), seconds=time.monotonic() - began)
+
+    def seconds(self, plan: Plan) -> float:
+        """The predicted seconds of the plan's checked motion, from the rest pose and back."""
+        problem, heads = plan.problem, len(self.workcell.tool.heads)
+        held = [*problem.held, *[None] * heads][:heads]
+        origins = [problem.sizes.index(problem.size_of[label]) if problem.sizes and label else None for label in held]
+        return float(
+            self.program(
+                problem.start,
+                plan.operations,
+                joints=self.rest_joints,
+                held=held,
+                occupied_unknown=problem.keep,
+                origins=origins,
+            ).seconds
+        )
 
     def check_cells(self) -> list[str]:
         """List the faults of reach and clearance, by cell and head, in a full lattice."""

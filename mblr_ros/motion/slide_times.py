@@ -26,12 +26,15 @@ def fit_weights(stops: Stops) -> Weights:
     """Time a sample of moves between loaded heads, and fit the weights of StopTimes to it by least squares."""
     heads = len(stops.workcell.tool.heads)
     pairs = [(first, second) for first in range(heads) for second in range(heads)]
-    starts, ends, first, second = sample = np.array(sample_moves(stops, pairs, _SAMPLES, np.random.default_rng(0)))
+    starts, ends, first, second = np.array(sample_moves(stops, pairs, _SAMPLES, np.random.default_rng(0)))
     times = stop_times(stops, (0.0, 0.0, 0.0), 1.0)
-    terms = np.array([replace(times, weights=w).moves(starts * heads + first, ends * heads + second) for w in np.eye(3)])
+    terms = np.array(
+        [replace(times, weights=w).moves(starts * heads + first, ends * heads + second) for w in np.eye(3).tolist()]
+    )
     if not (moving := terms[0] > 0).any():
         return 0.0, 1.0, 0.0
-    constant, crossing, upright = nnls(terms.T[moving], time_moves(stops, *sample[:, moving], loaded=True))[0].tolist()
+    seconds = time_moves(stops, starts[moving], ends[moving], first[moving], second[moving], loaded=True)
+    constant, crossing, upright = nnls(terms.T[moving], seconds)[0].tolist()
     return max(constant, 1e-6), crossing, upright
 
 

@@ -60,9 +60,7 @@ class Stops:
     def name(self, stop: Stop) -> str:
         if stop.looking:
             return "the look pose"
-        return (
-            f"{self.workcell.deck.cell_name(stop.cell)} with head {quoted(self.workcell.tool.heads[stop.head].name)}"
-        )
+        return f"{self.workcell.deck.cell_name(stop.cell)} with head {quoted(self.workcell.tool.heads[stop.head].name)}"
 
     def joints(self, stop: Stop) -> Array:
         if stop.looking and self.posture.look is not None:

@@ -1,17 +1,17 @@
 """Converts between ROS messages and the model's types. Whatever comes in is checked here."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from mblr_ros.execution.job_goal import JobGoal
 from mblr_ros.execution.orders import Inventory, Order
-from mblr_ros.model.errors import BadInput, IllegalPlan
+from mblr_ros.model.cell_map import CellMap, RackShape
+from mblr_ros.model.errors import BadInput, IllegalPlan, quoted
 from mblr_ros.model.labels import Arrangement, Label, as_labels
 from mblr_ros.model.lattice import Shape, as_shape, layers_rows_columns, shape_text
 from mblr_ros.model.plan import Operation, Plan
-from mblr_ros.model.problem import Problem
-from mblr_ros.msg import LatticeArrangement, PickNSwap, PickNSwapPlan
+from mblr_ros.msg import Deck, LatticeArrangement, PickNSwap, PickNSwapPlan
 from mblr_ros.perception.view import PendingChanges, View
 from mblr_ros.srv import GetAccount
 from mblr_ros.workcell.description import Workcell
@@ -48,13 +48,40 @@ def view_from(name: str, message: Any, shape: Shape) -> View:
         raise BadInput(f"{name} has shape {shape_text(given)}, but this workcell's lattice is {shape_text(shape)}")
     if len(message.labels) != size:
         raise BadInput(f"{name} has {len(message.labels)} labels, but shape {shape_text(shape)} has {size} cells")
-    unread = cells_from(f"{name}'s unread", message.unread, size)
+    return _view(name, message)
+
+
+def rack_view_from(message: Any, cells: CellMap) -> tuple[int, View]:
+    """The number of the rack in a RackArrangement, and the view of that rack."""
+    if message.rack not in cells.rack_names:
+        raise BadInput(f"there is no rack {quoted(message.rack)} in {cells}")
+    rack, name = cells.rack_names.index(message.rack), f"the report of rack {quoted(message.rack)}"
+    if len(message.labels) != len(cells.spans[rack]):
+        raise BadInput(f"{name} has {len(message.labels)} labels for {len(cells.spans[rack])} cells")
+    if not (view := _view(name, message)).stamp:
+        raise BadInput(f"{name} has no stamp, so its age is unknown")
+    return rack, view
+
+
+def _view(name: str, message: Any) -> View:
+    unread = cells_from(f"{name}'s unread", message.unread, len(message.labels))
     labels = tuple(None if cell in unread else label for cell, label in enumerate(labels_from(name, message.labels)))
     return View(labels, unread, message.header.stamp.sec * 10**9 + message.header.stamp.nanosec)
 
 
 def arrangement_message(shape: Sequence[int], labels: Iterable[Label], unread: Iterable[int] = ()) -> Any:
     return LatticeArrangement(shape=list(shape), labels=strings(labels), unread=sorted(unread))
+
+
+def deck_message(cells: CellMap) -> Any:
+    racks = cells.racks
+    return Deck(racks=cells.rack_names, rows=[rack.rows for rack in racks], columns=[rack.columns for rack in racks])
+
+
+def cells_of(deck: Any, status: Any) -> CellMap:
+    """The cells of the workcell that has published this Deck and this Status."""
+    racks = [RackShape(*rack) for rack in zip(deck.racks, deck.rows, deck.columns, strict=True)]
+    return CellMap.of_racks(racks) if racks else CellMap(tuple(status.shape))
 
 
 def job_goal_from(request: Any, shape: Shape) -> JobGoal:
@@ -86,11 +113,11 @@ def plan_message(plan: Plan) -> Any:
     )
 
 
-def order_from(goal: Any, workcell: Workcell) -> Order:
-    """The order in an ExecutePlan goal."""
+def order_from(goal: Any, workcell: Workcell, origins: Mapping[Label, int | None]) -> Order:
+    """The order in an ExecutePlan goal. `origins` has the cell from which each object on the tool came."""
     if goal.park:
         return Order(dry_run=goal.dry_run, supervised=goal.supervised)
-    plan, shape, size = goal.plan, workcell.lattice.shape, workcell.lattice.size
+    plan, shape, size = goal.plan, workcell.deck.cells.shape, workcell.deck.size
     if len(plan.operations) > MOST_OPERATIONS_A_CELL * size:
         raise IllegalPlan(
             f"the plan has {len(plan.operations)} operations; the limit is {MOST_OPERATIONS_A_CELL} a cell"
@@ -98,7 +125,8 @@ def order_from(goal: Any, workcell: Workcell) -> Order:
     start = view_from("the plan's start", plan.start, shape)
     wanted = view_from("the plan's goal", plan.goal, shape).labels if plan.goal.labels else None
     job_goal = JobGoal(wanted, start.unread, cells_from("free", plan.free, size))
-    problem: Problem = job_goal.problem(workcell, start, labels_from("held", plan.held))
+    held = labels_from("held", plan.held)
+    problem = job_goal.problem(workcell, start, held, [origins.get(label) for label in held])
     operations = [Operation(step.cell, step.put or None, step.take or None) for step in plan.operations]
     return Order(problem, operations, goal.dry_run, goal.supervised)
 

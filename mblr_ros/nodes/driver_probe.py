@@ -8,6 +8,7 @@ from rclpy.client import Client
 from mblr_ros.devices.common.driver_context import DriverContext
 from mblr_ros.devices.common.driver_names import DriverNames
 from mblr_ros.devices.registry import gripper_drivers
+from mblr_ros.devices.slide.driver import slide_drivers
 from mblr_ros.devices.ur.driver import UrArmDriver
 from mblr_ros.devices.ur.live_check import controller_faults, controller_notes
 from mblr_ros.geometry.poses import Array
@@ -31,7 +32,7 @@ class Probe(Connection):
     def __init__(self, workcell: Workcell, namespace: str = DEFAULT_NAMESPACE) -> None:
         super().__init__(namespace)
         self._workcell = workcell
-        self._drivers = DriverContext(self._node, self._clock, DriverNames.of(workcell.driver), workcell.objects.width)
+        self._drivers = DriverContext(self._node, self._clock, DriverNames.of(workcell.driver), workcell.deck.widths)
         self._arm = UrArmDriver(self._drivers, workcell)
 
     def joints(self) -> Array:
@@ -47,7 +48,7 @@ class Probe(Connection):
 
     def examine(self) -> Findings:
         """Each controller, topic or gripper that a job would need and not find, and what else the user should know."""
-        perception = Perception(self._workcell.camera, self._workcell.lattice.shape, self._clock)
+        perception = Perception(self._workcell.camera, self._workcell.deck.cells, self._clock)
         camera_feed.feed(self._node, perception)
         executor = self._node.create_client(GetParameters, "executor/get_parameters")
         # The absence of a safety mode or of the executor may only mean that discovery is still under way.
@@ -60,9 +61,9 @@ class Probe(Connection):
             grippers, unusable = gripper_drivers(self._workcell.tool.heads, context), ""
         except BadInput as error:
             grippers, unusable = [], str(error)
-        self._clock.until(
-            lambda: not any([perception.trouble(), *(gripper.missing() for gripper in grippers)]), _DISCOVERY_SECONDS
-        )
+        slides = slide_drivers(self._workcell.tool.heads, context).values()
+        troubles = [perception.trouble, *(each.missing for each in grippers), *(each.missing for each in slides)]
+        self._clock.until(lambda: not any(trouble() for trouble in troubles), _DISCOVERY_SECONDS)
         status = self._arm.status
         faults = [*self._arm.missing(), status.stop or status.never_played, *controller_faults(self._drivers)]
         notes = [*controller_notes(self._arm.controller), "the grippers are simulated" * (context is not self._drivers)]
@@ -70,6 +71,9 @@ class Probe(Connection):
             who = f"head {quoted(gripper.head)}"
             faults += [f"{who}: {fault}" for fault in (gripper.missing(), gripper.diagnose()) if fault]
             notes += [f"{who}: {note}" for note in [gripper.live_note()] if note]
+        faults += [
+            f"the slide of head {quoted(slide.head)}: {fault}" for slide in slides if (fault := slide.diagnose())
+        ]
         return Findings(list(filter(None, [*faults, perception.trouble(), unusable])), list(filter(None, notes)))
 
     def _simulated_grippers(self, executor: Client) -> DriverContext | None:
@@ -79,7 +83,7 @@ class Probe(Connection):
         if not (response and response.values and (namespace := response.values[0].string_value)):
             return None
         names, port = DriverNames.of(self._workcell.driver, namespace), response.values[1].integer_value
-        return DriverContext(self._node, self._clock, names, self._workcell.objects.width, port)
+        return DriverContext(self._node, self._clock, names, self._workcell.deck.widths, port)
 
 
 def read_joints(workcell: Workcell) -> Array:

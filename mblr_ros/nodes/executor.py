@@ -14,6 +14,7 @@ from mblr_ros.action import ExecutePlan
 from mblr_ros.devices.common.driver_context import DriverContext
 from mblr_ros.devices.common.driver_names import DriverNames
 from mblr_ros.devices.registry import gripper_drivers
+from mblr_ros.devices.slide.driver import slide_drivers
 from mblr_ros.devices.ur.driver import UrArmDriver
 from mblr_ros.devices.ur.orphaned_trajectory import OrphanedTrajectory
 from mblr_ros.execution.control import Control
@@ -26,9 +27,9 @@ from mblr_ros.execution.plan_runner import PlanRunner, Rig
 from mblr_ros.model.errors import quoted
 from mblr_ros.model.labels import label_text
 from mblr_ros.motion.robot import Robot
-from mblr_ros.msg import Status
+from mblr_ros.msg import Deck, Status
 from mblr_ros.nodes import camera_feed
-from mblr_ros.nodes.conversions import account_message, labels_from, order_from, strings
+from mblr_ros.nodes.conversions import account_message, deck_message, labels_from, order_from, strings
 from mblr_ros.nodes.executor_link import EXECUTOR_ANSWERING, KEEP_GOAL
 from mblr_ros.nodes.executor_settings import executor_parameters, journal_path
 from mblr_ros.nodes.workcell_parameters import workcell_of
@@ -54,16 +55,20 @@ class ExecutorNode(WorkcellNode):
         self._settings = executor_parameters(self, lambda name: _BUSY if self._worker.busy else "")
         names = DriverNames.of(workcell.driver, self._settings["driver_namespace"])
         context = self._drivers = DriverContext(
-            self, self._waits, names, workcell.objects.width, self._settings["loopback_modbus_port"]
+            self, self._waits, names, workcell.deck.widths, self._settings["loopback_modbus_port"]
         )
         self._arm, self._control = UrArmDriver(context, workcell), Control(self._waits)
-        grippers = gripper_drivers(workcell.tool.heads, context.for_grippers(self._settings["gripper_namespace"]))
-        perception = Perception(workcell.camera, workcell.lattice.shape, self._waits)
+        on_tool, cells = context.for_grippers(self._settings["gripper_namespace"]), workcell.deck.cells
+        grippers = gripper_drivers(workcell.tool.heads, on_tool)
+        perception = Perception(workcell.camera, cells, self._waits)
         self._heads = [head.name for head in workcell.tool.heads]
-        tracker = InventoryTracker(Journal(journal_path(self, self._settings)), self._heads, workcell.lattice.shape)
+        tracker = InventoryTracker(Journal(journal_path(self, self._settings)), self._heads, cells)
         self._rig = Rig(Robot(workcell), self._arm, grippers, perception, tracker, self._waits, self._control)
         self._rig.on_progress, self._rig.check_fit = self._report_progress, self._check_fit_to_move
+        self._rig.slides = slide_drivers(workcell.tool.heads, on_tool)
         self._runner = PlanRunner(self._rig)
+        if workcell.racks:
+            self._rig.robot.prepare()
 
         self._instance, self._rival_heard_at = uuid.uuid4().hex, float("-inf")
         self._goal: Any = None
@@ -73,6 +78,7 @@ class ExecutorNode(WorkcellNode):
         self._closing = False
 
         camera_feed.feed(self, perception)
+        self.create_publisher(Deck, "deck", LATCHED).publish(deck_message(cells))
         self._status = self.create_publisher(Status, "status", LATCHED)
         self.create_subscription(Status, "status", self._hear_status, RELIABLE)
         self.create_subscription(Empty, "heartbeat", lambda _: self._control.hear_heartbeat(), RELIABLE)
@@ -126,7 +132,8 @@ class ExecutorNode(WorkcellNode):
 
     def _execute(self, goal: Any) -> PlanResult:
         try:
-            order = order_from(goal, self._workcell)
+            tracker = self._rig.tracker
+            order = order_from(goal, self._workcell, dict(zip(tracker.held, tracker.origins, strict=True)))
         except Exception as error:
             return PlanResult(as_fault(error), self._runner.progress()._replace(completed=0, total=0))
         return self._runner.run(order)
@@ -186,7 +193,7 @@ class ExecutorNode(WorkcellNode):
                 seen = (
                     self._rig.perception.look(self._control.check, inventory.pending_changes) if request.look else None
                 )
-                return account_message(inventory, self._workcell.lattice.shape, seen)
+                return account_message(inventory, self._workcell.deck.cells.shape, seen)
             except Exception as error:
                 return GetAccount.Response(error_code=int(as_fault(error).code), error_message=str(error))
 
@@ -202,7 +209,8 @@ class ExecutorNode(WorkcellNode):
             except Exception as error:
                 return KeepGoal.Response(error_code=int(as_fault(error).code), error_message=str(error))
             self._publish_status()
-            return KeepGoal.Response(kept=json.dumps(kept.record()))
+            origins = [-1 if cell is None else cell for cell in self._rig.tracker.origins]
+            return KeepGoal.Response(kept=json.dumps(kept.record()), origins=origins)
 
         self._answer(KeepGoal, keep, reply)
 
@@ -244,7 +252,7 @@ class ExecutorNode(WorkcellNode):
         status = Status(instance=self._instance, state=state, heads=self._heads)
         status.header.stamp = self.get_clock().now().to_msg()
         status.pause_requested = self._control.paused
-        status.shape = list(self._workcell.lattice.shape)
+        status.shape = list(self._workcell.deck.cells.shape)
         status.completed, status.total = progress.completed, progress.total
         status.held, status.unknown = strings(progress.held), list(progress.unknown)
         status.error_code, status.error_message = int(fault.code if fault else Code.SUCCESS), str(fault or "")

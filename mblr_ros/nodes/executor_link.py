@@ -14,8 +14,7 @@ from mblr_ros.execution.control import HEARTBEAT_TIMEOUT, Control
 from mblr_ros.execution.job_goal import JobGoal
 from mblr_ros.execution.kept_goals import KeptGoals, Step
 from mblr_ros.execution.orders import Inventory, PlanResult, Progress
-from mblr_ros.model.labels import as_labels
-from mblr_ros.model.lattice import Shape
+from mblr_ros.model.labels import Arrangement, as_labels
 from mblr_ros.model.plan import Plan
 from mblr_ros.msg import Status
 from mblr_ros.nodes.conversions import inventory_from, plan_message
@@ -25,6 +24,7 @@ from mblr_ros.ros.qos import LATCHED, RELIABLE
 from mblr_ros.runtime.clock import Clock, Watch
 from mblr_ros.runtime.faults import WORTH_ANOTHER_PLAN, Code, Fault
 from mblr_ros.srv import GetAccount, KeepGoal
+from mblr_ros.workcell.deck import Deck
 
 EXECUTOR_ANSWERING = "the executor is busy with another request"
 KEEP_GOAL = "_keep_goal"
@@ -36,9 +36,9 @@ class ExecutorLink:
     """The `Executor` of `execution/job.py`, over the executor node's action and services."""
 
     def __init__(
-        self, node: WorkcellNode, shape: Shape, clock: Clock, control: Control, on_feedback: Callable[[Any], None]
+        self, node: WorkcellNode, deck: Deck, clock: Clock, control: Control, on_feedback: Callable[[Any], None]
     ) -> None:
-        self._node, self._shape, self._clock, self._control = node, shape, clock, control
+        self._node, self._deck, self._clock, self._control = node, deck, clock, control
         self._on_feedback = on_feedback
         self.status: Any = None
         self._heard_at = -math.inf
@@ -85,9 +85,16 @@ class ExecutorLink:
             self._control.check()
             self._check_link()
 
-        return inventory_from(
-            self._ask(self._get_account, GetAccount.Request(skip_grippers=dry_run), watch), self._shape
-        )
+        account = self._ask(self._get_account, GetAccount.Request(skip_grippers=dry_run), watch)
+        inventory = inventory_from(account, self._deck.cells.shape)
+        return inventory._replace(origins=self.origins(inventory.held, watch))
+
+    def origins(self, held: Arrangement, watch: Watch) -> list[int | None]:
+        """The cell from which each head's object came. The executor is asked only if the objects' sizes differ."""
+        if len(self._deck.sizes) == 1 or not any(held):
+            return []
+        response = self._ask(self._keep_goal, KeepGoal.Request(step=Step.ASK.value), watch, _START_UP_SECONDS)
+        return [None if cell < 0 else cell for cell in response.origins]
 
     def _ask(self, service: Any, request: Any, watch: Watch, timeout: float = 60.0) -> Any:
         def ask() -> Any:

@@ -7,7 +7,9 @@ from typing import Any
 
 from mblr_ros.devices.common.driver_names import DriverNames
 from mblr_ros.devices.common.fake_context import FakeContext
+from mblr_ros.devices.common.fake_digital_io import FakeDigitalIo
 from mblr_ros.devices.registry import fake_drivers
+from mblr_ros.devices.slide.fake_driver import wire_slide
 from mblr_ros.files.reading import read_scan
 from mblr_ros.files.scan import Hints
 from mblr_ros.model.errors import BadInput
@@ -37,15 +39,16 @@ class FakeHardwareNode(WorkcellNode):
         super().__init__("fake_hardware")
         workcell = self._workcell = workcell_of(self)
         settings = self._settings = Parameters(self, FAKE_HARDWARE_SETTINGS)
-        labels = (
-            read_scan(Path(settings["start"]), Hints()).labels if settings["start"] else [None] * workcell.lattice.size
-        )
+        start, cells = settings["start"], workcell.deck.cells
+        labels = read_scan(Path(start), Hints().on(cells)).labels if start else [None] * cells.size
         joints = UPRIGHT if settings["mock"] else None
         self._simulation = Simulation(Robot(workcell), labels, settings["seed"], settings["speed"], joints)
         world, names = self._simulation.world, DriverNames.of(workcell.driver, settings["driver_namespace"])
         self._fakes = FakeContext(self, names, settings["loopback_modbus_port"], self._simulation)
         self._fakes.real_controllers = bool(settings["arm_namespace"])
         self._grippers = fake_drivers(world.heads, self._fakes)
+        for slide in world.slides.values():
+            wire_slide(slide, self._fakes.shared(FakeDigitalIo))
         self._arm: SimulatedArm | FollowedArm = (
             FollowedArm(self._fakes, world, DriverNames.of(workcell.driver, settings["arm_namespace"]))
             if settings["arm_namespace"]
@@ -78,6 +81,8 @@ class FakeHardwareNode(WorkcellNode):
             for driver in self._grippers:
                 driver.publish()
                 gripper_joints |= driver.joint_positions()
+            for device in self._fakes.shared_devices.values():
+                device.publish()
             # The arm comes last, so that a client hears of a dropped object before it hears that the move has ended.
             self._arm.update(gripper_joints)
         for violation in world.violations[self._violations :]:
@@ -93,7 +98,7 @@ class FakeHardwareNode(WorkcellNode):
         due = self._report_due or self._workcell.camera.reports != "once"
         if due and self._settings["camera"] and not camera.silent:
             if not camera.frozen or self._frame is None:
-                self._frame = arrangement_message(self._workcell.lattice.shape, *camera.frame())
+                self._frame = arrangement_message(self._workcell.deck.cells.shape, *camera.frame())
                 self._frame.header.stamp = self.get_clock().now().to_msg()
             self._camera.publish(self._frame)
             self._report_due = False

@@ -5,13 +5,13 @@ from dataclasses import replace
 from typing import Any
 
 from mblr_ros.execution.job_goal import JobGoal
+from mblr_ros.execution.orders import Inventory
 from mblr_ros.files.goal_request import request_hints, with_requested_goal
 from mblr_ros.model.errors import BadInput, some
-from mblr_ros.model.labels import Arrangement
-from mblr_ros.model.lattice import Shape, cell_name
-from mblr_ros.model.problem import Problem
 from mblr_ros.perception.view import View
 from mblr_ros.runtime.faults import Code, Fault
+from mblr_ros.workcell.deck import Deck
+from mblr_ros.workcell.problems import problem_on
 
 
 def job_goal_from_file(goal: Any) -> JobGoal:
@@ -25,14 +25,15 @@ def job_goal_from_file(goal: Any) -> JobGoal:
     return JobGoal(request=request, dry_run=goal.dry_run, fresh=goal.fresh)
 
 
-def read_goal_file(shape: Shape, job_goal: JobGoal, view: View, held: Arrangement) -> JobGoal:
+def read_goal_file(deck: Deck, job_goal: JobGoal, view: View, inventory: Inventory) -> JobGoal:
     """Turn the goal's file into labels. A pick list or a partial goal has a meaning only beside the present lattice."""
     assert job_goal.request
     if view.unread and request_hints(job_goal.request).unread != "keep":
-        cells = some(cell_name(shape, cell) for cell in sorted(view.unread))
+        cells = some(map(deck.cell_name, sorted(view.unread)))
         # No BadInput, for nothing is wrong with the goal, and the job keeps it.
         raise Fault(Code.BAD_INPUT, f"the camera cannot read {cells}; pass --unread keep to leave such cells alone")
     if job_goal.natural:
         return replace(job_goal, request=None, keep=view.unread)
-    problem = with_requested_goal(Problem(view.labels, shape=shape, held=held, keep=view.unread), job_goal.request)
+    start = problem_on(deck, view.labels, held=inventory.held, origins=inventory.origins, keep=view.unread)
+    problem = with_requested_goal(start, deck.cells, job_goal.request)
     return replace(job_goal, request=None, goal=problem.goal, keep=problem.keep, free=problem.free)

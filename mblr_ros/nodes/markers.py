@@ -8,6 +8,7 @@ from geometry_msgs.msg import Point
 from scipy.spatial.transform import Rotation
 from visualization_msgs.msg import Marker, MarkerArray
 
+from mblr_ros.msg import Status
 from mblr_ros.nodes.state_observer import Observer
 from mblr_ros.nodes.workcell_parameters import workcell_of
 from mblr_ros.ros.node import WorkcellNode, run_node
@@ -30,11 +31,14 @@ class MarkersNode(WorkcellNode):
         groups = ("lattice", "objects", "robot", "route")
         self._topics = {group: self.create_publisher(MarkerArray, f"markers/{group}", LATCHED) for group in groups}
         self._drawn: dict[str, tuple[Any, int]] = {}
+        self._origins: scene.Origins = {}
         self.every(_PERIOD, self._draw)
 
     def _draw(self) -> None:
         workcell, observer = self._workcell, self._observer
         lattice, held, route = observer.lattice, observer.held, observer.route
+        if len(workcell.deck.sizes) > 1 and observer.status.state == Status.IDLE:
+            self._origins = scene.racks_of(workcell, lattice.labels)
 
         def looks() -> scene.Looks:
             return scene.Looks.of([*lattice.labels, *held])
@@ -46,7 +50,9 @@ class MarkersNode(WorkcellNode):
         self._publish("route", route, lambda: scene.route_primitives(workcell, route))
         if self._topics["robot"].get_subscription_count() and (joints := observer.joints) is not None:
             state = joints.tolist(), held
-            self._publish("robot", state, lambda: scene.robot_primitives(workcell, joints, held, looks()))
+            self._publish(
+                "robot", state, lambda: scene.robot_primitives(workcell, joints, held, looks(), self._origins)
+            )
 
     def _publish(self, group: str, state: Any, primitives: Callable[[], list[scene.Primitive]]) -> None:
         last_state, last_count = self._drawn.get(group, (None, 0))

@@ -42,12 +42,12 @@ class PlannerNode(WorkcellNode):
     def __init__(self) -> None:
         super().__init__("planner")
         workcell = self._workcell = workcell_of(self)
-        self._shape = workcell.lattice.shape
+        self._shape = workcell.deck.cells.shape
         self._worker, waits = Worker(), Clock()
-        self._control, self._perception = Control(waits), Perception(workcell.camera, self._shape, waits)
+        self._control, self._perception = Control(waits), Perception(workcell.camera, workcell.deck.cells, waits)
         self._settings = PlannerSettings(self, workcell, lambda: self._worker.busy)
-        self._link = ExecutorLink(self, self._shape, waits, self._control, self._hear_progress)
-        read_goal = partial(read_goal_file, self._shape)
+        self._link = ExecutorLink(self, workcell.deck, waits, self._control, self._hear_progress)
+        read_goal = partial(read_goal_file, workcell.deck)
         self._rearranger = Rearranger(
             workcell, self._perception, self._link, self._plan_and_publish, read_goal, self._control.check, self._enter
         )
@@ -197,9 +197,8 @@ class PlannerNode(WorkcellNode):
         job_goal = job_goal_from(request, self._shape)
         if not request.start.labels:
             view = self._perception.look(self._control.check, needed=job_goal.needed(self._workcell))
-            return job_goal.problem(
-                self._workcell, view, as_labels("held", self._link.status.held if self._link.status else ())
-            )
+            held = as_labels("held", self._link.status.held if self._link.status else ())
+            return job_goal.problem(self._workcell, view, held, self._link.origins(held, self._control.check))
         view = view_from("the start", request.start, self._shape)
         if hidden := sorted(view.unread - job_goal.keep):
             raise BadInput(f"the start has unread cells, {self._perception.names(hidden)}; list them in keep")

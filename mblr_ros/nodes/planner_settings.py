@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from rclpy.node import Node
 
@@ -10,6 +11,7 @@ from mblr_ros.bringup.processes import OBJECTIVES, TIME_LIMITS
 from mblr_ros.execution.job_goal import JobGoal
 from mblr_ros.files.reading import read_scan, start_problem
 from mblr_ros.files.scan import Hints
+from mblr_ros.files.workcell_start import scan_in
 from mblr_ros.model.checks import LARGEST, LARGEST_SEED, whole_number
 from mblr_ros.model.costs import Costs
 from mblr_ros.model.errors import BadInput
@@ -30,7 +32,6 @@ def _planner(name: str, value: object) -> str:
 class PlannerSettings:
     def __init__(self, node: Node, workcell: Workcell, busy: Callable[[], bool]) -> None:
         self._workcell, self._robot = workcell, Robot(workcell)
-        self._seconds: tuple[float, Costs] | None = None
         weight, seconds = number(0, LARGEST), number(*TIME_LIMITS, "seconds")
         settings = (
             Setting("planner", DEFAULT_PLANNER, f"One of {', '.join(PLANNERS)}, or a plugin's.", _planner),
@@ -52,31 +53,27 @@ class PlannerSettings:
         self.values = Parameters(
             node, settings, lambda name: "a job is running" if busy() and name != "auto_execute" else ""
         )
+        if workcell.racks:
+            self._robot.prepare()
         self.automatic_goal = JobGoal(automatic=True)
         if path := self.values["auto_goal"]:
-            problem = start_problem(read_scan(Path(path), Hints()), Hints())
+            hints = Hints().on(workcell.deck.cells)
+            problem = start_problem(scan_in(workcell, read_scan(Path(path), hints)), hints)
             self.automatic_goal = JobGoal(problem.goal, problem.keep, problem.free, automatic=True)
 
     def plan(self, problem: Problem, speed_scale: float, cancel: threading.Event) -> Plan:
         values = self.values
+        tool = Tool(values["buffers"], len(self._workcell.tool.heads))
+        search: dict[str, Any] = {
+            "cancel": cancel,
+            **{name: values[name] for name in ("planner", "time_limit", "seed")},
+        }
+        if values["objective"] == "seconds":
+            return self._robot.plan(problem, tool, speed_scale, **search)
+        weighted = values["objective"] == "weights"
         return plan(
-            problem,
-            Tool(values["buffers"], len(self._workcell.tool.heads)),
-            self._costs(speed_scale),
-            planner=values["planner"],
-            time_limit=values["time_limit"],
-            seed=values["seed"],
-            cancel=cancel,
+            problem, tool, Costs(values["operation_cost"], values["travel_cost"]) if weighted else Costs(), **search
         )
-
-    def _costs(self, speed_scale: float) -> Costs:
-        if self.values["objective"] == "fewest":
-            return Costs()
-        if self.values["objective"] == "weights":
-            return Costs(self.values["operation_cost"], self.values["travel_cost"])
-        if self._seconds is None or self._seconds[0] != speed_scale:
-            self._seconds = speed_scale, self._robot.costs(speed_scale)
-        return self._seconds[1]
 
     def _buffers(self, name: str, value: object) -> int:
         tool = self._workcell.tool

@@ -13,7 +13,7 @@ from mblr_ros.model.errors import BadInput
 from mblr_ros.model.labels import Label
 from mblr_ros.msg import PickNSwapPlan, Status
 from mblr_ros.nodes.camera_feed import ArrangementListener
-from mblr_ros.nodes.conversions import view_from
+from mblr_ros.nodes.conversions import rack_view_from, view_from
 from mblr_ros.perception.view import View
 from mblr_ros.ros.qos import LATCHED
 from mblr_ros.runtime.clock import Clock
@@ -23,7 +23,7 @@ from mblr_ros.workcell.description import Workcell
 class Observer:
     def __init__(self, node: Node, workcell: Workcell, driver_namespace: str) -> None:
         self._workcell = workcell
-        self._seen = View((None,) * workcell.lattice.size, frozenset(range(workcell.lattice.size)))
+        self._seen = View((None,) * workcell.deck.size, frozenset(range(workcell.deck.size)))
         self._last_read: dict[int, Label] = {}
         self._route: list[int] = []
         self.status: Any = Status(state=Status.IDLE, held=[""] * len(workcell.tool.heads))
@@ -33,6 +33,8 @@ class Observer:
         for name in workcell.arm.joint_names:
             self._joint_states.follow(name)
         ArrangementListener(node, self._hear_arrangement)
+        if workcell.racks:
+            ArrangementListener(node, self._hear_rack, len(workcell.racks))
         node.create_subscription(Status, "status", lambda status: setattr(self, "status", status), LATCHED)
         node.create_subscription(PickNSwapPlan, "plan", self._hear_plan, LATCHED)
 
@@ -66,8 +68,18 @@ class Observer:
 
     def _hear_arrangement(self, message: Any) -> None:
         with suppress(BadInput):  # the planner and the executor report it
-            seen = self._seen = view_from("the arrangement", message, self._workcell.lattice.shape)
-            self._last_read |= {cell: label for cell, label in enumerate(seen.labels) if cell not in seen.unread}
+            self._see(view_from("the arrangement", message, self._workcell.deck.cells.shape))
+
+    def _hear_rack(self, message: Any) -> None:
+        with suppress(BadInput):
+            rack, view = rack_view_from(message, self._workcell.deck.cells)
+            span, labels = self._workcell.deck.cells.spans[rack], self._seen.labels
+            unread = self._seen.unread.difference(span).union(span[cell] for cell in view.unread)
+            self._see(View((*labels[: span.start], *view.labels, *labels[span.stop :]), unread))
+
+    def _see(self, seen: View) -> None:
+        self._seen = seen
+        self._last_read |= {cell: label for cell, label in enumerate(seen.labels) if cell not in seen.unread}
 
     def _hear_plan(self, plan: Any) -> None:
-        self._route = [step.cell for step in plan.operations if step.cell < self._workcell.lattice.size]
+        self._route = [step.cell for step in plan.operations if step.cell < self._workcell.deck.size]

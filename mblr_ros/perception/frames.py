@@ -5,9 +5,9 @@ import threading
 from collections import deque
 from typing import NamedTuple
 
+from mblr_ros.model.cell_map import CellMap
 from mblr_ros.model.errors import some
 from mblr_ros.model.labels import Label
-from mblr_ros.model.cell_map import CellMap
 from mblr_ros.perception.rack_reports import RackReports
 from mblr_ros.perception.view import PendingChanges, View
 from mblr_ros.runtime.clock import Clock, Watch
@@ -75,7 +75,7 @@ class Perception:
                 self._hear_frame(self._racks.merged(), now - self._racks.oldest)
             elif not self.streaming:
                 self._run = 1 if self._ended else self._run
-                self.latest, self.refusal, self._heard_at = self._racks.merged(), "", now
+                self.latest, self._heard_at = self._racks.merged(), now
                 self.frames += 1
             if not self.streaming:
                 self._taken_at = self._racks.newest
@@ -117,8 +117,10 @@ class Perception:
         return stamp in self._stamps or (stamp < self._stamps[-1] and not self._ended)
 
     def refuse(self, reason: str) -> None:
-        """Note that a frame was malformed. No earlier frame is acted on until a sound one follows."""
-        self.refusal = reason
+        """Note that a frame was malformed. Nothing is acted on until a sound frame, or a whole round, follows."""
+        with self._lock:
+            self.refusal = reason
+            self._racks.begin_round()
         self._clock.wake()
 
     @property

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from mblr_ros.model.cell_map import CellMap
 from mblr_ros.perception.view import View
 
-
 # A report with an earlier stamp that was taken this many seconds later shows that the clock has been set back.
 _CLOCK_SET_BACK = 1.0
 
@@ -23,13 +22,17 @@ class RackReports:
 
     def hear(self, rack: int, view: View, taken_at: float) -> bool:
         """Return False for a report that repeats or precedes the rack's last one, which is then ignored."""
-        if view.stamp <= self._views[rack].stamp and taken_at - self._taken_at[rack] < _CLOCK_SET_BACK:
+        last = self._views[rack].stamp
+        if view.stamp == last or (view.stamp < last and taken_at - self._taken_at[rack] < _CLOCK_SET_BACK):
             return False
         self._views[rack], self._taken_at[rack], self._is_whole_frame = view, taken_at, False
         self._round.add(rack)
         if len(self._round) == len(self._views):
-            self._round.clear()
+            self.begin_round()
         return True
+
+    def begin_round(self) -> None:
+        self._round.clear()
 
     def hear_all(self, view: View, taken_at: float) -> None:
         """Take in a frame of the whole deck. Without a stamp it may be of any age, so no later report builds on it."""

@@ -5,6 +5,7 @@ import re
 from mblr_ros.model.errors import BadInput, quoted
 
 DEFAULT_NAMESPACE = "/mblr"
+RACK_ARRANGEMENT = "rack_arrangement"
 REARRANGE_TO_FILE = "_rearrange_to_file"
 
 

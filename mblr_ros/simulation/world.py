@@ -4,12 +4,12 @@ import math
 import random
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from mblr_ros.devices.registry import fake_gripper
-from typing import Any
 from mblr_ros.devices.common.fake_grippers import FakeGripper
+from mblr_ros.devices.registry import fake_gripper
 from mblr_ros.devices.slide.fake_slide import FakeSlide
 from mblr_ros.devices.ur.fake_controller import PATH_TOLERANCE_VIOLATED, Controller, Ending, Run, Stretch
 from mblr_ros.geometry.poses import Array
@@ -241,7 +241,9 @@ class _AroundHead:
             world.labels[cell] = label
             world.grasp_events += 1
             if world.workcell.deck.rack_at(cell).objects != world.last_picked[self.head]:
-                world.violate(f"{quoted(label)} was put in {world.workcell.deck.cell_name(cell)}, where it does not fit")
+                world.violate(
+                    f"{quoted(label)} was put in {world.workcell.deck.cell_name(cell)}, where it does not fit"
+                )
             return
         world.dropped.append(label)
         where = "away from any cell" if cell is None else f"onto the object in {world.workcell.deck.cell_name(cell)}"
@@ -249,7 +251,11 @@ class _AroundHead:
 
     def hears_command(self) -> bool:
         world, head = self.world, self.world.heads[self.head]
-        if len(world.workcell.deck.sizes) > 1 and head.held is None and (cell := world.cell_under(self.head)) is not None:
+        if (
+            len(world.workcell.deck.sizes) > 1
+            and head.held is None
+            and (cell := world.cell_under(self.head)) is not None
+        ):
             head.object_width = world.workcell.deck.rack_at(cell).objects.width
         if world.next_commanded_falls_silent and world.cell_under(self.head) is not None:
             world.next_commanded_falls_silent, head.silent = False, True

@@ -1,4 +1,4 @@
-"""Plans for one tray with several tools and planners, as a table and a plot."""
+"""Plans for one job with several tools and planners, as a table and a plot."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -10,7 +10,10 @@ from mblr_ros.view.text import aligned, counted, harmless, objective_text
 
 
 class Trial(NamedTuple):
-    """One planner's result with one tool. Its figures are None if `refusal` says why there is no plan."""
+    """One planner's result with one tool. Its figures are None if `refusal` says why there is no plan.
+
+    On a robot, `mount` says how the heads are carried, and a tool is `imagined` unless the cell file describes it.
+    """
 
     cell: str | None
     heads: int
@@ -22,31 +25,33 @@ class Trial(NamedTuple):
     gap: float | None = None
     robot_seconds: float | None = None
     refusal: str | None = None
+    mount: str | None = None
+    imagined: bool = False
 
 
 def comparison_text(trials: Sequence[Trial], costs: Costs) -> str:
     on_robot = trials[0].cell is not None
     done = [trial for trial in trials if not trial.refusal]
-    scores = [(trial.robot_seconds if on_robot else trial.cost) or 0.0 for trial in done]
-    # The baseline is the best that the first tool can do, so that the last column shows what a head is worth.
-    base = min(score for score, trial in zip(scores, done, strict=True) if trial[:2] == done[0][:2])
+    # The baseline is the best that the first tool can do, so that the column shows what a head is worth.
+    base = min(_score(trial) for trial in done if _tool(trial) == _tool(done[0]))
     measure = "robot seconds" if on_robot else "cost"
-    rows = [
-        ["cell", "heads", "buffers", "planner", "operations", "travel (m)" if on_robot else "travel", measure, "change"]
-    ]
-    for trial, score in zip(done, scores, strict=True):
-        figures = [
-            str(trial.operations),
-            f"{trial.travel:.2f}",
-            f"{score:.2f}",
-            f"{score / base - 1:+.1%}" if base else "",
-        ]
-        rows.append([trial.cell or "", str(trial.heads), str(trial.buffers), trial.planner, *figures])
-    skipped = not on_robot
-    table = aligned([row[skipped:] for row in rows], right=[column - skipped for column in (1, 2, 4, 5, 6, 7)])
+    rows = [["heads", "buffers", "planner", "operations", "travel (m)" if on_robot else "travel", measure, "change"]]
+    for trial in done:
+        change = f"{_score(trial) / base - 1:+.1%}" if base else ""
+        figures = [str(trial.operations), f"{trial.travel:.2f}", f"{_score(trial):.2f}", change]
+        rows.append([str(trial.heads), str(trial.buffers), trial.planner, *figures])
     lines = [f"Change is in {measure}, against the best plan for {_tool_name(done[0])}."]
-    if not on_robot:
+    if on_robot:
+        tools = [("cell", "mount"), *((trial.cell or "", f"{trial.mount}{'*' * trial.imagined}") for trial in done)]
+        savings = ["last head saves", *(_saving(trial, done) for trial in done)]
+        rows = [[*tool, *row, saving] for tool, row, saving in zip(tools, rows, savings, strict=True)]
+        if any(trial.imagined for trial in done):
+            lines.append("* An imagined tool, made of copies of the cell file's first head.")
+        else:
+            lines.append("Add --mounts wrist,slides to compare up to four heads on a wrist and on slides.")
+    else:
         lines.append(f"Cost is {objective_text(costs)}.")
+    table = aligned(rows, right=[column + 2 * on_robot for column in (0, 1, 3, 4, 5, 6, 7)])
     refused = defaultdict(list)
     for trial in trials:
         if trial.refusal:
@@ -55,8 +60,24 @@ def comparison_text(trials: Sequence[Trial], costs: Costs) -> str:
     return "\n".join([table, "", *map(harmless, lines)])
 
 
+def _tool(trial: Trial) -> tuple[str | None, str | None, int]:
+    return trial.cell, trial.mount, trial.heads
+
+
+def _score(trial: Trial) -> float:
+    return (trial.robot_seconds if trial.cell else trial.cost) or 0.0
+
+
+def _saving(trial: Trial, done: Sequence[Trial]) -> str:
+    """The seconds saved against the same planner with one head fewer."""
+    wanted = _tool(trial._replace(heads=trial.heads - 1)), trial.planner
+    fewer = next((other for other in done if (_tool(other), other.planner) == wanted), None)
+    return f"{_score(fewer) - _score(trial):.1f} s" if fewer else ""
+
+
 def _tool_name(trial: Trial) -> str:
-    return counted(trial.heads, "head") + (f" in {trial.cell}" if trial.cell else "")
+    where = f" on {'a ' * (trial.mount == 'wrist')}{trial.mount} in {trial.cell}" if trial.cell else ""
+    return counted(trial.heads, "head") + where
 
 
 def comparison_picture(trials: Sequence[Trial], kind: str) -> bytes:
@@ -70,13 +91,14 @@ def comparison_picture(trials: Sequence[Trial], kind: str) -> bytes:
     measures = {"travel": "Travel (m)" if on_robot else "Travel", "operations": "Operations"}
     if on_robot or any(trial.cost != trial.travel for trial in done):
         measures |= {"robot_seconds": "Robot seconds"} if on_robot else {"cost": "Cost"}
-    tools = list(dict.fromkeys((trial.cell, trial.heads) for trial in done))
+    tools = list(dict.fromkeys(map(_tool, done)))
     planners = list(dict.fromkeys(trial.planner for trial in done))
-    several_cells = len({cell for cell, _ in tools}) > 1
+    several_cells, several_mounts = (len({tool[part] for tool in tools}) > 1 for part in (0, 1))
     names = [
-        counted(heads, "head") + (f"\n{harmless(cell or '')[:20]}" if several_cells else "") for cell, heads in tools
+        counted(heads, "head") + f"\n{mount}" * several_mounts + f"\n{harmless(cell or '')[:20]}" * several_cells
+        for cell, mount, heads in tools
     ]
-    panel_width = max(3.6, len(tools) * max(0.36 * len(planners) + 0.2, 1.3 * several_cells))
+    panel_width = max(3.6, len(tools) * max(0.36 * len(planners) + 0.2, 1.3 * several_cells, 0.7 * several_mounts))
     # Humble's matplotlib 3.5 has no layout engine to give the padding to.
     with rc_context({"figure.constrained_layout.w_pad": 0.2, "figure.constrained_layout.h_pad": 0.12}):
         figure = Figure(figsize=(panel_width * len(measures), 3.8), layout="constrained")
@@ -85,7 +107,7 @@ def comparison_picture(trials: Sequence[Trial], kind: str) -> bytes:
         axes = figure.add_subplot(1, len(measures), index + 1)
         for place, planner in enumerate(planners):
             own = [trial for trial in done if trial.planner == planner]
-            xs = [tools.index(trial[:2]) + (place - (len(planners) - 1) / 2) * bar_width for trial in own]
+            xs = [tools.index(_tool(trial)) + (place - (len(planners) - 1) / 2) * bar_width for trial in own]
             values = [getattr(trial, measure) for trial in own]
             bars = axes.bar(xs, values, bar_width * 0.92, color=colours.head_colour(place), label=planner)
             axes.bar_label(

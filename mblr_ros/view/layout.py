@@ -4,12 +4,13 @@ import math
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import takewhile
+from itertools import accumulate, takewhile
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from mblr_ros.model.cell_map import CellMap, RackShape
 from mblr_ros.model.labels import Label
 from mblr_ros.model.lattice import grid_positions, layers_rows_columns, row_letters
 from mblr_ros.model.problem import Problem
@@ -44,8 +45,16 @@ class Layout:
 def lay_out(problem: Problem) -> Layout:
     layers, rows, columns = layers_rows_columns(problem.shape)
     points = _measured(problem)
-    is_row = points is None and len(problem) == columns
-    if is_row and columns > LONGEST_LINE:
+    deck = CellMap.of(problem)
+    is_row = points is None and len(problem) == columns and not deck.racks
+    if deck.racks:
+        points = _racks_in_a_row(deck) if points is None else points
+        headings = [
+            heading
+            for rack, span in zip(deck.racks, deck.spans, strict=True)
+            for heading in _around(rack, points[span])
+        ]
+    elif is_row and columns > LONGEST_LINE:
         down, across = np.divmod(np.arange(columns), _WRAP)
         points = np.column_stack([across, down]).astype(float)
         headings = [Heading(-0.65, line, f"A{line * _WRAP + 1}", "row", line) for line in range(down[-1] + 1)]
@@ -54,8 +63,10 @@ def lay_out(problem: Problem) -> Layout:
         headings = _headings(problem, points.reshape(layers, rows, columns, 2))
     margin = 0.9 + 0.22 * max((len(heading.text) for heading in headings if heading.kind == "row"), default=0)
     top = min([points[:, 1].min() - 0.5, *(heading.y - 0.25 for heading in headings)])
-    shift = np.array([margin - points[:, 0].min(), -top])
-    width, height = (points + shift).max(axis=0) + 0.5
+    left = min([points[:, 0].min() - margin, *(heading.x - 0.4 for heading in headings)])
+    shift = np.array([-left, -top])
+    # The headings of a rack that is turned may stand to its right, or below it.
+    width, height = (np.vstack([points, *(heading[:2] for heading in headings)]) + shift).max(axis=0) + 0.5
     moved = [heading._replace(x=heading.x + shift[0], y=heading.y + shift[1]) for heading in headings]
     return Layout(points + shift, moved, (width, height), is_row)
 
@@ -65,6 +76,27 @@ def _blocks(layers: int, rows: int, columns: int) -> NDArray[np.float64]:
     abreast = layers if layers * columns <= 26 else max(1, round(math.sqrt(1.6 * layers * (rows + 2) / (columns + 1))))
     layer, row, column = grid_positions((layers, rows, columns)).T
     return np.column_stack([layer % abreast * (columns + 1.2) + column, layer // abreast * (rows + 1.6) + row])
+
+
+def _racks_in_a_row(deck: CellMap) -> NDArray[np.float64]:
+    lefts = accumulate((rack.columns + 1.5 for rack in deck.racks), initial=0.0)
+    return np.vstack(
+        [grid_positions(rack.shape)[:, ::-1] + (left, 0) for rack, left in zip(deck.racks, lefts, strict=False)]
+    )
+
+
+def _around(rack: RackShape, points: NDArray[np.float64]) -> list[Heading]:
+    """The headings of a rack that stands at any angle: before its first row and column, and its name above."""
+    grid = points.reshape(*rack.shape, 2)
+    across, down = grid[0, -1] - grid[0, 0], grid[-1, 0] - grid[0, 0]
+    across = across if across.any() else np.array([down[1], -down[0]]) if down.any() else np.array([1.0, 0.0])
+    down = down if down.any() else np.array([-across[1], across[0]])
+    columns, rows = grid[0] - 0.85 * down / np.abs(down).max(), grid[:, 0] - 0.85 * across / np.abs(across).max()
+    headings = [Heading(x, y, str(n + 1), "column", n) for n, (x, y) in enumerate(columns)]
+    # Centred, as a column's heading is, since it may stand on any side.
+    headings += [Heading(x, y, row_letters(n), "column", n) for n, (x, y) in enumerate(rows)]
+    top = np.vstack([points - (0, 0.3), columns, rows])[:, 1].min()
+    return [*headings, Heading(points[:, 0].min() - 0.45, top - 0.7, harmless(rack.name), "title")]
 
 
 def _measured(problem: Problem) -> NDArray[np.float64] | None:

@@ -18,6 +18,7 @@ from mblr_ros.model.lattice import layers_rows_columns, shape_text
 from mblr_ros.view import colours, scene
 from mblr_ros.view.live_shapes import Group, placement
 from mblr_ros.view.text import harmless
+from mblr_ros.workcell.deck import StandingRack
 from mblr_ros.workcell.description import Workcell
 
 _LINKS = 6
@@ -45,7 +46,8 @@ class LiveView:
         self._server = _start_server(whole_number("the view's port", port, 0, 65535))
         self.url = f"http://127.0.0.1:{self._server.get_port()}"
         self._workcell, self._lock, self._closed = workcell, threading.Lock(), False
-        self._labels: Sequence[Label] = [None] * workcell.lattice.size
+        self._labels: Sequence[Label] = [None] * workcell.deck.size
+        self._origins: dict[str, StandingRack] = {}
         self._unread: list[int] = []
         self._held: Sequence[Label] = [None] * len(workcell.tool.heads)
         self._looks = scene.Looks.of(())
@@ -72,9 +74,10 @@ class LiveView:
         for link, group in enumerate(self._links):
             group.show(scene.link_primitives(workcell, link))
         # From before the last row, where the rack reads as on paper, and low enough to see under the tool.
-        points, frame = workcell.positions(), workcell.lattice.pose
+        lattice = workcell.deck.racks[0].lattice
+        points, frame = workcell.positions(), lattice.pose
         middle, distance = points.mean(axis=0), 1.0 + 1.5 * float(np.ptp(points, axis=0).max())
-        toward_viewer = frame[:3, :3] @ (0.3, 0.7 if workcell.lattice.mirrored else -0.7, 0.6)
+        toward_viewer = frame[:3, :3] @ (0.3, 0.7 if lattice.mirrored else -0.7, 0.6)
         self._server.initial_camera.fov = math.radians(40)
         self._server.initial_camera.look_at = middle + 0.17 * frame[:3, 2]
         self._server.initial_camera.position = middle + distance * toward_viewer
@@ -102,11 +105,9 @@ class LiveView:
 
     def show_arrangement(self, shape: Sequence[int], labels: Sequence[Label], unread: Iterable[int] = ()) -> None:
         """Show the objects. An arrangement that does not fit the lattice is reported on the page and ignored."""
-        lattice, contents = self._workcell.lattice, (list(labels), list(unread))
-        fits = layers_rows_columns(shape) == lattice.block and len(labels) == math.prod(shape)
-        misfit = (
-            f"Ignored {len(labels)} labels of shape {shape_text(shape)}: the lattice is {shape_text(lattice.shape)}."
-        )
+        cells, contents = self._workcell.deck.cells, (list(labels), list(unread))
+        fits = layers_rows_columns(shape) == layers_rows_columns(cells.shape) and len(labels) == math.prod(shape)
+        misfit = f"Ignored {len(labels)} labels of shape {shape_text(shape)}: the lattice is {shape_text(cells.shape)}."
         with self._lock:
             if self._closed:
                 return
@@ -124,7 +125,7 @@ class LiveView:
                 self._show_contents()
 
     def show_route(self, cells: Iterable[int]) -> None:
-        route = [cell for cell in cells if 0 <= cell < self._workcell.lattice.size]
+        route = [cell for cell in cells if 0 <= cell < self._workcell.deck.size]
         with self._lock:
             if not self._closed:
                 self._route.show(scene.route_primitives(self._workcell, route))
@@ -143,9 +144,13 @@ class LiveView:
         # An object that passes to a head is in neither list for a moment, which must not recolour the rest.
         if not present <= self._looks.fills.keys():
             self._looks = scene.Looks.of(present)
+        racks = self._origins | scene.racks_of(self._workcell, self._labels)
+        self._origins = {label: rack for label, rack in racks.items() if label in self._looks.fills}
         with self._server.atomic():
             self._objects.show(scene.object_primitives(self._workcell, self._labels, self._unread, self._looks))
-            self._links[-1].show(scene.link_primitives(self._workcell, _LINKS - 1, self._held, self._looks))
+            self._links[-1].show(
+                scene.link_primitives(self._workcell, _LINKS - 1, self._held, self._looks, self._origins)
+            )
         self._heads.content = "".join(
             _paragraph(f"{head.name}: {label or 'empty'}", colours.head_colour(index))
             for index, (head, label) in enumerate(zip(self._workcell.tool.heads, self._held, strict=True))

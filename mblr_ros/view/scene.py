@@ -19,10 +19,14 @@ from mblr_ros.view import colours
 from mblr_ros.view.layout import short_labels
 from mblr_ros.view.text import harmless
 from mblr_ros.workcell.body import Body, Part
+from mblr_ros.workcell.deck import StandingRack
 from mblr_ros.workcell.description import Workcell
 
 _STEEL, _JOINT, _DARK, _TRAY, _OBSTACLE = "#c3c9d0", "#7fa8c9", "#3e4c59", "#e4e8ec", "#d9a066"
 _TRAY_THICKNESS = 0.006
+
+Origins = Mapping[str, StandingRack]
+_NOWHERE: Origins = {}
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,44 +55,50 @@ def _text(name: str, at: Array, text: str, height: float, colour: str = colours.
     return Primitive(name, "text", pose(at[:3, 3]), (height, height, height), _rgba(colour), text)
 
 
-def _label(workcell: Workcell, name: str, at: Array, text: str) -> Primitive:
-    return _text(name, at, text, min(workcell.lattice.pitch) * min(0.36, 1.6 / max(len(text), 1)))
+def _label(rack: StandingRack, name: str, at: Array, text: str) -> Primitive:
+    return _text(name, at, text, min(rack.lattice.pitch) * min(0.36, 1.6 / max(len(text), 1)))
 
 
-def _over(workcell: Workcell, local: ArrayLike, height: float) -> Array:
-    """The pose `height` above a point that is given in the lattice's frame."""
-    return workcell.lattice.pose @ pose(np.add(local, (0, 0, height)))
+def _over(rack: StandingRack, local: ArrayLike, height: float) -> Array:
+    """The pose `height` above a point that is given in the rack's frame."""
+    return rack.lattice.pose @ pose(np.add(local, (0, 0, height)))
 
 
 def lattice_primitives(workcell: Workcell) -> list[Primitive]:
-    """The trays with their headings, and the obstacles."""
-    lattice, objects = workcell.lattice, workcell.objects
-    floor, letters = objects.grip_depth - objects.height, 0.32 * min(lattice.pitch)
-    down, across = lattice.pitch
-    shapes = []
-    for layer, block in enumerate(lattice.local_positions().reshape(*lattice.block, 3)):
-        middle = _over(workcell, block.mean(axis=(0, 1)), floor - _TRAY_THICKNESS / 2 + 0.001)
-        size = (across * block.shape[1], down * block.shape[0], _TRAY_THICKNESS)
-        shapes.append(Primitive(f"tray{layer}", "box", middle, size, _rgba(_TRAY)))
-        behind = np.array([0, -down if lattice.mirrored else down, 0])
-        headings = [(row_letters(row), point - (0.8 * across, 0, 0)) for row, point in enumerate(block[:, 0])]
-        headings += [(str(column + 1), point - 0.8 * behind) for column, point in enumerate(block[-1])]
-        for text, point in headings:
-            shapes.append(
-                _text(
-                    f"heading{layer}_{text}", _over(workcell, point, floor + letters / 2), text, letters, colours.FAINT
-                )
-            )
-    well = (2.2 * objects.radius, 2.2 * objects.radius, 0.001)
-    for index, point in enumerate(lattice.local_positions()):
-        shapes.append(
-            Primitive(f"well{index}", "cylinder", _over(workcell, point, floor + 0.001), well, _rgba(colours.UNKNOWN))
-        )
+    """The racks with their headings, and the obstacles."""
+    shapes = [shape for number, rack in enumerate(workcell.deck.racks) for shape in _rack(rack, number)]
     for index, obstacle in enumerate(workcell.obstacles):
         middle = pose(obstacle.center, np.radians(obstacle.rpy_degrees))
         shapes.append(Primitive(f"obstacle{index}", "box", middle, obstacle.size, _rgba(_OBSTACLE, 0.6)))
         shapes.append(_text(f"obstacle_name{index}", middle, harmless(obstacle.name)[:40], 0.02))
     return shapes
+
+
+def _rack(rack: StandingRack, number: int) -> Iterator[Primitive]:
+    """A tray for each layer, which reaches up to the rim, and the walls. The wells are drawn on its top."""
+    lattice, letters = rack.lattice, 0.32 * min(rack.lattice.pitch)
+    top, thickness = lattice.rim - rack.objects.below_tip, lattice.rim or _TRAY_THICKNESS
+    (down, across), (front, side) = lattice.pitch, lattice.margins
+    forward = np.array([0, 1 if lattice.mirrored else -1, 0])
+    # Only a lattice has layers, and it is the only rack.
+    for tray, block in enumerate(lattice.local_positions().reshape(*lattice.block, 3), number):
+        size = (across * (block.shape[1] - 1) + 2 * side, down * (block.shape[0] - 1) + 2 * front, thickness)
+        middle = _over(rack, block.mean(axis=(0, 1)), top - thickness / 2 + 0.001)
+        yield Primitive(f"tray{tray}", "box", middle, size, _rgba(_TRAY))
+        left, before = np.array([side + 0.3 * across, 0, 0]), (front + 0.3 * down) * forward
+        headings = [(row_letters(row), point - left) for row, point in enumerate(block[:, 0])]
+        headings += [(str(column + 1), point + before) for column, point in enumerate(block[-1])]
+        height = max(lattice.rim, lattice.wall) - rack.objects.below_tip + letters / 2
+        for text, point in headings:
+            yield _text(f"heading{tray}_{text}", _over(rack, point, height), text, letters, colours.FAINT)
+        if rack.name:
+            yield _text(f"name{tray}", _over(rack, block[-1, 0] - left + before, height + letters), rack.name, 0.012)
+    for index, (wall, frame) in enumerate(rack.walls()):
+        x, y, z = (2 * half for half in wall.half)
+        yield Primitive(f"wall{number}_{index}", "box", frame, (x, y, z), _rgba(_STEEL, 0.6))
+    well = (2.2 * rack.objects.radius, 2.2 * rack.objects.radius, 0.001)
+    for cell, point in zip(rack.cells, lattice.local_positions(), strict=True):
+        yield Primitive(f"well{cell}", "cylinder", _over(rack, point, top + 0.001), well, _rgba(colours.UNKNOWN))
 
 
 @dataclass(frozen=True)
@@ -107,32 +117,42 @@ class Looks:
 def object_primitives(
     workcell: Workcell, labels: Sequence[Label], unread: Iterable[int] = (), looks: Looks | None = None
 ) -> list[Primitive]:
-    """The objects in the lattice. An unread cell shows a pale one with a question mark."""
-    objects, unknown, looks = workcell.objects, set(unread), looks or Looks.of(labels)
-    size = (2 * objects.radius, 2 * objects.radius, objects.height)
+    """The objects in the racks. An unread cell shows a pale one with a question mark."""
+    unknown, looks = set(unread), looks or Looks.of(labels)
+    places = [(rack, point) for rack in workcell.deck.racks for point in rack.lattice.local_positions()]
     shapes = []
-    for index, (point, label) in enumerate(zip(workcell.lattice.local_positions(), labels, strict=True)):
+    for index, ((rack, point), label) in enumerate(zip(places, labels, strict=True)):
         if index in unknown:
             colour, text = _rgba(colours.FAULT, 0.35), "?"
         elif label:
             colour, text = _rgba(looks.fills[label]), looks.texts[label]
         else:
             continue
-        middle = _over(workcell, point, objects.grip_depth - objects.height / 2)
-        shapes.append(Primitive(f"object{index}", "cylinder", middle, size, colour))
-        shapes.append(
-            _label(workcell, f"label{index}", _over(workcell, point, objects.grip_depth + 0.3 * objects.radius), text)
+        objects = rack.objects
+        size = (2 * objects.radius, 2 * objects.radius, objects.height)
+        middle, above = (
+            _over(rack, point, objects.grip_depth + up) for up in (-objects.height / 2, 0.3 * objects.radius)
         )
+        shapes += [
+            Primitive(f"object{index}", "cylinder", middle, size, colour),
+            _label(rack, f"label{index}", above, text),
+        ]
     return shapes
+
+
+def racks_of(workcell: Workcell, labels: Sequence[Label]) -> dict[str, StandingRack]:
+    """The rack in which each label stands. Keep it while the object is on a head, where it tells the object's size."""
+    return {label: workcell.deck.rack_at(cell) for cell, label in enumerate(labels) if label}
 
 
 def route_primitives(workcell: Workcell, route: Sequence[int]) -> list[Primitive]:
     """A line through these cells, above the objects."""
     if len(route) < 2:
         return []
-    height = workcell.objects.grip_depth + workcell.lattice.hover
-    lifted = workcell.positions()[list(route)] + height * workcell.lattice.pose[:3, 2]
-    thickness = 0.03 * min(workcell.lattice.pitch)
+    deck = workcell.deck
+    heights = deck.per_cell(rack.top + rack.lattice.hover for rack in deck.racks)
+    lifted = (deck.positions + heights[:, None] * deck.ups)[list(route)]
+    thickness = 0.03 * min(min(rack.lattice.pitch) for rack in deck.racks)
     points = tuple((x, y, z) for x, y, z in lifted.tolist())
     return [Primitive("route", "line", pose(), (thickness,) * 3, _rgba(colours.FAINT, 0.8), points=points)]
 
@@ -145,7 +165,7 @@ def link_poses(workcell: Workcell, joints: ArrayLike) -> list[Array]:
 
 
 def link_primitives(
-    workcell: Workcell, link: int, held: Sequence[Label] = (), looks: Looks | None = None
+    workcell: Workcell, link: int, held: Sequence[Label] = (), looks: Looks | None = None, origins: Origins = _NOWHERE
 ) -> list[Primitive]:
     """What moves with one link, in that link's frame: the solids that are checked for clearance."""
     looks = looks or Looks.of(held)
@@ -155,19 +175,25 @@ def link_primitives(
         if body.link == link and body.part != Part.HELD:
             shapes += _solid(f"body{index}", body, _body_colour(body))
         elif body.link == link and label:
-            shapes += _solid(f"held{body.head}", body, looks.fills[label])
-            shapes.append(_label(workcell, f"held_label{body.head}", body.offset, looks.texts[label]))
+            rack = origins.get(label, workcell.deck.racks[0])
+            if body.size == workcell.deck.cell_sizes[rack.cells[0]]:
+                shapes += _solid(f"held{body.head}", body, looks.fills[label])
+                shapes.append(_label(rack, f"held_label{body.head}", body.offset, looks.texts[label]))
     return shapes
 
 
 def robot_primitives(
-    workcell: Workcell, joints: ArrayLike, held: Sequence[Label] = (), looks: Looks | None = None
+    workcell: Workcell,
+    joints: ArrayLike,
+    held: Sequence[Label] = (),
+    looks: Looks | None = None,
+    origins: Origins = _NOWHERE,
 ) -> list[Primitive]:
     """The arm, the heads and what each holds, at these joint angles."""
     return [
         Primitive(shape.name, shape.kind, frame @ shape.pose, shape.size, shape.colour, shape.text)
         for link, frame in enumerate(link_poses(workcell, joints))
-        for shape in link_primitives(workcell, link, held, looks)
+        for shape in link_primitives(workcell, link, held, looks, origins)
     ]
 
 

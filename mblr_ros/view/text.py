@@ -3,6 +3,7 @@
 import unicodedata
 from collections.abc import Collection, Iterable, Sequence
 
+from mblr_ros.model.cell_map import CellMap
 from mblr_ros.model.costs import Costs
 from mblr_ros.model.labels import Label
 from mblr_ros.model.lattice import layers_rows_columns, row_letters
@@ -56,6 +57,15 @@ def tray_text(
     return aligned(table, right=range(1, columns + 1))
 
 
+def cells_text(cells: CellMap, labels: Sequence[Label], unread: Collection[int] = ()) -> str:
+    """The same for a lattice or a deck, whose racks come one below the other."""
+    trays = (
+        tray_text((1, *rack.shape), labels[span.start : span.stop], [cell - span.start for cell in unread], [rack.name])
+        for rack, span in zip(cells.racks, cells.spans, strict=True)
+    )
+    return "\n\n".join(trays) or tray_text(cells.shape, labels, unread)
+
+
 def figure(value: float) -> str:
     """Two decimals, or four digits for a small value."""
     return f"{value:.4g}" if abs(value) < 10 else f"{value:.2f}".rstrip("0").rstrip(".")
@@ -94,8 +104,11 @@ def _trays(plan: Plan) -> list[str]:
     unknown = [cell for cell in problem.keep if problem.start[cell] is None]
     firsts = range(0, len(problem), len(problem) // problem.shape[0])
     racks = [problem.cell_name(cell).rpartition(":")[0] for cell in firsts]
+    cells = CellMap.of(problem)
     before, after = (
-        tray_text(problem.shape, labels, unknown, racks if all(racks) else ())
+        cells_text(cells, labels, unknown)
+        if cells.racks
+        else tray_text(problem.shape, labels, unknown, racks if all(racks) else ())
         for labels in (problem.start, replay(problem, plan).end)
     )
     return [f"Before\n{before}", f"After\n{after}"] if before.index("\n") <= _WIDEST_TRAY_SHOWN else []

@@ -81,6 +81,12 @@ class Workcell:
             raise BadInput(f"{self.name} has racks, whose shapes only its cell file can change")
         return self
 
+    def with_lattice(self, lattice: Lattice) -> "Workcell":
+        """The workcell with this lattice, or with this rack in place of the one of the same name."""
+        if not isinstance(lattice, Rack):
+            return replace(self, lattice=lattice)
+        return replace(self, racks=tuple(lattice if rack.name == lattice.name else rack for rack in self.racks))
+
     def with_shape_text(self, text: str | None) -> "Workcell":
         """The workcell with the shape that a flag or parameter gives, such as "8x12", or unchanged if it gives none."""
         return self.with_shape(parse_shape(text)) if text else self

@@ -31,7 +31,7 @@ def test_with_a_loopback_port_the_box_of_the_cell_file_is_left_alone(bench, fake
         workcell = load_workcell("dual_onrobot_vacuum")
         address = {"host": "127.0.0.1", "port": real.port, "request_timeout": PATIENCE}
         heads = tuple(replace(head, gripper=replace(head.gripper, **address)) for head in workcell.tool.heads)
-        context = DriverContext(bench.node, bench, bench.names, workcell.objects.width, fake.port if faked else 0)
+        context = DriverContext(bench.node, bench, bench.names, workcell.deck.widths, fake.port if faked else 0)
         cups = gripper_drivers(heads, context)
         assert [cup.examine() for cup in cups] == [False, False]
         assert (real.read_count, fake.read_count) == ((0, 2) if faked else (2, 0))

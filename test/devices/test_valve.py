@@ -131,7 +131,7 @@ def test_an_output_must_be_seen_to_switch(bench, fault, naming):
 
 def test_a_change_of_a_pin_ends_a_nap_and_a_repeat_does_not(bench):
     clock, io = Clock(longest_nap=10 * PATIENCE), ScriptedIo(bench)
-    states = DigitalIo(DriverContext(bench.node, clock, bench.names, 0.025)).states
+    states = DigitalIo(DriverContext(bench.node, clock, bench.names, [0.025])).states
     until(lambda: bench.run() or states.message, "the pins")
     bench.run()
     assert not states.has_changed()

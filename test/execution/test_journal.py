@@ -7,6 +7,7 @@ from mblr_ros.execution.inventory import GraspEvent, InventoryTracker
 from mblr_ros.execution.job_goal import JobGoal
 from mblr_ros.execution.journal import Journal
 from mblr_ros.execution.kept_goals import KeptGoals
+from mblr_ros.model.cell_map import CellMap
 from mblr_ros.perception.view import View
 from mblr_ros.runtime.faults import Code, Fault
 
@@ -36,7 +37,7 @@ def path(tmp_path):
 def opened(path, heads=HEADS):
     journal = Journal(path)
     try:
-        return InventoryTracker(journal, heads, (3,)), journal
+        return InventoryTracker(journal, heads, CellMap((3,))), journal
     except Fault:
         journal.close()
         raise
@@ -177,7 +178,7 @@ def test_the_lattice_is_not_known_while_a_grasp_event_is_in_doubt(path):
 
 def test_a_finished_job_on_another_shape_leaves_no_result(path):
     path.write_text(FORMAT_1 + '{"event": "ended", "time": "2026-12-21T16:00:03+00:00", "code": "SUCCESS"}\n')
-    assert InventoryTracker(Journal(path), HEADS, (2, 2)).goals == KeptGoals()
+    assert InventoryTracker(Journal(path), HEADS, CellMap((2, 2))).goals == KeptGoals()
 
 
 @pytest.mark.parametrize("known", [True, False])

@@ -8,6 +8,7 @@ from mblr_ros.msg import Status
 from mblr_ros.srv import GetAccount, KeepGoal
 from std_msgs.msg import Empty
 from support.peers import Ears, ScriptedAction, raises_fault
+from support.workcells import tray_workcell
 
 from mblr_ros.execution.control import Control
 from mblr_ros.execution.job_goal import JobGoal
@@ -56,7 +57,7 @@ def control(bench):
 def link(bench, control, monkeypatch):
     monkeypatch.setattr(executor_link, "_START_UP_SECONDS", 4.0)
     bench.node.every = lambda seconds, beat: bench.each_tick.append(beat)
-    return ExecutorLink(bench.node, (2,), bench, control, lambda feedback: None)
+    return ExecutorLink(bench.node, tray_workcell("dual_robotiq", (2,)).deck, bench, control, lambda feedback: None)
 
 
 @pytest.fixture

@@ -6,6 +6,7 @@ from support.files import options, read, written
 
 from mblr_ros import BadInput
 from mblr_ros.cli._inputs import read_arrangement
+from mblr_ros.files.cell_file import load_workcell
 from mblr_ros.model.lattice import cell_name, row_letters
 
 RACK = ("052", "007", None, "310", "044", "019")
@@ -244,8 +245,8 @@ def test_the_size_of_a_list_that_leaves_cells_out(tmp_path, capsys):
     assert read(tmp_path, sparse).shape == (2, 2)
     assert "--shape" in capsys.readouterr().err
     assert read(tmp_path, sparse, "--shape 2x3").start == (None, "x", None, "y", None, None)
-    assert read(tmp_path, sparse, default_shape=(4, 4)).shape == (4, 4)
-    assert read(tmp_path, whole, default_shape=(4, 4)).shape == (2, 2)
+    assert read(tmp_path, sparse, workcell=load_workcell("dual_robotiq")).shape == (4, 4)
+    assert read(tmp_path, whole, workcell=load_workcell("dual_robotiq")).shape == (2, 2)
     assert not capsys.readouterr().err
 
 

@@ -9,6 +9,7 @@ from datetime import datetime, timezone
 from functools import cache, partial
 
 from support.remembering import RememberingRobot
+from support.workcells import tray_workcell
 
 from mblr_ros import Costs, Problem, plan
 from mblr_ros.devices.common.fake_grippers import FakeFingers
@@ -22,7 +23,7 @@ from mblr_ros.execution.job_goal import JobGoal
 from mblr_ros.execution.journal import Journal
 from mblr_ros.execution.orders import Order
 from mblr_ros.execution.plan_runner import PlanRunner, Rig
-from mblr_ros.files.cell_file import load_workcell
+from mblr_ros.execution.slides import slide_fault
 from mblr_ros.nodes.goal_files import read_goal_file
 from mblr_ros.perception.frames import Perception
 from mblr_ros.perception.view import View
@@ -43,7 +44,7 @@ def kill():
 
 @cache
 def robot_of(name="dual_robotiq", shape=(2, 3), **camera):
-    workcell = load_workcell(name).with_shape(shape)
+    workcell = tray_workcell(name, shape)
     return RememberingRobot(replace(workcell, camera=replace(workcell.camera, **camera)))
 
 
@@ -120,6 +121,11 @@ class DirectGripper:
         if not self.workcell.clock.until(lambda: not self.head.silent, 3, watch):
             raise Fault(Code.GRIPPER_FAULT, "the gripper does not answer")
 
+    def begin(self, grips):
+        if self.head.settings.works_in_parallel:
+            self.workcell.instant()
+            self.head.command(grips)
+
     def grip(self):
         self._command(True)
         return self.holding() is not False
@@ -143,6 +149,25 @@ class DirectGripper:
         self.connect(None)
 
 
+class DirectSlide:
+    def __init__(self, workcell, head, slide):
+        self.workcell, self.head, self.slide = workcell, head, slide
+
+    def connect(self, watch):
+        pass
+
+    def start(self, down):
+        self.workcell.instant()
+        self.slide.command(down)
+
+    def finish(self):
+        if not self.workcell.clock.until(lambda: self.slide.is_at(self.slide.down), 2):
+            raise slide_fault(self.head, "it sticks")
+
+    def doubt(self):
+        return "" if self.slide.is_at(False) and not self.slide.down else "it is not up"
+
+
 class MortalJournal(Journal):
     def __init__(self, path, workcell):
         self.workcell = workcell
@@ -163,6 +188,7 @@ class DirectWorkcell:
     """`at_instant[n]` is called at the n-th point where something could happen: a tick, a command or a write."""
 
     stamps = True
+    rack_by_rack = False
     failure = None  # the product ends a job on any exception, so one of a test's is raised again afterwards
 
     def __init__(self, folder, labels, robot=None, seed=0, planner="cycle-switching", lag_frames=0, joints=None):
@@ -188,34 +214,34 @@ class DirectWorkcell:
         if self.journal:
             self.journal.close()
         self.journal = MortalJournal(self.path, self)
-        self.tracker = InventoryTracker(
-            self.journal, [head.name for head in workcell.tool.heads], workcell.lattice.shape
-        )
+        self.tracker = InventoryTracker(self.journal, [head.name for head in workcell.tool.heads], workcell.deck.cells)
         self.perception, self.control = (
-            Perception(workcell.camera, workcell.lattice.shape, self.clock),
+            Perception(workcell.camera, workcell.deck.cells, self.clock),
             Control(self.clock),
         )
         self.rig = Rig(
             self.robot, DirectArm(self), self.grippers, self.perception, self.tracker, self.clock, self.control
         )
+        names = [head.name for head in workcell.tool.heads]
+        self.rig.slides = {head: DirectSlide(self, names[head], slide) for head, slide in self.world.slides.items()}
         self.runner = PlanRunner(self.rig)
         if self.stopped and self.tracker.goals.unfinished:
             self.world.controller.end(Ending("canceled"))  # as devices/ur/orphaned_trajectory.py does
-        self.auto_starter = AutoStarter(self.perception, frozenset(range(workcell.lattice.size)))
+        self.auto_starter = AutoStarter(self.perception, frozenset(range(workcell.deck.size)))
         self.rearranger = Rearranger(
             workcell,
             self.perception,
             self,
             lambda *given: self.plan(*given),
-            partial(read_goal_file, workcell.lattice.shape),
+            partial(read_goal_file, workcell.deck),
             self.control.check,
         )
         if self.latched:
-            self.perception.hear(self.latched)
+            self.hear(self.latched)
 
     def report(self):
         self.latched = View(tuple(self.world.labels), stamp=self.stamp())
-        self.perception.hear(self.latched)
+        self.hear(self.latched)
 
     def instant(self):
         self.instants += 1
@@ -245,7 +271,14 @@ class DirectWorkcell:
             self.frames_under_way.append(self.frame)
             while len(self.frames_under_way) > self.lag_frames:
                 view, taken_at = self.frames_under_way.pop(0)
-                self.perception.hear(view, self.clock.now() - taken_at if view.stamp else 0.0)
+                self.hear(view, self.clock.now() - taken_at if view.stamp else 0.0)
+
+    def hear(self, view, age=0.0):
+        if not self.rack_by_rack:
+            return self.perception.hear(view, age)
+        for rack, span in enumerate(self.perception.cells.spans):
+            unread = frozenset(cell - span.start for cell in view.unread if cell in span)
+            self.perception.hear_rack(rack, View(view.labels[span.start : span.stop], unread, view.stamp), age)
 
     def wait(self, seconds):
         for _ in range(round(seconds / TICK)):
@@ -253,6 +286,8 @@ class DirectWorkcell:
 
     def plan(self, problem, speed_scale=1.0):
         self.on_plan()
+        if self.robot.workcell.tool.has_slides:
+            return self.robot.plan(problem, self.robot.workcell.tool.capacity, iterations=200, workers=1)
         planner = "auto" if problem.held or problem.free else self.planner
         return plan(problem, self.robot.workcell.tool.capacity, Costs(1, 1), planner=planner, iterations=200, workers=1)
 

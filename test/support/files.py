@@ -5,7 +5,7 @@ import random
 from pathlib import Path
 
 from mblr_ros.cli.__main__ import main
-from mblr_ros.cli._inputs import add_reading_options, read_problem
+from mblr_ros.cli._inputs import add_reading_options, read_problem_and_costs
 
 ROOT = Path(__file__).parents[2]
 EXAMPLES = ROOT / "examples"
@@ -24,9 +24,9 @@ def written(folder, content, name="rack.csv"):
     return path
 
 
-def read(folder, content, flags="", name="rack.csv", goal=None, goal_name="goal.csv", default_shape=None):
+def read(folder, content, flags="", name="rack.csv", goal=None, goal_name="goal.csv", workcell=None):
     goal_flag = [] if goal is None else ["--goal", written(folder, goal, goal_name)]
-    return read_problem(written(folder, content, name), options([*flags.split(), *goal_flag]), default_shape)
+    return read_problem_and_costs(written(folder, content, name), options([*flags.split(), *goal_flag]), workcell)[0]
 
 
 def mblr(capsys, *arguments):

@@ -11,7 +11,7 @@ from mblr_ros.motion.kinematics import Kinematics, carry
 
 def random_job(workcell, seed, empty=0, steps=None):
     """An arrangement and random legal operations that use every buffer and leave the tool empty."""
-    random, tool, size = np.random.default_rng(seed), workcell.tool.capacity, workcell.lattice.size
+    random, tool, size = np.random.default_rng(seed), workcell.tool.capacity, workcell.deck.size
     start = [str(label) if label >= empty else None for label in random.permutation(size)]
     cells, held, operations = list(start), [], []
     while len(operations) < (steps or size) or held:
@@ -70,8 +70,9 @@ def play(robot, program, arrangement, joints, held):
     """Run a program as hardware would, asserting every promise. Returns the final arrangement and joints."""
     cells, held = list(arrangement), list(held)
     for step in program.steps:
-        joints = follow(robot, step.move, joints, cells, held)
-        assert np.allclose(robot.head_pose(joints, step.head), robot.grip_pose(step.cell, step.head), atol=1e-7)
+        joints = follow(robot, step.move, joints, cells, held) if step.move else joints
+        tip = robot.head_pose(joints, step.head, robot.workcell.tool.heads[step.head].stroke)
+        assert np.allclose(tip, robot.grip_pose(step.cell, step.head), atol=1e-7 if step.move else 1e-4)
         assert (cells[step.cell], held[step.head]) == ((step.label, None) if step.grips else (None, step.label))
         cells[step.cell], held[step.head] = held[step.head], cells[step.cell]
     if program.finish is not None:

@@ -99,7 +99,7 @@ class Bench(ScriptedClock):
         self._executor.add_node(self.node)
         self._executor.add_node(self.peer)
         self.names = DriverNames.of(DriverSettings(controller="arm_controller"), namespace)
-        self.context = DriverContext(self.node, self, self.names, OBJECT_WIDTH)
+        self.context = DriverContext(self.node, self, self.names, [OBJECT_WIDTH])
         self.paused, self.ros_time = False, 1000.0
         self.joint_topic = self.publisher(JointState, self.names["joint_states"])
 

@@ -50,9 +50,7 @@ class DriverContext:
         if not namespace:
             return self
         names = replace(self.names, namespace=namespace, confined=True)
-        self._polled.append(
-            context := DriverContext(self.node, self.clock, names, self._widths, self._loopback_port)
-        )
+        self._polled.append(context := DriverContext(self.node, self.clock, names, self._widths, self._loopback_port))
         return context
 
     def latest(self, kind: Any, topic: str) -> LatestMessage:

@@ -23,6 +23,10 @@ class SlideDriver:
     def missing(self) -> str:
         return self._io.missing(self._pins, self._settings.timeout)
 
+    def diagnose(self) -> str:
+        """What `mblr check --live` should report. While no job runs a slide is up, so this finds crossed wires."""
+        return self.missing() or ((why := self._objection(False)) and f"it is not up: {why}")
+
     def connect(self, watch: Watch) -> None:
         if not self._clock.until(lambda: not self.missing(), self._settings.timeout, watch):
             raise slide_fault(self.head, self.missing() or "it answers only now and then")

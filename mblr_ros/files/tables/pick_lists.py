@@ -5,12 +5,11 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from mblr_ros.files.source import checked_text, western
-from mblr_ros.model.errors import naming
 from mblr_ros.files.tables import words
 from mblr_ros.files.tables.keys import Key, body_rows, named_key
 from mblr_ros.files.tables.rows import TITLE_LINES, Row
 from mblr_ros.files.tables.words import Position
-from mblr_ros.model.errors import BadInput
+from mblr_ros.model.errors import BadInput, naming
 
 _PLACE = "(?=$|rack|plate|box|tray|labware|well|pos|loc|cell|slot|row|col|barcode|id)"
 _SOURCE = re.compile(f"source|src|origin|quell|^(from|old|current|pick|start){_PLACE}|from$")
