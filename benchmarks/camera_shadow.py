@@ -15,7 +15,7 @@ import yaml
 from running_workcell import running
 
 from mblr_ros.bringup import loopback
-from mblr_ros.files.shipped import SHIPPED_WORKCELLS, cell_file_path
+from mblr_ros.files.shipped import TRAY_WORKCELLS, cell_file_path
 from mblr_ros.model.lattice import parse_shape
 from mblr_ros.simulation.scramble import scrambled
 
@@ -41,13 +41,13 @@ if __name__ == "__main__":
     parser.add_argument("--shape", type=parse_shape, default=(6, 6))
     parser.add_argument("--trays", type=int, default=5)
     parser.add_argument("--speed", type=float, default=5.0)
-    parser.add_argument("--config", choices=SHIPPED_WORKCELLS, action="append")
+    parser.add_argument("--config", choices=TRAY_WORKCELLS, action="append")
     options = parser.parse_args()
     print("| Cell | Without the shadow | With it | More, mean | More, worst tray | Trips back to look |")
     print("|---" * 6 + "|")
     with loopback.private_domain() as domain:
         os.environ.update(loopback.loopback_environment(), ROS_DOMAIN_ID=str(domain))
-        for name in options.config or SHIPPED_WORKCELLS:
+        for name in options.config or TRAY_WORKCELLS:
             clear, shaded = (np.array(list(sort_trays(name, shadow, options))) for shadow in (False, True))
             without, under = clear[:, 0].mean(), shaded[:, 0].mean()
             more = f"{under / without - 1:.1%} | {(shaded[:, 0] / clear[:, 0]).max() - 1:.1%}"

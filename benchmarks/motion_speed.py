@@ -6,7 +6,7 @@ import numpy as np
 
 from mblr_ros import Problem, plan
 from mblr_ros.files.cell_file import load_workcell
-from mblr_ros.files.shipped import SHIPPED_WORKCELLS
+from mblr_ros.files.shipped import TRAY_WORKCELLS
 from mblr_ros.motion.robot import Robot
 
 
@@ -31,7 +31,7 @@ def run(workcell, seed):
 
 def main():
     print("| Cell | Plan into checked motion | Table of seconds | Check of all cells |\n|---|---|---|---|")
-    for name in SHIPPED_WORKCELLS:
+    for name in TRAY_WORKCELLS:
         slowest = np.max([run(load_workcell(name).with_shape((10, 10)), seed) for seed in range(5)], axis=0)
         print(f"| `{name}` | {' | '.join(f'{seconds:.2f} s' for seconds in slowest)} |", flush=True)
 

@@ -13,7 +13,7 @@ from scipy.interpolate import CubicHermiteSpline
 from toppra.constraint import JointAccelerationConstraint, JointVelocityConstraint, LinearConstraint
 
 from mblr_ros.files.cell_file import load_workcell
-from mblr_ros.files.shipped import SHIPPED_WORKCELLS
+from mblr_ros.files.shipped import TRAY_WORKCELLS
 from mblr_ros.motion.posture import find_posture
 from mblr_ros.motion.segment_planner import SegmentPlanner
 from mblr_ros.motion.stops import Stop, Stops
@@ -98,7 +98,7 @@ def main():
     parser.add_argument("--moves", type=int, default=100)
     moves = parser.parse_args().moves
     print("| Cell, 10x10 | Limits | Mean ratio | Worst ratio |\n|---|---|---|---|")
-    for name in SHIPPED_WORKCELLS:
+    for name in TRAY_WORKCELLS:
         workcell = load_workcell(name).with_shape((10, 10))
         for label, limits in LIMITS.items():
             found = ratios(replace(workcell, limits=limits or replace(workcell.limits, joint_jerk=None)), moves)

@@ -7,7 +7,7 @@ import numpy as np
 
 from mblr_ros import Problem, plan
 from mblr_ros.files.cell_file import load_workcell
-from mblr_ros.files.shipped import SHIPPED_WORKCELLS
+from mblr_ros.files.shipped import TRAY_WORKCELLS
 from mblr_ros.model.lattice import parse_shape
 from mblr_ros.motion.robot import Robot
 
@@ -35,7 +35,7 @@ def main():
     options = parser.parse_args()
     print("| Cell | `cycle-following` | `dp` | `auto` | `auto`/`dp`, mean | worst | Largest error | Cost of jerk |")
     print("|---" * 8 + "|")
-    for name in SHIPPED_WORKCELLS:
+    for name in TRAY_WORKCELLS:
         robot = Robot(load_workcell(name).with_shape(options.shape))
         sharp = Robot(replace(robot.workcell, limits=replace(robot.workcell.limits, joint_jerk=None)))
         runs = np.array([list(seconds(robot, sharp, seed, options.time_limit)) for seed in range(options.seeds)])

@@ -17,17 +17,17 @@ import numpy as np
 
 from mblr_ros.bringup import loopback, processes
 from mblr_ros.bringup.supervisor import Supervisor
-from mblr_ros.files.shipped import SHIPPED_WORKCELLS
+from mblr_ros.files.shipped import TRAY_WORKCELLS
 from mblr_ros.nodes.fake_client import FakeClient
 from mblr_ros.runtime.clock import Clock
-from mblr_ros.simulation.scramble import scrambled
+from mblr_ros.simulation.scramble import made_up_job, scrambled
 
 
 @contextmanager
 def running(config, speed, slider=100.0):
     system = processes.System(config=config, namespace=f"/cell_{os.urandom(4).hex()}")
     with tempfile.TemporaryDirectory() as folder:
-        nodes = processes.fake_processes(system, processes.fake_problem(system.workcell(), 0), Path(folder), speed)
+        nodes = processes.fake_processes(system, made_up_job(system.workcell(), 0), Path(folder), speed)
         nodes[-1].parameters["slider"] = slider
         with Supervisor(nodes, Path(folder), quiet=True) as supervisor, FakeClient(system.namespace) as client:
             client.await_nodes(supervisor.check)
@@ -36,7 +36,7 @@ def running(config, speed, slider=100.0):
 
 def predictions(trays):
     print("| Cell | Predicted, s | Fake clock, s | Worst error |\n|---|---|---|---|")
-    for config in SHIPPED_WORKCELLS:
+    for config in TRAY_WORKCELLS:
         pairs = []
         with running(config, speed=10.0) as client:
             for seed in range(trays):

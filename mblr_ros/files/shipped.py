@@ -5,7 +5,9 @@ from pathlib import Path
 import mblr_ros
 from mblr_ros.model.errors import BadInput
 
-SHIPPED_WORKCELLS = ("dual_robotiq", "dual_onrobot_vacuum", "triple_vacuum", "tube_picker")
+# These have a lattice, whose shape a flag can change.
+TRAY_WORKCELLS = ("dual_robotiq", "dual_onrobot_vacuum", "triple_vacuum")
+SHIPPED_WORKCELLS = (*TRAY_WORKCELLS, "tube_picker")
 DEFAULT_WORKCELL = SHIPPED_WORKCELLS[0]
 
 

@@ -28,9 +28,8 @@ def fit_weights(stops: Stops) -> Weights:
     pairs = [(first, second) for first in range(heads) for second in range(heads)]
     starts, ends, first, second = np.array(sample_moves(stops, pairs, _SAMPLES, np.random.default_rng(0)))
     times = stop_times(stops, (0.0, 0.0, 0.0), 1.0)
-    terms = np.array(
-        [replace(times, weights=w).moves(starts * heads + first, ends * heads + second) for w in np.eye(3).tolist()]
-    )
+    units = (replace(times, weights=unit) for unit in ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0)))
+    terms = np.array([unit.moves(starts * heads + first, ends * heads + second) for unit in units])
     if not (moving := terms[0] > 0).any():
         return 0.0, 1.0, 0.0
     seconds = time_moves(stops, starts[moving], ends[moving], first[moving], second[moving], loaded=True)

@@ -109,9 +109,11 @@ class Faults:
     def _exchange_two(self) -> bool:
         labels, hidden = self._world.labels, set(self._camera.hidden())
         cells = {label: cell for cell, label in enumerate(labels) if label is not None and cell not in hidden}
-        if len(cells) < 2:
+        sizes = self._world.workcell.deck.cell_sizes
+        alike = max(([cell for cell in cells.values() if sizes[cell] == size] for size in set(sizes)), key=len)
+        if len(alike) < 2:
             return False
-        one, other = self._world.random.sample(list(cells.values()), 2)
+        one, other = self._world.random.sample(alike, 2)
         labels[one], labels[other] = labels[other], labels[one]
         return True
 

@@ -4,8 +4,9 @@ import pytest
 from support.peers import ScriptedIo, raises_fault, unwatched
 from support.ros import PATIENCE, InBackground, until
 
+from mblr_ros.devices.common.digital_io import DigitalIo
 from mblr_ros.devices.common.driver_context import DriverContext
-from mblr_ros.devices.valve.driver import DigitalIo, ValveDriver
+from mblr_ros.devices.valve.driver import ValveDriver
 from mblr_ros.devices.valve.settings import ValveSettings
 from mblr_ros.runtime.clock import Clock
 from mblr_ros.runtime.faults import Code

@@ -4,8 +4,8 @@ import os
 import random
 from collections import Counter
 
-from support.campaign import Errand, Tally, random_errand, random_tray
-from support.direct import TICK, DirectWorkcell, Killed, kill, request_for, robot_of
+from support.campaign import Errand, Tally, random_errand, random_errand_by_rack, random_tray
+from support.direct import TICK, DirectWorkcell, Killed, deck_robot, kill, request_for, robot_of
 
 from mblr_ros.files.shipped import SHIPPED_WORKCELLS
 from mblr_ros.runtime.faults import Code
@@ -21,6 +21,7 @@ STOPS = {
     Code.OBJECT_DROPPED,
     Code.CAMERA_FAULT,
     Code.GRASP_FAILED,
+    Code.SLIDE_FAULT,
 }
 BLINDING = ("camera_silent", "camera_frozen", "passing_hand")
 CAMERAS = {"overhead": {}, "no position": {"position": None}, "single reports": {"reports": "once"}}
@@ -33,20 +34,32 @@ class Trial:
         draw, self.tally = random.Random(seed), tally
         self.draw, camera = draw, draw.choices(list(CAMERAS), [7, 1, 2])[0]
         shape = draw.choices([(2, 2), (2, 3), (3, 3)], [5, 4, 1])[0]
-        robot = robot_of(draw.choice(sorted(SHIPPED_WORKCELLS)), shape, **CAMERAS[camera])
-        labels, lag = random_tray(draw, robot.workcell.lattice.size), draw.choice([0, 0, 2, 15])
+        name = draw.choice([*sorted(SHIPPED_WORKCELLS), "twins", "mixed"])
+        robot = (
+            robot_of(name, shape, **CAMERAS[camera])
+            if name in SHIPPED_WORKCELLS
+            else deck_robot(name, **CAMERAS[camera])
+        )
+        deck = robot.workcell.deck
+        labels, lag = random_tray(draw, deck.size, equals=name != "mixed"), draw.choice([0, 0, 2, 15])
         workcell = self.workcell = DirectWorkcell(
             folder, labels, robot, seed, draw.choice(["cycle-switching", "auto"]), lag
         )
         workcell.stamps = not workcell.streams or draw.random() < 0.85
-        self.automatic = draw.random() < 0.15
-        self.errand = Errand("automatic") if self.automatic else random_errand(draw, labels, shape[1])
+        workcell.rack_by_rack = bool(deck.cells.racks) and workcell.stamps and draw.random() < 0.5
+        self.automatic = name != "mixed" and draw.random() < 0.15
+        if name == "mixed":
+            self.errand = random_errand_by_rack(draw, labels, deck.cells.spans)
+        else:
+            naming = (3, ["S:A", "D:A"]) if name == "twins" else (shape[1],)
+            self.errand = Errand("automatic") if self.automatic else random_errand(draw, labels, *naming)
+        self.home = {label: deck.cell_sizes[cell] for cell, label in enumerate(labels)}
         self.left_out = self.unseeable()
         self.gone, self.while_planning, self.note = [], [], ""
         self.cause, self.stops, self.run = None, 0, None
         self.blind_since, self.grasp_events = None, 0
         workcell.on_tick, workcell.on_plan = self.watch, self.plan_slowly
-        tally.update([f"goal: {self.errand.kind}", f"camera: {camera}"])
+        tally.update([f"goal: {self.errand.kind}", f"camera: {camera}", f"workcell: {name}"])
 
     def unseeable(self):
         """The faults, or combinations, of which no frame could tell in time. docs/camera.md lists them as limits."""
@@ -150,15 +163,20 @@ class Trial:
         """The operator picks an object off the floor, and sets it in an empty cell that the arm leaves room at."""
         workcell, world = self.workcell, self.workcell.world
         spots = [spot for spot, label in enumerate(world.labels) if not label and spot not in self.errand.keep]
+        sizes = workcell.robot.workcell.deck.cell_sizes
+        spots = [spot for spot in spots if world.dropped and sizes[spot] == self.home[world.dropped[-1]]]
         occupied = [bool(label) or spot in spots[:1] for spot, label in enumerate(world.labels)]
         at_rest = abs(world.controller.joints - workcell.robot.rest_joints).max() < 0.01
-        tips = [workcell.robot.head_pose(world.controller.joints, head)[2, 3] for head in range(len(world.heads))]
+        tips = [
+            workcell.robot.head_pose(world.controller.joints, head)[2, 3] - world.strokes[head]
+            for head in range(len(world.heads))
+        ]
         high = at_rest or min(tips) > world.positions[0, 2] + 0.05
         if (
             world.dropped
             and spots
             and high
-            and not workcell.robot.collision(world.controller.joints, occupied, world.held)
+            and not workcell.robot.collision(world.controller.joints, occupied, world.loaded)
         ):
             world.labels[spots[0]] = world.dropped.pop()
             self.gone.append(world.labels[spots[0]])

@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from support.motion import changed, play, run_job, tips
+from support.workcells import tray_workcell
 
 from mblr_ros import Operation
 from mblr_ros.files.cell_file import load_workcell
@@ -32,7 +33,7 @@ def gripping(robot, cell, shift=(0, 0, 0)):
 @pytest.mark.parametrize("name", SHIPPED_WORKCELLS)
 @pytest.mark.parametrize("shape", [(6, 6), (12,)])
 def test_shipped_cells_are_sound(name, shape):
-    assert Robot(load_workcell(name).with_shape(shape)).check_cells() == []
+    assert Robot(tray_workcell(name, shape)).check_cells() == []
 
 
 def test_fingers_may_surround_their_own_object_only(robot):

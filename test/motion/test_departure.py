@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from support.motion import changed, play, random_job, run_job, tips
+from support.workcells import tray_workcell
 
 from mblr_ros import Operation
 from mblr_ros.files.cell_file import load_workcell
@@ -29,13 +30,13 @@ def go_to_rest(robot, joints, arrangement=FULL, held=EMPTY_HANDED, **options):
 
 @pytest.mark.parametrize("name", SHIPPED_WORKCELLS)
 def test_from_the_mock_hardwares_singular_pose(name):
-    robot = Robot(load_workcell(name))
+    robot = Robot(tray_workcell(name))
     assert np.array_equal(run_job(robot, joints=MOCK_START, steps=2).finish.positions[-1], robot.rest_joints)
 
 
 @pytest.mark.parametrize("name", SHIPPED_WORKCELLS)
 def test_a_job_goes_on_from_any_instant(name):
-    robot, random = Robot(load_workcell(name)), np.random.default_rng(0)
+    robot, random = Robot(tray_workcell(name)), np.random.default_rng(0)
     cells, operations = random_job(robot.workcell, 5, empty=2, steps=3)
     held = [None] * len(robot.workcell.tool.heads)
     for step in robot.program(cells, operations, joints=robot.rest_joints, held=held).steps:

@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from support.motion import changed, follow, miscalibrated, play, random_job, run_job, tips
+from support.workcells import tray_workcell
 
 from mblr_ros import BadInput, Operation, Problem, replay
 from mblr_ros.devices.ur.models import UR_MODELS
@@ -30,7 +31,7 @@ def program(robot, operations=EXCHANGE, arrangement=FULL, **options):
 @pytest.mark.parametrize("name", SHIPPED_WORKCELLS)
 @pytest.mark.parametrize("shape", [(1,), (12,), (10, 10), (2, 3, 3)])
 def test_shipped_cells_run_jobs(name, shape):
-    robot = Robot(load_workcell(name).with_shape(shape))
+    robot = Robot(tray_workcell(name, shape))
     if shape == (1,):
         operations, held = [Operation(0, None, "a"), Operation(0, "a", None)], [None] * len(robot.workcell.tool.heads)
         made = robot.program(["a"], operations, joints=robot.rest_joints, held=held)
@@ -202,7 +203,7 @@ def test_a_cell_out_of_reach_is_refused_by_cell_and_head():
 
 @pytest.mark.parametrize("name", SHIPPED_WORKCELLS)
 def test_costs_predict_the_programs_seconds(name):
-    robot = Robot(load_workcell(name).with_shape((5, 5)))
+    robot = Robot(tray_workcell(name, (5, 5)))
     held = [None] * len(robot.workcell.tool.heads)
     for seed, speed in enumerate((1.0, 0.3)):
         arrangement, operations = random_job(robot.workcell, seed, empty=3)

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from support.motion import changed, play, run_job
+from support.workcells import tray_workcell
 
 from mblr_ros import BadInput, Operation
 from mblr_ros.files.cell_file import load_workcell
@@ -37,7 +38,7 @@ def box(name, center, size):
 @pytest.mark.parametrize("name", SHIPPED_WORKCELLS)
 @pytest.mark.parametrize("position", [None, (-0.45, 0.1, 0.7), (-0.45, 0.1, 1.5), (-0.1, 0.0, 1.3), (-0.4, 0.7, 1.0)])
 def test_the_waiting_arm_hides_no_cell_even_if_the_camera_is_a_little_off(name, position):
-    workcell = load_workcell(name).with_shape((6, 6))
+    workcell = tray_workcell(name, (6, 6))
     workcell = changed(workcell, camera={"position": position or workcell.camera.position})
     robot = Robot(workcell)
     assert hidden(workcell, hover_of(workcell)), "over the rest cell it does"

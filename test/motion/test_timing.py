@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from scipy.interpolate import CubicHermiteSpline
 from support.motion import changed, limits_used, run_job
+from support.workcells import tray_workcell
 
 from mblr_ros.files.cell_file import load_workcell
 from mblr_ros.files.shipped import SHIPPED_WORKCELLS
@@ -63,7 +64,7 @@ def jerks(move):
 
 @pytest.mark.parametrize("name", SHIPPED_WORKCELLS)
 def test_the_shipped_jerk_limit_is_kept_and_adds_little(name):
-    workcell = load_workcell(name)
+    workcell = tray_workcell(name)
     smooth, sharp = (run_job(Robot(changed(workcell, limits=limits))) for limits in ({}, {"joint_jerk": None}))
     steps, peaks = np.array([jerks(step.move) for step in smooth.steps]).T
     assert (steps.max() < 1e-4, 0.9 < peaks.max() / workcell.limits.joint_jerk <= 1) == (True, True)

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from mblr_ros.simulation.scramble import scrambled
 
 
-def random_tray(random, cells):
+def random_tray(random, cells, equals=True):
     labels = scrambled(cells, random.randrange(2**32), gaps=random.choice([0, 0, 1, 2]))
-    return [label and str(int(label) // 2) for label in labels] if random.random() < 0.25 else labels
+    return [label and str(int(label) // 2) for label in labels] if equals and random.random() < 0.25 else labels
 
 
 def in_natural_order(labels):
@@ -40,7 +40,8 @@ class Errand:
         assert all(repr(label) in note for label in lacking)
 
 
-def random_errand(random, labels, columns):
+def random_errand(random, labels, columns, rows="ABCD"):
+    """`rows` has what stands before the column's number in the name of a cell."""
     cells, kind = range(len(labels)), random.choice(["natural", "arrangement", "arrangement", "keep", "free", "picks"])
     shuffled = random.sample(labels, len(labels))
     if kind == "natural":
@@ -60,9 +61,13 @@ def random_errand(random, labels, columns):
         lines = ["source,destination"]
         for source, target in zip(sources, targets, strict=True):
             wanted[target] = labels[source]
-            lines.append(",".join(f"{'ABCD'[cell // columns]}{cell % columns + 1}" for cell in (source, target)))
+            lines.append(",".join(f"{rows[cell // columns]}{cell % columns + 1}" for cell in (source, target)))
         return Errand(kind, wanted, pick_list="\n".join(lines))
     return Errand(kind, shuffled)
+
+
+def random_errand_by_rack(random, labels, spans):
+    return Errand("arrangement", [labels[cell] for span in spans for cell in random.sample(span, len(span))])
 
 
 class Tally(Counter):

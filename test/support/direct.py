@@ -3,13 +3,15 @@
 import base64
 import json
 import os
+import tempfile
 from collections import Counter
 from dataclasses import replace
 from datetime import datetime, timezone
 from functools import cache, partial
+from pathlib import Path
 
 from support.remembering import RememberingRobot
-from support.workcells import tray_workcell
+from support.workcells import ANGLED_RACKS, TWIN_RACKS, deck_workcell, tray_workcell
 
 from mblr_ros import Costs, Problem, plan
 from mblr_ros.devices.common.fake_grippers import FakeFingers
@@ -45,6 +47,13 @@ def kill():
 @cache
 def robot_of(name="dual_robotiq", shape=(2, 3), **camera):
     workcell = tray_workcell(name, shape)
+    return RememberingRobot(replace(workcell, camera=replace(workcell.camera, **camera)))
+
+
+@cache
+def deck_robot(kind, **camera):
+    with tempfile.TemporaryDirectory() as folder:
+        workcell = deck_workcell(Path(folder), {"twins": TWIN_RACKS, "mixed": ANGLED_RACKS}[kind])
     return RememberingRobot(replace(workcell, camera=replace(workcell.camera, **camera)))
 
 

@@ -5,7 +5,7 @@ from dataclasses import fields, replace
 import yaml
 
 from mblr_ros.files.cell_file import load_workcell
-from mblr_ros.files.shipped import shipped_path
+from mblr_ros.files.shipped import cell_file_path
 from mblr_ros.workcell.lattice import Lattice
 
 # Two kinds of rack at an angle to each other, one higher than the other, for the tool of tube_picker.
@@ -38,7 +38,7 @@ def tray_workcell(name, shape=None):
 
 def deck_file(folder, racks=ANGLED_RACKS, base="tube_picker", **sections):
     """A shipped cell file with these racks, and these further sections. None leaves a section out."""
-    document = yaml.safe_load(shipped_path(base).read_text())
+    document = yaml.safe_load(cell_file_path(base).read_text())
     document |= {"name": "deck", "racks": racks, "lattice": None, "objects": None, "rest": None} | sections
     path = folder / "deck.yaml"
     path.write_text(yaml.safe_dump({key: value for key, value in document.items() if value is not None}))

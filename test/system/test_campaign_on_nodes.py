@@ -7,8 +7,9 @@ import time
 import pytest
 from support.campaign import Tally, random_errand, random_tray
 from support.ros import fake_workcell, until
+from support.workcells import TWIN_RACKS, deck_file
 
-from mblr_ros.files.shipped import SHIPPED_WORKCELLS
+from mblr_ros.files.shipped import SHIPPED_WORKCELLS, TRAY_WORKCELLS
 from mblr_ros.runtime.faults import Code
 from mblr_ros.simulation.fault_names import FAULTS
 
@@ -49,7 +50,8 @@ def run_job(workcell, draw, mishap, tally):
 def test_every_job_reaches_its_own_goal_and_loses_no_object(tmp_path, config):
     draw, tally = random.Random(config), Tally()
     mishaps = ["kill", *draw.choices([*FAULTS, *["cancel", "kill"] * 3], k=JOBS_A_TOOL - 1)]
-    with fake_workcell(tmp_path, config) as workcell:
+    deck = {"config": str(deck_file(tmp_path, TWIN_RACKS)), "shape": (6,)}
+    with fake_workcell(tmp_path, **{"config": config} if config in TRAY_WORKCELLS else deck) as workcell:
         for mishap in mishaps:
             run_job(workcell, draw, mishap, tally)
     tally.show(f"{JOBS_A_TOOL} jobs on {config}")

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from support.files import shuffled
 from support.motion import changed
+from support.workcells import tray_workcell
 
 from mblr_ros.files.cell_file import load_workcell
 from mblr_ros.files.shipped import SHIPPED_WORKCELLS
@@ -21,7 +22,7 @@ def by_name(shapes):
 
 @pytest.mark.parametrize("name", SHIPPED_WORKCELLS)
 def test_a_held_object_hovers_right_over_its_place(name):
-    workcell = load_workcell(name)
+    workcell = tray_workcell(name)
     rest = workcell.lattice.rest
     standing = by_name(scene.object_primitives(workcell, shuffled(workcell.lattice.size)))[f"object{rest}"]
     robot = by_name(
@@ -43,7 +44,7 @@ def reach(pose, half, disc, directions):
 @pytest.mark.parametrize("name", SHIPPED_WORKCELLS)
 @pytest.mark.parametrize("link", range(6))
 def test_a_link_is_drawn_as_large_as_its_solids(name, link):
-    workcell, directions = load_workcell(name), np.random.default_rng(0).normal(size=(100, 3))
+    workcell, directions = tray_workcell(name), np.random.default_rng(0).normal(size=(100, 3))
     solids = [(body.offset, body.solid.half, body.solid.disc) for body in bodies(workcell) if body.link == link]
     shapes = [shape for shape in scene.link_primitives(workcell, link, "xyz") if shape.kind != "text"]
     drawn = [

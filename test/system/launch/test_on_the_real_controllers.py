@@ -15,14 +15,14 @@ from support.ros import fresh_namespace, mblr, until
 from support.witness import Witness
 
 from mblr_ros.files.cell_file import load_workcell
-from mblr_ros.files.shipped import SHIPPED_WORKCELLS
+from mblr_ros.files.shipped import TRAY_WORKCELLS
 
 ABSENT = absent("gripper_controllers")
 TRAY = ["3", "1", "4", "2"]
 
 
 @pytest.mark.launch_test
-@launch_testing.parametrize("config", SHIPPED_WORKCELLS)
+@launch_testing.parametrize("config", TRAY_WORKCELLS)
 def generate_test_description(config):
     namespace = fresh_namespace()
     arguments = {"config": config, "namespace": namespace, "shape": "2x2", "speed_scale": "1"}
