@@ -87,7 +87,7 @@ def test_no_modules_import_each_other_in_a_circle():
     assert len(list(graphlib.TopologicalSorter(USES).static_order())) == len(MODULES)
 
 
-@pytest.mark.parametrize("device", sorted(DEVICES - {"ur"}))
+@pytest.mark.parametrize("device", sorted(DEVICES - {"ur", "slide"}))
 def test_only_the_registry_knows_a_gripper_by_its_folder_or_its_type(device):
     outside = [name for name in MODULES if name.split(".")[:2] != ["devices", device]]
     assert not [(name, used) for name in outside for used in USES[name] if used.split(".")[:2] == ["devices", device]]

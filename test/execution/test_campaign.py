@@ -54,7 +54,7 @@ class Trial:
             naming = (3, ["S:A", "D:A"]) if name == "twins" else (shape[1],)
             self.errand = Errand("automatic") if self.automatic else random_errand(draw, labels, *naming)
         self.home = {label: deck.cell_sizes[cell] for cell, label in enumerate(labels)}
-        self.left_out = self.unseeable()
+        self.left_out = self.unseeable() | (set() if workcell.world.slides else {"slide_stuck"})
         self.gone, self.while_planning, self.note = [], [], ""
         self.cause, self.stops, self.run = None, 0, None
         self.blind_since, self.grasp_events = None, 0

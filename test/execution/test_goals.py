@@ -9,6 +9,7 @@ from mblr_ros import Problem
 from mblr_ros.execution.job_goal import JobGoal
 from mblr_ros.execution.kept_goals import KeptGoals, Step
 from mblr_ros.execution.orders import Order
+from mblr_ros.model.cell_map import CellMap, RackShape
 from mblr_ros.perception.view import View
 from mblr_ros.runtime.faults import Code, Fault
 
@@ -276,7 +277,7 @@ class TestReplacing:
         assert (row.inventory(False).unfinished, kept(row), row.world.working_seconds) == (None, [GOAL], 0)
         row.world.protective_stop = True
         row.execute(row.plan(Problem(TRAY, GOAL)))
-        assert row.tracker.goals.unfinished.shape == (4,)
+        assert row.tracker.goals.unfinished.cells == CellMap((4,))
 
     def test_a_success_that_the_planner_cannot_hear_of_leaves_the_goal_unfinished(self, workcell):
         done = lambda: workcell.world.labels == list(GOAL) and workcell.world.controller.run  # noqa: E731
@@ -382,8 +383,8 @@ def test_a_kill_at_any_early_instant_leaves_the_goal_or_no_trace_of_it(tmp_path)
 
 
 def test_the_kept_goals_survive_their_record():
-    goals = KeptGoals.begun(JobGoal(GOAL, frozenset({1}), frozenset({2})), (2, 2)).accepted(
-        JobGoal(request={"a": 1}), (4,)
+    goals = KeptGoals.begun(JobGoal(GOAL, frozenset({1}), frozenset({2})), CellMap((2, 2))).accepted(
+        JobGoal(request={"a": 1}), CellMap.of_racks([RackShape("S", 2, 2)])
     )
     goals = replace(goals, result=View((None, "a"), frozenset({0})), short=JobGoal(OTHER))
     assert KeptGoals.from_record(goals.record()) == goals

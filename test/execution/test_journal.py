@@ -44,15 +44,15 @@ def opened(path, heads=HEADS):
 
 
 def state(tracker):
-    return list(tracker.held), tracker.pending
+    return list(tracker.held), dict(tracker.pending)
 
 
 def test_format_1_opens(path):
     path.write_text(FORMAT_1)
     tracker, _ = opened(path)
-    assert state(tracker) == (["b", "x"], GraspEvent(1, 0, "x", False))
+    assert state(tracker) == (["b", "x"], {1: GraspEvent(1, 0, "x", False)})
     assert tracker.goals.unfinished.job_goal == JobGoal(("a", "b", "x"))
-    tracker.finish(True)
+    tracker.finish(1, True)
     assert (tracker.report, tracker.lattice) == ("k", View(("x", "a", None)))
 
 
@@ -62,9 +62,9 @@ def test_a_journal_cut_at_any_byte_gives_the_last_whole_record_and_can_be_contin
     for step in (
         lambda: tracker.begin_job(View((LABEL, "b", None)), JobGoal(), ""),
         lambda: tracker.begin(GraspEvent(1, 0, LABEL, True), ""),
-        lambda: tracker.finish(True),
+        lambda: tracker.finish(1, True),
         lambda: tracker.begin(GraspEvent(1, 2, LABEL, False), ""),
-        lambda: tracker.finish(True),
+        lambda: tracker.finish(1, True),
     ):
         step()
         states[path.stat().st_size - 1] = state(tracker)
@@ -128,7 +128,7 @@ def test_an_outcome_that_a_full_disk_refused_is_written_before_anything_else(pat
 
     with monkeypatch.context() as disk:
         disk.setattr(os, "write", half_written)
-        tracker.finish(True)
+        tracker.finish(0, True)
         with pytest.raises(Fault, match="No space") as raised:
             tracker.begin(GraspEvent(1, 1, "b", True), "")
     assert raised.value.code == Code.JOURNAL_FAULT
@@ -143,7 +143,7 @@ def test_an_intent_never_overtakes_an_outcome_that_is_still_unwritten(path, monk
     tracker.begin(GraspEvent(0, 0, "a", True), "")
     with monkeypatch.context() as disk:
         disk.setattr(os, "fsync", full_disk)
-        tracker.finish(True)
+        tracker.finish(0, True)
     tracker.begin(GraspEvent(1, 1, "b", True), "")
     journal.close()
     assert state(opened(path)[0]) == (["a", None], GraspEvent(1, 1, "b", True))

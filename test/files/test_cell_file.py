@@ -36,7 +36,7 @@ def write_calibration(path, model):
 def test_the_shipped_cells():
     cells = [load_workcell(name) for name in SHIPPED_WORKCELLS]
     assert [workcell.name for workcell in cells] == list(SHIPPED_WORKCELLS)
-    assert [workcell.tool.capacity for workcell in cells] == [Tool(2, 2), Tool(2, 2), Tool(3, 3)]
+    assert [workcell.tool.capacity for workcell in cells] == [Tool(2, 2), Tool(2, 2), Tool(3, 3), Tool(4, 4)]
     assert not any(workcell.tool.measured for workcell in cells)
     assert [(head.gripper.unit, head.gripper.host) for head in cells[1].tool.heads] == [(66, ""), (67, "")]
 
@@ -172,7 +172,8 @@ def keys(value):
 
 
 def test_the_manual_names_every_key():
-    manual = (Path(__file__).parents[2] / "docs" / "cell.md").read_text(encoding="utf-8")
+    pages = (Path(__file__).parents[2] / "docs" / f"{name}.md" for name in ("cell", "decks", "slides"))
+    manual = "".join(page.read_text(encoding="utf-8") for page in pages)
     every = {key for name in SHIPPED_WORKCELLS for key in keys(load_workcell(name))} | {
         f.name for f in fields(Obstacle)
     }

@@ -40,7 +40,7 @@ def test_a_job_goes_on_from_any_instant(name):
     cells, operations = random_job(robot.workcell, 5, empty=2, steps=3)
     held = [None] * len(robot.workcell.tool.heads)
     for step in robot.program(cells, operations, joints=robot.rest_joints, held=held).steps:
-        for share in (0, 0.05, random.random(), 0.95, 1):
+        for share in (0, 0.05, random.random(), 0.95, 1) if step.move else ():
             # An encoder is never exact.
             joints = step.move.sample(share * step.move.duration)[0][0] + random.normal(0, 5e-5, 6)
             again = Operation(step.cell, *((None, step.label) if step.grips else (step.label, None)))

@@ -38,7 +38,7 @@ def test_shipped_cells_run_jobs(name, shape):
         play(robot, made, ["a"], robot.rest_joints, held)
     else:
         made = run_job(robot)
-    assert all(10 <= len(step.move.times) <= 130 for step in made.steps)
+    assert all(10 <= len(step.move.times) <= 130 for step in made.steps if step.move)
 
 
 @pytest.mark.parametrize("model", UR_MODELS)

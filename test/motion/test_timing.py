@@ -66,9 +66,9 @@ def jerks(move):
 def test_the_shipped_jerk_limit_is_kept_and_adds_little(name):
     workcell = tray_workcell(name)
     smooth, sharp = (run_job(Robot(changed(workcell, limits=limits))) for limits in ({}, {"joint_jerk": None}))
-    steps, peaks = np.array([jerks(step.move) for step in smooth.steps]).T
+    steps, peaks = np.array([jerks(step.move) for step in smooth.steps if step.move]).T
     assert (steps.max() < 1e-4, 0.9 < peaks.max() / workcell.limits.joint_jerk <= 1) == (True, True)
-    assert max(jerks(step.move)[0] for step in sharp.steps) > 8
+    assert max(jerks(step.move)[0] for step in sharp.steps if step.move) > 8
     assert sharp.seconds < smooth.seconds < 1.05 * sharp.seconds
 
 

@@ -49,7 +49,8 @@ def run_job(workcell, draw, mishap, tally):
 @pytest.mark.parametrize("config", sorted(SHIPPED_WORKCELLS))
 def test_every_job_reaches_its_own_goal_and_loses_no_object(tmp_path, config):
     draw, tally = random.Random(config), Tally()
-    mishaps = ["kill", *draw.choices([*FAULTS, *["cancel", "kill"] * 3], k=JOBS_A_TOOL - 1)]
+    faults = [fault for fault in FAULTS if fault != "slide_stuck" or config not in TRAY_WORKCELLS]
+    mishaps = ["kill", *draw.choices([*faults, *["cancel", "kill"] * 3], k=JOBS_A_TOOL - 1)]
     deck = {"config": str(deck_file(tmp_path, TWIN_RACKS)), "shape": (6,)}
     with fake_workcell(tmp_path, **{"config": config} if config in TRAY_WORKCELLS else deck) as workcell:
         for mishap in mishaps:

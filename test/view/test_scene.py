@@ -46,7 +46,7 @@ def reach(pose, half, disc, directions):
 def test_a_link_is_drawn_as_large_as_its_solids(name, link):
     workcell, directions = tray_workcell(name), np.random.default_rng(0).normal(size=(100, 3))
     solids = [(body.offset, body.solid.half, body.solid.disc) for body in bodies(workcell) if body.link == link]
-    shapes = [shape for shape in scene.link_primitives(workcell, link, "xyz") if shape.kind != "text"]
+    shapes = [shape for shape in scene.link_primitives(workcell, link, "wxyz") if shape.kind != "text"]
     drawn = [
         (shape.pose, np.divide(shape.size, 2), 0)
         if shape.kind == "box"

@@ -17,21 +17,27 @@ OPTIONAL = {
 }
 # A coordinate, an angle or a depth may be as near to 0 as it likes.
 MAY_BE_TINY = {"position", "center", "center_of_gravity", "origin", "layer_offset", "table", "margin", "max_effort"}
+MAY_BE_TINY |= {"rim", "wall", "border"}
 
 
 def every_key(name):
     """The workcell's file, with its defaults and the optional keys spelled out."""
     workcell = yaml.safe_load(yaml.safe_dump(asdict(load_workcell(name)))) | {"format": 1}
     del workcell["arm"]["calibrated_origins"]
+    del workcell["tool"]["imagined"]
+    workcell["racks"] = workcell["racks"][-1:]
+    for rack in workcell["racks"]:
+        del rack["assumed"]
     for section, keys in OPTIONAL.items():
-        workcell[section] |= keys
-    workcell["objects"]["diameter"] = workcell["objects"]["width"]
+        workcell[section] = workcell[section] and workcell[section] | keys
+    objects = workcell["objects"] or workcell["racks"][0]["objects"]
+    objects["diameter"] = objects["width"]
     return workcell | {"obstacles": [{"name": "a", "center": [1, 1, 1], "size": [1, 1, 1], "rpy_degrees": [0, 0, 0]}]}
 
 
 def numbers(value, key=""):
     """(key, the list or mapping that holds it, its index there) for the first number under each key."""
-    entries = value.items() if isinstance(value, dict) else [(0, value[0])]
+    entries = value.items() if isinstance(value, dict) else enumerate(value[:1])
     for index, entry in entries:
         name = index if isinstance(value, dict) else key
         if isinstance(entry, dict | list):
