@@ -24,8 +24,8 @@ from mblr_ros.simulation.scramble import made_up_job, scrambled
 
 
 @contextmanager
-def running(config, speed, slider=100.0):
-    system = processes.System(config=config, namespace=f"/cell_{os.urandom(4).hex()}")
+def running(config, speed, slider=100.0, **planning):
+    system = processes.System(config=config, namespace=f"/cell_{os.urandom(4).hex()}", planning=planning)
     with tempfile.TemporaryDirectory() as folder:
         nodes = processes.fake_processes(system, made_up_job(system.workcell(), 0), Path(folder), speed)
         nodes[-1].parameters["slider"] = slider
