@@ -74,8 +74,14 @@ def _notes(workcell: "Workcell") -> Iterator[str]:
     yield from workcell.arm.notes()
     yield from dict.fromkeys(note for head in workcell.tool.heads for note in head.gripper.notes())
     yield from dict.fromkeys(note for head in workcell.tool.heads if head.slide for note in head.slide.notes())
+    strokes = [head.stroke for head in workcell.tool.heads if head.slide]
+    if strokes and min(strokes) < (lift := workcell.deck.lift + workcell.limits.clearance):
+        yield (
+            f"a slide's stroke of {min(strokes) * 1000:g} mm does not lift an object over the others, which takes "
+            f"{lift * 1000:.1f} mm; the arm must rise too, and a loaded head may be in its neighbour's way"
+        )
     for labware, assumed in dict.fromkeys((rack.labware, rack.assumed) for rack in workcell.racks if rack.assumed):
-        yield f"the preset {labware} only assumes {', '.join(assumed)}; measure your racks, and set these keys"
+        yield f"the preset {labware} has assumed values for {', '.join(assumed)}; measure them, and set these keys"
 
 
 def _section(title: str, faults: list[str], otherwise: str) -> int:

@@ -136,10 +136,11 @@ def _on_robot(problem: Problem, workcell: Workcell, options: argparse.Namespace)
 
 
 def _robot_with(workcell: Workcell, mount: str, heads: int) -> Robot:
-    """The first tool that serves every cell, or else the one with the fewest faults, which this job may not meet."""
+    """The quickest tool of those that serve the most cells."""
     robots = [Robot(replace(workcell, tool=tool)) for tool in tools_with(workcell, mount, heads)]
-    faultless = (robot for robot in robots if len(robots) == 1 or not robot.check_cells())
-    return next(faultless, None) or min(robots, key=lambda robot: len(robot.check_cells()))
+    return next((robot for robot in robots if not robot.count_unserved()), None) or min(
+        robots, key=Robot.count_unserved
+    )
 
 
 def _timed(trial: Trial, robot: Robot, problem: Problem, tool: Tool, options: argparse.Namespace) -> Trial:

@@ -191,6 +191,10 @@ class Robot:
         """List the faults of reach and clearance, by cell and head, in a full lattice."""
         return survey(self._stops)
 
+    def count_unserved(self) -> int:
+        """How many pairs of cell and head are out of reach or blocked. It tries no move, and so is quick."""
+        return int((~self._stops.posture.reachable | (self._stops.blocked != CLEAR)).sum())
+
     def check_sight(self) -> list[str]:
         """List the cells that the camera cannot see while the arm waits, grouped by what hides them."""
         if (sight := self._sight) is None:

@@ -173,6 +173,11 @@ class Deck:
         """The size that hangs furthest below a head."""
         return 1 + int(np.argmax([objects.below_tip for objects in self.sizes]))
 
+    @property
+    def lift(self) -> float:
+        """How far (m) an object must rise to pass over its own rack, at the most."""
+        return max(rack.top + rack.objects.below_tip for rack in self.racks)
+
     def overlaps(self) -> list[str]:
         """A sentence for each two racks that stand in each other's place."""
 

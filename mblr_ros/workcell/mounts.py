@@ -58,7 +58,7 @@ def _on_slides(workcell: Workcell, heads: int) -> list[Head]:
     head, pitch = tool.heads[0], racks[-1].lattice.pitch[1]
     width = 2 * max(head.radius, head.tip_width / 2, *(rack.objects.radius for rack in racks))
     spacing = pitch * math.ceil((width + workcell.limits.clearance) / pitch)
-    stroke = max(rack.top + rack.objects.below_tip for rack in racks) + _SPARE_STROKE
+    stroke = workcell.deck.lift + _SPARE_STROKE
     seconds = _STROKE_SECONDS * max(1.0, stroke / _STROKE)
     free_pin = next(pin for pin in range(16) if f"output {pin}" not in head.gripper.connections())
     slide = head.slide or Slide(stroke=stroke, down_seconds=seconds, up_seconds=seconds, output=free_pin)
