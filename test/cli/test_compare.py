@@ -48,6 +48,8 @@ def test_robot_seconds_are_those_of_the_checked_motion(tmp_path, capsys):
     ("flags", "cause"),
     [
         ("--heads 1", "single head"),
+        ("--mounts slides", "needs --config"),
+        ("--config dual_robotiq --mounts rails", "wrist or slides"),
         ("--heads 0", "heads"),
         ("--heads two", "2,3"),
         ("--planners dp,best", "'best'"),

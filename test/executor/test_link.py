@@ -8,7 +8,7 @@ from mblr_ros.msg import Status
 from mblr_ros.srv import GetAccount, KeepGoal
 from std_msgs.msg import Empty
 from support.peers import Ears, ScriptedAction, raises_fault
-from support.workcells import tray_workcell
+from support.workcells import ANGLED_RACKS, TWIN_RACKS, deck_workcell, tray_workcell
 
 from mblr_ros.execution.control import Control
 from mblr_ros.execution.job_goal import JobGoal
@@ -41,7 +41,7 @@ class ScriptedExecutor(Ears):
         if self.refusals:
             response.error_code, response.error_message = self.refusals.pop(0)
         elif isinstance(request, KeepGoal.Request):
-            response.kept = json.dumps(KeptGoals().record())
+            response.kept, response.origins = json.dumps(KeptGoals().record()), [7, -1]
         return response
 
     def end_plan(self, seconds, how, code=Code.SUCCESS):
@@ -74,6 +74,18 @@ def test_no_job_begins_until_all_of_the_executor_is_there(bench, link, absent):
     with raises_fault(Code.LINK_LOST, "no executor node runs"):
         link.keep(Step.BEGIN)
     assert executor.questions == []
+
+
+@pytest.mark.parametrize(
+    ("racks", "held", "origins"),
+    [(ANGLED_RACKS, ("a", None), [7, None]), (ANGLED_RACKS, (None,), []), (TWIN_RACKS, "a", [])],
+)
+def test_the_executor_is_asked_where_held_objects_came_from_only_if_sizes_differ(
+    tmp_path, executor, link, racks, held, origins
+):
+    link._deck = deck_workcell(tmp_path, racks).deck
+    assert link.origins(held, lambda: None) == origins
+    assert [question.step for question in executor.questions] == ["ask"] * bool(origins)
 
 
 def test_a_cancel_ends_the_wait_for_the_executor(bench, link, control):

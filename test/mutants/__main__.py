@@ -33,6 +33,7 @@ TARGETS = (
             "mblr_ros/devices/common/controller_manager.py",
             "mblr_ros/devices/common/network_*.py",
             "mblr_ros/motion/braking.py",
+            "mblr_ros/devices/common/digital_io.py",
             "mblr_ros/devices/common/driver_context.py",
             "mblr_ros/devices/common/gripper_driver.py",
             "mblr_ros/devices/common/joint_states.py",

@@ -2,11 +2,12 @@ import numpy as np
 import pytest
 from support.direct import goal_of, robot_of
 
-from mblr_ros import Operation
+from mblr_ros import BadInput, Operation
 from mblr_ros.devices.ur.fake_controller import Goal, Point, Stretch
+from mblr_ros.files.cell_file import load_workcell
 from mblr_ros.motion.trajectory import Trajectory
 from mblr_ros.simulation.limits import broken_limit
-from mblr_ros.simulation.scramble import scrambled
+from mblr_ros.simulation.scramble import made_up_job, scrambled
 from mblr_ros.simulation.stepping import Simulation
 
 LABELS = ["a", "b", None, "d", "e", "f"]
@@ -160,3 +161,58 @@ def test_an_arm_that_another_driver_moves_carries_objects_and_can_collide(simula
     world.labels[2] = "intruder"
     follow(steps[1].move)
     assert ["hits the object in A3" in violation for violation in world.violations] == [True]
+
+
+class TestSlides:
+    @pytest.fixture
+    def simulation(self):
+        return Simulation(robot_of("tube_picker"), LABELS)
+
+    @pytest.fixture
+    def steps(self, simulation):
+        robot = simulation.world.robot
+        return robot.program(LABELS, TO_THE_GAP, joints=robot.rest_joints, held=[None] * 4).steps
+
+    def test_a_head_grips_only_once_its_slide_is_down(self, simulation, steps):
+        world, head = simulation.world, steps[0].head
+        move(simulation, steps[0].move)
+        for seconds, held in ((0.0, None), (0.2, "a")):
+            world.slides[head].command(bool(seconds))
+            simulation.advance(seconds)
+            world.heads[head].command(True)
+            simulation.advance(0.3)
+            assert world.held[head] == held
+            world.heads[head].command(bool(held))
+            simulation.advance(0.3)
+
+    def test_the_arm_must_not_move_before_every_slide_is_up(self, simulation, steps):
+        simulation.world.slides[3].command(True)
+        move(simulation, steps[0].move)
+        assert simulation.world.violations == ["the arm moved while the slide of head 'four' was not up"]
+
+    def test_nor_must_an_arm_that_a_real_driver_moves(self, simulation):
+        world, joints = simulation.world, simulation.world.controller.joints
+        world.follow(joints)
+        world.slides[0].command(True)
+        simulation.advance(0.1)
+        world.follow(joints + 0.001)
+        assert world.violations == []
+        world.follow(joints + 0.01)
+        assert "head 'one' was not up" in world.violations[0]
+
+    def test_a_slide_that_brings_a_tube_down_on_another_is_a_collision(self, simulation, steps):
+        move(simulation, steps[0].move)
+        simulation.world.heads[steps[0].head].held = "x"
+        simulation.world.slides[steps[0].head].command(True)
+        simulation.advance(0.2)
+        assert "hits the object in A1" in simulation.world.violations[0]
+
+    def test_a_workcell_without_slides_has_none_to_stick(self):
+        with pytest.raises(BadInput, match="needs a head on a slide"):
+            Simulation(robot_of("triple_vacuum"), LABELS).faults.inject("slide_stuck")
+
+
+def test_the_made_up_job_of_the_tube_picker_moves_48_tubes_into_the_empty_rack():
+    job = made_up_job(load_workcell("tube_picker"), 1)
+    assert (job.start.count(None), any(job.start[384:]), sum(map(bool, job.goal[384:]))) == (96, False, 48)
+    assert len(job.wrong_cells(job.start)) == 96

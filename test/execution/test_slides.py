@@ -1,0 +1,215 @@
+"""Jobs with heads on slides, and with objects of two sizes."""
+
+import pytest
+from support.direct import DirectWorkcell, Killed, deck_robot, kill, request_for, robot_of
+
+from mblr_ros import Operation
+from mblr_ros.execution.inventory import GraspEvent
+from mblr_ros.execution.orders import Order
+from mblr_ros.execution.slides import slide_fault
+from mblr_ros.perception.view import View
+from mblr_ros.runtime.faults import Code
+from mblr_ros.workcell.problems import problem_on
+
+# Two heads stand two pitches apart, so they lift a and b together, and set them down together.
+ROW, MOVED = ["a", None, "b", None], (None, "a", None, "b")
+TOGETHER = [Operation(0, None, "a"), Operation(2, None, "b"), Operation(1, "a", None), Operation(3, "b", None)]
+MIXED = ["2", "1", "3", "4", "5", "6", "8", "7", "9", "10"]
+
+
+@pytest.fixture
+def workcell(tmp_path):
+    workcell = DirectWorkcell(tmp_path, ROW, robot_of("tube_picker", (1, 4)))
+    workcell.wait(1.0)
+    return workcell
+
+
+def run_together(workcell, dry_run=False):
+    problem = problem_on(workcell.robot.workcell.deck, ROW, MOVED)
+    return workcell.execute_order(Order(problem, TOGETHER, dry_run))
+
+
+def when(workcell, condition, act):
+    def on_tick():
+        if condition():
+            workcell.on_tick = lambda: None
+            act()
+
+    workcell.on_tick = on_tick
+
+
+def shares(workcell):
+    return [slide.share for slide in workcell.world.slides.values()]
+
+
+def events(workcell):
+    return [record["event"] for record in workcell.records() if "head" in record]
+
+
+def assert_finishes(workcell):
+    workcell.faults.inject("clear")
+    assert workcell.rearrange(resume=True).verified
+    workcell.assert_nothing_lost()
+    assert (tuple(workcell.world.labels), any(shares(workcell))) == (MOVED, False)
+
+
+def test_two_heads_work_in_one_stop(workcell):
+    closing = []
+    workcell.on_tick = lambda: closing.append(sum(bool(head.seconds_left) for head in workcell.world.heads))
+    assert run_together(workcell).verified
+    assert events(workcell) == ["gripping"] * 2 + ["gripped"] * 2 + ["releasing"] * 2 + ["released"] * 2
+    assert (max(closing), workcell.world.violations) == (2, [])
+
+
+def test_only_the_head_that_has_missed_tries_again(workcell):
+    workcell.faults.inject("missed_grasp")
+    assert run_together(workcell).verified
+    assert sorted(events(workcell)[:6]) == ["gripped"] * 2 + ["gripping"] * 3 + ["missed"]
+
+
+def test_after_a_failed_grasp_the_slides_come_up(workcell):
+    workcell.world.slips = 99
+    assert run_together(workcell).fault.code == Code.GRASP_FAILED
+    assert not any(shares(workcell))
+
+
+def test_while_a_heads_content_is_in_doubt_its_slide_stays_down(workcell):
+    workcell.faults.inject("gripper_silent", seconds=float("inf"))
+    assert run_together(workcell).fault.code == Code.GRIPPER_FAULT
+    workcell.wait(1.0)
+    assert sorted(shares(workcell)) == [0, 0, 1, 1]
+    assert_finishes(workcell)
+
+
+def test_a_slide_that_sticks_on_its_way_down_stops_the_job_and_all_are_sent_back(workcell):
+    workcell.faults.inject("slide_stuck", seconds=float("inf"))
+    assert run_together(workcell).fault.code == Code.SLIDE_FAULT
+    assert (events(workcell), any(slide.down for slide in workcell.world.slides.values())) == ([], False)
+    assert workcell.rearrange(resume=True).fault.code == Code.SLIDE_FAULT
+    assert_finishes(workcell)
+
+
+def test_the_first_fault_is_reported_if_a_slide_cannot_be_sent_back_either(workcell):
+    def start(down):
+        raise slide_fault("any", "down" if down else "up")
+
+    for slide in workcell.rig.slides.values():
+        slide.start = start
+    assert str(run_together(workcell).fault).endswith("down")
+
+
+def test_a_slide_that_sticks_on_its_way_up_keeps_the_arm_where_it_is(workcell):
+    workcell.faults.inject("slide_stuck", after=1, seconds=float("inf"))
+    result = run_together(workcell)
+    assert (result.fault.code, sorted(filter(None, result.progress.held))) == (Code.SLIDE_FAULT, ["a", "b"])
+    workcell.assert_nothing_lost()
+    assert_finishes(workcell)
+
+
+def test_a_slide_that_is_sent_down_from_elsewhere_stops_the_travelling_arm(workcell):
+    when(workcell, lambda: workcell.world.in_flight, lambda: workcell.world.slides[3].command(True))
+    fault = run_together(workcell).fault
+    assert (fault.code, "head 'four'" in str(fault)) == (Code.SLIDE_FAULT, True)
+
+
+def test_no_slide_is_commanded_before_all_answer(workcell):
+    def connect(watch):
+        raise slide_fault("four", "silent")
+
+    workcell.rig.slides[3].connect = connect
+    assert (run_together(workcell).fault.code, workcell.world.working_seconds) == (Code.SLIDE_FAULT, 0)
+
+
+@pytest.mark.parametrize("gripping", [False, True])
+def test_a_safety_stop_during_a_stop_leaves_the_slides_and_the_grippers_as_they_are(workcell, gripping):
+    def now():
+        return any(head.on for head in workcell.world.heads) if gripping else any(shares(workcell))
+
+    when(workcell, now, lambda: workcell.faults.inject("protective_stop", seconds=float("inf")))
+    assert run_together(workcell).fault.code == Code.ARM_STOPPED
+    workcell.wait(1.0)
+    assert (sum(shares(workcell)), bool(events(workcell))) == (2, gripping)
+    assert_finishes(workcell)
+
+
+@pytest.mark.parametrize("grasp_events", [0, 2])
+def test_a_restart_finds_slides_down_and_two_grips_or_releases_unfinished(workcell, grasp_events):
+    world = workcell.world
+    when(workcell, lambda: world.grasp_events >= grasp_events and len(workcell.tracker.pending) == 2, kill)
+    with pytest.raises(Killed):
+        run_together(workcell)
+    workcell.wait(1.0)
+    workcell.restart()
+    assert (sum(shares(workcell)), len(workcell.tracker.unknown)) == (2, 2)
+    assert_finishes(workcell)
+
+
+def test_a_dry_run_lowers_no_slide(workcell):
+    lowered = []
+    workcell.on_tick = lambda: lowered.extend(shares(workcell))
+    assert run_together(workcell, dry_run=True).fault is None
+    assert workcell.world.working_seconds > 0 == max(lowered)
+
+
+def test_a_swap_needs_no_new_frame_between_its_grip_and_its_release(tmp_path):
+    """The arm stands still from the grip in A3 to the release in A1, as the next head is over that already."""
+    workcell = DirectWorkcell(tmp_path, ["a", None, "b"], robot_of("tube_picker", (1, 3), position=None))
+    steps = [Operation(0, None, "a"), Operation(2, None, "b"), Operation(0, "b", None), Operation(2, "a", None)]
+    order = Order(problem_on(workcell.robot.workcell.deck, ["a", None, "b"], ["b", None, "a"]), steps)
+    assert workcell.execute_order(order).verified
+
+
+class TestObjectsOfTwoSizes:
+    @pytest.fixture
+    def workcell(self, tmp_path):
+        """It is stopped with a vial from the second rack on a head."""
+        workcell = DirectWorkcell(tmp_path, ["1", "2", *MIXED[2:]], deck_robot("mixed"))
+        workcell.cancel_after(1)
+        return workcell
+
+    def test_the_journal_names_the_rack_and_keeps_the_held_objects_size(self, workcell):
+        assert workcell.records()[-2]["cell_name"].startswith("V:A")
+        tool = workcell.robot.workcell.tool.mass
+        assert workcell.world.payload == pytest.approx(tool + 0.004)
+        workcell.cancel_after(0, resume=True)
+        for _ in range(2):  # the second time from a checkpoint
+            workcell.restart()
+            assert {cell for cell in workcell.tracker.origins if cell is not None} <= {6, 7}
+            workcell.tracker.begin_job(
+                View(tuple(workcell.world.labels)), workcell.tracker.goals.unfinished.job_goal, ""
+            )
+        workcell.restart()
+        workcell.assert_sorted(workcell.rearrange(resume=True))
+        assert workcell.tracker.origins == [None] * 4
+
+    def test_an_object_that_is_declared_as_the_journal_has_it_keeps_its_size(self, workcell):
+        head = next(index for index, label in enumerate(workcell.world.held) if label)
+        workcell.tracker.declare(head, workcell.world.held[head])
+        workcell.assert_sorted(workcell.rearrange(resume=True))
+
+    def test_an_object_of_unknown_size_keeps_the_arm_still(self, workcell):
+        workcell.tracker.declare(next(index for index, label in enumerate(workcell.world.held) if label), "other")
+        for fault in (workcell.park(False).fault, workcell.rearrange().fault):
+            assert "which rack 'other' came from" in str(fault)
+        workcell.assert_stays_still()
+
+    def test_a_journal_of_other_racks_tells_no_size(self, workcell):
+        workcell.robot = deck_robot("twins")
+        workcell.restart()
+        assert (any(workcell.tracker.held), workcell.tracker.origins) == (True, [None] * 4)
+        assert "for a deck of T (2x3), V (2x2)" in str(workcell.rearrange(resume=True).fault)
+
+
+@pytest.mark.parametrize(("label", "cell"), [("8", 6), ("other", None)])
+def test_a_grip_that_was_under_way_tells_the_size_of_the_same_object_only(tmp_path, label, cell):
+    tracker = DirectWorkcell(tmp_path, MIXED, deck_robot("mixed")).tracker
+    tracker.begin(GraspEvent(1, 6, "8", True), "")
+    tracker.declare(1, label)
+    assert tracker.origins == [None, cell, None, None]
+
+
+def test_a_goal_that_mixes_the_sizes_is_refused_by_name(tmp_path):
+    workcell = DirectWorkcell(tmp_path, MIXED, deck_robot("mixed"))
+    fault = workcell.rearrange(request=request_for("source,destination\nT:A1,V:A1\nV:A1,T:A1")).fault
+    assert "wants '8' in T:A1, where it does not fit: '8' is of 12.7 x 48 mm (as in rack V)" in str(fault)
+    assert workcell.world.working_seconds == 0

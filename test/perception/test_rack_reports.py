@@ -1,0 +1,123 @@
+"""A deck whose racks are reported one at a time."""
+
+import pytest
+from support.eye import Eye
+from support.peers import raises_fault, unwatched
+
+from mblr_ros.execution.auto_execute import AutoStarter
+from mblr_ros.model.cell_map import CellMap, RackShape
+from mblr_ros.perception.view import PendingChanges, View
+from mblr_ros.runtime.faults import Code
+
+DECK = CellMap.of_racks([RackShape("S", 1, 2), RackShape("D", 1, 1)])
+ALL = frozenset(range(3))
+
+
+def report(eye, rack, labels, unread=(), age=0.0, stamp=None):
+    eye.clock.time += 0.1
+    stamp = stamp or round((1000 + eye.clock.time - age) * 1e9)
+    eye.hear_rack(rack, View(tuple(labels), frozenset(unread), stamp), age)
+    return stamp
+
+
+def seen(eye, pending_changes=None):
+    view = eye.look(unwatched, pending_changes or PendingChanges())
+    return "".join("?" if cell in view.unread else label or "." for cell, label in enumerate(view.labels))
+
+
+@pytest.fixture
+def scanner():
+    return Eye(DECK, reports="once")
+
+
+def test_a_rack_that_was_never_reported_is_unread_and_not_empty(scanner):
+    report(scanner, 1, "c")
+    assert seen(scanner) == "??c"
+    with raises_fault(Code.CAMERA_FAULT, "cannot read S:A1, S:A2"):
+        scanner.look(unwatched, needed=ALL)
+    report(scanner, 0, ["a", None], unread=[1])
+    assert seen(scanner) == "a?c"
+
+
+@pytest.mark.parametrize("reports", ["once", "auto"])
+def test_a_later_report_revises_its_own_rack_alone(reports):
+    eye = Eye(DECK, reports=reports)
+    for rack, labels, wanted in ((0, "ab", "ab?"), (1, "c", "abc"), (0, "ba", "bac"), (1, "d", "bad"), (1, "e", "bae")):
+        eye.clock.time += 10
+        report(eye, rack, labels)
+        assert seen(eye) == wanted
+
+
+def test_a_report_that_repeats_or_precedes_the_last_is_ignored_unless_the_clock_was_set_back(scanner):
+    stamp = report(scanner, 1, "c")
+    report(scanner, 1, "x", age=5.0)
+    scanner.clock.time += 5
+    report(scanner, 1, "y", stamp=stamp)
+    assert seen(scanner) == "??c"
+    report(scanner, 1, "z", stamp=7)
+    assert seen(scanner) == "??z"
+
+
+def test_each_racks_report_expires_by_itself(scanner):
+    report(scanner, 0, "ab")
+    scanner.clock.time += scanner.camera.max_age
+    report(scanner, 1, "c")
+    assert seen(scanner) == "??c"
+
+
+@pytest.mark.parametrize(("account", "wanted"), [(View(("b", "a", "c")), "bad"), (None, "??d")])
+def test_a_rack_from_before_the_arms_work_counts_as_the_arm_has_left_it(scanner, account, wanted):
+    report(scanner, 0, "ab")
+    report(scanner, 1, "c")
+    scanner.clock.time += 10
+    report(scanner, 1, "d")
+    assert seen(scanner, PendingChanges("an earlier report", account, 5.0)) == wanted
+
+
+@pytest.mark.parametrize(("stamp", "wanted"), [(1, "abd"), (0, "??d")])
+def test_a_rack_revises_a_whole_frame_if_that_has_a_stamp(scanner, stamp, wanted):
+    scanner.hear(View(tuple("abc"), stamp=stamp))
+    assert seen(scanner) == "abc"
+    report(scanner, 1, "d")
+    assert seen(scanner) == wanted
+
+
+def test_after_a_malformed_report_every_rack_must_be_reported_again(scanner):
+    report(scanner, 0, "ab")
+    scanner.refuse("there is no rack 'X'")
+    report(scanner, 1, "c")
+    with raises_fault(Code.BAD_INPUT, "no rack 'X'"):
+        seen(scanner)
+    report(scanner, 0, "ba")
+    assert seen(scanner) == "bac"
+
+
+def test_rounds_form_a_stream_which_fails_if_one_rack_falls_silent():
+    eye = Eye(DECK)
+    for _ in range(eye.camera.settle_frames):
+        report(eye, 0, "ab")
+        report(eye, 1, "c")
+    assert (eye.streaming, eye.settled().labels) == (True, tuple("abc"))
+    frames, taken_at = eye.frames, eye.taken_at
+    report(eye, 0, "xy")
+    assert (eye.frames, eye.taken_at, eye.trouble(), eye.whole) == (frames, taken_at, "", True)
+    for _ in range(round(eye.camera.timeout / 0.1)):
+        report(eye, 0, "ab")
+    assert (eye.failed, eye.trouble()) == (True, "the camera has not reported the racks D")
+
+
+def test_a_stream_is_as_old_as_its_oldest_rack():
+    eye = Eye(DECK, reports="stream")
+    report(eye, 0, "ab")
+    assert eye.trouble() == "the camera has not reported the racks D"
+    report(eye, 1, "c")
+    assert eye.taken_at == pytest.approx(0.1)
+
+
+def test_auto_execute_waits_until_every_rack_has_been_scanned_anew(scanner):
+    starter = AutoStarter(scanner, ALL)
+    for labels in ("ba", "ab"):
+        report(scanner, 0, labels)
+        assert (starter.news(), scanner.trouble()) == (None, "")
+        report(scanner, 1, "c")
+        assert starter.news().labels == (*labels, "c")
