@@ -33,7 +33,7 @@ def read_labware(path: Path) -> Labware:
     border = max(y.min(), width - y.max()), max(x.min(), length - x.max())
     keys: dict[str, Any] = {"shape": (rows, columns), "pitch": _metres(pitch), "border": _metres(border)}
     if height > z[0, 0] + depth[0, 0] + 1:  # some part of the rack stands above its tubes
-        keys["wall"] = round((height - z[0, 0]) / 1000, 6)
+        keys["wall"] = round(float(height - z[0, 0]) / 1000, 6)
     return Labware(keys)
 
 

@@ -132,7 +132,7 @@ def test_an_outcome_that_a_full_disk_refused_is_written_before_anything_else(pat
         with pytest.raises(Fault, match="No space") as raised:
             tracker.begin(GraspEvent(1, 1, "b", True), "")
     assert raised.value.code == Code.JOURNAL_FAULT
-    assert state(tracker) == (["a", None], None)
+    assert state(tracker) == (["a", None], {})
     tracker.flush()
     journal.close()
     assert state(opened(path)[0]) == (["a", None], None)

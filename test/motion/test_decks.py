@@ -84,8 +84,8 @@ def test_with_a_long_stroke_the_arm_travels_level_and_with_a_short_one_it_adds_t
 
 def test_a_slides_way_down_is_checked():
     workcell = tray_workcell("tube_picker", (1, 4))
-    over = workcell.positions()[3] + (0.01, 0, 0.03)  # beside the tube, and under the head
-    robot = Robot(replace(workcell, obstacles=(Obstacle(name="lid", center=tuple(over), size=(0.006, 0.004, 0.004)),)))
+    over = workcell.positions()[3] + (0.008, 0, 0.0044)  # only a tube that is half-way down comes near it
+    robot = Robot(replace(workcell, obstacles=(Obstacle(name="lid", center=tuple(over), size=(0.006, 0.004, 0.003)),)))
     with pytest.raises(MotionRefused, match=r"operation 2: at A4 .*as the slide moves, .*'lid'"):
         program_of(robot, ["a", None, None, None], CARRY)
     assert any(fault.startswith("A4") and "as the slide moves" in fault for fault in robot.check_cells())
