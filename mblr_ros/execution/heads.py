@@ -76,7 +76,8 @@ class Heads:
         for _ in range(GRIP_ATTEMPTS):
             for grasp_event in grasp_events:
                 self._tracker.begin(grasp_event, report)
-                self._grippers[grasp_event.head].begin(grasp_event.grips)
+                if self._workcell.tool.heads[grasp_event.head].gripper.works_in_parallel:
+                    self._grippers[grasp_event.head].begin(grasp_event.grips)
             grasp_events = [grasp_event for grasp_event in grasp_events if not self._finish(grasp_event)]
             if not grasp_events:
                 return

@@ -135,7 +135,7 @@ def test_an_outcome_that_a_full_disk_refused_is_written_before_anything_else(pat
     assert state(tracker) == (["a", None], {})
     tracker.flush()
     journal.close()
-    assert state(opened(path)[0]) == (["a", None], None)
+    assert state(opened(path)[0]) == (["a", None], {})
 
 
 def test_an_intent_never_overtakes_an_outcome_that_is_still_unwritten(path, monkeypatch):
@@ -146,7 +146,7 @@ def test_an_intent_never_overtakes_an_outcome_that_is_still_unwritten(path, monk
         tracker.finish(0, True)
     tracker.begin(GraspEvent(1, 1, "b", True), "")
     journal.close()
-    assert state(opened(path)[0]) == (["a", None], GraspEvent(1, 1, "b", True))
+    assert state(opened(path)[0]) == (["a", None], {1: GraspEvent(1, 1, "b", True)})
 
 
 def full_disk(*_):

@@ -131,9 +131,9 @@ class DirectGripper:
             raise Fault(Code.GRIPPER_FAULT, "the gripper does not answer")
 
     def begin(self, grips):
-        if self.head.settings.works_in_parallel:
-            self.workcell.instant()
-            self.head.command(grips)
+        assert self.head.settings.works_in_parallel
+        self.workcell.instant()
+        self.head.command(grips)
 
     def grip(self):
         self._command(True)

@@ -56,9 +56,9 @@ class GripperDriver(ABC, Generic[Settings]):
         """
 
     def begin(self, grips: bool) -> None:
-        """Start a grip or a release, if that can be done without waiting for it. `grip` or `release` follows.
+        """Start a grip or a release without waiting for it, so that the heads in one stop work at the same time.
 
-        It is called when several heads work in one stop, so that they work at the same time.
+        It is called only if the settings say `works_in_parallel`. `grip` or `release` follows, unless the job fails.
         """
 
     def connect(self, watch: Watch) -> None:
