@@ -56,9 +56,13 @@ class Robot:
         self._costs: tuple[float, Costs] | None = None
 
     def prepare(self) -> None:
-        """Work out now what the first plan or program would have to wait for. A fault is left for that to report."""
-        with suppress(MotionRefused):
-            _ = self._usable_stops.blocked, self._stop_times(self._stops, 1.0)
+        """On a deck, work out now what the first job would have to wait for. A fault is left for that job to report.
+
+        A lattice is left until then too, as it is mostly small, and a node may never plan for it.
+        """
+        if self.workcell.racks:
+            with suppress(MotionRefused):
+                _ = self._usable_stops.blocked, self.costs()
 
     @property
     def rest_joints(self) -> Array:

@@ -67,8 +67,7 @@ class ExecutorNode(WorkcellNode):
         self._rig.on_progress, self._rig.check_fit = self._report_progress, self._check_fit_to_move
         self._rig.slides = slide_drivers(workcell.tool.heads, on_tool)
         self._runner = PlanRunner(self._rig)
-        if workcell.racks:
-            self._rig.robot.prepare()
+        self._rig.robot.prepare()
 
         self._instance, self._rival_heard_at = uuid.uuid4().hex, float("-inf")
         self._goal: Any = None

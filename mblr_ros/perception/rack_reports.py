@@ -54,8 +54,8 @@ class RackReports:
         return max(self._taken_at)
 
     def merged(self) -> View:
-        """A complete round has the stamp of its oldest report, and a revision that of its newest."""
-        return self._joined(self._views, (max if self._round else min)(view.stamp for view in self._views))
+        """It has the newest report's stamp, so that it is news even if a rack was reported as before."""
+        return self._joined(self._views, max(view.stamp for view in self._views))
 
     def without_old(self, merged: View, touched_at: float, too_old: float, account: View | None) -> View:
         """Replace each rack that was reported before the arm last touched an object, by the arm's own `account`.

@@ -5,6 +5,8 @@ from support.direct import DirectWorkcell, Killed, deck_robot, kill, request_for
 
 from mblr_ros import Operation
 from mblr_ros.execution.inventory import GraspEvent
+from mblr_ros.execution.job_goal import JobGoal
+from mblr_ros.execution.kept_goals import Step
 from mblr_ros.execution.orders import Order
 from mblr_ros.execution.slides import slide_fault
 from mblr_ros.perception.view import View
@@ -213,3 +215,9 @@ def test_a_goal_that_mixes_the_sizes_is_refused_by_name(tmp_path):
     fault = workcell.rearrange(request=request_for("source,destination\nT:A1,V:A1\nV:A1,T:A1")).fault
     assert "wants '8' in T:A1, where it does not fit: '8' is of 12.7 x 48 mm (as in rack V)" in str(fault)
     assert workcell.world.working_seconds == 0
+
+
+def test_a_question_to_the_executor_leaves_no_record(workcell):
+    workcell.keep(Step.ACCEPTED, JobGoal(MOVED))
+    assert workcell.keep(Step.ASK).unfinished.job_goal == JobGoal(MOVED)
+    assert [record["event"] for record in workcell.records()] == ["accepted"]

@@ -121,3 +121,32 @@ def test_auto_execute_waits_until_every_rack_has_been_scanned_anew(scanner):
         assert (starter.news(), scanner.trouble()) == (None, "")
         report(scanner, 1, "c")
         assert starter.news().labels == (*labels, "c")
+
+
+def test_a_repeated_report_is_no_sign_of_life(scanner):
+    stamp = report(scanner, 0, "ab")
+    scanner.clock.time += 5
+    report(scanner, 0, "ab", stamp=stamp, age=5.1)
+    assert (scanner.frames, scanner.silence > 5, scanner.trouble()) == (1, True, "")
+
+
+def test_rounds_from_before_a_silence_do_not_count_toward_a_stream():
+    eye = Eye(DECK, settle_frames=4)
+    for pause in (0, 0, 10):
+        eye.clock.time += pause
+        report(eye, 0, "ab")
+        report(eye, 1, "c")
+    assert not eye.streaming
+
+
+def test_in_the_middle_of_a_round_a_restless_stream_is_named_as_such():
+    eye = Eye(DECK, reports="stream")
+    for rack, labels in ((0, "ab"), (1, "c"), (0, "ba")):
+        report(eye, rack, labels)
+    assert "has not settled" in eye.trouble()
+
+
+def test_a_whole_frames_unread_cells_stay_with_their_racks(scanner):
+    scanner.hear(View(("a", None, "c"), frozenset({1}), stamp=1))
+    report(scanner, 1, "d")
+    assert seen(scanner) == "a?d"

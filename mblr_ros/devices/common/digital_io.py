@@ -23,7 +23,7 @@ class DigitalIo:
         self._asked: PendingRequest | None = None
         context.clock.wake_on(self.states.has_changed)
 
-    def level(self, direction: str, pin: int) -> bool | None:
+    def level(self, direction: str, pin: int | None) -> bool | None:
         pins = getattr(self.states.message, f"digital_{direction}_states", ())
         return next((bool(state.state) for state in pins if state.pin == pin), None)
 

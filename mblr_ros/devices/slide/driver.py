@@ -60,7 +60,7 @@ class SlideDriver:
         here, there = ("down", "up") if down else ("up", "down")
         if (level("out", settings.output) == settings.down_level) != down:
             return f"output {settings.output} sends it {there}"
-        if (pin := settings.input(not down)) is not None and level("in", pin) == settings.switch_level:
+        if level("in", pin := settings.input(not down)) == settings.switch_level:
             return f"input {pin} reports it {there}"
         if (pin := settings.input(down)) is not None and level("in", pin) != settings.switch_level:
             return f"input {pin} does not report it {here}"
