@@ -22,7 +22,7 @@ def read_labware(path: Path) -> Labware:
     """The file gives the wells' bores, but neither the tubes' outside nor the rack's rim."""
     with naming(path):
         document = parse_json(decode(read_bytes(path)))
-        if (version := _part(document, "schemaVersion")) != "2":
+        if (version := _part(document, "schemaVersion")) not in ("2", "2.0"):
             raise BadInput(f"this version reads schemaVersion 2, not {quoted(version)}")
         wells = _wells(document)
         rows, columns = wells.shape[:2]

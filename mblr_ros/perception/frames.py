@@ -74,7 +74,7 @@ class Perception:
             if not self._racks.awaited:
                 self._hear_frame(self._racks.merged(), now - self._racks.oldest)
             elif not self.streaming:
-                self._run = 1 if self._ended else self._run
+                self._run = 0 if self._ended else self._run
                 self.latest, self._heard_at = self._racks.merged(), now
                 self.frames += 1
             if not self.streaming:
@@ -198,7 +198,7 @@ class Perception:
         if self.refusal:
             return None
         if not self.streaming:
-            stands_alone = self._run == 1 and self.silence >= self.camera.report_seconds
+            stands_alone = self._run <= 1 and self.silence >= self.camera.report_seconds
             return self.latest if self.camera.reports == "once" or stands_alone or self._ended else None
         if self.failed or self._run < self.camera.settle_frames or self._unsettled():
             return None

@@ -166,5 +166,7 @@ def test_an_output_that_has_switched_need_not_be_answered_until_the_next_is_to_b
     pins, io.deaf = bench.context.shared(DigitalIo), True
     bench.after(0.05, lambda: io.outputs.update({OUT: True}))
     assert pins.switch(OUT, True, 1.0) == ""
-    bench.after(0.05, lambda: io.outputs.update({OUT: False}))
     assert "does not answer" in pins.switch(OUT, False, 1.0)
+    io.deaf = False
+    bench.run(0.1)
+    assert len(io.requests) == 1

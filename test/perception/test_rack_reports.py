@@ -130,13 +130,13 @@ def test_a_repeated_report_is_no_sign_of_life(scanner):
     assert (scanner.frames, scanner.silence > 5, scanner.trouble()) == (1, True, "")
 
 
-def test_rounds_from_before_a_silence_do_not_count_toward_a_stream():
-    eye = Eye(DECK, settle_frames=4)
-    for pause in (0, 0, 10):
+def test_neither_one_round_nor_rounds_with_a_silence_between_are_a_stream():
+    eye = Eye(DECK, settle_frames=2)
+    for pause in (0, 10):
         eye.clock.time += pause
         report(eye, 0, "ab")
         report(eye, 1, "c")
-    assert not eye.streaming
+        assert not eye.streaming
 
 
 def test_in_the_middle_of_a_round_a_restless_stream_is_named_as_such():
