@@ -208,8 +208,7 @@ class ExecutorNode(WorkcellNode):
             except Exception as error:
                 return KeepGoal.Response(error_code=int(as_fault(error).code), error_message=str(error))
             self._publish_status()
-            origins = [-1 if cell is None else cell for cell in self._rig.tracker.origins]
-            return KeepGoal.Response(kept=json.dumps(kept.record()), origins=origins)
+            return KeepGoal.Response(kept=json.dumps(kept.record() | {"origins": self._rig.tracker.origins}))
 
         self._answer(KeepGoal, keep, reply)
 

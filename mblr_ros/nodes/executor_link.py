@@ -94,7 +94,7 @@ class ExecutorLink:
         if len(self._deck.sizes) == 1 or not any(held):
             return []
         response = self._ask(self._keep_goal, KeepGoal.Request(step=Step.ASK.value), watch, _START_UP_SECONDS)
-        return [None if cell < 0 else cell for cell in response.origins]
+        return list(json.loads(response.kept)["origins"])
 
     def _ask(self, service: Any, request: Any, watch: Watch, timeout: float = 60.0) -> Any:
         def ask() -> Any:

@@ -41,7 +41,7 @@ class ScriptedExecutor(Ears):
         if self.refusals:
             response.error_code, response.error_message = self.refusals.pop(0)
         elif isinstance(request, KeepGoal.Request):
-            response.kept, response.origins = json.dumps(KeptGoals().record()), [7, -1]
+            response.kept = json.dumps(KeptGoals().record() | {"origins": [7, None]})
         return response
 
     def end_plan(self, seconds, how, code=Code.SUCCESS):
