@@ -69,7 +69,8 @@ class Perception:
         """Take in a report of one rack, by its number."""
         with self._lock:
             now = self._clock.now()
-            if not self._racks.hear(rack, view, now - age):
+            self._stuck = not self._racks.hear(rack, view, now - age, self.streaming)
+            if self._stuck:
                 return
             if not self._racks.awaited:
                 self._hear_frame(self._racks.merged(), now - self._racks.oldest)

@@ -20,10 +20,14 @@ class RackReports:
         self._round: set[int] = set()
         self._is_whole_frame = True
 
-    def hear(self, rack: int, view: View, taken_at: float) -> bool:
-        """Return False for a report that repeats or precedes the rack's last one, which is then ignored."""
+    def hear(self, rack: int, view: View, taken_at: float, streaming: bool) -> bool:
+        """Return False for a report that is ignored: it precedes the rack's last one, or repeats it in a stream.
+
+        Outside a stream a repeat counts, or a frozen camera would pass for a scanner that has reported once.
+        """
         last = self._views[rack].stamp
-        if view.stamp == last or (view.stamp < last and taken_at - self._taken_at[rack] < _CLOCK_SET_BACK):
+        precedes = view.stamp < last and taken_at - self._taken_at[rack] < _CLOCK_SET_BACK
+        if precedes or (streaming and view.stamp == last):
             return False
         self._views[rack], self._taken_at[rack], self._is_whole_frame = view, taken_at, False
         self._round.add(rack)

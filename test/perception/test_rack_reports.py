@@ -48,14 +48,18 @@ def test_a_later_report_revises_its_own_rack_alone(reports):
         assert seen(eye) == wanted
 
 
-def test_a_report_that_repeats_or_precedes_the_last_is_ignored_unless_the_clock_was_set_back(scanner):
-    stamp = report(scanner, 1, "c")
+def test_a_report_that_precedes_the_last_is_ignored_unless_the_clock_was_set_back(scanner):
+    report(scanner, 1, "c")
     report(scanner, 1, "x", age=5.0)
+    assert (seen(scanner), scanner.frames) == ("??c", 1)
     scanner.clock.time += 5
-    report(scanner, 1, "y", stamp=stamp)
-    assert seen(scanner) == "??c"
     report(scanner, 1, "z", stamp=7)
     assert seen(scanner) == "??z"
+
+
+def test_a_single_report_is_corrected_by_one_with_the_same_stamp(scanner):
+    report(scanner, 1, "y", stamp=report(scanner, 1, "c"))
+    assert seen(scanner) == "??y"
 
 
 def test_each_racks_report_expires_by_itself(scanner):
@@ -123,11 +127,16 @@ def test_auto_execute_waits_until_every_rack_has_been_scanned_anew(scanner):
         assert starter.news().labels == (*labels, "c")
 
 
-def test_a_repeated_report_is_no_sign_of_life(scanner):
-    stamp = report(scanner, 0, "ab")
-    scanner.clock.time += 5
-    report(scanner, 0, "ab", stamp=stamp, age=5.1)
-    assert (scanner.frames, scanner.silence > 5, scanner.trouble()) == (1, True, "")
+@pytest.mark.parametrize("thawed", [(), (0,)])
+def test_a_camera_that_was_frozen_before_the_node_started_does_not_pass_for_a_scanner(thawed):
+    eye = Eye(DECK)
+    for _ in range(30):
+        for rack, labels in enumerate(("ab", "c")):
+            report(
+                eye, rack, labels, stamp=None if rack in thawed else 5, age=0.0 if rack in thawed else eye.clock.time
+            )
+    assert (eye.streaming, eye.settled()) == (True, None)
+    assert ("has not reported the racks D" if thawed else "the camera is frozen") in eye.trouble()
 
 
 def test_neither_one_round_nor_rounds_with_a_silence_between_are_a_stream():
