@@ -104,6 +104,7 @@ def workcell(tmp_path):
 
 def test_while_a_plan_runs_everything_else_is_turned_away(workcell):
     sent = workcell.start()
+    until(lambda: workcell.executor._worker.busy, "the plan's start, which follows its acceptance")
     assert workcell.condition() == (Status.RUNNING, Code.SUCCESS)
     assert not workcell.start(PARK).accepted
     assert (workcell.check_heads().error_message, workcell.keep("begin").error_code) == (executor._BUSY, Code.BUSY)
