@@ -36,7 +36,9 @@ class Operator(Witness):
         node._runner.run = lambda order: PlanResult(self.endings.get(timeout=PATIENCE), node._runner.progress())
 
     def start(self, goal=PLAN):
-        return self.send(self._execute_plan, goal)
+        sent = self.send(self._execute_plan, goal)
+        until(lambda: sent.over or self.executor._worker.busy, "the plan's start, which follows its acceptance")
+        return sent
 
     def end(self, sent, code=None):
         self.endings.put(code and Fault(code, code.name.lower()))
@@ -104,7 +106,6 @@ def workcell(tmp_path):
 
 def test_while_a_plan_runs_everything_else_is_turned_away(workcell):
     sent = workcell.start()
-    until(lambda: workcell.executor._worker.busy, "the plan's start, which follows its acceptance")
     assert workcell.condition() == (Status.RUNNING, Code.SUCCESS)
     assert not workcell.start(PARK).accepted
     assert (workcell.check_heads().error_message, workcell.keep("begin").error_code) == (executor._BUSY, Code.BUSY)
