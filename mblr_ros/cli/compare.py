@@ -113,10 +113,8 @@ def _trials(problem: Problem, tool: Tool, costs: Costs, options: argparse.Namesp
 
 def _on_robot(problem: Problem, workcell: Workcell, options: argparse.Namespace) -> Iterator[Trial]:
     """Plan for the workcell's tool, for what is left of it without its last heads, and for the tools of `--mounts`."""
-    placed, fitted = (
-        changed(problem, positions=workcell.positions(), rest=workcell.deck.rest, arm=None),
-        len(workcell.tool.heads),
-    )
+    placed = changed(problem, positions=workcell.positions(), rest=workcell.deck.rest, arm=None)
+    fitted = len(workcell.tool.heads)
     counts = sorted(set(options.heads or (_HEADS if options.mounts else range(1, fitted + 1))))
     for mount, heads in product(options.mounts or [mount_of(workcell.tool)], counts):
         is_own = mount == mount_of(workcell.tool) and heads <= fitted

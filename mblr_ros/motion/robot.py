@@ -55,14 +55,16 @@ class Robot:
         self._segment_planner = SegmentPlanner(workcell)
         self._costs: tuple[float, Costs] | None = None
 
-    def prepare(self) -> None:
+    def prepare(self, for_planning: bool = False) -> None:
         """On a deck, work out now what the first job would have to wait for. A fault is left for that job to report.
 
         A lattice is left until then too, as it is mostly small, and a node may never plan for it.
         """
         if self.workcell.racks:
             with suppress(MotionRefused):
-                _ = self._usable_stops.blocked, self.costs()
+                _ = self._usable_stops.blocked, self._stop_times(self._stops, 1.0)
+                if for_planning:
+                    self.costs()
 
     @property
     def rest_joints(self) -> Array:

@@ -53,7 +53,7 @@ class PlannerSettings:
         self.values = Parameters(
             node, settings, lambda name: "a job is running" if busy() and name != "auto_execute" else ""
         )
-        self._robot.prepare()
+        self._robot.prepare(for_planning=True)
         self.automatic_goal = JobGoal(automatic=True)
         if path := self.values["auto_goal"]:
             hints = Hints().on(workcell.deck.cells)

@@ -27,7 +27,7 @@ def solve_by_size(request: Request, solve: Callable[[Request], Outcome]) -> Outc
         )
         share = work[size] / sum(work.values())
         del work[size]
-        outcome = solve(replace(request, problem=part, deadline=request.deadline - (1 - share) * request.seconds_left))
+        outcome = solve(replace(request.share(share), problem=part))
         operations += outcome.operations
         notes += outcome.notes
     return Outcome(operations, notes=tuple(dict.fromkeys(notes)))

@@ -49,7 +49,7 @@ class World:
         ]
         fitted = enumerate(self.workcell.tool.heads)
         self.slides = {index: FakeSlide(head.slide, self._begin_stroke) for index, head in fitted if head.slide}
-        self.last_picked = [self.workcell.deck.racks[0].objects] * len(self.heads)
+        self.picked_sizes = [1] * len(self.heads)
         self.positions = self.workcell.positions()
         self.seconds = 0.0
         self.grasp_events = 0
@@ -82,8 +82,7 @@ class World:
     @property
     def loaded(self) -> list[int]:
         """The size of the object on each head, as `Deck.sizes` numbers it."""
-        sizes, held = self.workcell.deck.sizes, zip(self.held, self.last_picked, strict=True)
-        return [0 if label is None else 1 + sizes.index(objects) for label, objects in held]
+        return [0 if label is None else size for label, size in zip(self.held, self.picked_sizes, strict=True)]
 
     @property
     def strokes(self) -> list[float]:
@@ -231,7 +230,7 @@ class _AroundHead:
             world.slips -= 1
             return None
         label, world.labels[cell] = world.labels[cell], None
-        world.last_picked[self.head] = world.workcell.deck.rack_at(cell).objects
+        world.picked_sizes[self.head] = int(world.workcell.deck.cell_sizes[cell])
         world.grasp_events += 1
         return label
 
@@ -240,7 +239,7 @@ class _AroundHead:
         if cell is not None and world.labels[cell] is None:
             world.labels[cell] = label
             world.grasp_events += 1
-            if world.workcell.deck.rack_at(cell).objects != world.last_picked[self.head]:
+            if world.workcell.deck.cell_sizes[cell] != world.picked_sizes[self.head]:
                 world.violate(
                     f"{quoted(label)} was put in {world.workcell.deck.cell_name(cell)}, where it does not fit"
                 )
