@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from support.direct import goal_of, robot_of
+from support.direct import deck_robot, goal_of, robot_of
 
 from mblr_ros import BadInput, Operation
 from mblr_ros.devices.ur.fake_controller import Goal, Point, Stretch
@@ -216,3 +216,28 @@ def test_the_made_up_job_of_the_tube_picker_moves_48_tubes_into_the_empty_rack()
     job = made_up_job(load_workcell("tube_picker"), 1)
     assert (job.start.count(None), any(job.start[384:]), sum(map(bool, job.goal[384:]))) == (96, False, 48)
     assert len(job.wrong_cells(job.start)) == 96
+
+
+def test_an_object_that_is_released_in_a_cell_of_another_size_fails_the_run():
+    simulation = Simulation(deck_robot("mixed"), [None] * 10)
+    world = simulation.world
+    step = world.robot.program(
+        [None] * 6 + ["v"] * 4, [Operation(6, None, "v")], joints=world.robot.rest_joints, held=[None] * 4
+    ).steps[0]
+    move(simulation, step.move)
+    world.slides[step.head].command(True)
+    simulation.advance(0.2)
+    cup = world.heads[step.head]
+    cup.command(True)
+    simulation.advance(0.2)
+    cup.held = "tube"
+    cup.command(False)
+    simulation.advance(0.2)
+    assert world.violations == ["'tube' was put in V:A1, where it does not fit"]
+
+
+def test_a_stock_or_an_arrangement_of_another_size_is_refused(simulation):
+    with pytest.raises(BadInput, match="2 labels for 6 cells"):
+        simulation.world.restock(["a", "b"])
+    with pytest.raises(BadInput, match="2 cells, but the lattice has 6"):
+        simulation.world.robot.collision(simulation.world.controller.joints, [True] * 2, [0] * 3)

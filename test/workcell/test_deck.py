@@ -157,3 +157,14 @@ class TestOpentrons:
         change(definition := self.definition())
         with pytest.raises(BadInput, match=f"mine.json: .*{cause}"):
             self.rack(tmp_path, definition)
+
+
+def test_a_lattices_faults_are_not_put_under_a_racks_name():
+    workcell = load_workcell("triple_vacuum")
+    with pytest.raises(BadInput, match=r"^lattice\.pitch"):
+        workcell.with_lattice(replace(workcell.lattice, pitch=(0.01, 0.01)))
+
+
+def test_the_camera_must_be_above_the_highest_rack(tmp_path):
+    with pytest.raises(BadInput, match=r"above the objects' tops, not 0\.042 m"):
+        deck_workcell(tmp_path, camera={"position": [-0.4, 0, 0.1]})
