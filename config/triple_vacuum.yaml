@@ -30,6 +30,7 @@ tool:
         type: digital_output
         output: 0
         input: 0
+        vacuum: 60
         grip_seconds: 0.15
         release_seconds: 0.1
     - name: left
@@ -43,6 +44,7 @@ tool:
         type: digital_output
         output: 1
         input: 1
+        vacuum: 60
         grip_seconds: 0.15
         release_seconds: 0.1
     - name: right
@@ -56,6 +58,7 @@ tool:
         type: digital_output
         output: 2
         input: 2
+        vacuum: 60
         grip_seconds: 0.15
         release_seconds: 0.1
 

@@ -27,7 +27,7 @@ tool:
       radius: 0.008
       tip_length: 0.02
       tip_width: 0.006
-      gripper: &cup {type: digital_output, output: 0, input: 0, grip_seconds: 0.15, release_seconds: 0.1}
+      gripper: &cup {type: digital_output, output: 0, input: 0, vacuum: 60, grip_seconds: 0.15, release_seconds: 0.1}
       slide: &slide {stroke: 0.055, down_seconds: 0.15, up_seconds: 0.15, output: 4, up_input: 4, down_input: 8}
     - <<: *head
       name: two

@@ -113,8 +113,7 @@ class Faults:
         alike = max(([cell for cell in cells.values() if sizes[cell] == size] for size in set(sizes)), key=len)
         if len(alike) < 2:
             return False
-        one, other = self._world.random.sample(alike, 2)
-        labels[one], labels[other] = labels[other], labels[one]
+        self._world.exchange(*self._world.random.sample(alike, 2))
         return True
 
     def _drop_one(self) -> bool:

@@ -1,6 +1,6 @@
 """Advances the simulated world as real time passes."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from mblr_ros.geometry.poses import Array
 from mblr_ros.model.labels import Label
@@ -22,9 +22,15 @@ class Simulation:
     """
 
     def __init__(
-        self, robot: Robot, labels: Sequence[Label], seed: int = 0, speed: float = 1.0, joints: Array | None = None
+        self,
+        robot: Robot,
+        labels: Sequence[Label],
+        seed: int = 0,
+        speed: float = 1.0,
+        joints: Array | None = None,
+        world: Callable[..., World] = World,
     ) -> None:
-        self.world = World(robot, labels, seed, joints)
+        self.world = world(robot, labels, seed, joints)
         self.world.judges_stops = speed == 1
         self.camera = FakeCamera(self.world)
         self.faults = Faults(self.world, self.camera)

@@ -44,7 +44,7 @@ class World:
             arm.joint_names, _first_pose(robot) if joints is None else joints, arm.control_period
         )
         self.heads = [
-            fake_gripper(head.gripper, min(self.workcell.deck.widths), _AroundHead(self, index))
+            fake_gripper(head.gripper, min(self.workcell.deck.widths), self._around(index))
             for index, head in enumerate(self.workcell.tool.heads)
         ]
         fitted = enumerate(self.workcell.tool.heads)
@@ -145,7 +145,7 @@ class World:
         if moved and np.abs(joints - self._stood).max() > _SETTLING:
             self._check_slides_are_up()
         if len(self._followed) >= (_BATCH if moved else 1):
-            hit, self._followed = self.robot.collision(np.array(self._followed), *self._contents()), []
+            hit, self._followed = self._collision(np.array(self._followed), *self._contents()), []
             if hit and hit not in self.violations:
                 self.violate(hit)
 
@@ -164,6 +164,18 @@ class World:
         self.violations.append(what)
         self.controller.end(Ending("aborted", PATH_TOLERANCE_VIOLATED, what))
         self.controller.deactivate()
+
+    def exchange(self, one: int, other: int) -> None:
+        """Exchange the objects of two cells, as a hand would."""
+        self.labels[one], self.labels[other] = self.labels[other], self.labels[one]
+
+    def _around(self, head: int) -> "AroundHead":
+        return AroundHead(self, head)
+
+    def _collision(
+        self, joints: Array, occupied: list[bool], loaded: list[int], strokes: Sequence[float] = ()
+    ) -> str | None:
+        return self.robot.collision(joints, occupied, loaded, strokes)
 
     def _move_arm(self, seconds: float) -> None:
         controller = self.controller
@@ -198,7 +210,7 @@ class World:
         for slide in (slide for slide in self.slides.values() if slide.seconds_left):
             slide.advance(seconds)
             arrived |= slide.down and not slide.seconds_left
-        if arrived and (hit := self.robot.collision(self.controller.joints, *self._contents(), self.strokes)):
+        if arrived and (hit := self._collision(self.controller.joints, *self._contents(), self.strokes)):
             self.violate(hit)
 
     def _contents(self) -> tuple[list[bool], list[int]]:
@@ -206,7 +218,7 @@ class World:
 
     def _harm(self, stretch: Stretch, run: Run, occupied: list[bool], loaded: list[int]) -> str:
         limit = broken_limit(self.robot, stretch, run.brakes) if self.judges_stops or not run.brakes else ""
-        return limit or self.robot.collision(stretch.actually, occupied, loaded) or ""
+        return limit or self._collision(stretch.actually, occupied, loaded) or ""
 
 
 def _first_pose(robot: Robot) -> Array:
@@ -218,7 +230,9 @@ def _first_pose(robot: Robot) -> Array:
 
 
 @dataclass
-class _AroundHead:
+class AroundHead:
+    """The world as one head meets it."""
+
     world: World
     head: int
 

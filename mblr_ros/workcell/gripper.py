@@ -75,6 +75,20 @@ class GripperSettings:
         """Whether its driver has `begin`, so that several heads in one stop take no longer than one."""
         return False
 
+    @property
+    def has_fingers(self) -> bool:
+        """Whether it holds an object by its sides."""
+        return False
+
+    @property
+    def vacuum_share(self) -> float | None:
+        """The share of the air's pressure with which it pulls, or None if it does not work by vacuum."""
+        return None
+
+    def stock_model(self, tip: Tip) -> str:
+        """The name of its model in MuJoCo Menagerie, without the maker's, if that model is true of it."""
+        return ""
+
     def connections(self) -> Iterable[str]:
         """Name each thing that the gripper is wired to, such as "output 3". No two heads may name the same one."""
         return ()
@@ -120,6 +134,15 @@ class FingerSettings(GripperSettings):
     def stroke(self) -> float:
         """The widest that the fingers can open, in metres. A subclass gives its gripper's own figure."""
         return 1.0
+
+    @property
+    def has_fingers(self) -> bool:
+        return True
+
+    @property
+    def force(self) -> float | None:
+        """With how many newtons each finger presses, if that is known."""
+        return None
 
     def tip_solids(self, tip: Tip) -> list[TipSolid]:
         finger = Solid((tip.width / 2, tip.finger_thickness / 2, tip.length / 2))

@@ -32,6 +32,7 @@ from mblr_ros.perception.view import View
 from mblr_ros.runtime.clock import Clock
 from mblr_ros.runtime.faults import Code, Fault
 from mblr_ros.simulation.stepping import Simulation
+from mblr_ros.simulation.world import World
 
 TICK = 0.1
 
@@ -200,9 +201,11 @@ class DirectWorkcell:
     rack_by_rack = False
     failure = None  # the product ends a job on any exception, so one of a test's is raised again afterwards
 
-    def __init__(self, folder, labels, robot=None, seed=0, planner="cycle-switching", lag_frames=0, joints=None):
+    def __init__(
+        self, folder, labels, robot=None, seed=0, planner="cycle-switching", lag_frames=0, joints=None, world=World
+    ):
         self.robot, self.planner, self.path = robot or robot_of(), planner, folder / f"journal-{seed}.jsonl"
-        self.simulation = Simulation(self.robot, labels, seed, joints=joints)
+        self.simulation = Simulation(self.robot, labels, seed, joints=joints, world=world)
         self.world, self.faults = self.simulation.world, self.simulation.faults
         self.objects = Counter(label for label in labels if label)
         self.clock = SimulatedClock(self)

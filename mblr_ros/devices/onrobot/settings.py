@@ -29,6 +29,10 @@ class OnRobotSettings(GripperSettings):
         whole_number("vacuum", self.vacuum, 2, 80)
         whole_number("held_vacuum", self.held_vacuum, 1, self.vacuum - 1)
 
+    @property
+    def vacuum_share(self) -> float:
+        return self.vacuum / 100
+
     def connections(self) -> Iterator[str]:
         where = f" at {self.host}:{self.port}" if self.host else f" on port {self.port}"
         yield from (f"channel {channel} of unit {self.unit}{where}" for channel in self.channels)

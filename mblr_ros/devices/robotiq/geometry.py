@@ -33,6 +33,7 @@ class RobotiqModel:
     open_position: float
     closed_position: float
     most_force: float
+    least_force: float = 20.0
     link: float = 0.0
     lean: float = 0.0
     scale: float = 1.0
@@ -86,6 +87,7 @@ MODELS = {
         0.0,
         0.695,
         125,
+        least_force=10,
         link=0.1,
         lean=math.radians(40.27),
         scale=1.09,

@@ -44,10 +44,19 @@ class RobotiqFingers(FingerSettings):
     def force_share(self) -> float:
         return min(1.0, self.max_effort / self.model.most_force)
 
+    @property
+    def force(self) -> float:
+        return min(max(self.max_effort, self.model.least_force), self.model.most_force)
+
+    def stock_model(self, tip: Tip) -> str:
+        return self.type.split("_")[1] if self._has_stock_tips(tip) else ""
+
     def tip_solids(self, tip: Tip) -> list[TipSolid]:
+        return super().tip_solids(tip) + (self.model.solids(self.opening) if self._has_stock_tips(tip) else [])
+
+    def _has_stock_tips(self, tip: Tip) -> bool:
         slim = tip.width < _SMALLEST_STOCK_PAD[0] or tip.finger_thickness < _SMALLEST_STOCK_PAD[1]
-        stock = self.fingertips == "stock" or (self.fingertips == "auto" and not slim)
-        return super().tip_solids(tip) + (self.model.solids(self.opening) if stock else [])
+        return self.fingertips == "stock" or (self.fingertips == "auto" and not slim)
 
     def faults(self, objects: Objects) -> Iterator[str]:
         shortfall = self.model.shortfall(objects.width)

@@ -1,0 +1,1 @@
+"""The simulated workcell in MuJoCo. It needs the extra `physics`."""
