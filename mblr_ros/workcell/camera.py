@@ -1,12 +1,14 @@
 """The `camera` section of a cell file."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from mblr_ros.geometry.poses import Vector
 from mblr_ros.model.checks import between, whole_number
+from mblr_ros.model.errors import BadInput
 from mblr_ros.workcell.arm import Six
 from mblr_ros.workcell.ranges import LONGEST_TIMEOUT, check_degrees, check_point
+from mblr_ros.workcell.vision import VisionSettings
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -17,7 +19,8 @@ class CameraSettings:
     `report_seconds` is taken for such a report. No arrangement older than `max_age` seconds is acted on.
 
     With a `position` (in `base`), the arm waits where it keeps `margin` metres from every line of sight, or else at
-    the joint angles `look_degrees`.
+    the joint angles `look_degrees`. `rpy_degrees` turns the lens's frame, whose z looks forward and whose y points down
+    in the image. Only the camera node uses that, and `vision`.
     """
 
     reports: Literal["auto", "stream", "once"] = "auto"
@@ -28,6 +31,8 @@ class CameraSettings:
     position: Vector | None = None
     margin: float = 0.02
     look_degrees: Six | None = None
+    rpy_degrees: Vector | None = None
+    vision: VisionSettings = field(default_factory=VisionSettings)
 
     def __post_init__(self) -> None:
         whole_number("settle_frames", self.settle_frames, 1, 1000)
@@ -37,3 +42,6 @@ class CameraSettings:
         check_point("position", self.position or (), 10)
         between("margin", self.margin, 0, 0.5, "metres")
         check_degrees("look_degrees", self.look_degrees or ())
+        check_degrees("rpy_degrees", self.rpy_degrees or ())
+        if self.rpy_degrees and not self.position:
+            raise BadInput("rpy_degrees needs a position")

@@ -117,6 +117,10 @@ class Deck:
         advice = f"choose from {known}" if known else "the cell file has a lattice, and no racks"
         raise BadInput(f"there is no rack {quoted(name)}; {advice}")
 
+    def rack_of(self, name: str) -> StandingRack:
+        """The rack of this name. Where there is only one, it needs no name."""
+        return self.racks[0] if len(self.racks) == 1 and not name else self.rack_named(name)
+
     def cell_named(self, name: str) -> int:
         """The cell with a name such as `S2:B7`."""
         if ":" not in name:

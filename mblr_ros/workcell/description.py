@@ -55,6 +55,9 @@ class Workcell:
                 self._check_objects_fit(rack)
                 self._check_heads_fit(rack)
         self._check_camera_is_above()
+        for marker in self.camera.vision.rack_markers:
+            with naming(f"rack marker {marker.id}"):
+                self.deck.rack_of(marker.rack)
         laden = self.tool.mass + len(self.tool.heads) * max(objects.mass for objects in self.deck.sizes)
         if laden > self.arm.payload:
             raise BadInput(

@@ -100,6 +100,11 @@ class GripperSettings:
     def check_fits(self, tip: Tip, objects: Objects, lattice: Lattice, clearance: float) -> None:
         """Raise BadInput if the gripper cannot take these objects out of this lattice."""
 
+    def forgives(self, tip: Tip, objects: Objects) -> float:
+        """How many metres an object may stand off its cell's centre, and still be gripped soundly."""
+        room = (objects.width - tip.width) / 2
+        return room if self.vacuum_share or room > 0 else objects.width / 4
+
     def faults(self, objects: Objects) -> Iterable[str]:
         """What `mblr check` should find wrong, although the cell file can be read."""
         return ()
@@ -148,6 +153,10 @@ class FingerSettings(GripperSettings):
         finger = Solid((tip.width / 2, tip.finger_thickness / 2, tip.length / 2))
         aside = (self.opening + tip.finger_thickness) / 2
         return [TipSolid("a finger", pose((0, y, -tip.length / 2)), finger) for y in (-aside, aside)]
+
+    def forgives(self, tip: Tip, objects: Objects) -> float:
+        # The open fingers must pass the object, and its middle must come well onto the pads.
+        return min((self.opening - objects.width) / 2, tip.width / 4)
 
     def check_fits(self, tip: Tip, objects: Objects, lattice: Lattice, clearance: float) -> None:
         if self.opening <= objects.width:

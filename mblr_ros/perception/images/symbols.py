@@ -1,5 +1,6 @@
 """The black and white modules of a marker or a code."""
 
+import importlib
 from functools import cache
 from typing import Any
 
@@ -7,7 +8,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from mblr_ros.model.errors import BadInput, quoted
+from mblr_ros.model.errors import BadInput, MblrError, quoted
 
 Image = NDArray[np.uint8]
 """Rows of pixels, each a grey level or else red, green and blue."""
@@ -31,15 +32,20 @@ def symbol(codes: str, text: str) -> Image:
     return modules
 
 
-def matrix_format(codes: str) -> Any:
-    import zxingcpp
+def zxing() -> Any:
+    """The module `zxingcpp`, which not every distribution has beside its OpenCV."""
+    try:
+        return importlib.import_module("zxingcpp")
+    except ImportError:
+        raise MblrError("QR and Data Matrix codes need zxing-cpp: pip install zxing-cpp") from None
 
-    return zxingcpp.BarcodeFormat.QRCode if codes == "qr" else zxingcpp.BarcodeFormat.DataMatrix
+
+def matrix_format(codes: str) -> Any:
+    return zxing().BarcodeFormat.QRCode if codes == "qr" else zxing().BarcodeFormat.DataMatrix
 
 
 def _matrix_code(codes: str, text: str) -> Image:
-    import zxingcpp
-
+    zxingcpp = zxing()
     try:
         if hasattr(zxingcpp, "create_barcode"):
             square = {"force_square": True} if codes == "datamatrix" else {}

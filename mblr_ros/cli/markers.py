@@ -1,0 +1,53 @@
+"""Write a PDF of markers or codes at their true size, to print and stick on objects and racks."""
+
+import argparse
+import re
+from pathlib import Path
+
+from mblr_ros.cli.see import CODES_HELP
+from mblr_ros.files.output import check_targets, write_whole
+from mblr_ros.model.checks import between
+from mblr_ros.model.errors import BadInput
+from mblr_ros.runtime.extras import require_extra
+from mblr_ros.view.text import counted, harmless
+from mblr_ros.workcell.vision import DEFAULT_CODES, VisionSettings
+
+_MOST = 2500
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("labels", nargs="+", metavar="LABEL", help="a marker's number or a code's text, or a range such as 1..96")
+    add("--size", type=float, required=True, metavar="MM", help="the side of the black square, in millimetres")
+    add("--output", type=Path, required=True, metavar="FILE", help="the .pdf to write")
+    add("--codes", default=DEFAULT_CODES, metavar="KIND", help=CODES_HELP)
+    add("--paper", choices=["a4", "letter"], default="a4", help="(default %(default)s)")
+
+
+def run(options: argparse.Namespace) -> int:
+    require_extra("vision")
+    from mblr_ros.perception.images.symbols import symbol
+    from mblr_ros.view.marker_sheet import marker_sheet
+
+    codes, side = VisionSettings(codes=options.codes).codes, between("--size", options.size, 1, 200, "millimetres")
+    check_targets([options.output], (".pdf",), ())
+    symbols = [(label, symbol(codes, label)) for label in _labels(options.labels)]
+    title = f"{counted(len(symbols), 'marker')} of {codes}, {side:g} mm"
+    write_whole(options.output, marker_sheet(symbols, side, 4 if codes == "qr" else 1, options.paper, title))
+    print(f"Wrote {title}, to {harmless(str(options.output))}. Print it at 100%.")
+    return 0
+
+
+def _labels(texts: list[str]) -> list[str]:
+    """A range keeps the leading zeros of its first number."""
+    labels: list[str] = []
+    for text in texts:
+        if ends := re.fullmatch(r"([0-9]{1,18})\.\.([0-9]{1,18})", text):
+            if not (numbers := range(int(ends[1]), int(ends[2]) + 1)):
+                raise BadInput(f"the range {text} runs backward")
+            labels += [str(number).zfill(len(ends[1])) for number in numbers[: _MOST + 1]]
+        else:
+            labels.append(text)
+    if len(labels) > _MOST:
+        raise BadInput(f"one file takes at most {_MOST:,} markers")
+    return labels

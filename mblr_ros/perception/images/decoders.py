@@ -1,0 +1,111 @@
+"""Finds and reads markers with OpenCV, and QR and Data Matrix codes with zxing-cpp."""
+
+from collections.abc import Iterator
+from functools import cache
+from typing import Any, NamedTuple
+
+import cv2
+import numpy as np
+
+from mblr_ros.geometry.poses import Array
+from mblr_ros.perception.images.symbols import Image, dictionary, matrix_format, symbol, zxing
+
+# Each module of a marker must be this far on its own side of mid grey, where black is -0.5 and white is 0.5.
+_MODULE_MARGIN = 0.1
+_SQUARE = np.array([(0, 0), (1, 0), (1, 1), (0, 1)], np.float32)
+
+
+class Sighting(NamedTuple):
+    """A code's text, and its corners in pixels, clockwise from its own top left."""
+
+    text: str
+    corners: Array
+
+    @property
+    def centre(self) -> Array:
+        centre: Array = self.corners.mean(axis=0)
+        return centre
+
+
+def grey(image: Image) -> Image:
+    return image if image.ndim == 2 else np.asarray(cv2.cvtColor(image, cv2.COLOR_RGB2GRAY), np.uint8)
+
+
+def distinct(sightings: list[Sighting]) -> list[Sighting]:
+    """Leave out each that repeats the text of an earlier one at the same place."""
+    kept: dict[str, list[Sighting]] = {}
+    for sighting in sightings:
+        others, size = kept.setdefault(sighting.text, []), np.ptp(sighting.corners, axis=0).max()
+        if all(np.abs(other.centre - sighting.centre).max() > size / 2 for other in others):
+            others.append(sighting)
+    return [sighting for same in kept.values() for sighting in same]
+
+
+def find_markers(image: Image, codes: str, sides: tuple[float, float]) -> list[Sighting]:
+    """The markers in a grey image whose sides lie in this range of pixels.
+
+    No bit is ever corrected. A marker that glare or a finger has changed might be corrected into another one.
+    """
+    aruco: Any = cv2.aruco
+    modern = hasattr(aruco, "ArucoDetector")  # since OpenCV 4.7
+    settings = aruco.DetectorParameters() if modern else aruco.DetectorParameters_create()
+    settings.errorCorrectionRate, settings.maxErroneousBitsInBorderRate = 0.0, 0.0
+    settings.minMarkerPerimeterRate, settings.maxMarkerPerimeterRate = (4 * side / max(image.shape) for side in sides)
+    settings.minMarkerDistanceRate, settings.polygonalApproxAccuracyRate = 0.02, 0.05
+    settings.adaptiveThreshWinSizeMin, settings.adaptiveThreshWinSizeMax = 7, 23
+    settings.adaptiveThreshWinSizeStep, settings.perspectiveRemoveIgnoredMarginPerCell = 16, 0.25
+    settings.cornerRefinementMethod, settings.cornerRefinementWinSize = aruco.CORNER_REFINE_SUBPIX, 3
+    if modern:
+        corners, numbers, _ = aruco.ArucoDetector(dictionary(codes), settings).detectMarkers(image)
+    else:
+        corners, numbers, _ = aruco.detectMarkers(image, dictionary(codes), parameters=settings)
+    found = zip(corners, () if numbers is None else numbers.ravel(), strict=True)
+    sightings = distinct([Sighting(str(number), points.reshape(4, 2).astype(float)) for points, number in found])
+    return [sighting for sighting in sightings if _is_crisp(image, codes, sighting)]
+
+
+@cache
+def _white_modules(codes: str, text: str) -> Any:
+    return symbol(codes, text) > 0
+
+
+def _is_crisp(image: Image, codes: str, sighting: Sighting) -> bool:
+    """Whether every module is clearly black or white. OpenCV also takes one that is a shade off mid grey."""
+    white = _white_modules(codes, sighting.text)
+    grid = cv2.getPerspectiveTransform(sighting.corners.astype(np.float32), _SQUARE * len(white) - 0.5)
+    modules = cv2.warpPerspective(image, grid, white.shape).astype(float)
+    bright, dark = modules[white], modules[~white]
+    high, low = bright.mean(), dark.mean()
+    return bool(min(bright.min() - (high + low) / 2, (high + low) / 2 - dark.max()) > _MODULE_MARGIN * (high - low))
+
+
+def find_matrix_code(window: Image, codes: str, thorough: bool = True) -> list[Sighting]:
+    """The codes in a grey window that is not much larger than one. Their own error correction vouches for the text."""
+    zxingcpp = zxing()
+
+    options: dict[str, Any] = {"formats": matrix_format(codes), "try_downscale": False}
+    if "try_invert" in (zxingcpp.read_barcodes.__doc__ or ""):
+        options |= {"try_invert": False}
+    if hasattr(zxingcpp, "TextMode"):
+        options |= {"text_mode": zxingcpp.TextMode.Plain}
+    for scale, version in _versions(window, thorough):
+        if found := zxingcpp.read_barcodes(np.ascontiguousarray(version), **options):
+            return [Sighting(code.text, (_corners(code.position) + 0.5) / scale - 0.5) for code in found]
+    return []
+
+
+def _corners(position: Any) -> Array:
+    points = position.top_left, position.top_right, position.bottom_right, position.bottom_left
+    return np.array([(point.x, point.y) for point in points], dtype=float)
+
+
+def _versions(window: Image, thorough: bool) -> Iterator[tuple[float, Any]]:
+    """The window as it is, and in negative, as codes on tubes mostly are. Then the same, enlarged and sharpened."""
+    yield 1, window
+    yield 1, 255 - window
+    for scale, blur in ((1.5, 0.0), (2, 2.0)) if thorough else ():
+        larger = cv2.resize(window, None, fx=scale, fy=scale, interpolation=cv2.INTER_CUBIC)
+        if blur:
+            larger = cv2.addWeighted(larger, 2.5, cv2.GaussianBlur(larger, (0, 0), 2 * blur), -1.5, 0)
+        yield scale, larger
+        yield scale, 255 - larger

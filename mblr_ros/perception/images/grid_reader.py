@@ -1,0 +1,108 @@
+"""Reads the cells of one grid from an image."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from mblr_ros.geometry.poses import Array, Flags, length
+from mblr_ros.model.labels import Label
+from mblr_ros.perception.images.colours import coloured_tops
+from mblr_ros.perception.images.decoders import distinct, find_markers, find_matrix_code, grey
+from mblr_ros.perception.images.emptiness import Emptiness
+from mblr_ros.perception.images.rack_plane import Grid, RackPlane
+from mblr_ros.perception.images.symbols import Image, zxing
+from mblr_ros.workcell.vision import MARKER_FAMILIES, VisionSettings
+
+# How many pixels wide an object is made for each kind of reader, at least and at most.
+_MARKER_WIDTHS, _CODE_WIDTHS, _COLOUR_WIDTHS = (48, 72), (64, 200), (24, 48)
+_MOST_SKEW = 0.15  # by this share a code's sides, and its diagonals, may differ. A tilt of 30 degrees gives 0.13.
+_LONGEST_LABEL = 1000
+
+
+class Finding(NamedTuple):
+    """What one cell shows. If there is a `doubt`, it is unread. `offset` leads from its centre to its object's code."""
+
+    label: Label = None
+    doubt: str = ""
+    offset: Array | None = None
+
+
+OUT_OF_VIEW, UNCLEAR = (
+    Finding(doubt="it is outside the image"),
+    Finding(doubt="no code was read, and it is not seen to be empty"),
+)
+
+
+class GridReader:
+    """An object may stand `tolerance` from its cell's centre. `unit` names the grid's unit, for so many of a metre."""
+
+    def __init__(
+        self,
+        grid: Grid,
+        settings: VisionSettings,
+        image_shape: tuple[int, ...],
+        tolerance: float,
+        reference: Image | None = None,
+        unit: tuple[str, float] = ("mm", 1000),
+    ) -> None:
+        self.grid, self._settings, self.tolerance, self._unit = grid, settings, tolerance, unit
+        codes = settings.codes
+        widths = _MARKER_WIDTHS if codes in MARKER_FAMILIES else _COLOUR_WIDTHS if settings.colours else _CODE_WIDTHS
+        if widths is _CODE_WIDTHS:
+            zxing()
+        self._plane = RackPlane(grid, image_shape, widths)
+        self._emptiness = Emptiness(self._plane, settings.empty_colour, reference)
+
+    def read(self, image: Image) -> list[Finding]:
+        grid, plane = self.grid, self._plane.straighten(image)
+        patches, centres = self._plane.patches(plane), grid.centres
+        empty = self._emptiness.proven(patches)
+        findings = [Finding() if proven else UNCLEAR for proven in empty]
+        for label, doubt, place in self._objects(plane, patches, empty):
+            column, row = np.round(place / grid.pitch).astype(int)
+            if not (0 <= row < grid.rows and 0 <= column < grid.columns):
+                continue
+            cell = row * grid.columns + column
+            offset = place - centres[cell]
+            if findings[cell].offset is not None:
+                doubt = "it shows two codes"
+            elif not doubt and (aside := float(length(offset))) > self.tolerance:
+                unit, factor = self._unit
+                doubt = f"its object stands {aside * factor:.1f} {unit} off centre, and {self.tolerance * factor:.1f} is allowed"
+            findings[cell] = Finding(None if doubt else label, doubt, offset)
+        return [finding if seen else OUT_OF_VIEW for finding, seen in zip(findings, self._plane.in_view, strict=True)]
+
+    def _objects(self, plane: Image, patches: Image, empty: Flags) -> Iterator[tuple[str, str, Array]]:
+        """For each object that is seen: its label, any doubt about it, and its place."""
+        settings, width = self._settings, 2 * self.grid.radius * self._plane.scale
+        if settings.colours:
+            yield from ((label, "", place) for label, place in coloured_tops(self._plane, patches, settings.colours))
+            return
+        levels, of_racks = grey(plane), set()
+        if settings.codes in MARKER_FAMILIES:
+            sightings = find_markers(levels, settings.codes, (width / 4, 1.2 * width))
+            of_racks = {str(marker.id) for marker in settings.rack_markers}
+        else:
+            sightings, half = [], min(0.55 * self.grid.pitch.min(), 1.5 * self.grid.radius) * self._plane.scale
+            for centre in self._plane.pixels(self.grid.centres[self._plane.in_view & ~empty]):
+                (left, top), (right, bottom) = (np.maximum(centre + side, 0).astype(int) for side in (-half, half))
+                found = find_matrix_code(levels[top:bottom, left:right], settings.codes)
+                sightings += [code._replace(corners=code.corners + np.array([left, top])) for code in found]
+        for sighting in distinct(sightings):
+            if sighting.text not in of_racks:
+                label, doubt = self._label(sighting.text)
+                yield label, doubt or self._slant(sighting.corners), self._plane.places(sighting.centre)
+
+    def _label(self, text: str) -> tuple[str, str]:
+        if names := self._settings.marker_labels:
+            label = names[int(text)] if int(text) < len(names) else ""
+            return label, "" if label else f"marker {text} has no entry in marker_labels"
+        usable = 0 < len(text) <= _LONGEST_LABEL and "\0" not in text
+        return text, "" if usable else "its code cannot serve as a label"
+
+    def _slant(self, corners: Array) -> str:
+        sides, diagonals = length(corners - np.roll(corners, 1, axis=0)), length(corners[:2] - corners[2:])
+        # A Data Matrix may be oblong.
+        lengths = [diagonals] if self._settings.codes == "datamatrix" else [sides, diagonals]
+        return "its object leans" if any(np.ptp(each) > _MOST_SKEW * each.max() for each in lengths) else ""
