@@ -1,5 +1,6 @@
 """The planner and the executor beside the UR driver, which is joined if it runs or started on request."""
 
+from dataclasses import replace
 from typing import Any
 
 from launch.actions import OpaqueFunction, SetEnvironmentVariable
@@ -31,12 +32,15 @@ def start(context: Any) -> list[Any]:
         raise BadInput("robot_ip and use_mock_hardware are for a driver started here: add start_driver:=true")
     workcell = system.workcell()
     if mock and arguments["simulate"] == "true":
+        if arguments["image_topic"]:
+            raise BadInput("the simulation has its own camera, so image_topic needs simulate:=false")
         tray, environment = tray_of(arguments, system), loopback_environment()
         processes = mock_processes(system, tray, run.folder, speed_scale, number(arguments, "seed", int))
         actions = [SetEnvironmentVariable(name, value) for name, value in environment.items()]
         actions += run.node_actions(processes, arguments, environment)
         actions += gripper_actions(workcell, DriverNames.of(workcell.driver, simulation_namespace(system)), True, run)
     else:
+        system = replace(system, image_topic=arguments["image_topic"])
         actions = run.node_actions(real_processes(system, speed_scale=speed_scale, allow_unmeasured=mock), arguments)
         if starts_driver and not mock:
             actions += gripper_actions(workcell, DriverNames.of(workcell.driver), False, run)
@@ -50,6 +54,7 @@ def generate_launch_description() -> LaunchDescription:
         [
             *shared_arguments(auto_execute=False),
             argument("speed_scale", "0.1", "The share of the workcell's speed limits that is used, from 0.001 to 1."),
+            argument("image_topic", "", "A camera driver's images, from which the camera node reads the arrangement."),
             switch("start_driver", False, "Start the UR driver too. Otherwise a running one is joined."),
             argument("robot_ip", "", "The arm's address, for a driver started here."),
             switch("use_mock_hardware", False, "Start the driver on its mock hardware, on any distro."),

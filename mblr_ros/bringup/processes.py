@@ -5,6 +5,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+import yaml
+
 from mblr_ros.bringup.loopback import free_tcp_ports
 from mblr_ros.execution.job_goal import JobGoal
 from mblr_ros.files.cell_file import load_workcell
@@ -17,7 +19,9 @@ from mblr_ros.model.lattice import Shape, shape_text
 from mblr_ros.model.problem import Problem
 from mblr_ros.model.tool import Tool
 from mblr_ros.planners.registry import checked_planner
-from mblr_ros.ros.names import DEFAULT_NAMESPACE, checked_namespace
+from mblr_ros.ros.names import CAMERA_IMAGE, DEFAULT_NAMESPACE, checked_namespace, checked_topic
+from mblr_ros.simulation.physics.lens import camera_section
+from mblr_ros.simulation.physics.opengl import prepare_physics
 from mblr_ros.workcell.description import Workcell
 from mblr_ros.workcell.ranges import LONGEST_TIMEOUT, SLOWEST_SPEED_SCALE
 
@@ -44,7 +48,10 @@ class Process:
 
 @dataclass(frozen=True, kw_only=True)
 class System:
-    """What to start. `planning` holds parameters of the planner node, and `shape` replaces the cell file's."""
+    """What to start. `planning` holds parameters of the planner node, and `shape` replaces the cell file's.
+
+    With an `image_topic`, the camera node reads the arrangement from it.
+    """
 
     config: str = DEFAULT_WORKCELL
     namespace: str = DEFAULT_NAMESPACE
@@ -52,6 +59,7 @@ class System:
     auto_execute: bool = False
     markers: bool = False
     journal: str = ""
+    image_topic: str = ""
     planning: dict[str, Any] = field(default_factory=dict)
 
     def workcell(self) -> Workcell:
@@ -70,6 +78,8 @@ def real_processes(system: System, **executor: Any) -> list[Process]:
         between("time_limit", system.planning["time_limit"], *TIME_LIMITS, "seconds")
     if "speed_scale" in executor:
         between("speed_scale", executor["speed_scale"], SLOWEST_SPEED_SCALE, 1)
+    if system.image_topic:
+        checked_topic("image_topic", system.image_topic)
     config = system.config if system.config in SHIPPED_WORKCELLS else str(Path(system.config).resolve())
     shared = {"config": config, "shape": shape_text(workcell.deck.cells.shape)}
     journal = {"journal": str(Path(system.journal).expanduser().resolve())} if system.journal else {}
@@ -78,6 +88,7 @@ def real_processes(system: System, **executor: Any) -> list[Process]:
         Process("planner", namespace, shared | system.planning | {"auto_execute": system.auto_execute}),
         Process("executor", namespace, shared | executor | journal),
         *([Process("markers", namespace, shared | drivers)] if system.markers else []),
+        *([Process("camera", namespace, shared | {"image_topic": system.image_topic})] if system.image_topic else []),
     ]
 
 
@@ -92,6 +103,21 @@ def fake_processes(
     between("the speed", speed, *FAKE_SPEEDS)
     executor = {"speed_scale": 1.0, "driver_namespace": simulation_namespace(system)}
     return _simulated(system, problem, folder, executor, {"speed": float(speed), "seed": seed, "mock": mock})
+
+
+def physics_processes(
+    system: System, problem: Problem, folder: Path, speed: float = 1.0, seed: int = 0, motion_log: Path | None = None
+) -> list[Process]:
+    """As `fake_processes`, but MuJoCo moves the objects, and the camera node reads them from its images."""
+    prepare_physics()
+    camera_file = folder / "camera.yaml"
+    camera_file.write_text(yaml.safe_dump(camera_section(system.workcell().with_shape(problem.shape), problem.start)))
+    # Raw images of this size overflow the socket buffers that Linux gives by default.
+    processes = fake_processes(replace(system, image_topic=f"{CAMERA_IMAGE}/compressed"), problem, folder, speed, seed)
+    *_, camera, hardware = processes
+    camera.parameters["camera_file"] = str(camera_file)
+    hardware.parameters.update(physics=True, motion_log=str(motion_log or ""))
+    return processes
 
 
 def mock_processes(system: System, problem: Problem, folder: Path, speed_scale: float, seed: int) -> list[Process]:

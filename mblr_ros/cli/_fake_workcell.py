@@ -13,11 +13,13 @@ from typing import TYPE_CHECKING
 from mblr_ros.cli._inputs import add_reading_options, read_goal, read_problem_and_costs
 from mblr_ros.cli._planning import PLANNER_HELP
 from mblr_ros.cli._running import add_namespace_option, interrupt_once, require_ros
+from mblr_ros.files.output import check_targets, write_whole
 from mblr_ros.files.shipped import DEFAULT_WORKCELL
 from mblr_ros.model.checks import LARGEST_SEED, whole_number
 from mblr_ros.model.errors import BadInput
 from mblr_ros.model.problem import Problem
 from mblr_ros.ros.names import checked_namespace
+from mblr_ros.view.text import harmless
 
 if TYPE_CHECKING:
     from mblr_ros.bringup.supervisor import Supervisor
@@ -53,6 +55,8 @@ def add_fake_workcell_options(parser: argparse.ArgumentParser, speed: str) -> No
     add("--time-limit", type=float, metavar="SECONDS", help="for planning (default 1)")
     add("--journal", metavar="FILE", help="keep the record of what went where in this file")
     add("--view", action="store_true", help="show the workcell live in a browser (needs the extra `view`)")
+    add("--physics", action="store_true", help="simulate in MuJoCo, and see through images (needs the extra `physics`)")
+    add("--record", type=Path, metavar="FILE", help="with --physics, write a film of the run: .gif or .mp4")
     add_namespace_option(parser)
     add_reading_options(parser)
 
@@ -66,6 +70,9 @@ def fake_workcell(options: argparse.Namespace, speed: float, auto_execute: bool,
     from mblr_ros.files.cell_file import load_workcell
     from mblr_ros.simulation.scramble import made_up_job
 
+    if options.record and not options.physics:
+        raise BadInput("--record needs --physics")
+    check_targets(filter(None, [options.record]), (".gif", ".mp4"), ())
     workcell = load_workcell(options.config)
     seed = random.randrange(10_000) if options.seed is None else whole_number("the seed", options.seed, 0, LARGEST_SEED)
     if options.start:
@@ -92,9 +99,14 @@ def fake_workcell(options: argparse.Namespace, speed: float, auto_execute: bool,
             )
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="mblr-")))
         os.environ.update(loopback.loopback_environment(), ROS_LOG_DIR=str(folder))
-        nodes = processes.fake_processes(
-            system, problem, folder, speed if options.speed is None else options.speed, seed
-        )
+        speed = speed if options.speed is None else options.speed
+        if options.physics:
+            log = folder / "motion.jsonl" if options.record else None
+            nodes = processes.physics_processes(system, problem, folder, speed, seed, log)
+            if log:  # once the nodes have ended, and after a failure too
+                stack.callback(_save_film, workcell, log, options.record)
+        else:
+            nodes = processes.fake_processes(system, problem, folder, speed, seed)
         view = None
         if options.view:
             from mblr_ros.view.live import LiveView
@@ -113,3 +125,15 @@ def fake_workcell(options: argparse.Namespace, speed: float, auto_execute: bool,
         yield FakeWorkcell(
             workcell, problem, None if options.start else seed, client, supervisor, view.url if view else ""
         )
+
+
+def _save_film(workcell: "Workcell", log: Path, target: Path) -> None:
+    if not log.exists():  # the hardware never started
+        return
+    from mblr_ros.simulation.physics.recording import film
+
+    print(f"Rendering {harmless(str(target))}; Ctrl-C gives it up.", flush=True)
+    interrupt_once()
+    data, speed = film(workcell, log, target.suffix.lower())
+    write_whole(target, data)
+    print(f"Wrote {harmless(str(target))}, at {'the' if speed == 1 else f'{speed} times the'} robot's speed.")

@@ -1,4 +1,4 @@
-"""Try reach and clearance for every cell and head, and the camera's view. Moves nothing."""
+"""Try reach and clearance for every cell and head, the hold on the objects, and the camera's view. Moves nothing."""
 
 import argparse
 import math
@@ -28,6 +28,8 @@ def run(options: argparse.Namespace) -> int:
     from mblr_ros.files.cell_file import load_workcell
     from mblr_ros.motion.errors import MotionRefused
     from mblr_ros.motion.robot import Robot
+    from mblr_ros.motion.statics import static_faults
+    from mblr_ros.motion.tilt import exceeds
 
     workcell = load_workcell(options.config)
     workcell = workcell.with_shape_text(options.shape)
@@ -36,8 +38,14 @@ def run(options: argparse.Namespace) -> int:
     cells = f"{shape_text(workcell.deck.cells.shape)} cells{racks}"
     print(f"{harmless(workcell.name)}: {workcell.arm.model}, {heads}, {cells}")
     robot = Robot(workcell)
-    obstructions = [*workcell.deck.overlaps(), *_gripper_faults(workcell), *robot.check_cells()]
+    obstructions = [*workcell.deck.overlaps(), *robot.check_cells()]
     faults = _section("Reach and clearance", obstructions, "every head reaches every cell")
+    tilt = f"a carried object tilts by up to {robot.greatest_tilt:.1f} degrees"
+    limits = dict.fromkeys(objects.max_tilt_degrees for objects in workcell.deck.sizes)
+    spills = [
+        f"{tilt}, and objects.max_tilt_degrees is {limit:g}" for limit in limits if exceeds(robot.greatest_tilt, limit)
+    ]
+    faults += _section("Objects", [*static_faults(workcell, robot.greatest_tilt), *spills], tilt)
     if workcell.camera.position:
         with suppress(MotionRefused):  # the rest cell is out of reach, which has just been said
             pose = ", ".join(f"{math.degrees(angle):.1f}" for angle in robot.rest_joints)
@@ -58,12 +66,6 @@ def run(options: argparse.Namespace) -> int:
     return 0
 
 
-def _gripper_faults(workcell: "Workcell") -> Iterator[str]:
-    for head in workcell.tool.heads:
-        faults = dict.fromkeys(fault for objects in workcell.deck.sizes for fault in head.gripper.faults(objects))
-        yield from (f"head {quoted(head.name)}: {fault}" for fault in faults)
-
-
 def _notes(workcell: "Workcell") -> Iterator[str]:
     if not workcell.tool.measured:
         yield "tool.measured is false, so a real arm will refuse to move with this file"
@@ -71,6 +73,9 @@ def _notes(workcell: "Workcell") -> Iterator[str]:
         yield "no camera.position is given, so the waiting arm may hide cells from an overhead camera"
     if workcell.arm.calibration is None:
         yield "no arm.calibration is given, and a real arm can be millimetres off without it"
+    for head in workcell.tool.heads:
+        if not (head.gripper.force or head.gripper.vacuum_share):
+            yield f"the force or vacuum of head {quoted(head.name)} is not given, so its hold is not checked"
     yield from workcell.arm.notes()
     yield from dict.fromkeys(note for head in workcell.tool.heads for note in head.gripper.notes())
     yield from dict.fromkeys(note for head in workcell.tool.heads if head.slide for note in head.slide.notes())

@@ -10,14 +10,16 @@ from mblr_ros.cli._fake_workcell import FakeWorkcell, add_fake_workcell_options,
 from mblr_ros.cli._running import failure, heads_text, progress_display
 from mblr_ros.model.errors import MblrError, some
 from mblr_ros.simulation.fault_names import FAULTS
-from mblr_ros.view.text import aligned, cells_text, figure, tool_text
+from mblr_ros.view.text import aligned, cells_text, figure, harmless, tool_text
 
-_SPEED, _WATCHING_SPEED = 10.0, 1.0
+_SPEED, _PHYSICS_SPEED, _WATCHING_SPEED = 10.0, 3.0, 1.0
 _GRASP_EVENTS_BEFORE_FAULT = 1
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    add_fake_workcell_options(parser, speed=f"{_SPEED:g}, or {_WATCHING_SPEED:g} with --view")
+    add_fake_workcell_options(
+        parser, speed=f"{_SPEED:g}; {_PHYSICS_SPEED:g} with --physics, or {_WATCHING_SPEED:g} with --view"
+    )
     parser.add_argument("--fault", choices=FAULTS, metavar="NAME", help=f"let this go wrong: {', '.join(FAULTS)}")
 
 
@@ -27,13 +29,14 @@ def run(options: argparse.Namespace) -> int:
     with ExitStack() as stack:
         if not os.environ.get("ROS_DOMAIN_ID"):
             os.environ["ROS_DOMAIN_ID"] = str(stack.enter_context(private_domain()))
-        fake = stack.enter_context(
-            fake_workcell(options, _WATCHING_SPEED if options.view else _SPEED, False, quiet=True)
-        )
+        speed = _WATCHING_SPEED if options.view else _PHYSICS_SPEED if options.physics else _SPEED
+        fake = stack.enter_context(fake_workcell(options, speed, False, quiet=True))
         workcell, problem = fake.workcell, fake.problem
         made_up = "job made up" if workcell.racks else "tray scrambled"
         scramble = "" if fake.seed is None else f", {made_up} with --seed {fake.seed}"
         print(f"{workcell.name}: a fake {workcell.arm.model} with {tool_text(workcell.tool.capacity)}{scramble}")
+        if options.physics:
+            print(_physics_note(fake))
         print(f"\nBefore\n{_seen(fake)}\n", flush=True)
         if fake.view_url:
             _await_audience(f"Open {fake.view_url} and press Enter to begin.")
@@ -44,9 +47,18 @@ def run(options: argparse.Namespace) -> int:
                 problem.goal, keep=problem.keep, free=problem.free, on_feedback=show, watch=fake.supervisor.check
             )
         _report(fake, result)
+        if options.physics:
+            print("In physics, every object stands in its cell, and nothing touched what it should not.")
         if fake.view_url:
             _await_audience("Press Enter to end.")
     return 0
+
+
+def _physics_note(fake: FakeWorkcell) -> str:
+    from mblr_ros.simulation.physics.scene import own_geometry
+
+    own = some(own_geometry(fake.workcell))
+    return "In MuJoCo, with Menagerie's models" + (f", and our own solids for {harmless(own)}" if own else "")
 
 
 def _await_audience(prompt: str) -> None:
@@ -84,4 +96,6 @@ def _report(fake: FakeWorkcell, result: Any) -> None:
     if not result.verified or wrong:
         where = f" in {some(map(fake.problem.cell_name, wrong))}" if result.verified else ""
         raise MblrError(f"the plan is done, but the camera has not seen the goal{where}")
+    if wrong := fake.problem.wrong_cells([label or None for label in truth.labels]):
+        raise MblrError(f"the camera sees the goal, but {some(map(fake.problem.cell_name, wrong))} hold something else")
     print("\nThe camera sees the goal.")

@@ -14,6 +14,7 @@ from mblr_ros.motion.handling_times import STEP_OVERHEAD, stop_seconds
 from mblr_ros.motion.head_choice import Handling
 from mblr_ros.motion.stops import Stop, Stops, Trip
 from mblr_ros.motion.strokes import Stroke, blocked_strokes
+from mblr_ros.motion.tilt import spilled
 from mblr_ros.motion.trajectory import Trajectory
 
 _AT_REST = 1e-3
@@ -81,6 +82,8 @@ def make_program(
     trips = [Trip(route[index - 1], route[index], *scenes[index]) for index in moving[1:]]
     moves = {}
     for index, move in zip(moving, [first] if isinstance(first, str) else [first, *stops.moves(trips)], strict=False):
+        if not isinstance(move, str):
+            move = spilled(stops.segment_planner, move, scenes[index][1]) or move
         if isinstance(move, str):
             when = f"operation {work[index].operation + 1}" if index < len(work) else "the way back to rest"
             origin = f"from {stops.workcell.deck.cell_name(work[index - 1].cell)} " if index else ""

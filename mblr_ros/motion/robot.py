@@ -28,7 +28,7 @@ from mblr_ros.motion.payload import Payload, payload_of
 from mblr_ros.motion.posture import find_posture, grip_poses
 from mblr_ros.motion.program import Outset, Program, Step, make_program
 from mblr_ros.motion.quickest_plan import reordered
-from mblr_ros.motion.reach_check import survey
+from mblr_ros.motion.reach_check import Survey, survey
 from mblr_ros.motion.segment_planner import SegmentPlanner
 from mblr_ros.motion.slide_times import Weights, costs_without_heads, fit_weights, stop_times
 from mblr_ros.motion.stops import Stops
@@ -195,7 +195,12 @@ class Robot:
 
     def check_cells(self) -> list[str]:
         """List the faults of reach and clearance, by cell and head, in a full lattice."""
-        return survey(self._stops)
+        return list(self._survey.faults)
+
+    @property
+    def greatest_tilt(self) -> float:
+        """By how many degrees a carried object tilts at the most, in the moves that `check_cells` tries."""
+        return self._survey.tilt
 
     def count_unserved(self) -> int:
         """How many pairs of cell and head are out of reach or blocked. It tries no move, and so is quick."""
@@ -221,6 +226,10 @@ class Robot:
         """For (m, 6) joints, whether the arm is within `camera.margin` of hiding that cell. It needs a position."""
         assert self._sight
         return np.asarray(self._sight.shadows(_rows(joints), np.array([cell]))[:, 0] != CLEAR)
+
+    @cached_property
+    def _survey(self) -> Survey:
+        return survey(self._stops)
 
     @cached_property
     def _sight(self) -> Sight | None:

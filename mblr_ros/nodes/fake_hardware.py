@@ -3,7 +3,7 @@
 import math
 import sys
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from mblr_ros.devices.common.driver_names import DriverNames
 from mblr_ros.devices.common.fake_context import FakeContext
@@ -24,9 +24,13 @@ from mblr_ros.ros.parameters import Parameters
 from mblr_ros.ros.qos import LATCHED
 from mblr_ros.simulation.fault_names import ARM_FAULTS
 from mblr_ros.simulation.faults import DEFAULT_SECONDS
+from mblr_ros.simulation.physics.opengl import prepare_physics
 from mblr_ros.simulation.stepping import Simulation
-from mblr_ros.simulation.world import UPRIGHT
+from mblr_ros.simulation.world import UPRIGHT, World
 from mblr_ros.srv import InjectFault, Restock
+
+if TYPE_CHECKING:
+    from mblr_ros.nodes.physics_camera import PhysicsCamera
 
 _TICK = 0.01
 _IDLE_TICK = 0.05
@@ -42,7 +46,9 @@ class FakeHardwareNode(WorkcellNode):
         start, cells = settings["start"], workcell.deck.cells
         labels = read_scan(Path(start), Hints().on(cells)).labels if start else [None] * cells.size
         joints = UPRIGHT if settings["mock"] else None
-        self._simulation = Simulation(Robot(workcell), labels, settings["seed"], settings["speed"], joints)
+        self._simulation = Simulation(
+            Robot(workcell), labels, settings["seed"], settings["speed"], joints, self._kind_of_world()
+        )
         world, names = self._simulation.world, DriverNames.of(workcell.driver, settings["driver_namespace"])
         self._fakes = FakeContext(self, names, settings["loopback_modbus_port"], self._simulation)
         self._fakes.real_controllers = bool(settings["arm_namespace"])
@@ -54,7 +60,8 @@ class FakeHardwareNode(WorkcellNode):
             if settings["arm_namespace"]
             else SimulatedArm(self._fakes, world, settings)
         )
-        self._camera = self.create_publisher(LatticeArrangement, "arrangement", LATCHED)
+        self._images = self._start_physics(world) if settings["physics"] else None
+        self._camera = None if self._images else self.create_publisher(LatticeArrangement, "arrangement", LATCHED)
         self._state = self.create_publisher(FakeState, "fake/state", LATCHED)
         self.create_service(InjectFault, "fake/inject_fault", self._inject)
         self.create_service(Restock, "fake/restock", self._restock)
@@ -65,7 +72,33 @@ class FakeHardwareNode(WorkcellNode):
         self._violations = 0
         self.every(_TICK, self._tick)
 
+    def _kind_of_world(self) -> type[World]:
+        if not self._settings["physics"]:
+            return World
+        if self._settings["arm_namespace"]:
+            raise BadInput("physics needs the simulated arm, so it cannot be used with arm_namespace")
+        prepare_physics()
+        from mblr_ros.simulation.physics.world import PhysicsWorld
+
+        return PhysicsWorld
+
+    def _start_physics(self, world: Any) -> "PhysicsCamera":
+        from mblr_ros.nodes.physics_camera import PhysicsCamera
+        from mblr_ros.simulation.physics.recording import MotionLog
+
+        if log := self._settings["motion_log"]:
+            world.on_motion = MotionLog(Path(log), world).note
+            world.on_motion()
+        return PhysicsCamera(self._fakes, world, self._simulation.camera)
+
+    def wind_down(self) -> bool:
+        if self._images:
+            self._images.close()
+        return True
+
     def _tick(self) -> None:
+        if self._images:
+            self._images.check()
         simulation, world = self._simulation, self._simulation.world
         world.slider = self._settings["slider"] / 100
         self._fakes.reply_delay = self._settings["reply_delay"]
@@ -96,7 +129,7 @@ class FakeHardwareNode(WorkcellNode):
             return False
         self._frame_at = seconds
         due = self._report_due or self._workcell.camera.reports != "once"
-        if due and self._settings["camera"] and not camera.silent:
+        if due and self._camera and self._settings["camera"] and not camera.silent:
             if not camera.frozen or self._frame is None:
                 self._frame = arrangement_message(self._workcell.deck.cells.shape, *camera.frame())
                 self._frame.header.stamp = self.get_clock().now().to_msg()

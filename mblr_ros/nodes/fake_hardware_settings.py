@@ -20,5 +20,7 @@ FAKE_HARDWARE_SETTINGS = (
     Setting("interpolate_from_desired_state", False, "The trajectory controller's own parameter.", flag, fixed=True),
     Setting("inactive_controllers", "", "The controllers that are inactive, separated by spaces.", text),
     Setting("reply_delay", 0.0, "How many seconds a network gripper takes to answer.", number(0, 60, "seconds")),
+    Setting("physics", False, "Simulate in MuJoCo, and publish images in place of arrangements.", flag, fixed=True),
+    Setting("motion_log", "", "With physics, a file that takes the motion, for a film.", text, fixed=True),
     Setting("arm_namespace", "", "Simulate no arm, and follow the UR driver in this namespace.", text, fixed=True),
 )

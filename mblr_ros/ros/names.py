@@ -5,8 +5,21 @@ import re
 from mblr_ros.model.errors import BadInput, quoted
 
 DEFAULT_NAMESPACE = "/mblr"
+CAMERA_IMAGE = "camera/image_raw"
 RACK_ARRANGEMENT = "rack_arrangement"
 REARRANGE_TO_FILE = "_rearrange_to_file"
+
+
+def camera_info_topic(image_topic: str) -> str:
+    """By ROS's convention, it lies beside the image's."""
+    folder, slash, _ = image_topic.removesuffix("/compressed").rpartition("/")
+    return f"{folder}{slash}camera_info"
+
+
+def checked_topic(name: str, topic: object) -> str:
+    if not (isinstance(topic, str) and re.fullmatch(r"/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*", topic, re.ASCII)):
+        raise BadInput(f"{name} must be a topic such as /camera/image_raw, not {quoted(topic)}")
+    return topic
 
 
 def checked_namespace(namespace: str) -> str:

@@ -41,6 +41,8 @@ class Faults:
             return self._operator_comes()
         if name not in FAULTS:
             raise BadInput(f"there is no fault {quoted(name)}; choose from {', '.join(FAULTS)}, or clear")
+        if name in self._world.impossible_faults:
+            raise BadInput(f"{name} cannot be injected in physics, where grips and readings are not scripted")
         if name == "slide_stuck" and not self._world.slides:
             raise BadInput("slide_stuck needs a head on a slide, and this workcell has none")
         in_flight = name in ("drop", "trajectory_abort") or (after > 0 and name.endswith("_stop"))

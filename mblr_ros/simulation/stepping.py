@@ -54,6 +54,7 @@ class Simulation:
         self.faults.update(self.wall_seconds)
         while wall_seconds > 1e-12 and (left := world.seconds_left):
             speed = self._speed if world.controller.run else max(self._speed, 1.0)
+            speed = min(speed, world.top_speed)
             if world.timed_by_driver or world.seconds < self._real_time_until:
                 speed = min(speed, 1.0)
             step = min(left, wall_seconds * speed, _FAULT_STEP if self.faults.awaits_flight else left)

@@ -36,6 +36,8 @@ class World:
     Without `judges_stops`, a goal may be replaced or cancelled however abruptly.
     """
 
+    impossible_faults: tuple[str, ...] = ()
+
     def __init__(self, robot: Robot, labels: Sequence[Label], seed: int = 0, joints: Array | None = None) -> None:
         self.robot, self.workcell = robot, robot.workcell
         self.random = random.Random(seed)
@@ -74,6 +76,11 @@ class World:
         self.dropped: list[str] = []
         self._first_move: float | None = None
         self.working_seconds = 0.0
+
+    @property
+    def top_speed(self) -> float:
+        """How many times faster than real time it can be computed."""
+        return math.inf
 
     @property
     def held(self) -> list[Label]:

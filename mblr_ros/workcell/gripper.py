@@ -85,6 +85,15 @@ class GripperSettings:
         """The share of the air's pressure with which it pulls, or None if it does not work by vacuum."""
         return None
 
+    @property
+    def force(self) -> float | None:
+        """With how many newtons each finger presses, or None if that is not known."""
+        return None
+
+    def grip_length(self, objects: Objects) -> float:
+        """Along how many metres of an object's side the fingers hold it."""
+        return objects.grip_depth
+
     def stock_model(self, tip: Tip) -> str:
         """The name of its model in MuJoCo Menagerie, without the maker's, if that model is true of it."""
         return ""
@@ -143,11 +152,6 @@ class FingerSettings(GripperSettings):
     @property
     def has_fingers(self) -> bool:
         return True
-
-    @property
-    def force(self) -> float | None:
-        """With how many newtons each finger presses, if that is known."""
-        return None
 
     def tip_solids(self, tip: Tip) -> list[TipSolid]:
         finger = Solid((tip.width / 2, tip.finger_thickness / 2, tip.length / 2))

@@ -11,7 +11,7 @@ from mblr_ros.workcell.ranges import check_length, check_mass
 class Objects:
     """Upright cylinders. Fingers close on `width`; `diameter` encloses an object that is not round.
 
-    A head's tip grips `grip_depth` below the object's top.
+    A head's tip grips `grip_depth` below the object's top. No move tilts a held object beyond `max_tilt_degrees`.
     """
 
     width: float
@@ -19,6 +19,7 @@ class Objects:
     mass: float
     grip_depth: float = 0.0
     diameter: float | None = None
+    max_tilt_degrees: float | None = None
 
     def __post_init__(self) -> None:
         check_length("width", self.width)
@@ -28,6 +29,8 @@ class Objects:
             raise BadInput(f"grip_depth ({self.grip_depth} m) must be less than height ({self.height} m)")
         if self.diameter is not None:
             between("diameter, which encloses width,", self.diameter, self.width, 1, "metres")
+        if self.max_tilt_degrees is not None:
+            between("max_tilt_degrees", self.max_tilt_degrees, 0, 180, "degrees")
 
     @property
     def below_tip(self) -> float:

@@ -57,7 +57,7 @@ def random_document(seed):
 
     tool = TOOLS[seed % len(TOOLS)]
     fingers, gripper = tool in TOOLS[:2], {}
-    width = {"dual_robotiq": scale(0.01, 0.06), "slim fingers": scale(0.008, 0.03), "tube_picker": scale(0.005, 0.02)}
+    width = {"dual_robotiq": scale(0.01, 0.06), "slim fingers": scale(0.008, 0.03), "tube_picker": scale(0.005, 0.024)}
     width = width.get(tool, scale(0.016, 0.08))
     height = scale(0.01, 0.06 if tool == "tube_picker" else 0.12)
     mass = min(math.pi / 4 * width**2 * height * scale(300, 5000), 0.8)  # from cork to nearly steel

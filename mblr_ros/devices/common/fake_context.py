@@ -71,6 +71,12 @@ class FakeContext:
         return made
 
     @contextmanager
+    def unchanging(self) -> Iterator[None]:
+        """Hold the simulation where it was at `stamp`."""
+        with self._lock:
+            yield
+
+    @contextmanager
     def now(self) -> Iterator[None]:
         """Bring the simulation up to this instant and hold it there. Command a gripper only inside this block."""
         with self._lock:

@@ -48,6 +48,9 @@ class RobotiqFingers(FingerSettings):
     def force(self) -> float:
         return min(max(self.max_effort, self.model.least_force), self.model.most_force)
 
+    def grip_length(self, objects: Objects) -> float:
+        return objects.grip_depth - self.model.shortfall(objects.width)
+
     def stock_model(self, tip: Tip) -> str:
         return self.type.split("_")[1] if self._has_stock_tips(tip) else ""
 

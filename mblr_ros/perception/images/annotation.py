@@ -14,7 +14,7 @@ _LONGEST = 12
 
 
 def annotated(image: Image, reading: ImageReading, cell_name: Callable[[int], str]) -> Image:
-    """A ring round each cell's place: blue with its label, thin and white if it is empty, or red and crossed if unread."""
+    """A ring round each cell: blue with its label, thin and white if it is empty, or red and crossed if unread."""
     canvas = np.array(image if image.ndim == 3 else cv2.cvtColor(image, cv2.COLOR_GRAY2RGB), np.uint8)
     rings = np.concatenate(
         [
@@ -28,7 +28,7 @@ def annotated(image: Image, reading: ImageReading, cell_name: Callable[[int], st
             continue
         points, size = ring.round().astype(np.int32), float(np.ptp(ring, axis=0).max())
         colour = _UNREAD if finding.doubt else _READ if finding.label else _EMPTY
-        strokes = [points, *((points[3::12], points[9::12]) if finding.doubt else ())]
+        strokes = [points, *((points[[3, 15]], points[[9, 21]]) if finding.doubt else ())]
         cv2.polylines(
             canvas, strokes, True, colour, max(1, round(size / (60 if colour is _EMPTY else 25))), cv2.LINE_AA
         )

@@ -1,7 +1,6 @@
 """Finds and reads markers with OpenCV, and QR and Data Matrix codes with zxing-cpp."""
 
-from collections.abc import Iterator
-from functools import cache
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import cv2
@@ -12,6 +11,9 @@ from mblr_ros.perception.images.symbols import Image, dictionary, matrix_format,
 
 # Each module of a marker must be this far on its own side of mid grey, where black is -0.5 and white is 0.5.
 _MODULE_MARGIN = 0.1
+# The decoder fails on some sound codes by chance, so a window is tried again, turned by degrees and scaled.
+_ATTEMPTS = ((0, 1.0), (45, 1.0), (22, 0.75), (67, 1.4), (11, 0.6), (34, 1.2))
+_LEAST_CONTRAST = 20  # grey levels
 _SQUARE = np.array([(0, 0), (1, 0), (1, 1), (0, 1)], np.float32)
 
 
@@ -79,33 +81,39 @@ def _is_crisp(image: Image, codes: str, sighting: Sighting) -> bool:
     return bool(min(bright.min() - (high + low) / 2, (high + low) / 2 - dark.max()) > _MODULE_MARGIN * (high - low))
 
 
-def find_matrix_code(window: Image, codes: str, thorough: bool = True) -> list[Sighting]:
-    """The codes in a grey window that is not much larger than one. Their own error correction vouches for the text."""
-    zxingcpp = zxing()
+class MatrixDecoder:
+    """Reads QR or Data Matrix codes, dark on light or light on dark. Their error correction vouches for the text."""
 
-    options: dict[str, Any] = {"formats": matrix_format(codes), "try_downscale": False}
-    if "try_invert" in (zxingcpp.read_barcodes.__doc__ or ""):
-        options |= {"try_invert": False}
-    if hasattr(zxingcpp, "TextMode"):
-        options |= {"text_mode": zxingcpp.TextMode.Plain}
-    for scale, version in _versions(window, thorough):
-        if found := zxingcpp.read_barcodes(np.ascontiguousarray(version), **options):
-            return [Sighting(code.text, (_corners(code.position) + 0.5) / scale - 0.5) for code in found]
-    return []
+    def __init__(self, codes: str) -> None:
+        zxingcpp = zxing()
+        options: dict[str, Any] = {"formats": matrix_format(codes), "try_downscale": False}
+        if "try_invert" in zxingcpp.read_barcodes.__doc__:  # since version 2
+            options |= {"try_invert": False, "text_mode": zxingcpp.TextMode.Plain}
+        self._read = partial(zxingcpp.read_barcodes, **options)
+        self._successes = {False: 0, True: 0}  # by whether the window was turned into its negative
+
+    def find(self, image: Image, left: int, top: int, side: int, attempts: int = len(_ATTEMPTS)) -> list[Sighting]:
+        """The codes in a square window of a grey image. It should not be much larger than one code."""
+        corner = np.maximum((left, top), 0)
+        window = image[corner[1] : top + side, corner[0] : left + side]
+        if not window.size or np.ptp(window) < _LEAST_CONTRAST:
+            return []
+        negatives = sorted(self._successes, key=self._successes.__getitem__, reverse=True)
+        for degrees, scale in _ATTEMPTS[:attempts]:
+            turn = cv2.getRotationMatrix2D((side / 2, side / 2), degrees, scale)
+            turn[:, 2] += side * (scale - 1) / 2
+            size = (round(side * scale),) * 2
+            version = np.asarray(cv2.warpAffine(window, turn, size, borderMode=cv2.BORDER_REPLICATE))
+            for negative in negatives:
+                if found := self._read(~version if negative else version):
+                    self._successes[negative] += 1
+                    back = np.asarray(cv2.invertAffineTransform(turn))
+                    return [Sighting(code.text, _corners(code.position) @ back.T + corner) for code in found]
+            # The codes of one rack are nearly always all of one kind.
+            negatives = [negative for negative in negatives if self._successes[negative]] or negatives
+        return []
 
 
 def _corners(position: Any) -> Array:
     points = position.top_left, position.top_right, position.bottom_right, position.bottom_left
-    return np.array([(point.x, point.y) for point in points], dtype=float)
-
-
-def _versions(window: Image, thorough: bool) -> Iterator[tuple[float, Any]]:
-    """The window as it is, and in negative, as codes on tubes mostly are. Then the same, enlarged and sharpened."""
-    yield 1, window
-    yield 1, 255 - window
-    for scale, blur in ((1.5, 0.0), (2, 2.0)) if thorough else ():
-        larger = cv2.resize(window, None, fx=scale, fy=scale, interpolation=cv2.INTER_CUBIC)
-        if blur:
-            larger = cv2.addWeighted(larger, 2.5, cv2.GaussianBlur(larger, (0, 0), 2 * blur), -1.5, 0)
-        yield scale, larger
-        yield scale, 255 - larger
+    return np.array([(point.x, point.y, 1) for point in points], dtype=float)

@@ -17,9 +17,10 @@ _LEANING = 0.06  # a neighbour may reach this share of its radius further
 
 
 class Emptiness:
-    """A cell is empty if it shows the rack's `colour`, or looks as it does in a `reference` image, or both if both are given.
+    """A cell is empty if it shows the rack's `colour`, or looks as it does in a `reference` image.
 
-    Only those samples count whose line of sight meets the rack, and would meet no neighbour on its way there.
+    If both are given, both must hold. Only those samples count whose line of sight meets the rack, and would meet no
+    neighbour on its way there.
     """
 
     def __init__(self, plane: RackPlane, colour: Rgb | None, reference: Image | None) -> None:

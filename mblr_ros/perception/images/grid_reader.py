@@ -8,10 +8,10 @@ import numpy as np
 from mblr_ros.geometry.poses import Array, Flags, length
 from mblr_ros.model.labels import Label
 from mblr_ros.perception.images.colours import coloured_tops
-from mblr_ros.perception.images.decoders import distinct, find_markers, find_matrix_code, grey
+from mblr_ros.perception.images.decoders import MatrixDecoder, distinct, find_markers, grey
 from mblr_ros.perception.images.emptiness import Emptiness
 from mblr_ros.perception.images.rack_plane import Grid, RackPlane
-from mblr_ros.perception.images.symbols import Image, zxing
+from mblr_ros.perception.images.symbols import Image
 from mblr_ros.workcell.vision import MARKER_FAMILIES, VisionSettings
 
 # How many pixels wide an object is made for each kind of reader, at least and at most.
@@ -49,8 +49,7 @@ class GridReader:
         self.grid, self._settings, self.tolerance, self._unit = grid, settings, tolerance, unit
         codes = settings.codes
         widths = _MARKER_WIDTHS if codes in MARKER_FAMILIES else _COLOUR_WIDTHS if settings.colours else _CODE_WIDTHS
-        if widths is _CODE_WIDTHS:
-            zxing()
+        self._decoder = MatrixDecoder(codes) if widths is _CODE_WIDTHS else None
         self._plane = RackPlane(grid, image_shape, widths)
         self._emptiness = Emptiness(self._plane, settings.empty_colour, reference)
 
@@ -69,7 +68,8 @@ class GridReader:
                 doubt = "it shows two codes"
             elif not doubt and (aside := float(length(offset))) > self.tolerance:
                 unit, factor = self._unit
-                doubt = f"its object stands {aside * factor:.1f} {unit} off centre, and {self.tolerance * factor:.1f} is allowed"
+                allowed = f"{self.tolerance * factor:.1f} is allowed"
+                doubt = f"its object stands {aside * factor:.1f} {unit} off centre, and {allowed}"
             findings[cell] = Finding(None if doubt else label, doubt, offset)
         return [finding if seen else OUT_OF_VIEW for finding, seen in zip(findings, self._plane.in_view, strict=True)]
 
@@ -80,15 +80,13 @@ class GridReader:
             yield from ((label, "", place) for label, place in coloured_tops(self._plane, patches, settings.colours))
             return
         levels, of_racks = grey(plane), set()
-        if settings.codes in MARKER_FAMILIES:
+        if self._decoder is None:
             sightings = find_markers(levels, settings.codes, (width / 4, 1.2 * width))
             of_racks = {str(marker.id) for marker in settings.rack_markers}
         else:
-            sightings, half = [], min(0.55 * self.grid.pitch.min(), 1.5 * self.grid.radius) * self._plane.scale
-            for centre in self._plane.pixels(self.grid.centres[self._plane.in_view & ~empty]):
-                (left, top), (right, bottom) = (np.maximum(centre + side, 0).astype(int) for side in (-half, half))
-                found = find_matrix_code(levels[top:bottom, left:right], settings.codes)
-                sightings += [code._replace(corners=code.corners + np.array([left, top])) for code in found]
+            half = min(0.55 * self.grid.pitch.min(), 1.5 * self.grid.radius) * self._plane.scale
+            corners = (self._plane.pixels(self.grid.centres[self._plane.in_view & ~empty]) - half).astype(int).tolist()
+            sightings = [code for left, top in corners for code in self._decoder.find(levels, left, top, int(2 * half))]
         for sighting in distinct(sightings):
             if sighting.text not in of_racks:
                 label, doubt = self._label(sighting.text)

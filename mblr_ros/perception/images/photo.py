@@ -9,7 +9,7 @@ from scipy.spatial import cKDTree
 from mblr_ros.geometry.poses import Array, length
 from mblr_ros.model.errors import BadInput
 from mblr_ros.perception.images.deck_reader import ImageReading
-from mblr_ros.perception.images.decoders import Sighting, distinct, find_markers, find_matrix_code, grey
+from mblr_ros.perception.images.decoders import MatrixDecoder, Sighting, distinct, find_markers, grey
 from mblr_ros.perception.images.grid_reader import GridReader
 from mblr_ros.perception.images.rack_plane import Grid
 from mblr_ros.perception.images.symbols import Image
@@ -102,12 +102,11 @@ def _all_codes(levels: Image, shape: tuple[int, int], codes: str) -> list[Sighti
     widest = min(levels.shape[0] / shape[0], levels.shape[1] / shape[1])  # the pitch, if the rack fills the image
     if codes in MARKER_FAMILIES:
         return find_markers(levels, codes, (max(widest / 12, 10), widest))
-    found = []
+    found, decoder = [], MatrixDecoder(codes)
     # The decoder looks for one code near the middle, so it is given overlapping windows.
     for side in (max(int(widest), 3), max(int(widest / 2), 3)):
         for top, left in product(*(range(0, extent - side // 2, side // 3) for extent in levels.shape)):
-            window = find_matrix_code(levels[top : top + side, left : left + side], codes, thorough=False)
-            found += [code._replace(corners=code.corners + np.array([left, top])) for code in window]
+            found += decoder.find(levels, left, top, side, attempts=2)
         if len(distinct(found)) > shape[0] * shape[1] / 2:
             break
     return distinct(found)

@@ -85,7 +85,7 @@ def build_objects(shapes: Shapes, workcell: Workcell, labels: Sequence[Label], m
 
 
 def _outline(objects: Objects) -> Array:
-    """A cylinder with a chamfered foot, which leads it into a hole. If it is not round, it has flats for the fingers."""
+    """A cylinder with a chamfered foot, which leads it into a hole. One that is not round has two flats."""
     chamfer = min(_MOST_CHAMFER, objects.radius / 6, objects.height / 4)
     levels = ((0.0, 0.0), (0.0, 2 * chamfer - objects.height), (chamfer, -objects.height))
     rings = [ring(objects.radius - inset, height) for inset, height in levels]

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from mblr_ros.geometry.poses import Array, length, roll_pitch_yaw
+from mblr_ros.geometry.poses import pose as pose_at
 from mblr_ros.model.errors import BadInput
 from mblr_ros.model.labels import Label, natural_key
 from mblr_ros.workcell.description import Workcell
@@ -15,6 +16,7 @@ CODES, _MARKERS, _MODULES = "aruco_5x5_1000", 1000, 7
 MARKER_SHARE = 0.62
 """A marker's side, as a share of its object's width."""
 RACK_COLOUR = (40, 150, 90)
+_FILM_BEARING = 0.5  # radians round from straight ahead of the arm
 _PIXELS_A_MODULE, _SMALLEST_SIDE, _MOST_PIXELS = 3.0, 480, 6_000_000
 
 
@@ -36,13 +38,10 @@ def lens_for(workcell: Workcell) -> Lens:
     """A camera at `camera.position` that shows just the racks, and is just sharp enough for the smallest marker."""
     if (position := workcell.camera.position) is None:
         raise BadInput("physics sees only through the camera, so the cell file must give camera.position")
+    if workcell.camera.reports == "once":
+        raise BadInput("the camera in physics sends a stream, so camera.reports cannot be `once`")
     deck, tops = workcell.deck, workcell.tops()
-    forward = (tops.min(axis=0) + tops.max(axis=0)) / 2 - position
-    forward /= length(forward)
-    down = np.cross(forward, deck.racks[0].lattice.pose[:3, 0])
-    down /= length(down)
-    pose = np.eye(4)
-    pose[:3] = np.column_stack([np.cross(down, forward), down, forward, position])
+    pose = _looking(np.array(position), (tops.min(axis=0) + tops.max(axis=0)) / 2, deck.racks[0].lattice.pose[:3, 0])
     seen = (tops - position) @ pose[:3, :3]
     facing = ((position - tops) * deck.ups).sum(axis=1) / length(seen)
     modules = deck.per_cell(rack.objects.width for rack in deck.racks) * MARKER_SHARE / _MODULES * facing
@@ -58,12 +57,32 @@ def lens_for(workcell: Workcell) -> Lens:
     return Lens(pose, float(focal), width, height)
 
 
-def marker_labels(labels: Iterable[Label]) -> list[str]:
-    """The label that each marker stands for, from marker 0 on. It is the marker's own number, if that serves."""
+def onlooker(workcell: Workcell, width: int, height: int) -> Lens:
+    """A camera that shows the racks and the tool from the front, for a film."""
+    tops = workcell.tops()
+    middle = (tops.min(axis=0) + tops.max(axis=0)) / 2
+    toward = pose_at(rpy=(0, 0, np.arctan2(middle[1], middle[0]) + _FILM_BEARING))
+    distance = 0.55 + 0.9 * length(np.ptp(tops, axis=0))
+    position = middle + distance * (toward[:3, :3] @ (0.8, 0, 0.72))
+    return Lens(_looking(position, middle + np.array([0, 0, 0.11]), toward[:3, 1]), 1.35 * height, width, height)
+
+
+def _looking(position: Array, target: Array, right: Array) -> Array:
+    forward = (target - position) / length(target - position)
+    down = np.cross(forward, right)
+    down /= length(down)
+    pose = np.eye(4)
+    pose[:3] = np.column_stack([np.cross(down, forward), down, forward, position])
+    return pose
+
+
+def marker_numbers(labels: Iterable[Label]) -> dict[str, int]:
+    """The marker that stands for each label. It has the label for its number, if that serves."""
     kinds, numbers = {label for label in labels if label is not None}, list(map(str, range(_MARKERS)))
     if len(kinds) > _MARKERS:
         raise BadInput(f"physics has markers for {_MARKERS:,} different labels, and there are {len(kinds):,}")
-    return numbers if kinds <= set(numbers) else sorted(kinds, key=natural_key)
+    names = numbers if kinds <= set(numbers) else sorted(kinds, key=natural_key)
+    return {label: number for number, label in enumerate(names)}
 
 
 def camera_section(workcell: Workcell, labels: Iterable[Label]) -> dict[str, Any]:
@@ -72,5 +91,5 @@ def camera_section(workcell: Workcell, labels: Iterable[Label]) -> dict[str, Any
     return {
         "position": pose[:3, 3].tolist(),
         "rpy_degrees": np.degrees(roll_pitch_yaw(pose)).tolist(),
-        "vision": {"codes": CODES, "marker_labels": marker_labels(labels), "empty_colour": list(RACK_COLOUR)},
+        "vision": {"codes": CODES, "marker_labels": list(marker_numbers(labels)), "empty_colour": list(RACK_COLOUR)},
     }

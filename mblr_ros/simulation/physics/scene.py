@@ -1,6 +1,7 @@
 """The whole workcell as one MuJoCo model."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
 import mujoco
 
@@ -17,7 +18,7 @@ class Scene:
     """The compiled `model`, and what its parts are.
 
     `markers` gives the number of the marker on the objects of each label. A `fine` scene also has the meshes that are
-    only for show.
+    only for show. `stage` may add cameras and lights.
 
     Attributes:
         owners: What each colliding geom belongs to.
@@ -26,20 +27,27 @@ class Scene:
     """
 
     def __init__(
-        self, workcell: Workcell, labels: Sequence[Label], markers: Mapping[str, int], fine: bool = False
+        self,
+        workcell: Workcell,
+        labels: Sequence[Label],
+        markers: Mapping[str, int],
+        fine: bool = False,
+        stage: Callable[[Any], None] = lambda spec: None,
     ) -> None:
         shapes, flange = arm_model.build_arm(workcell.arm, fine)
         option = shapes.spec.option
-        option.timestep, option.integrator = TIME_STEP, mujoco.mjtIntegrator.mjINT_IMPLICITFAST
+        # An implicit integrator damps the servos after the contacts are solved, which shakes a held object.
+        option.timestep, option.integrator = TIME_STEP, mujoco.mjtIntegrator.mjINT_EULER
         # With softer friction than this, a held object creeps out of the fingers.
-        option.cone, option.impratio, option.noslip_iterations = mujoco.mjtCone.mjCONE_ELLIPTIC, 200, 3
+        option.cone, option.impratio = mujoco.mjtCone.mjCONE_ELLIPTIC, 200
         option.enableflags |= int(mujoco.mjtEnableBit.mjENBL_SLEEP)  # an object that stands still then costs nothing
         option.sleep_tolerance = 0.001
-        self.fingers = tool_model.build_tool(shapes, flange, workcell.tool, fine)
+        self.fingers = tool_model.build_tool(shapes, flange, workcell, fine)
         for body in shapes.spec.bodies[1:]:
             body.gravcomp = 1  # as the arm's controller does, once it knows the payload
         build_fixtures(shapes, workcell)
         build_objects(shapes, workcell, labels, markers)
+        stage(shapes.spec)
         self.model = shapes.spec.compile()
         self.owners = shapes.owners()
         self.homes = [cell for cell, label in enumerate(labels) if label is not None]

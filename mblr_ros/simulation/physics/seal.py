@@ -14,6 +14,7 @@ from mblr_ros.geometry.poses import Array
 from mblr_ros.simulation.physics.scene import TIME_STEP
 from mblr_ros.simulation.physics.shapes import quaternion
 from mblr_ros.workcell.end_effector import Head
+from mblr_ros.workcell.objects import Objects
 
 _ATMOSPHERE, _USUAL_VACUUM, _LIP_FRICTION = 101_325.0, 0.6, 0.5
 BELLOWS = 0.0015
@@ -30,11 +31,12 @@ class Seal:
         self._force = (self._vacuum or _USUAL_VACUUM) * _ATMOSPHERE * math.pi * self._radius**2
         self.load = np.zeros(6)  # the force and the moment on the object, in its own frame
 
-    def can_seal(self, top: Array, radius: float) -> bool:
-        """Whether the lip lies all round on a top of this radius, whose frame is given in the head's."""
+    def can_seal(self, top: Array, objects: Objects) -> bool:
+        """Whether the lip lies all round on an object, whose top frame is given in the head's."""
         # A tip that does not work by vacuum, such as a magnet, may be wider than its object.
-        room = radius - self._radius if self._vacuum else radius
-        return bool(abs(top[2, 3]) <= BELLOWS and -top[2, 2] >= _MOST_SLANT and math.hypot(*top[:2, 3]) <= room + 1e-4)
+        room = objects.width / 2 - self._radius * bool(self._vacuum)
+        within_reach = abs(top[2, 3] + objects.grip_depth) <= BELLOWS
+        return bool(within_reach and -top[2, 2] >= _MOST_SLANT and math.hypot(*top[:2, 3]) <= room + 1e-4)
 
     def close(self, body: int, top: Array) -> None:
         self._model.eq_obj2id[self._weld] = body

@@ -13,14 +13,14 @@ from mblr_ros.geometry.poses import pose
 from mblr_ros.geometry.solids import Solid, cylinder
 from mblr_ros.model.errors import quoted
 from mblr_ros.simulation.physics.shapes import COARSE, FINE, Kind, Owner, Shapes, placed
-from mblr_ros.workcell.end_effector import EndEffector, Head
-from mblr_ros.workcell.gripper import FingerSettings
+from mblr_ros.workcell.description import Workcell
+from mblr_ros.workcell.end_effector import Head
 
 _METAL, _DARK = (0.6, 0.61, 0.63), (0.2, 0.2, 0.21)
 _USUAL_FORCE = 40.0  # newtons a finger, for a gripper whose settings give none
 # Menagerie's actuator gives this many newtons a finger for each Nm.
 _NEWTONS_PER_TORQUE = 42 / 5
-_FINGER_MASS = 0.05  # with the drive's inertia
+_FINGER_MASS = 1.0  # kilograms, with the drive's inertia
 
 
 @dataclass(frozen=True)
@@ -43,8 +43,9 @@ def has_third_party_model(head: Head) -> bool:
     return head.gripper.stock_model(head.tip) == "2f85"
 
 
-def build_tool(shapes: Shapes, flange: Any, tool: EndEffector, fine: bool) -> dict[int, Fingers]:
+def build_tool(shapes: Shapes, flange: Any, workcell: Workcell, fine: bool) -> dict[int, Fingers]:
     """Add the bracket and the heads. Return the fingers of each head that has some."""
+    tool = workcell.tool
     offset, bracket = cylinder(tool.bracket_radius, 0, tool.bracket_length)
     shapes.solid(flange, bracket, offset, _METAL, Owner(Kind.FLANGE, "the tool's bracket"))
     fingers = {}
@@ -64,8 +65,10 @@ def build_tool(shapes: Shapes, flange: Any, tool: EndEffector, fine: bool) -> di
         if head.gripper.has_fingers:
             fingers[index] = _sliding_fingers(shapes, body, index, head, who)
             continue
+        # A cup's grip depth is how far its bellows are pressed in.
+        pressed = pose((0, 0, -max(objects.grip_depth for objects in workcell.deck.sizes)))
         for part, offset, solid in head.gripper.tip_solids(head.tip):
-            shapes.solid(body, solid, offset, _DARK, Owner(Kind.CUP, f"{part} of {who}", index))
+            shapes.solid(body, solid, pressed @ offset, _DARK, Owner(Kind.CUP, f"{part} of {who}", index))
         weld = shapes.spec.add_equality(name=seal, type=mujoco.mjtEq.mjEQ_WELD, name1=name, active=False)
         weld.objtype, weld.solref = mujoco.mjtObj.mjOBJ_BODY, (0.01, 1)
     return fingers
@@ -76,22 +79,18 @@ def _servo(shapes: Shapes, name: str, stiffness: float, lead: float, **keys: Any
     servo.set_to_position(kp=stiffness, kv=stiffness * lead)
 
 
-def _force(settings: FingerSettings) -> float:
-    return settings.force or _USUAL_FORCE
-
-
 def _sliding_fingers(shapes: Shapes, body: Any, index: int, head: Head, who: str) -> Fingers:
     """Two boxes that move as mirror images. Each joint's position is half the opening."""
     joints, lead = [f"finger {index} {side}" for side in (0, 1)], 0.01
     pad = Solid((head.tip_width / 2, head.finger_thickness / 2, head.tip_length / 2))
     for side, (joint, sign) in enumerate(zip(joints, (1, -1), strict=True)):
         finger = body.add_body()
-        finger.add_joint(name=joint, type=mujoco.mjtJoint.mjJNT_SLIDE, axis=(0, sign, 0), armature=_FINGER_MASS * 20)
+        finger.add_joint(name=joint, type=mujoco.mjtJoint.mjJNT_SLIDE, axis=(0, sign, 0), armature=_FINGER_MASS)
         offset = pose((0, sign * pad.half[1], -pad.half[2]))
         shapes.solid(finger, pad, offset, _DARK, Owner(Kind.PAD, f"a finger of {who}", index, side))
     mirror = shapes.spec.add_equality(type=mujoco.mjtEq.mjEQ_JOINT, name1=joints[0], name2=joints[1])
     mirror.data[:5], mirror.solref, mirror.solimp[:2] = (0, 1, 0, 0, 0), (0.004, 1), (0.99, 0.99)
-    force = 2 * _force(head.gripper)  # type: ignore[arg-type]
+    force = 2 * (head.gripper.force or _USUAL_FORCE)
     _servo(shapes, names_of(index)[2], 5e4, lead, target=joints[0], forcerange=(-force, force))
     return Fingers(lambda opening: opening / 2, lead)
 
@@ -112,7 +111,7 @@ def _menagerie(shapes: Shapes, body: Any, index: int, head: Head, who: str, fine
         return lean - math.asin(np.clip((opening / 2 - inner) / reach, -1, 1))
 
     length = spec.body("base_mount").pos[2] + spec.body("base").pos[2] + end + reach * math.cos(lean - knuckle(0))
-    torque, lead = _force(head.gripper) / _NEWTONS_PER_TORQUE, 0.012  # type: ignore[arg-type]
+    torque, lead = (head.gripper.force or _USUAL_FORCE) / _NEWTONS_PER_TORQUE, 0.012
     (servo,) = spec.actuators
     servo.set_to_position(kp=300, kv=300 * lead)
     servo.ctrllimited, servo.forcerange = mujoco.mjtLimited.mjLIMITED_FALSE, (-torque, torque)

@@ -1,7 +1,8 @@
 """A simulated world in which MuJoCo decides what happens to the objects, and what collides."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+import time
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,36 +18,45 @@ from mblr_ros.simulation.world import AroundHead, World
 
 _CHUNK = 0.01  # seconds between two looks at the controller and at the objects
 _CALM_AFTER = 0.4  # seconds after the last movement, from which nothing is computed
+# The seconds of computing for one of the robot's, until that is measured, and the share of the time that it may take.
+_USUAL_COST, _SHARE_OF_TIME = 0.2, 0.4
+_COST_SECONDS = 0.5  # over which that cost is averaged
 _SLIPPED_AFTER = 0.15  # seconds for which a pad may fail to touch the object that it holds
 
 
 class PhysicsWorld(World):
     """The arm's controller and the grippers' timing are those of `World`. They only give targets to MuJoCo's servos.
 
-    `labels` follows from where the bodies are, and our own collision check has no say. `markers` is as for `Scene`.
-    `on_motion` is called after each stretch of time that was computed.
+    `labels` follows from where the bodies are, and our own collision check has no say.
+
+    Attributes:
+        stock: The labels as they were last stocked, from which the model was built.
+        known_labels: If any are given, no other label can be stocked, as no marker stands for it.
+        on_motion: It is called after each stretch of time that was computed.
     """
 
-    def __init__(
-        self,
-        robot: Robot,
-        labels: Sequence[Label],
-        seed: int = 0,
-        joints: Array | None = None,
-        markers: Mapping[str, int] | None = None,
-    ) -> None:
-        self.markers = markers or {}
+    # These rewrite what is true or what is seen, and physics leaves neither to be rewritten.
+    impossible_faults = ("missed_grasp", "misread", "drop")
+
+    def __init__(self, robot: Robot, labels: Sequence[Label], seed: int = 0, joints: Array | None = None) -> None:
+        self.known_labels: Collection[str] = ()
         self.on_motion: Callable[[], None] = lambda: None
+        self._cost = _USUAL_COST
         super().__init__(robot, labels, seed, joints)
+
+    @property
+    def top_speed(self) -> float:
+        return max(1.0, _SHARE_OF_TIME / self._cost)
 
     def restock(self, labels: Sequence[Label]) -> None:
         if any(self.held):
             raise BadInput("in physics, the heads must be empty before the racks are stocked anew")
-        for label in labels if self.markers else ():
-            if label is not None and label not in self.markers:
+        for label in labels if self.known_labels else ():
+            if label is not None and label not in self.known_labels:
                 raise BadInput(f"in physics, no marker stands for the label {quoted(label)}; start with such an object")
         super().restock(labels)
-        self.engine = Engine(self.workcell, Scene(self.workcell, labels, self.markers), self._targets())
+        self.stock = tuple(labels)
+        self.engine = Engine(self.workcell, Scene(self.workcell, labels, {}), self._targets())
         self._contacts = Contacts(self.engine)
         self._cells: list[int | None] = list(self.engine.scene.homes)
         self._pinched_at: dict[int, float] = {}
@@ -59,10 +69,12 @@ class PhysicsWorld(World):
             elif self.seconds - self._moved_at > _CALM_AFTER:
                 super().advance(seconds)
                 return self.engine.skip_to(self._targets())
-            super().advance(min(seconds, _CHUNK))
-            seconds -= _CHUNK
+            began, step = time.monotonic(), min(seconds, _CHUNK)
+            super().advance(step)
+            seconds -= step
             if self.seconds - self.engine.time >= 2 * TIME_STEP:
                 self._catch_up()
+            self._cost += (time.monotonic() - began - self._cost * step) / _COST_SECONDS
 
     def exchange(self, one: int, other: int) -> None:
         first, second = self._cells.index(one), self._cells.index(other)
@@ -155,7 +167,7 @@ class PhysicsWorld(World):
             return None
         top, objects = engine.in_head(head, item), engine.sizes[item]
         if head in engine.seals:
-            if not engine.seals[head].can_seal(top, objects.width / 2):
+            if not engine.seals[head].can_seal(top, objects):
                 return None
             engine.seals[head].close(engine.scene.objects[item], top)
         elif top[2, 3] > 0 or abs(top[0, 3]) > fitted.tip_width / 2 or math.hypot(*top[:2, 3]) > objects.width:

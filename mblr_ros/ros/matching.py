@@ -1,0 +1,40 @@
+"""A subscription that takes on its publishers' quality of service."""
+
+from collections.abc import Callable
+from typing import Any
+
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+
+from mblr_ros.ros.node import WorkcellNode
+
+_PERIOD = 0.25
+
+
+class MatchingSubscription:
+    """Hears the newest message, reliably and latched if every publisher offers that.
+
+    Best effort would match them all, but loses most messages that are as large as an image.
+    """
+
+    def __init__(self, node: WorkcellNode, kind: type, topic: str, callback: Callable[[Any], None]) -> None:
+        self._node, self._kind, self._callback = node, kind, callback
+        self.topic: str = node.resolve_topic_name(topic)
+        self._subscription: Any = None
+        self._policies: tuple[bool, bool] | None = None
+        node.every(_PERIOD, self._match)
+
+    def _match(self) -> None:
+        offers = [publisher.qos_profile for publisher in self._node.get_publishers_info_by_topic(self.topic)]
+        reliable = all(offer.reliability == ReliabilityPolicy.RELIABLE for offer in offers)
+        latched = all(offer.durability == DurabilityPolicy.TRANSIENT_LOCAL for offer in offers)
+        if not offers or (reliable, latched) == self._policies:
+            return
+        if self._subscription:
+            self._node.destroy_subscription(self._subscription)
+        qos = QoSProfile(
+            depth=1,
+            reliability=ReliabilityPolicy.RELIABLE if reliable else ReliabilityPolicy.BEST_EFFORT,
+            durability=DurabilityPolicy.TRANSIENT_LOCAL if latched else DurabilityPolicy.VOLATILE,
+        )
+        self._subscription = self._node.create_subscription(self._kind, self.topic, self._callback, qos)
+        self._policies = reliable, latched
