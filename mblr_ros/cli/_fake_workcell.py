@@ -131,9 +131,10 @@ def _save_film(workcell: "Workcell", log: Path, target: Path) -> None:
     if not log.exists():  # the hardware never started
         return
     from mblr_ros.simulation.physics.recording import film
+    from mblr_ros.view.colours import object_colours
 
     print(f"Rendering {harmless(str(target))}; Ctrl-C gives it up.", flush=True)
     interrupt_once()
-    data, speed = film(workcell, log, target.suffix.lower())
+    data, speed = film(workcell, log, target.suffix.lower(), object_colours)
     write_whole(target, data)
     print(f"Wrote {harmless(str(target))}, at {'the' if speed == 1 else f'{speed} times the'} robot's speed.")

@@ -68,7 +68,7 @@ def _await_audience(prompt: str) -> None:
 
 
 def _seen(fake: FakeWorkcell) -> str:
-    frame = fake.client.arrangement()
+    frame = fake.client.arrangement(fake.supervisor.check)
     return cells_text(fake.workcell.deck.cells, frame.labels, frame.unread)
 
 

@@ -100,12 +100,12 @@ class Client(Connection):
         """The executor's next Status."""
         return self._next("status", "the executor node")
 
-    def arrangement(self) -> Any:
+    def arrangement(self, watch: Watch | None = None) -> Any:
         """The camera's latest LatticeArrangement."""
         if not self._listening:
             self._listening = True
             ArrangementListener(self._node, lambda message: self._hear("arrangement", message))
-        self._await(lambda: "arrangement" in self._heard, "the camera")
+        self._await(lambda: "arrangement" in self._heard, "the camera", watch)
         return self._heard["arrangement"]
 
     def check_heads(self, *, look: bool = False, dry_run: bool = False) -> Any:

@@ -12,7 +12,7 @@ from mblr_ros.workcell.description import Workcell
 
 
 class ImageReader:
-    """A calibration in the cell file comes before the driver's. `rectified` images have had their distortion removed."""
+    """A calibration in the cell file comes before the driver's. `rectified` images have no distortion left."""
 
     def __init__(self, workcell: Workcell, camera_file: Path | None, rectified: bool) -> None:
         self.workcell = with_camera_file(workcell, camera_file) if camera_file else workcell

@@ -12,13 +12,18 @@ import yaml
 from support.direct import DirectWorkcell
 
 from mblr_ros.cli.__main__ import main
+from mblr_ros.files.camera_files import with_camera_file
 from mblr_ros.files.cell_file import load_workcell
 from mblr_ros.files.shipped import cell_file_path
 from mblr_ros.geometry.poses import pose, roll_pitch_yaw
 from mblr_ros.model.errors import BadInput
 from mblr_ros.motion.clearance import CLEAR, Clearance
 from mblr_ros.motion.robot import Robot
+from mblr_ros.perception.images.deck_reader import DeckReader
+from mblr_ros.perception.images.optics import Intrinsics
 from mblr_ros.runtime.faults import Code
+from mblr_ros.simulation.physics.lens import camera_section, lens_for, marker_numbers
+from mblr_ros.simulation.physics.rendering import Renderer
 from mblr_ros.simulation.physics.world import PhysicsWorld
 from mblr_ros.workcell.gripper import FingerSettings
 
@@ -127,3 +132,18 @@ def judge(folder, document):
     except BadInput as error:
         failure = str(error)
     return Verdict(refusal, failure)
+
+
+class Photographer:
+    """Renders a world's camera, and reads the image as the camera node is told to."""
+
+    def __init__(self, folder, world):
+        self.world, lens, path = world, lens_for(world.workcell), folder / "camera.yaml"
+        path.write_text(yaml.safe_dump(camera_section(world.workcell, world.stock)))
+        self.renderer = Renderer(world.workcell, world.stock, marker_numbers(world.stock), lens)
+        intrinsics = Intrinsics(lens.width, lens.height, tuple(lens.matrix.ravel()))
+        self.reader = DeckReader(with_camera_file(world.workcell, path), intrinsics)
+
+    def read(self, under_hand=()):
+        self.image = self.renderer.image(self.world.engine.data.qpos, under_hand)
+        return self.reader.read(self.image)

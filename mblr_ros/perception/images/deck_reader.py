@@ -122,6 +122,7 @@ class DeckReader:
                 depth=max(objects.height - lattice.rim, 0),
                 wall=max(rack.top - objects.grip_depth, 0),
                 border=np.array(lattice.margins[::-1]) - lattice.wall_thickness * bool(lattice.wall),
+                holes=bool(lattice.rim),
             )
             readers.append(
                 GridReader(grid, self._settings, image_shape, tolerance(self._workcell, rack), self._reference)

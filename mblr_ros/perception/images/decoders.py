@@ -56,7 +56,7 @@ def find_markers(image: Image, codes: str, sides: tuple[float, float]) -> list[S
     settings.minMarkerDistanceRate, settings.polygonalApproxAccuracyRate = 0.02, 0.05
     settings.adaptiveThreshWinSizeMin, settings.adaptiveThreshWinSizeMax = 7, 23
     settings.adaptiveThreshWinSizeStep, settings.perspectiveRemoveIgnoredMarginPerCell = 16, 0.25
-    settings.cornerRefinementMethod, settings.cornerRefinementWinSize = aruco.CORNER_REFINE_SUBPIX, 3
+    settings.cornerRefinementMethod, settings.perspectiveRemovePixelPerCell = aruco.CORNER_REFINE_CONTOUR, 8
     if modern:
         corners, numbers, _ = aruco.ArucoDetector(dictionary(codes), settings).detectMarkers(image)
     else:

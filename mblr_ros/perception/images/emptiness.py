@@ -82,11 +82,15 @@ def _open_sightlines(plane: RackPlane) -> Flags:
     # How far a line of sight moves sideways for each metre that it goes down. One cell's lines are nearly parallel.
     slopes = np.zeros((len(centres), 1, 2)) if grid.lens is None else (centres[:, None] - grid.lens[:2]) / grid.lens[2]
     border, run = grid.pitch / 2 if grid.border is None else grid.border, (slopes * grid.depth).astype(np.float32)
+    spacing = np.ptp(samples, axis=0).max() / PATCH  # by about this much, an edge is blurred
+    border = border - 1.5 * spacing
     open_ = np.ones(places.shape[:2], bool)
     for crossing in (places + run, places - slopes * grid.wall):
         open_ &= ((crossing >= -border) & (crossing <= centres[-1] + border)).all(axis=2)
     reach = np.ceil(np.abs(run).max(axis=(0, 1)) / grid.pitch).astype(int) + 1
-    blurred = grid.radius * (1 + _LEANING) + np.ptp(samples, axis=0).max() / PATCH
+    blurred = grid.radius * (1 + _LEANING) + spacing
+    if grid.holes:  # in the next cell's hole, its object can be seen below the rim too
+        open_ &= (np.abs(samples + run) < grid.pitch * (0.5 - 1 / PATCH)).all(axis=2)
     for step in np.ndindex(*(2 * reach + 1)):
         if (offset := (step - reach) * grid.pitch).any():
             there = np.flatnonzero(((centres + offset > -1e-9) & (centres + offset < centres[-1] + 1e-9)).all(axis=1))

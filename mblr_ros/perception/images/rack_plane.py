@@ -36,6 +36,7 @@ class Grid:
     depth: float = 0.0
     wall: float = 0.0
     border: Array | None = None
+    holes: bool = False
 
     @property
     def centres(self) -> Array:

@@ -89,8 +89,7 @@ class Contacts:
         if other.kind is Kind.OBJECT:
             cells = self._place(item), self._place(other.index)
             return cells[0] != cells[1] and all(cell is not None and deck.rack_at(cell).lattice.rim for cell in cells)
-        # Where a rack stands on the table or on a box, that is level with the objects' feet.
-        return other.kind in (Kind.RACK, Kind.FIXTURE) and self._place(item) is not None
+        return other.kind is Kind.RACK and self._place(item) is not None
 
     def _place(self, item: int) -> int | None:
         """The cell that a free object is nearest to, or on whose axis a held one is."""

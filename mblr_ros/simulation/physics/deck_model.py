@@ -12,29 +12,37 @@ from mblr_ros.model.errors import quoted
 from mblr_ros.model.labels import Label, natural_key
 from mblr_ros.perception.images.symbols import symbol
 from mblr_ros.simulation.physics.lens import CODES, MARKER_SHARE, RACK_COLOUR
-from mblr_ros.simulation.physics.shapes import SHOWN, Kind, Owner, Shapes, placed, ring
+from mblr_ros.simulation.physics.shapes import SEAT, SHOWN, UNSEEN, Kind, Owner, Shapes, placed, ring
 from mblr_ros.workcell.deck import StandingRack
 from mblr_ros.workcell.description import Workcell
 from mblr_ros.workcell.objects import Objects
+from mblr_ros.workcell.obstacles import Obstacle
 
 _FLOOR = 0.01  # the thickness of a rack below the objects' feet
 _MOST_PLAY, _MOST_CHAMFER = 0.001, 0.002
-_STICKER = 0.00005
+_STICKER, _SHOWING = 0.00005, 0.0003
 _TEXELS = 12  # a module
-_TABLE, _OBSTACLE, _OBJECT = (0.62, 0.58, 0.54), (0.5, 0.5, 0.55), (0.95, 0.95, 0.95)
+_TABLE, _OBSTACLE, _OBJECT = (0.8, 0.79, 0.77), (0.5, 0.5, 0.55), (0.95, 0.95, 0.95)
 
 
 def build_fixtures(shapes: Shapes, workcell: Workcell) -> None:
     world = shapes.spec.worldbody
+    deck = workcell.deck
+    feet = deck.positions - deck.ups * deck.per_cell(rack.objects.below_tip for rack in deck.racks)[:, None]
     if workcell.table is not None:
-        table = world.add_geom(type=mujoco.mjtGeom.mjGEOM_PLANE, size=(3, 3, 1), pos=(0, 0, workcell.table))
+        # The racks' floors must show, even where a taught rack seems to sink into the table.
+        level = min(workcell.table, feet[:, 2].min() - _SHOWING)
+        table = world.add_geom(type=mujoco.mjtGeom.mjGEOM_PLANE, size=(3, 3, 1), pos=(0, 0, level))
         table.rgba, table.group = (*_TABLE, 1), SHOWN
         shapes.own(table, Owner(Kind.FIXTURE, "the table"))
     for box in workcell.obstacles:
-        # A box that stands for a rack or for the camera would swallow the objects or the lens.
-        inside = np.vstack([workcell.tops(), workcell.deck.positions, [workcell.camera.position or (99, 99, 99)]])
-        if not (np.abs((inside - box.center) @ box.pose[:3, :3]) < box.solid.half).all(axis=1).any():
-            shapes.solid(world, box.solid, box.pose, _OBSTACLE, Owner(Kind.FIXTURE, f"obstacle {quoted(box.name)}"))
+        owner = Owner(Kind.FIXTURE, f"obstacle {quoted(box.name)}")
+        geom = shapes.solid(world, box.solid, box.pose, _OBSTACLE, owner)
+        # The objects may stand in a box that is their rack, and the lens may lie in one that is its housing.
+        if _holds(box, feet):
+            geom.contype, geom.conaffinity, geom.group = SEAT, 0, UNSEEN
+        elif workcell.camera.position and _holds(box, np.array([workcell.camera.position])):
+            geom.group = UNSEEN
     colour = (RACK_COLOUR[0] / 255, RACK_COLOUR[1] / 255, RACK_COLOUR[2] / 255)
     for index, rack in enumerate(workcell.deck.racks):
         owner = Owner(Kind.RACK, f"rack {quoted(rack.name)}" if rack.name else "the rack", index)
@@ -44,14 +52,19 @@ def build_fixtures(shapes: Shapes, workcell: Workcell) -> None:
             shapes.solid(body, solid, frame, colour, owner)
 
 
-def play(rack: StandingRack) -> float:
+def _holds(box: Obstacle, points: Array) -> bool:
+    local = np.abs((points - box.center) @ box.pose[:3, :3])
+    return bool((local < np.add(box.solid.half, _SHOWING)).all(axis=1).any())
+
+
+def _play(rack: StandingRack) -> float:
     """How much wider than its object a hole is, in metres."""
     return min(_MOST_PLAY, 0.8 * (min(rack.lattice.pitch) - 2 * rack.objects.radius))
 
 
 def _bars(rack: StandingRack) -> list[tuple[Solid, Array]]:
     """Crossing bars as high as the rim, which leave a square hole at each cell. A mesh would collide as its hull."""
-    hole, bars = rack.objects.radius + play(rack) / 2, []
+    hole, bars = rack.objects.radius + _play(rack) / 2, []
     for block, frame in rack.rims():
         for axis, cells, pitch in zip((1, 0), rack.lattice.block[1:], rack.lattice.pitch, strict=True):
             centres = (np.arange(cells) - (cells - 1) / 2) * pitch

@@ -17,7 +17,7 @@ MARKER_SHARE = 0.62
 """A marker's side, as a share of its object's width."""
 RACK_COLOUR = (40, 150, 90)
 _FILM_BEARING = 0.5  # radians round from straight ahead of the arm
-_PIXELS_A_MODULE, _SMALLEST_SIDE, _MOST_PIXELS = 3.0, 480, 6_000_000
+_PIXELS_A_MODULE, _SMALLEST_SIDE, _MOST_PIXELS = 3.4, 480, 6_000_000
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 import io
 import json
 import tempfile
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from contextlib import closing
 from itertools import groupby
 from pathlib import Path
@@ -14,7 +14,7 @@ import PIL.Image
 
 from mblr_ros.geometry.poses import Array
 from mblr_ros.model.errors import MblrError
-from mblr_ros.model.labels import Label
+from mblr_ros.model.labels import Label, natural_key
 from mblr_ros.perception.images.symbols import Image
 from mblr_ros.simulation.physics.lens import marker_numbers, onlooker
 from mblr_ros.simulation.physics.rendering import Renderer
@@ -25,6 +25,8 @@ _RATE = 12.5  # frames a second; a GIF counts in hundredths
 _SIZES, _MOST_GIF_FRAMES = {".gif": (560, 420), ".mp4": (960, 720)}, 200
 
 Stock = tuple[Label, ...]
+Colours = Callable[[list[str]], Mapping[str, str]]
+"""Gives a colour to each of these labels."""
 
 
 class MotionLog:
@@ -45,11 +47,11 @@ class MotionLog:
             print(json.dumps(world.engine.data.qpos.round(5).tolist()), file=self._file)
 
 
-def film(workcell: Workcell, log: Path, suffix: str) -> tuple[bytes, int]:
+def film(workcell: Workcell, log: Path, suffix: str, colours: Colours) -> tuple[bytes, int]:
     """The file's content, and how many times faster than the robot it runs. A long GIF is a time-lapse."""
     count = sum(1 for _ in _frames(log, 1))
     step = -(-count // _MOST_GIF_FRAMES) if suffix == ".gif" else 1
-    with closing(_images(workcell, _frames(log, step), _SIZES[suffix])) as images:
+    with closing(_images(workcell, _frames(log, step), _SIZES[suffix], colours)) as images:
         return _gif(images) if suffix == ".gif" else _mp4(images, _SIZES[suffix]), step
 
 
@@ -63,18 +65,19 @@ def _frames(log: Path, step: int) -> Iterator[tuple[Stock, Array]]:
 
 
 def _images(
-    workcell: Workcell, frames: Iterable[tuple[Stock, Array]], size: tuple[int, int]
+    workcell: Workcell, frames: Iterable[tuple[Stock, Array]], size: tuple[int, int], colours: Colours
 ) -> Generator[Image, None, None]:
     for stock, stocked in groupby(frames, key=lambda frame: frame[0]):
         with closing(
             Renderer(workcell, stock, marker_numbers(stock), onlooker(workcell, *size), fine=True)
         ) as renderer:
+            renderer.paint(colours(sorted(filter(None, stock), key=natural_key)))
             yield from (renderer.image(positions) for _, positions in stocked)
 
 
 def _gif(images: Iterator[Image]) -> bytes:
     """One palette for all frames lets the format store only what has changed."""
-    first, data = PIL.Image.fromarray(next(images)).quantize(96), io.BytesIO()
+    first, data = PIL.Image.fromarray(next(images)).quantize(128, PIL.Image.MAXCOVERAGE), io.BytesIO()
     others = [PIL.Image.fromarray(image).quantize(palette=first, dither=0) for image in images]  # type: ignore[arg-type]
     first.save(data, "gif", save_all=True, append_images=others, duration=round(1000 / _RATE), loop=0)
     return data.getvalue()

@@ -25,16 +25,15 @@ _MOST_GEOMS = 20_000
 class Renderer:
     """It has a model of its own, so it can work on another thread. That thread must make it, use it and close it.
 
-    A `fine` picture has the third-party meshes and shadows. The camera's shows the shapes that collide, which is quicker.
+    A `fine` picture has the third-party meshes. The camera's shows the shapes that collide, which is quicker.
     """
 
     def __init__(
         self, workcell: Workcell, stock: Sequence[Label], markers: Mapping[str, int], lens: Lens, fine: bool = False
     ) -> None:
-        self._workcell, self._model = (
-            workcell,
-            Scene(workcell, stock, markers, fine, lambda spec: _stage(spec, lens, fine)).model,
-        )
+        self._workcell = workcell
+        self._scene = Scene(workcell, stock, markers, fine, lambda spec: _stage(spec, lens, fine))
+        self._model = self._scene.model
         self._model.opt.enableflags = 0  # nothing sleeps here
         self._data, self._options = mujoco.MjData(self._model), mujoco.MjvOption()
         self._options.geomgroup[[FINE, COARSE]] = fine, not fine
@@ -65,6 +64,13 @@ class Renderer:
         image: Image = self._renderer.render()
         return image
 
+    def paint(self, colours: Mapping[str, str]) -> None:
+        """Give the objects of each label a colour, as `#rrggbb`."""
+        for body, label in zip(self._scene.objects, self._scene.labels, strict=True):
+            self._model.geom_rgba[self._model.body_geomadr[body], :3] = np.divide(
+                list(bytes.fromhex(colours[label][1:])), 255
+            )
+
     def close(self) -> None:
         self._renderer.close()
 
@@ -74,10 +80,10 @@ def _stage(spec: Any, lens: Lens, fine: bool) -> None:
     camera = spec.worldbody.add_camera(**placed(lens.pose @ pose(rpy=(np.pi, 0, 0))))
     camera.fovy = math.degrees(2 * math.atan(lens.height / 2 / lens.focal))
     visual = spec.visual
-    visual.global_.offwidth, visual.global_.offheight, visual.quality.offsamples = lens.width, lens.height, 4 * fine
+    visual.global_.offwidth, visual.global_.offheight, visual.quality.offsamples = lens.width, lens.height, 4
     spec.stat.extent, visual.map.znear, visual.map.zfar = 1.2, 0.03, 20
     visual.headlight.ambient, visual.headlight.specular = [0.5] * 3, [0] * 3
-    visual.headlight.diffuse = [0.2 if fine else 0.4] * 3
+    visual.headlight.diffuse = [0.35 if fine else 0.4] * 3
     if fine:
-        lamp = spec.worldbody.add_light(pos=(0, 0, 3), dir=(0.25, 0.2, -1), diffuse=[0.4] * 3, specular=[0.1] * 3)
-        lamp.type, visual.quality.shadowsize = mujoco.mjtLightType.mjLIGHT_DIRECTIONAL, 2048
+        lamp = spec.worldbody.add_light(pos=(0, 0, 3), dir=(0.25, 0.2, -1), diffuse=[0.3] * 3, specular=[0.1] * 3)
+        lamp.type, lamp.castshadow = mujoco.mjtLightType.mjLIGHT_DIRECTIONAL, False

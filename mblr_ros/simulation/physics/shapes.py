@@ -17,7 +17,7 @@ Colour = tuple[float, float, float]
 # Robotiq's figure for silicone on oiled steel, used for every contact.
 FRICTION = 0.3
 # MuJoCo's geom groups. Some parts have a fine mesh to look at, and a coarse shape to collide with.
-SHOWN, FINE, COARSE = 0, 2, 3
+SHOWN, FINE, COARSE, UNSEEN = 0, 2, 3, 4
 _SIDES = 32
 
 
@@ -45,13 +45,15 @@ class Owner:
 
 
 _WORLD, _OBJECT, _BASE, _LINK, _FLANGE = 1, 2, 4, 8, 16
-_FIRST_HEAD = 5
+SEAT = 32
+"""The `contype` of a box that the arm and the tool collide with, and the objects do not."""
+_FIRST_HEAD = 6
 _HEADS = (1 << 31) - (1 << _FIRST_HEAD)
 
 
 def _masks(owner: Owner) -> tuple[int, int]:
     """MuJoCo's `contype` and `conaffinity`. Two geoms collide if either's type is in the other's affinity."""
-    own, around = 1 << (_FIRST_HEAD + owner.index % 26), _WORLD | _OBJECT | _BASE | _LINK
+    own, around = 1 << (_FIRST_HEAD + owner.index % 25), _WORLD | SEAT | _OBJECT | _BASE | _LINK
     return {
         Kind.FIXTURE: (_WORLD, _OBJECT),
         Kind.RACK: (_WORLD, _OBJECT),
