@@ -74,7 +74,7 @@ def _notes(workcell: "Workcell") -> Iterator[str]:
     if workcell.arm.calibration is None:
         yield "no arm.calibration is given, and a real arm can be millimetres off without it"
     for head in workcell.tool.heads:
-        if not (head.gripper.force or head.gripper.vacuum_share):
+        if not (head.gripper.newtons_per_finger or head.gripper.vacuum_share):
             yield f"the force or vacuum of head {quoted(head.name)} is not given, so its hold is not checked"
     yield from workcell.arm.notes()
     yield from dict.fromkeys(note for head in workcell.tool.heads for note in head.gripper.notes())

@@ -77,7 +77,7 @@ def _fingers(head: Head, objects: Objects, tilt: float, acceleration: float) -> 
 
     The shares that the load takes of the two add as the sides of a right triangle.
     """
-    if not (force := head.gripper.force) or (length := head.gripper.grip_length(objects)) <= 0:
+    if not (force := head.gripper.newtons_per_finger) or (length := head.gripper.gripped_length_of(objects)) <= 0:
         return
     lever = abs(objects.height - length) / 2
     moment = lever * (_GRAVITY * math.sin(min(tilt, math.pi / 2)) + acceleration)

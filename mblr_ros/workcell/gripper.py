@@ -86,15 +86,15 @@ class GripperSettings:
         return None
 
     @property
-    def force(self) -> float | None:
+    def newtons_per_finger(self) -> float | None:
         """With how many newtons each finger presses, or None if that is not known."""
         return None
 
-    def grip_length(self, objects: Objects) -> float:
+    def gripped_length_of(self, objects: Objects) -> float:
         """Along how many metres of an object's side the fingers hold it."""
         return objects.grip_depth
 
-    def stock_model(self, tip: Tip) -> str:
+    def menagerie_model_for(self, tip: Tip) -> str:
         """The name of its model in MuJoCo Menagerie, without the maker's, if that model is true of it."""
         return ""
 
@@ -109,7 +109,7 @@ class GripperSettings:
     def check_fits(self, tip: Tip, objects: Objects, lattice: Lattice, clearance: float) -> None:
         """Raise BadInput if the gripper cannot take these objects out of this lattice."""
 
-    def forgives(self, tip: Tip, objects: Objects) -> float:
+    def centring_tolerance_for(self, tip: Tip, objects: Objects) -> float:
         """How many metres an object may stand off its cell's centre, and still be gripped soundly."""
         room = (objects.width - tip.width) / 2
         return room if self.vacuum_share or room > 0 else objects.width / 4
@@ -158,7 +158,7 @@ class FingerSettings(GripperSettings):
         aside = (self.opening + tip.finger_thickness) / 2
         return [TipSolid("a finger", pose((0, y, -tip.length / 2)), finger) for y in (-aside, aside)]
 
-    def forgives(self, tip: Tip, objects: Objects) -> float:
+    def centring_tolerance_for(self, tip: Tip, objects: Objects) -> float:
         # The open fingers must pass the object, and its middle must come well onto the pads.
         return min((self.opening - objects.width) / 2, tip.width / 4)
 

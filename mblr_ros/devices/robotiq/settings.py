@@ -45,13 +45,13 @@ class RobotiqFingers(FingerSettings):
         return min(1.0, self.max_effort / self.model.most_force)
 
     @property
-    def force(self) -> float:
+    def newtons_per_finger(self) -> float:
         return min(max(self.max_effort, self.model.least_force), self.model.most_force)
 
-    def grip_length(self, objects: Objects) -> float:
+    def gripped_length_of(self, objects: Objects) -> float:
         return objects.grip_depth - self.model.shortfall(objects.width)
 
-    def stock_model(self, tip: Tip) -> str:
+    def menagerie_model_for(self, tip: Tip) -> str:
         return self.type.split("_")[1] if self._has_stock_tips(tip) else ""
 
     def tip_solids(self, tip: Tip) -> list[TipSolid]:

@@ -40,7 +40,7 @@ class ImageReading:
 
 def tolerance(workcell: Workcell, rack: StandingRack) -> float:
     """How many metres an object may stand off its cell's centre."""
-    forgiven = min(head.gripper.forgives(head.tip, rack.objects) for head in workcell.tool.heads)
+    forgiven = min(head.gripper.centring_tolerance_for(head.tip, rack.objects) for head in workcell.tool.heads)
     # A head carries an object as far off centre as it found it, and no hole leads it back.
     gap = min(rack.lattice.pitch) - 2 * rack.objects.radius
     return workcell.camera.vision.tolerance or (forgiven if rack.lattice.rim else min(forgiven, gap / 2))

@@ -40,7 +40,7 @@ SLIDE_LEAD = 0.006
 
 
 def has_third_party_model(head: Head) -> bool:
-    return head.gripper.stock_model(head.tip) == "2f85"
+    return head.gripper.menagerie_model_for(head.tip) == "2f85"
 
 
 def build_tool(shapes: Shapes, flange: Any, workcell: Workcell, fine: bool) -> dict[int, Fingers]:
@@ -90,7 +90,7 @@ def _sliding_fingers(shapes: Shapes, body: Any, index: int, head: Head, who: str
         shapes.solid(finger, pad, offset, _DARK, Owner(Kind.PAD, f"a finger of {who}", index, side))
     mirror = shapes.spec.add_equality(type=mujoco.mjtEq.mjEQ_JOINT, name1=joints[0], name2=joints[1])
     mirror.data[:5], mirror.solref, mirror.solimp[:2] = (0, 1, 0, 0, 0), (0.004, 1), (0.99, 0.99)
-    force = 2 * (head.gripper.force or _USUAL_FORCE)
+    force = 2 * (head.gripper.newtons_per_finger or _USUAL_FORCE)
     _servo(shapes, names_of(index)[2], 5e4, lead, target=joints[0], forcerange=(-force, force))
     return Fingers(lambda opening: opening / 2, lead)
 
@@ -111,7 +111,7 @@ def _menagerie(shapes: Shapes, body: Any, index: int, head: Head, who: str, fine
         return lean - math.asin(np.clip((opening / 2 - inner) / reach, -1, 1))
 
     length = spec.body("base_mount").pos[2] + spec.body("base").pos[2] + end + reach * math.cos(lean - knuckle(0))
-    torque, lead = (head.gripper.force or _USUAL_FORCE) / _NEWTONS_PER_TORQUE, 0.012
+    torque, lead = (head.gripper.newtons_per_finger or _USUAL_FORCE) / _NEWTONS_PER_TORQUE, 0.012
     (servo,) = spec.actuators
     servo.set_to_position(kp=300, kv=300 * lead)
     servo.ctrllimited, servo.forcerange = mujoco.mjtLimited.mjLIMITED_FALSE, (-torque, torque)
