@@ -14,7 +14,7 @@ from sensor_msgs.msg import JointState
 
 from mblr_ros.bringup import loopback, processes
 from mblr_ros.bringup.supervisor import Supervisor
-from mblr_ros.files.shipped import SHIPPED_WORKCELLS
+from mblr_ros.files.shipped import SHIPPED_WORKCELLS, TRAY_WORKCELLS
 from mblr_ros.motion.robot import Robot
 from mblr_ros.ros.qos import RELIABLE
 from mblr_ros.runtime.faults import Code
@@ -25,8 +25,9 @@ FAST = 0.5  # m/s at a tip, from which the cancel is sent; the arm speeds up fur
 
 
 def cancels(name, count):
-    """The top speed of a tip after each cancel that came with full heads, and what the simulation then holds against it."""
-    system = processes.System(config=name, namespace=f"/cell_{os.urandom(4).hex()}")
+    """The top speed of a tip after each cancel, and all that went wrong."""
+    shape = (6, 6) if name in TRAY_WORKCELLS else None
+    system = processes.System(config=name, shape=shape, namespace=f"/cell_{os.urandom(4).hex()}")
     robot, job, speeds = Robot(system.workcell()), made_up_job(system.workcell(), 0), []
     names = robot.workcell.arm.joint_names
     with tempfile.TemporaryDirectory() as folder:

@@ -187,7 +187,7 @@ class Rearranger:
             # Stay put if the view is clear, so that a goal that proves unusable has moved nothing.
             if not after_a_stop:
                 view = self.perception.look(self.check_cancel, inventory.pending_changes)
-                if not view.unread & cells:
+                if not (view.unread | self.perception.hidden_now) & cells:
                     return view
             if fault := self.executor.park(job_goal.dry_run).fault:
                 raise fault

@@ -152,6 +152,11 @@ class Perception:
         with self._lock:
             return min(self._times[-1] - self._times[0], self.camera.timeout)
 
+    @property
+    def hidden_now(self) -> frozenset[int]:
+        """The cells that a stream's latest frame has not read. They may still be remembered, but not for long."""
+        return self.latest.unread if self.streaming and self.latest else frozenset()
+
     def in_sight(self, reading: Reading) -> bool:
         return reading.frame > max(0, self.frames - self._memory)
 

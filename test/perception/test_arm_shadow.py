@@ -168,3 +168,12 @@ def test_a_short_exposure_is_not_lost_in_a_long_history():
             tick / 10, (over_the_row if tick < 1990 else robot.rest_joints) - (0.03 * (tick % 2), *[0] * 5)
         )
     assert shadows.exposed_seconds(0, 198.0, 200.0) == pytest.approx(1.0)
+
+
+def test_a_job_that_resumes_at_once_parks_for_cells_that_the_arm_has_only_just_hidden(tmp_path):
+    """They are remembered for a few frames, but would be unread by the time that the plan is made."""
+    workcell = DirectWorkcell(tmp_path, ["2", "1", "3", "4", "5", "6"])
+    workcell.on_tick = lambda: workcell.simulation.camera.hidden() and workcell.control.request_cancel()
+    assert workcell.rearrange().fault.code == Code.CANCELLED
+    workcell.on_tick, workcell.on_plan = lambda: None, lambda: workcell.wait(1)
+    workcell.assert_sorted(workcell.rearrange())

@@ -90,6 +90,8 @@ class MatrixDecoder:
         if "try_invert" in zxingcpp.read_barcodes.__doc__:  # since version 2
             options |= {"try_invert": False, "text_mode": zxingcpp.TextMode.Plain}
         self._read = partial(zxingcpp.read_barcodes, **options)
+        # A QR code is found at any angle, so there is little to gain from trying again.
+        self._attempts = _ATTEMPTS[: 3 if codes == "qr" else None]
         self._successes = {False: 0, True: 0}  # by whether the window was turned into its negative
 
     def find(self, image: Image, left: int, top: int, side: int, attempts: int = len(_ATTEMPTS)) -> list[Sighting]:
@@ -99,7 +101,7 @@ class MatrixDecoder:
         if not window.size or np.ptp(window) < _LEAST_CONTRAST:
             return []
         negatives = sorted(self._successes, key=self._successes.__getitem__, reverse=True)
-        for degrees, scale in _ATTEMPTS[:attempts]:
+        for degrees, scale in self._attempts[:attempts]:
             turn = cv2.getRotationMatrix2D((side / 2, side / 2), degrees, scale)
             turn[:, 2] += side * (scale - 1) / 2
             size = (round(side * scale),) * 2
