@@ -14,7 +14,7 @@ import cv2
 import numpy as np
 from support.photos import SPOILS, tally, trial
 
-CODES = ("aruco_5x5_1000", "aruco_4x4_50", "aruco_4x4_1000", "apriltag_36h11", "datamatrix", "qr", "colours")
+CODES = ("aruco_5x5_1000", "aruco_4x4_50", "apriltag_36h11", "datamatrix", "qr", "colours")
 # The frames with these seeds were not looked at while the reader was written.
 FIRST_SEED = 10_000
 COLUMNS = ("read", "empty", "unread", "no code", "wrong", "falsely empty")
@@ -46,7 +46,7 @@ def speed():
         + "|---" * 6
         + "|"
     )
-    for codes in (CODES[0], *CODES[3:]):
+    for codes in (CODES[0], *CODES[2:]):
         row = []
         for flaws in ((), SPOILS):
             times, sizes = [], []

@@ -2,7 +2,7 @@ find_package(ament_cmake_pytest REQUIRED)
 find_package(launch_testing_ament_cmake REQUIRED)
 
 # `make test` runs these slow folders, and the launch tests exercise the same code on this installation's versions.
-set(left_out devices execution executor motion mutants perception plugins released system)
+set(left_out devices execution executor motion mutants perception physics plugins released system)
 list(TRANSFORM left_out PREPEND "--ignore=${PROJECT_SOURCE_DIR}/test/")
 list(JOIN left_out " " left_out)
 # The launch plugins would import each test file by its bare name, and ours share names between folders.

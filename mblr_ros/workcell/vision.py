@@ -13,7 +13,8 @@ from mblr_ros.workcell.ranges import check_degrees, check_length, check_point
 Rgb = tuple[int, int, int]
 
 MARKER_FAMILIES = {
-    **{f"aruco_{side}x{side}_{count}": count for side in (4, 5, 6, 7) for count in (50, 100, 250, 1000)},
+    "aruco_4x4_50": 50,  # the larger 4x4 families are so dense that a speck can turn one marker into another
+    **{f"aruco_{side}x{side}_{count}": count for side in (5, 6, 7) for count in (50, 100, 250, 1000)},
     "apriltag_25h9": 35,
     "apriltag_36h11": 587,
 }
@@ -115,8 +116,8 @@ class VisionSettings:
     def _check_colours(self) -> None:
         named = [(quoted(colour.label), colour.rgb) for colour in self.colours]
         if self.empty_colour:
-            _check_colour("the empty colour", self.empty_colour)
-            named.append(("the empty colour", self.empty_colour))
+            _check_colour("empty_colour", self.empty_colour)
+            named.append(("empty_colour", self.empty_colour))
         for (one, first), (other, second) in combinations(named, 2):
             apart = abs((hue_and_saturation(first)[0] - hue_and_saturation(second)[0] + 180) % 360 - 180)
             if apart <= 2 * HUE_DEGREES:

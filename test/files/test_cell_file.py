@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import yaml
+from support.workcells import tray_document, written
 
 from mblr_ros import BadInput, Tool
 from mblr_ros.devices.ur.models import UR_MODELS
@@ -178,3 +179,24 @@ def test_the_manual_names_every_key():
         f.name for f in fields(Obstacle)
     }
     assert {key for key in every if f"`{key}`" not in manual} == set()
+
+
+@pytest.mark.parametrize(
+    ("camera", "cause"),
+    [
+        ({"rpy_degrees": [180, 0, 0]}, "rpy_degrees needs a position"),
+        ({"vision": {"codes": "qr", "marker_labels": ["a"]}}, "more marker_labels than qr has"),
+        ({"vision": {"codes": "aruco_4x4_1000"}}, "codes must be one of"),
+        (
+            {"vision": {"rack_markers": [{"id": 1, "position": [0, 0, 0], "size": 0.01}] * 2}},
+            "two rack markers have the id 1",
+        ),
+        (
+            {"vision": {"rack_markers": [{"id": 1, "position": [0, 0, 0], "size": 0.01, "rack": "S"}]}},
+            "rack marker 1: there is no rack 'S'",
+        ),
+    ],
+)
+def test_a_camera_section_that_contradicts_itself_is_refused(tmp_path, camera, cause):
+    with pytest.raises(BadInput, match=cause):
+        load_workcell(written(tmp_path, tray_document("dual_robotiq", camera=camera)))

@@ -10,11 +10,11 @@ from unittest import mock
 import numpy as np
 import yaml
 from support.direct import DirectWorkcell
+from support.workcells import tray_document, written
 
 from mblr_ros.cli.__main__ import main
 from mblr_ros.files.camera_files import with_camera_file
 from mblr_ros.files.cell_file import load_workcell
-from mblr_ros.files.shipped import cell_file_path
 from mblr_ros.geometry.poses import pose, roll_pitch_yaw
 from mblr_ros.model.errors import BadInput
 from mblr_ros.motion.clearance import CLEAR, Clearance
@@ -23,9 +23,13 @@ from mblr_ros.perception.images.deck_reader import DeckReader
 from mblr_ros.perception.images.optics import Intrinsics
 from mblr_ros.runtime.faults import Code
 from mblr_ros.simulation.physics.lens import camera_section, lens_for, marker_numbers
-from mblr_ros.simulation.physics.rendering import Renderer
-from mblr_ros.simulation.physics.world import PhysicsWorld
+from mblr_ros.simulation.physics.opengl import prepare_physics
 from mblr_ros.workcell.gripper import FingerSettings
+
+prepare_physics()  # MuJoCo chooses its OpenGL when it is imported
+
+from mblr_ros.simulation.physics.rendering import Renderer  # noqa: E402
+from mblr_ros.simulation.physics.world import PhysicsWorld  # noqa: E402
 
 TOOLS = ("dual_robotiq", "slim fingers", "dual_onrobot_vacuum", "triple_vacuum", "tube_picker")
 # Every object moves, in two cycles, and each of the two middle cells has three neighbours.
@@ -34,24 +38,6 @@ SHUFFLED = ["5", "3", "2", "6", "4", "1"]
 
 def in_physics(folder, workcell, labels=SHUFFLED, seed=0):
     return DirectWorkcell(folder, labels, Robot(workcell), seed, world=PhysicsWorld)
-
-
-def tray_document(name, lattice=(), objects=(), gripper=(), **sections):
-    """A shipped tool over a lattice of 2 x 3, with these keys changed, and no camera."""
-    document = yaml.safe_load(cell_file_path(name).read_text())
-    for key in ("racks", "rest", "camera"):
-        document.pop(key, None)
-    document["lattice"] = document.get("lattice", {}) | {"shape": [2, 3]} | dict(lattice)
-    document["objects"] = document.get("objects", {}) | dict(objects)
-    for head in document["tool"]["heads"]:
-        head["gripper"] = head["gripper"] | dict(gripper)
-    return document | sections
-
-
-def written(folder, document):
-    path = folder / "cell.yaml"
-    path.write_text(yaml.safe_dump(document))
-    return path
 
 
 def random_document(seed):

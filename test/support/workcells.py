@@ -47,3 +47,21 @@ def deck_file(folder, racks=ANGLED_RACKS, base="tube_picker", **sections):
 
 def deck_workcell(folder, racks=ANGLED_RACKS, base="tube_picker", **sections):
     return load_workcell(str(deck_file(folder, racks, base, **sections)))
+
+
+def tray_document(name, lattice=(), objects=(), gripper=(), **sections):
+    """A shipped tool over a lattice of 2 x 3, with these keys changed, and no camera."""
+    document = yaml.safe_load(cell_file_path(name).read_text())
+    for key in ("racks", "rest", "camera"):
+        document.pop(key, None)
+    document["lattice"] = document.get("lattice", {}) | {"shape": [2, 3]} | dict(lattice)
+    document["objects"] = document.get("objects", {}) | dict(objects)
+    for head in document["tool"]["heads"]:
+        head["gripper"] = head["gripper"] | dict(gripper)
+    return document | sections
+
+
+def written(folder, document):
+    path = folder / "cell.yaml"
+    path.write_text(yaml.safe_dump(document))
+    return path

@@ -13,7 +13,11 @@ OPTIONAL = {
     "arm": {"posture_degrees": [-60, -100, 135, -150, -50, 40]},
     "lattice": {"layer_offset": [0.3, 0, 0]},
     "objects": {"diameter": 0.025},
-    "camera": {"look_degrees": [-80, -100, 135, -150, -50, 40]},
+    "camera": {
+        "look_degrees": [-80, -100, 135, -150, -50, 40],
+        "rpy_degrees": [180, 0, 0],
+        "vision": {"tolerance": 0.002, "empty_colour": [0, 200, 0]},
+    },
 }
 # A coordinate, an angle or a depth may be as near to 0 as it likes.
 MAY_BE_TINY = {"position", "center", "center_of_gravity", "origin", "layer_offset", "table", "margin", "max_effort"}
@@ -31,7 +35,9 @@ def every_key(name):
     for section, keys in OPTIONAL.items():
         workcell[section] = workcell[section] and workcell[section] | keys
     objects = workcell["objects"] or workcell["racks"][0]["objects"]
-    objects["diameter"] = objects["width"]
+    objects["diameter"], objects["max_tilt_degrees"] = objects["width"], 30
+    marker = {"id": 1, "position": [0, 0, 0], "size": 0.01, "yaw_degrees": 0, "rack": "D" if workcell["racks"] else ""}
+    workcell["camera"]["vision"]["rack_markers"] = [marker]
     return workcell | {"obstacles": [{"name": "a", "center": [1, 1, 1], "size": [1, 1, 1], "rpy_degrees": [0, 0, 0]}]}
 
 

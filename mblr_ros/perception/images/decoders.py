@@ -102,10 +102,10 @@ class MatrixDecoder:
             return []
         negatives = sorted(self._successes, key=self._successes.__getitem__, reverse=True)
         for degrees, scale in self._attempts[:attempts]:
-            turn = cv2.getRotationMatrix2D((side / 2, side / 2), degrees, scale)
+            turn = np.asarray(cv2.getRotationMatrix2D((side / 2, side / 2), degrees, scale), float)
             turn[:, 2] += side * (scale - 1) / 2
             size = (round(side * scale),) * 2
-            version = np.asarray(cv2.warpAffine(window, turn, size, borderMode=cv2.BORDER_REPLICATE))
+            version = np.asarray(cv2.warpAffine(window, turn, size, borderMode=cv2.BORDER_REPLICATE), np.uint8)
             for negative in negatives:
                 if found := self._read(~version if negative else version):
                     self._successes[negative] += 1

@@ -53,7 +53,7 @@ class Emptiness:
         foreign = np.zeros_like(self._watched) if self._colour is None else ~shows(patches, self._colour)
         if self._reference is not None:
             foreign |= self._differs(patches, self._reference)
-        proven = self._provable.copy()
+        proven: Flags = self._provable.copy()
         for region in (self._core, self._watched):
             proven &= (foreign & region).sum(axis=(1, 2)) <= _MOST_FOREIGN * region.sum(axis=(1, 2))
         return proven

@@ -42,9 +42,7 @@ class Intrinsics:
             return undistorted
         lens = cv2.fisheye if self.model == "equidistant" else cv2
         known = np.column_stack([np.nan_to_num(rays), np.ones(len(rays))])[None]
-        pixels = lens.projectPoints(known, np.zeros(3), np.zeros(3), matrix, np.array(self.distortion))[0].reshape(
-            -1, 2
-        )
+        pixels = lens.projectPoints(known, np.zeros(3), np.zeros(3), matrix, self._distortion)[0].reshape(-1, 2)
         # Beyond the image a distortion polynomial folds back, and would put far things into it.
         sound = np.abs(self.rays(pixels)[:, :2] - rays).max(axis=1) < 0.02
         return np.where(sound[:, None], pixels, np.nan)
@@ -52,13 +50,16 @@ class Intrinsics:
     def rays(self, pixels: Array) -> Array:
         """For (n, 2) pixels, the directions in the lens's frame, with z = 1."""
         lens = cv2.fisheye if self.model == "equidistant" and self._distorts else cv2
-        distortion = np.array(self.distortion) if self._distorts else np.zeros(5)
-        rays = lens.undistortPoints(pixels.astype(float)[:, None], self._matrix, distortion).reshape(-1, 2)
+        rays = lens.undistortPoints(pixels.astype(float)[:, None], self._matrix, self._distortion).reshape(-1, 2)
         return np.column_stack([rays, np.ones(len(rays))])
 
     @property
     def _matrix(self) -> Array:
         return np.reshape(np.array(self.matrix, dtype=float), (3, 3))
+
+    @property
+    def _distortion(self) -> Array:
+        return np.array(self.distortion, dtype=float) if self._distorts else np.zeros(5)
 
     @property
     def _distorts(self) -> bool:

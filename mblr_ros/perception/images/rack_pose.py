@@ -51,7 +51,7 @@ def camera_pose(
         return pixels
 
     def residuals(state: Array) -> Array:
-        prior = [] if position is None else (state[3:] - position) / _POSITION_NOISE
+        prior = np.empty(0) if position is None else (state[3:] - position) / _POSITION_NOISE
         return np.concatenate([misses(state) / _CORNER_NOISE, prior])
 
     state = least_squares(residuals, [*rotation.as_rotvec(), *-rotation.apply(shift.ravel())]).x
@@ -74,9 +74,6 @@ def rigid_move(taught: Array, seen: Array, cells: Array) -> tuple[Move, float]:
     before, after, centres = (each @ (1, 1j) for each in (taught, seen, cells))
     angle = np.angle(np.vdot(before - before.mean(), after - after.mean()))
 
-    def moved(places: Array) -> Array:
-        new: Array = (places - before.mean()) * np.exp(1j * angle) + after.mean()
-        return new
-
-    move = Move(float(np.abs(moved(centres) - centres).max()), abs(float(np.degrees(angle))))
-    return move, float(np.median(np.abs(moved(before) - after)))
+    new_centres, expected = ((each - before.mean()) * np.exp(1j * angle) + after.mean() for each in (centres, before))
+    move = Move(float(np.abs(new_centres - centres).max()), abs(float(np.degrees(angle))))
+    return move, float(np.median(np.abs(expected - after)))

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from mblr_ros.model.errors import quoted
 from mblr_ros.simulation.physics.engine import Engine
 from mblr_ros.simulation.physics.seal import BELLOWS
 from mblr_ros.simulation.physics.shapes import Kind, Owner
@@ -55,6 +56,8 @@ class Contacts:
         for row, head in verdict.pads.values():
             if abs(contact.frame[row, :3] @ data.xmat[self._engine.scene.heads[head], 2::3]) > _END_ON:
                 item, pad = self._object_first(pairs[row])
+                if self._holder(item.index) == head:
+                    return f"{item.name} came off head {quoted(self._engine.workcell.tool.heads[head].name)}"
                 return f"{pad.name} came down on {self._name(item)}"
         if rows := verdict.other_rows:
             crushed = (contact.dist[rows] < -BELLOWS) | (data.efc_force[contact.efc_address[rows]] > _CRUSHING)

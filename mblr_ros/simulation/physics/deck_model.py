@@ -9,7 +9,7 @@ import numpy as np
 from mblr_ros.geometry.poses import Array, pose
 from mblr_ros.geometry.solids import Solid
 from mblr_ros.model.errors import quoted
-from mblr_ros.model.labels import Label, natural_key
+from mblr_ros.model.labels import Label
 from mblr_ros.perception.images.symbols import symbol
 from mblr_ros.simulation.physics.lens import CODES, MARKER_SHARE, RACK_COLOUR
 from mblr_ros.simulation.physics.shapes import SEAT, SHOWN, UNSEEN, Kind, Owner, Shapes, placed, ring
@@ -80,8 +80,8 @@ def build_objects(shapes: Shapes, workcell: Workcell, labels: Sequence[Label], m
     """Add a free body for each object, in the order of the cells. Its origin is the middle of its top."""
     spec, deck, tops = shapes.spec, workcell.deck, workcell.tops()
     hulls = {objects: shapes.hull(_outline(objects)) for objects in deck.sizes}
-    for label in sorted({label for label in labels if label in markers}, key=natural_key):
-        _add_marker(spec, markers[label])
+    for number in sorted({markers[label] for label in labels if label is not None and label in markers}):
+        _add_marker(spec, number)
     for index, (cell, label) in enumerate((cell, label) for cell, label in enumerate(labels) if label is not None):
         rack = deck.rack_at(cell)
         frame = rack.lattice.pose @ pose(rpy=(0, 0, np.radians(rack.lattice.grip_yaw_degrees)))

@@ -12,6 +12,7 @@ from mblr_ros.motion.trajectory import cubic
 from mblr_ros.simulation.physics.arm_model import SERVO_LEADS
 from mblr_ros.simulation.physics.scene import TIME_STEP, Scene
 from mblr_ros.simulation.physics.seal import Seal
+from mblr_ros.simulation.physics.shapes import Kind
 from mblr_ros.simulation.physics.tool_model import SLIDE_LEAD, names_of
 from mblr_ros.workcell.description import Workcell
 
@@ -40,7 +41,7 @@ class Engine:
         self._slides = {index: self.model.actuator(names_of(index)[1]).id for index, head in heads if head.slide}
         self._fingers = {index: self.model.actuator(names_of(index)[2]).id for index in scene.fingers}
         self.seals = {
-            index: Seal(self.model, self.data, names_of(index)[3], head)
+            index: Seal(self.model, self.data, names_of(index)[3], head, scene.geoms_of(Kind.CUP, index))
             for index, head in heads
             if index not in scene.fingers
         }

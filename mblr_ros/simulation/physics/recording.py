@@ -24,6 +24,8 @@ from mblr_ros.workcell.description import Workcell
 _RATE = 12.5  # frames a second; a GIF counts in hundredths
 _SIZES, _MOST_GIF_FRAMES = {".gif": (560, 420), ".mp4": (960, 720)}, 200
 
+_FULL_COVERAGE = 1  # Pillow's method that keeps rare colours too; its name differs between versions
+
 Stock = tuple[Label, ...]
 Colours = Callable[[list[str]], Mapping[str, str]]
 """Gives a colour to each of these labels."""
@@ -77,7 +79,7 @@ def _images(
 
 def _gif(images: Iterator[Image]) -> bytes:
     """One palette for all frames lets the format store only what has changed."""
-    first, data = PIL.Image.fromarray(next(images)).quantize(128, PIL.Image.MAXCOVERAGE), io.BytesIO()
+    first, data = PIL.Image.fromarray(next(images)).quantize(128, _FULL_COVERAGE), io.BytesIO()
     others = [PIL.Image.fromarray(image).quantize(palette=first, dither=0) for image in images]  # type: ignore[arg-type]
     first.save(data, "gif", save_all=True, append_images=others, duration=round(1000 / _RATE), loop=0)
     return data.getvalue()

@@ -9,6 +9,7 @@ from mblr_ros.model.errors import quoted
 from mblr_ros.model.labels import Label
 from mblr_ros.simulation.physics import arm_model, tool_model
 from mblr_ros.simulation.physics.deck_model import build_fixtures, build_objects
+from mblr_ros.simulation.physics.shapes import Kind
 from mblr_ros.workcell.description import Workcell
 
 TIME_STEP = 0.002
@@ -54,6 +55,9 @@ class Scene:
         self.labels = [label for label in labels if label is not None]
         self.objects = [self.model.body(f"object {index}").id for index in range(len(self.homes))]
         self.heads = [self.model.body(tool_model.names_of(head)[0]).id for head in range(len(workcell.tool.heads))]
+
+    def geoms_of(self, kind: Kind, index: int) -> list[int]:
+        return [geom for geom, owner in self.owners.items() if (owner.kind, owner.index) == (kind, index)]
 
 
 def own_geometry(workcell: Workcell) -> list[str]:

@@ -24,8 +24,11 @@ _LEAK_SECONDS = 0.02  # a shorter overload does not break the seal
 
 
 class Seal:
-    def __init__(self, model: Any, data: Any, name: str, head: Head) -> None:
+    """`name` is that of the weld, and `cup` has the geoms of the head's tip."""
+
+    def __init__(self, model: Any, data: Any, name: str, head: Head, cup: list[int]) -> None:
         self._model, self._data, self._weld = model, data, model.equality(name).id
+        self._cup, self._masks = cup, (model.geom_contype[cup], model.geom_conaffinity[cup])
         self._radius = head.tip_width / 2
         self._vacuum = head.gripper.vacuum_share
         self._force = (self._vacuum or _USUAL_VACUUM) * _ATMOSPHERE * math.pi * self._radius**2
@@ -42,9 +45,12 @@ class Seal:
         self._model.eq_obj2id[self._weld] = body
         self._model.eq_data[self._weld, :11] = (*np.linalg.inv(top)[:3, 3], 0, 0, 0, *quaternion(top), 1)
         self._data.eq_active[self._weld], self.load = True, np.zeros(6)
+        # The weld stands for the lip too, so that it shows the whole load.
+        self._model.geom_contype[self._cup] = self._model.geom_conaffinity[self._cup] = 0
 
     def open(self) -> None:
         self._data.eq_active[self._weld] = False
+        self._model.geom_contype[self._cup], self._model.geom_conaffinity[self._cup] = self._masks
 
     def holds(self) -> bool:
         """Take in the load of the last step, and return whether the cup bears it."""

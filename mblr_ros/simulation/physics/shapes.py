@@ -67,7 +67,8 @@ def _masks(owner: Owner) -> tuple[int, int]:
 
 def quaternion(frame: Array) -> Array:
     """The frame's rotation as w, x, y, z."""
-    return np.roll(Rotation.from_matrix(frame[:3, :3]).as_quat(), 1)
+    wxyz: Array = np.roll(Rotation.from_matrix(frame[:3, :3]).as_quat(), 1)
+    return wxyz
 
 
 def placed(frame: Array) -> dict[str, Array]:

@@ -1,0 +1,33 @@
+"""The real nodes on MuJoCo, seeing through the camera node."""
+
+import PIL.Image
+import pytest
+from support.ros import cell_file, mblr
+
+
+def test_the_demo_sorts_in_physics_and_records_a_gif(tmp_path):
+    (tmp_path / "row.csv").write_text("Position,Barcode\nA1,tube b\nA2,tube a\n")
+    done = mblr("demo", "--physics", "--start", "row.csv", "--record", "run.gif", cwd=tmp_path, ROS_DOMAIN_ID="")
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert "A  tube a  tube b" in done.stdout
+    assert "nothing touched what it should not" in done.stdout
+    assert PIL.Image.open(tmp_path / "run.gif").n_frames > 30
+
+
+def test_a_workcell_that_only_physics_can_fault_fails_the_demo(tmp_path):
+    def weak(workcell):
+        for head in workcell["tool"]["heads"]:
+            head["gripper"]["vacuum"] = 1
+
+    done = mblr(
+        "demo", "--physics", "--shape", "1x2", "--config", cell_file(tmp_path, "triple_vacuum", weak), ROS_DOMAIN_ID=""
+    )
+    assert (done.returncode, "came off head" in done.stderr) == (1, True), done.stderr
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"), [(["--record", "a.gif"], "needs --physics"), (["--physics", "--record", "a.avi"], ".gif, .mp4")]
+)
+def test_a_film_that_cannot_be_made_is_refused_before_the_run(tmp_path, flags, cause):
+    done = mblr("demo", *flags, cwd=tmp_path)
+    assert (done.returncode, done.stdout, cause in done.stderr) == (2, "", True)
