@@ -5,7 +5,7 @@ acceleration of up to a in any direction.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import combinations, product
 
 import numpy as np
@@ -19,33 +19,61 @@ from mblr_ros.workcell.body import Part
 from mblr_ros.workcell.deck import StandingRack
 from mblr_ros.workcell.description import Workcell
 from mblr_ros.workcell.end_effector import Head
+from mblr_ros.workcell.limits import Limits
 from mblr_ros.workcell.objects import Objects
 
 _GRAVITY, _AIR_PRESSURE = 9.81, 101_325.0
 _PAD_FRICTION, _CUP_FRICTION, _RACK_FRICTION = 0.3, 0.5, 0.3
-_SAFETY = 1.5
+_SAFETY, _KNOCK_SECONDS = 1.5, 0.02
+_PLAY = 0.001  # metres by which a hole is taken to be wider than its object
 _TIPPING_SHARE = 0.33  # of the slope at which a sharp-edged object would tip: its foot is rounded, and it rocks
 
 
 def static_faults(workcell: Workcell, tilt_degrees: float) -> list[str]:
-    faults = [fault for rack in workcell.deck.racks for fault in _standing(rack)]
-    acceleration = workcell.limits.tool_acceleration * workcell.limits.braking_factor
-    for head, objects in product(workcell.tool.heads, workcell.deck.sizes):
+    faults = [fault for rack in workcell.deck.racks for fault in _standing(rack, workcell.tool.heads)]
+    for head, rack in product(workcell.tool.heads, workcell.deck.racks):
+        objects, acceleration = rack.objects, _acceleration(workcell.limits, rack)
         holding = _fingers if head.gripper.has_fingers else _cup
         found = (*head.gripper.faults(objects), *holding(head, objects, math.radians(tilt_degrees), acceleration))
         faults += [f"head {quoted(head.name)}: {fault}" for fault in found]
     return list(dict.fromkeys([*faults, *_crowding(workcell)]))
 
 
-def _standing(rack: StandingRack) -> Iterator[str]:
-    """A free object slides where tan(slope) > mu, and tips where tan(slope) > w / h."""
-    objects, slope = rack.objects, math.acos(np.clip(rack.lattice.pose[2, 2], -1, 1))
-    steepest = math.atan(min(_RACK_FRICTION / _SAFETY, _TIPPING_SHARE * objects.width / objects.height))
-    if slope > steepest and rack.lattice.rim < objects.height / 2:
-        name = f"rack {quoted(rack.name)}" if rack.name else "the lattice"
+def _slopes(rack: StandingRack) -> tuple[float, float, float]:
+    """In radians: the rack's slope, and those from which its objects may slide and tip."""
+    tipping = math.atan(_TIPPING_SHARE * rack.objects.width / rack.objects.height)
+    return math.acos(np.clip(rack.lattice.pose[2, 2], -1, 1)), math.atan(_RACK_FRICTION / _SAFETY), tipping
+
+
+def _acceleration(limits: Limits, rack: StandingRack) -> float:
+    """That of a stop. An object that lay off centre also knocks on its next hole, at the speed with which it enters."""
+    slope, *steepest = _slopes(rack)
+    entry = min(limits.tool_speed, math.sqrt(2 * limits.tool_acceleration * rack.lattice.rim))
+    return limits.tool_acceleration * limits.braking_factor + (entry / _KNOCK_SECONDS if slope > min(steepest) else 0)
+
+
+def _standing(rack: StandingRack, heads: Sequence[Head]) -> Iterator[str]:
+    """A free object slides where tan(slope) > mu, and tips where tan(slope) > w / h.
+
+    In a hole with the play p it then slides by p / 2, or its top leans out by p (h / rim - 1 / 2), along either axis.
+    """
+    objects, rim, (slope, sliding, tipping) = rack.objects, rack.lattice.rim, _slopes(rack)
+    if slope <= min(sliding, tipping):
+        return
+    name = f"rack {quoted(rack.name)}" if rack.name else "the lattice"
+    sloping = f"{name} slopes by {math.degrees(slope):.1f} degrees"
+    if rim < objects.height / 2:
         yield (
-            f"{name} slopes by {math.degrees(slope):.1f} degrees, and beyond {math.degrees(steepest):.1f} its objects "
-            f"may tip or slide; give it holes with a rim of at least {objects.height / 2:.4f} m"
+            f"{sloping}, and beyond {math.degrees(min(sliding, tipping)):.1f} its objects may tip or slide; "
+            f"give it holes with a rim of at least {objects.height / 2:.4f} m"
+        )
+        return
+    play = min(_PLAY, min(rack.lattice.pitch) - 2 * objects.radius)
+    aside = math.sqrt(2) * play * (max(objects.height / rim - 0.5, 0.5) if slope > tipping else 0.5)
+    if aside > (forgiven := min(head.gripper.centring_tolerance_for(head.tip, objects) for head in heads)):
+        yield (
+            f"{sloping}, so an object may lie {aside * 1000:.1f} mm off centre in its hole, "
+            f"and a head forgives {forgiven * 1000:.1f} mm"
         )
 
 

@@ -127,3 +127,23 @@ def test_the_arm_does_not_begin_a_job_that_would_tilt_an_object_too_far(tmp_path
     fault = workcell.rearrange().fault
     assert bool(workcell.world.working_seconds) == (fault is None) == moves
     assert moves or (fault.code, "max_tilt_degrees is 10" in str(fault)) == (Code.MOTION_REFUSED, True)
+
+
+@pytest.mark.parametrize(
+    ("degrees", "objects", "millimetres"),
+    [(5, {"height": 0.01}, None), (20, {"height": 0.005}, "0.7"), (20, {"width": 0.0085, "height": 0.03}, "2.1")],
+    ids=["standing", "sliding", "leaning"],
+)
+def test_on_a_slope_a_head_must_forgive_the_play_of_the_holes(tmp_path, degrees, objects, millimetres):
+    objects = {"width": 0.0065} | objects
+    lattice = {"rpy_degrees": [degrees, 0, 0], "rim": objects["height"] / 2}
+    found = faults(tmp_path, "tube_picker", lattice=lattice, objects=objects)
+    assert re.findall(r"may lie ([\d.]+) mm off centre", "".join(found)) == ([millimetres] if millimetres else [])
+
+
+def test_an_object_that_lies_off_centre_must_survive_its_knock_on_the_next_hole(tmp_path):
+    lattice, objects = {"origin": [-0.36, 0.2, 0.2], "rim": 0.02}, {"mass": 0.25}
+    assert faults(tmp_path, "triple_vacuum", lattice=lattice, objects=objects) == []
+    found = faults(tmp_path, "triple_vacuum", lattice=lattice | {"rpy_degrees": [20, 0, 0]}, objects=objects)
+    knock = math.sqrt(2 * 4 * 0.02) / 0.02
+    assert needed(found) == pytest.approx(1.5 * 0.25 * (9.81 + (6 + knock) * math.sqrt(5)), abs=0.06)

@@ -126,7 +126,7 @@ def test_a_cups_load_is_the_weight_and_the_moment_of_an_object_that_it_holds_sid
         ("triple_vacuum", {"mass": 0.3}, {"vacuum": 10}),  # it cannot lift it
         ("dual_onrobot_vacuum", {"mass": 0.25, "height": 0.01}, {"vacuum": 15, "held_vacuum": 5}),  # it slides off
         ("dual_onrobot_vacuum", {"mass": 0.5, "height": 0.1}, {}),  # it peels off
-        ("dual_robotiq", {"mass": 1.3}, {"max_effort": 20}),
+        ("dual_robotiq", {"mass": 1.3, "grip_depth": 0.004}, {"max_effort": 20}),
     ],
 )
 def test_an_object_that_is_too_heavy_for_its_head_comes_off(tmp_path, name, objects, gripper):

@@ -4,19 +4,18 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from mblr_ros.model.errors import quoted
 from mblr_ros.simulation.physics.engine import Engine
 from mblr_ros.simulation.physics.seal import BELLOWS
 from mblr_ros.simulation.physics.shapes import Kind, Owner
 
 _ON_AXIS = 0.002  # a head this near to a cell's axis is at work there
 _END_ON = 0.7  # the cosine from which a finger counts as coming down on an object, and not as closing on it
-_CRUSHING = 100.0  # newtons in one contact
+_CRUSHING, _CRUSHING_STEPS = 100.0, 5  # newtons in one contact, for longer than a knock on the lead-in of a hole
 
 
 @dataclass
 class _Verdict:
-    """What follows from a list of geoms in contact. `pads` has a row of that list and a head for each pad."""
+    """What follows from a list of geoms in contact. `pads` has a row of that list and a head for each open pad."""
 
     stray: str = ""
     pinching: set[tuple[int, int, int]] = field(default_factory=set)
@@ -38,6 +37,7 @@ class Contacts:
         self._engine, self._owners = engine, engine.scene.owners
         self._cells: dict[int, int | None] = {}
         self._verdicts: dict[bytes, _Verdict] = {}
+        self._crushed_steps = 0
         self.pinching: set[tuple[int, int, int]] = set()
 
     def forget(self) -> None:
@@ -56,14 +56,13 @@ class Contacts:
         for row, head in verdict.pads.values():
             if abs(contact.frame[row, :3] @ data.xmat[self._engine.scene.heads[head], 2::3]) > _END_ON:
                 item, pad = self._object_first(pairs[row])
-                if self._holder(item.index) == head:
-                    return f"{item.name} came off head {quoted(self._engine.workcell.tool.heads[head].name)}"
                 return f"{pad.name} came down on {self._name(item)}"
-        if rows := verdict.other_rows:
-            crushed = (contact.dist[rows] < -BELLOWS) | (data.efc_force[contact.efc_address[rows]] > _CRUSHING)
-            if crushed.any():
-                item, other = self._object_first(pairs[rows[int(np.argmax(crushed))]])
-                return f"{self._name(item)} was crushed against {self._name(other)}"
+        rows = verdict.other_rows
+        crushed = rows and (contact.dist[rows] < -BELLOWS) | (data.efc_force[contact.efc_address[rows]] > _CRUSHING)
+        self._crushed_steps = self._crushed_steps + 1 if np.any(crushed) else 0
+        if self._crushed_steps >= _CRUSHING_STEPS:
+            item, other = self._object_first(pairs[rows[int(np.argmax(crushed))]])
+            return f"{self._name(item)} was crushed against {self._name(other)}"
         return verdict.stray
 
     def _object_first(self, pair: list[int]) -> list[Owner]:
@@ -78,7 +77,8 @@ class Contacts:
                 return _Verdict(f"{self._name(mover)} hit {self._name(struck)}")
             if other.kind is Kind.PAD:
                 verdict.pinching.add((other.index, other.side, one.index))
-                verdict.pads[tuple(pair)] = row, other.index
+                if other.index not in self._engine.holding:
+                    verdict.pads[tuple(pair)] = row, other.index
             else:
                 verdict.other_rows.append(row)
         return verdict

@@ -82,7 +82,8 @@ def frame_of(position: ArrayLike, wxyz: ArrayLike) -> Array:
 
 
 def ring(radius: float, height: float) -> Array:
-    angles = np.linspace(0, 2 * np.pi, _SIDES, endpoint=False)
+    """A polygon with a side toward each axis. On an edge, MuJoCo 3 would give a pad only one point of contact."""
+    angles = (np.arange(_SIDES) + 0.5) * 2 * np.pi / _SIDES
     return np.column_stack([radius * np.cos(angles), radius * np.sin(angles), np.full(_SIDES, height)])
 
 
