@@ -173,7 +173,7 @@ def keys(value):
 
 
 def test_the_manual_names_every_key():
-    pages = (Path(__file__).parents[2] / "docs" / f"{name}.md" for name in ("cell", "decks", "slides"))
+    pages = (Path(__file__).parents[2] / "docs" / f"{name}.md" for name in ("cell", "decks", "slides", "vision"))
     manual = "".join(page.read_text(encoding="utf-8") for page in pages)
     every = {key for name in SHIPPED_WORKCELLS for key in keys(load_workcell(name))} | {
         f.name for f in fields(Obstacle)

@@ -20,6 +20,15 @@ TARGETS = (
         uses_ros=False,
     ),
     Target(
+        tests="test/vision",
+        sources=("mblr_ros/perception/images/*.py",),
+        without=(
+            "test/vision/test_camera_node.py",
+            *(f"mblr_ros/perception/images/{name}.py" for name in ("annotation", "symbols")),
+        ),
+        uses_ros=False,
+    ),
+    Target(
         tests="test/devices",
         sources=(
             "mblr_ros/devices/*/driver.py",

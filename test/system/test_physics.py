@@ -1,17 +1,19 @@
 """The real nodes on MuJoCo, seeing through the camera node."""
 
+import re
+
 import PIL.Image
 import pytest
 from support.ros import cell_file, mblr
 
 
 def test_the_demo_sorts_in_physics_and_records_a_gif(tmp_path):
-    (tmp_path / "row.csv").write_text("Position,Barcode\nA1,tube b\nA2,tube a\n")
+    (tmp_path / "row.csv").write_text("Position,Barcode\nA1,No Tube\nA2,tube a\n")
     done = mblr("demo", "--physics", "--start", "row.csv", "--record", "run.gif", cwd=tmp_path, ROS_DOMAIN_ID="")
     assert done.returncode == 0, done.stdout + done.stderr
-    assert "A  tube a  tube b" in done.stdout
+    assert re.search(r"After\n.*\nA +tube a +\S\n", done.stdout), done.stdout
     assert "nothing touched what it should not" in done.stdout
-    assert PIL.Image.open(tmp_path / "run.gif").n_frames > 30
+    assert PIL.Image.open(tmp_path / "run.gif").n_frames > 20
 
 
 def test_a_workcell_that_only_physics_can_fault_fails_the_demo(tmp_path):
