@@ -17,7 +17,7 @@ from mblr_ros.model.errors import BadInput, MblrError, naming, quoted
 from mblr_ros.model.lattice import layers_rows_columns, parse_shape
 from mblr_ros.runtime.extras import require_extra
 from mblr_ros.view.findings import counts_text, doubts_text
-from mblr_ros.view.text import cells_text, harmless
+from mblr_ros.view.text import cells_text, counted, harmless
 from mblr_ros.workcell.vision import DEFAULT_CODES, NamedColour, Rgb, VisionSettings
 
 if TYPE_CHECKING:
@@ -137,14 +137,18 @@ def _read_photo(
         raise BadInput(f"a photo shows one layer of 2 to {MAX_ROBOT_CELLS:,} cells")
     if options.calibration or (options.corners and options.a1):
         raise BadInput("--calibration needs --config" if options.calibration else "give either --corners or --a1")
-    given = _corners(options.corners, min(rows, columns) == 1) if options.corners else None
-    with naming(options.image):
-        corners = (
-            find_corners(image, (rows, columns), settings.codes, options.a1 or _CORNERS[0]) if given is None else given
-        )
-        reading = read_photo(image, (rows, columns), settings, corners, reference)
-    where = "" if options.corners else f" A1 is taken to be at the {(options.a1 or _CORNERS[0]).replace('-', ' ')}."
-    return reading, f"The corner cells are at the pixels {' '.join(f'{x:.0f},{y:.0f}' for x, y in corners)}.{where}"
+    if options.corners:
+        corners, notes = _corners(options.corners, min(rows, columns) == 1), ""
+    else:
+        a1 = options.a1 or _CORNERS[0]
+        with naming(options.image):
+            corners, outside = find_corners(image, (rows, columns), settings.codes, a1)
+        notes = f" A1 is taken to be at the {a1.replace('-', ' ')}."
+        notes += f" Left out: {counted(outside, 'code')} outside the grid." if outside else ""
+    pixels = " ".join(f"{x:.0f},{y:.0f}" for x, y in corners)
+    return read_photo(
+        image, (rows, columns), settings, corners, reference
+    ), f"The corner cells are at the pixels {pixels}.{notes}"
 
 
 def _corners(texts: list[str], single_line: bool) -> Array:

@@ -124,6 +124,11 @@ def test_an_outer_row_without_codes_is_placed_only_if_one_place_fits_the_image(m
     assert (status, "span 2 rows and 4 columns" in output, "--corners" in output) == (2, True, True)
 
 
+def test_a_code_outside_the_grid_is_mentioned(mblr):
+    image = BENCH.photo([*LABELS[:4], "5", "8", "9", "3", "1", None, None, None])
+    assert "Left out: 1 code outside the grid" in mblr("see", "rack.png", "--shape", "2x4", image=image)[1]
+
+
 def test_corners_place_colours_and_a_single_row(mblr):
     labels = ["red", "blue", None, "red"] * 3
     colours = "--colour", "red=c81e28", "--colour", "blue=#1e50c8"

@@ -17,6 +17,12 @@ from mblr_ros.workcell.vision import MARKER_FAMILIES, VisionSettings
 
 # In pitches. Nothing is known of the objects, so they are taken to be nearly as wide as tubes in a full rack.
 _RADIUS, _TOLERANCE = 0.42, 0.3
+_ORDERS = {
+    "top-left": [0, 1, 2, 3],
+    "top-right": [1, 0, 3, 2],
+    "bottom-right": [2, 3, 0, 1],
+    "bottom-left": [3, 2, 1, 0],
+}
 _FEWEST_CODES, _MOST_OUTSIDE = 4, 2
 _ADVICE = "give the pixels of the corner cells with --corners"
 
@@ -46,10 +52,11 @@ def read_photo(
     return ImageReading(reader.read(image), [grid])
 
 
-def find_corners(image: Image, shape: tuple[int, int], codes: str, a1: str) -> Array:
+def find_corners(image: Image, shape: tuple[int, int], codes: str, a1: str) -> tuple[Array, int]:
     """The corners for `read_photo`, of a rack whose rows run across the image. `a1` is a corner such as "top-left".
 
     The whole rack must be in the image. Where outer rows or columns show no code, only one place for them may fit.
+    Also return how many codes lie outside the grid, as the rack's own may.
     """
     rows, columns = shape
     if codes == "colours" or min(shape) < 2:
@@ -77,14 +84,7 @@ def find_corners(image: Image, shape: tuple[int, int], codes: str, a1: str) -> A
             f"in the image; check --shape, or {_ADVICE}"
         )
     corners = _mapped(to_image, _corner_places(shape) + best[0])
-    return corners[
-        {
-            "top-left": [0, 1, 2, 3],
-            "top-right": [1, 0, 3, 2],
-            "bottom-right": [2, 3, 0, 1],
-            "bottom-left": [3, 2, 1, 0],
-        }[a1]
-    ]
+    return corners[_ORDERS[a1]], len(centres) - fits[best[0]]
 
 
 def _corner_places(shape: tuple[int, int]) -> Array:
