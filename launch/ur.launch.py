@@ -26,21 +26,19 @@ from mblr_ros.ros.names import checked_namespace
 
 def start(context: Any) -> list[Any]:
     arguments, run = context.launch_configurations, Run()
-    system, speed_scale = system_of(arguments), number(arguments, "speed_scale")
+    system = replace(system_of(arguments), image_topic=arguments["image_topic"])
+    speed_scale = number(arguments, "speed_scale")
     starts_driver, mock = (arguments[name] == "true" for name in ("start_driver", "use_mock_hardware"))
     if not starts_driver and (mock or arguments["robot_ip"]):
         raise BadInput("robot_ip and use_mock_hardware are for a driver started here: add start_driver:=true")
     workcell = system.workcell()
     if mock and arguments["simulate"] == "true":
-        if arguments["image_topic"]:
-            raise BadInput("the simulation has its own camera, so image_topic needs simulate:=false")
         tray, environment = tray_of(arguments, system), loopback_environment()
         processes = mock_processes(system, tray, run.folder, speed_scale, number(arguments, "seed", int))
         actions = [SetEnvironmentVariable(name, value) for name, value in environment.items()]
         actions += run.node_actions(processes, arguments, environment)
         actions += gripper_actions(workcell, DriverNames.of(workcell.driver, simulation_namespace(system)), True, run)
     else:
-        system = replace(system, image_topic=arguments["image_topic"])
         actions = run.node_actions(real_processes(system, speed_scale=speed_scale, allow_unmeasured=mock), arguments)
         if starts_driver and not mock:
             actions += gripper_actions(workcell, DriverNames.of(workcell.driver), False, run)

@@ -122,6 +122,8 @@ def physics_processes(
 
 def mock_processes(system: System, problem: Problem, folder: Path, speed_scale: float, seed: int) -> list[Process]:
     """The nodes beside the UR driver's mock hardware, with simulated objects, camera and gripper sensors."""
+    if system.image_topic:
+        raise BadInput("the simulation has its own camera, so image_topic needs simulate:=false")
     executor = {"speed_scale": speed_scale, "gripper_namespace": simulation_namespace(system)}
     hardware = {"seed": seed, "mock": True, "arm_namespace": system.workcell().driver.namespace or "/"}
     return _simulated(system, problem, folder, executor, hardware)

@@ -57,8 +57,9 @@ def run(options: argparse.Namespace) -> int:
 def _physics_note(fake: FakeWorkcell) -> str:
     from mblr_ros.simulation.physics.scene import own_geometry
 
-    own = some(own_geometry(fake.workcell))
-    return "In MuJoCo, with Menagerie's models" + (f", and our own solids for {harmless(own)}" if own else "")
+    if own := some(own_geometry(fake.workcell)):
+        return f"In MuJoCo. There is no third-party model of {harmless(own)}, so our own solids stand in."
+    return "In MuJoCo, with third-party models of the arm and the grippers."
 
 
 def _await_audience(prompt: str) -> None:

@@ -76,8 +76,7 @@ def test_a_shipped_tool_sorts_by_contact_and_leaves_the_objects_centred(tmp_path
     workcell = in_physics(tmp_path, tray_workcell(name, (1, 2)), PAIR)
     workcell.assert_sorted(workcell.rearrange())
     world = workcell.world
-    assert max(world.offsets()) < 0.00025
-    assert np.abs(world.engine.data.xpos[world.engine.scene.objects] - world.workcell.tops()[::-1]).max() < 0.0003
+    assert np.abs(world.engine.data.xpos[world.engine.scene.objects] - world.workcell.tops()[::-1]).max() < 0.00025
 
 
 @pytest.mark.parametrize("model", ["ur5e", "calibrated", "ur10e"])

@@ -1,10 +1,19 @@
 """The real nodes on MuJoCo, seeing through the camera node."""
 
 import re
+from types import SimpleNamespace
 
 import PIL.Image
 import pytest
-from support.ros import cell_file, mblr
+from mblr_ros.action import Rearrange
+from mblr_ros.msg import FakeState, LatticeArrangement
+from support.ros import cell_file, fresh_namespace, isolate, mblr, until
+from support.workcells import tray_workcell
+
+from mblr_ros import BadInput, MblrError, Problem
+from mblr_ros.bringup.processes import Process, System, mock_processes
+from mblr_ros.bringup.supervisor import Supervisor
+from mblr_ros.cli.demo import _report
 
 
 def test_the_demo_sorts_in_physics_and_records_a_gif(tmp_path):
@@ -33,3 +42,23 @@ def test_a_workcell_that_only_physics_can_fault_fails_the_demo(tmp_path):
 def test_a_film_that_cannot_be_made_is_refused_before_the_run(tmp_path, flags, cause):
     done = mblr("demo", *flags, cwd=tmp_path)
     assert (done.returncode, done.stdout, cause in done.stderr) == (2, "", True)
+
+
+def test_physics_does_not_follow_another_drivers_arm_and_a_simulation_takes_no_real_camera(tmp_path):
+    isolate()
+    hardware = Process("fake_hardware", fresh_namespace(), {"physics": True, "arm_namespace": "/"})
+    with (
+        Supervisor([hardware], tmp_path, quiet=True) as nodes,
+        pytest.raises(BadInput, match="needs the simulated arm"),
+    ):
+        until(nodes.check)
+    with pytest.raises(BadInput, match="has its own camera"):
+        mock_processes(System(image_topic="/image"), Problem(["2", "1"]), tmp_path, 1.0, 0)
+
+
+def test_the_demo_fails_if_the_objects_are_not_where_the_camera_says():
+    seen = LatticeArrangement(labels=["1", "2"])
+    client = SimpleNamespace(truth=lambda: FakeState(labels=["2", "1"]), arrangement=lambda: seen)
+    fake = SimpleNamespace(client=client, workcell=tray_workcell("dual_robotiq", (2,)), problem=Problem(["2", "1"]))
+    with pytest.raises(MblrError, match="hold something else"):
+        _report(fake, Rearrange.Result(verified=True))

@@ -5,8 +5,6 @@ import time
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
 from mblr_ros.geometry.poses import Array
 from mblr_ros.model.errors import BadInput, quoted
 from mblr_ros.model.labels import Label
@@ -88,13 +86,6 @@ class PhysicsWorld(World):
         self.engine.shift(self._cells.index(cell), offset)
         self._moved_at = self.seconds
 
-    def offsets(self) -> list[float]:
-        """How many metres each standing object is from the axis of its cell."""
-        tops = self.engine.data.xpos[self.engine.scene.objects]
-        return [
-            self.engine.beside_axis(top)[1] for top, cell in zip(tops, self._cells, strict=True) if cell is not None
-        ]
-
     def violate(self, what: str) -> None:
         """Only the first counts, as all that follows is its consequence."""
         if not self.violations:
@@ -143,8 +134,7 @@ class PhysicsWorld(World):
 
     def _locate(self, item: int) -> None:
         engine, label, before = self.engine, self.engine.scene.labels[item], self._cells[item]
-        if np.abs(engine.data.cvel[engine.scene.objects[item], :3]).max() > 0.1:
-            self._moved_at = self.seconds
+        self._moved_at = self.seconds
         if (cell := engine.cell_of(item)) == before:
             return
         if before is not None:
