@@ -270,3 +270,9 @@ def test_a_workcell_that_the_check_refuses_does_fail_in_physics(tmp_path, name, 
     verdict = judge(tmp_path, tray_document(name, lattice, objects))
     assert refusal in verdict.refusal
     assert verdict.failure
+
+
+def test_fingers_do_not_sink_into_a_very_light_object(tmp_path):
+    world = world_of(tmp_path, "dual_robotiq", objects={"mass": 0.0003})
+    carry_out(world, TAKE)
+    assert world.engine.data.contact.dist.min() > -0.0012

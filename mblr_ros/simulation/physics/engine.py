@@ -13,10 +13,12 @@ from mblr_ros.simulation.physics.arm_model import SERVO_LEADS
 from mblr_ros.simulation.physics.scene import TIME_STEP, Scene
 from mblr_ros.simulation.physics.seal import Seal
 from mblr_ros.simulation.physics.shapes import Kind
-from mblr_ros.simulation.physics.tool_model import SLIDE_LEAD, names_of
+from mblr_ros.simulation.physics.tool_model import SLIDE_LEAD, names_of, newtons_of
 from mblr_ros.workcell.description import Workcell
 
 _SQUEEZE = 0.01  # metres by which closed fingers are told to close further, so that they use all their force
+# A contact in MuJoCo is as stiff as its object is heavy, so fingers with their full force would sink into a light one.
+_MOST_NEWTONS_A_KILOGRAM = 10_000
 _UPRIGHT = math.cos(math.radians(15))
 _SEATED = 0.003  # how far above or below its place an object may be, and still stand in the cell
 
@@ -107,6 +109,13 @@ class Engine:
             before, after = (fingers.command(each.openings[head] - squeeze) for each in (last, now))
             controls[:, servo] = before + (after - before) * (fractions + fingers.lead / span)
         return controls
+
+    def pinch(self, head: int, item: int) -> None:
+        """Set the force of the fingers that have closed on this object."""
+        newtons = min(newtons_of(self.workcell.tool.heads[head]), _MOST_NEWTONS_A_KILOGRAM * self.sizes[item].mass)
+        self.model.actuator_forcerange[self._fingers[head]] = (
+            np.array([-1, 1]) * newtons * self.scene.fingers[head].effort
+        )
 
     def frame(self, body: int) -> Array:
         frame = np.eye(4)

@@ -25,10 +25,14 @@ _FINGER_MASS = 1.0  # kilograms, with the drive's inertia
 
 @dataclass(frozen=True)
 class Fingers:
-    """`command` is the actuator's input for an opening in metres. `lead` is as for the arm's servos."""
+    """`command` is the actuator's input for an opening in metres. `lead` is as for the arm's servos.
+
+    `effort` is the actuator's force or torque for each newton with which a finger presses.
+    """
 
     command: Callable[[float], float]
     lead: float
+    effort: float
 
 
 def names_of(head: int) -> tuple[str, str, str, str]:
@@ -37,6 +41,10 @@ def names_of(head: int) -> tuple[str, str, str, str]:
 
 
 SLIDE_LEAD = 0.006
+
+
+def newtons_of(head: Head) -> float:
+    return head.gripper.newtons_per_finger or _USUAL_FORCE
 
 
 def has_third_party_model(head: Head) -> bool:
@@ -90,9 +98,9 @@ def _sliding_fingers(shapes: Shapes, body: Any, index: int, head: Head, who: str
         shapes.solid(finger, pad, offset, _DARK, Owner(Kind.PAD, f"a finger of {who}", index, side))
     mirror = shapes.spec.add_equality(type=mujoco.mjtEq.mjEQ_JOINT, name1=joints[0], name2=joints[1])
     mirror.data[:5], mirror.solref, mirror.solimp[:2] = (0, 1, 0, 0, 0), (0.004, 1), (0.99, 0.99)
-    force = 2 * (head.gripper.newtons_per_finger or _USUAL_FORCE)
+    force = 2 * newtons_of(head)
     _servo(shapes, names_of(index)[2], 5e4, lead, target=joints[0], forcerange=(-force, force))
-    return Fingers(lambda opening: opening / 2, lead)
+    return Fingers(lambda opening: opening / 2, lead, 2)
 
 
 @cache
@@ -117,7 +125,7 @@ def _menagerie(shapes: Shapes, body: Any, index: int, head: Head, who: str, fine
     for geom in [geom for geom in spec.geoms if geom.group == FINE and not fine]:
         spec.delete(geom)
     knuckles, openings, length = _travel_of_2f85()
-    torque, lead = (head.gripper.newtons_per_finger or _USUAL_FORCE) / _NEWTONS_PER_TORQUE, 0.012
+    torque, lead = newtons_of(head) / _NEWTONS_PER_TORQUE, 0.012
     (servo,) = spec.actuators
     servo.set_to_position(kp=300, kv=300 * lead)
     servo.ctrllimited, servo.forcerange = mujoco.mjtLimited.mjLIMITED_FALSE, (-torque, torque)
@@ -132,4 +140,4 @@ def _menagerie(shapes: Shapes, body: Any, index: int, head: Head, who: str, fine
         shapes.own(
             geom, Owner(kind, who if kind is Kind.HEAD else f"a finger of {who}", index, part.startswith("left"))
         )
-    return Fingers(lambda opening: float(np.interp(-opening, -openings, knuckles)), lead)
+    return Fingers(lambda opening: float(np.interp(-opening, -openings, knuckles)), lead, 1 / _NEWTONS_PER_TORQUE)

@@ -162,6 +162,8 @@ class PhysicsWorld(World):
             engine.seals[head].close(engine.scene.objects[item], top)
         elif top[2, 3] > 0 or abs(top[0, 3]) > fitted.tip_width / 2 or math.hypot(*top[:2, 3]) > objects.width:
             return None
+        else:
+            engine.pinch(head, item)
         engine.holding[head], self._pinched_at[head] = item, engine.time
         self._cells[item] = self.labels[cell] = None
         self.picked_sizes[head] = int(self.workcell.deck.cell_sizes[cell])
