@@ -68,5 +68,5 @@ def intrinsics_from(info: Any, rectified: bool) -> Intrinsics:
     matrix[:2, 2] -= (region.x_offset, region.y_offset) + (binning - 1) / 2
     matrix[:2] /= binning[:, None]
     width, height = ((region.width or info.width, region.height or info.height) // binning).tolist()
-    distortion = () if rectified else tuple(info.d)
-    return Intrinsics(width, height, tuple(matrix.ravel().tolist()), distortion, info.distortion_model)
+    distortion = ((), "") if rectified else (tuple(info.d), info.distortion_model)
+    return Intrinsics(width, height, tuple(matrix.ravel().tolist()), *distortion)

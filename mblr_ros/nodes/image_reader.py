@@ -9,6 +9,7 @@ from mblr_ros.perception.images.annotation import annotated
 from mblr_ros.perception.images.deck_reader import DeckReader, ImageReading, check_pose_can_be_known
 from mblr_ros.perception.images.symbols import zxing
 from mblr_ros.workcell.description import Workcell
+from mblr_ros.workcell.vision import MATRIX_CODES
 
 
 class ImageReader:
@@ -18,7 +19,7 @@ class ImageReader:
         self.workcell = with_camera_file(workcell, camera_file) if camera_file else workcell
         settings, self._rectified = self.workcell.camera.vision, rectified
         check_pose_can_be_known(self.workcell)
-        if settings.codes in ("qr", "datamatrix"):
+        if settings.codes in MATRIX_CODES:
             zxing()  # so that the node refuses to start, and does not fail at its first image
         self._reference = read_image(settings.empty_image) if settings.empty_image else None
         self._from_file = read_intrinsics(settings.calibration) if settings.calibration else None

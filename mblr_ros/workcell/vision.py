@@ -20,7 +20,8 @@ MARKER_FAMILIES = {
 }
 """How many markers each family has."""
 DEFAULT_CODES = "aruco_5x5_1000"
-CODES = (*MARKER_FAMILIES, "qr", "datamatrix", "colours")
+MATRIX_CODES = ("qr", "datamatrix")
+CODES = (*MARKER_FAMILIES, *MATRIX_CODES, "colours")
 HUE_DEGREES = 14
 """A pixel shows a colour if its hue is within this many degrees of that colour's."""
 _LEAST_SATURATION = 0.35

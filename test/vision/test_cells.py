@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import replace
 from importlib.util import find_spec
+from unittest import mock
 
 import cv2
 import numpy as np
@@ -10,7 +11,7 @@ import pytest
 from support.photos import COLOURS, GREEN, SPOILS, WHITE, Bench, corner_markers, tally, trial, vision
 from support.workcells import tray_workcell
 
-from mblr_ros.perception.images import decoders
+from mblr_ros.perception.images import decoders, grid_reader
 from mblr_ros.perception.images.deck_reader import tolerance
 from mblr_ros.perception.images.symbols import symbol
 
@@ -52,6 +53,8 @@ def test_a_code_that_no_message_could_carry_is_unread():
     bench = Bench(TRAY, vision("datamatrix"), pixels=110)
     reading = bench.reader().read(bench.photo(["a\0b", *LABELS[1:]]))
     assert (reading.unread, reading.findings[0].doubt) == ([0], "its code cannot serve as a label")
+    with mock.patch.object(grid_reader, "_LONGEST_LABEL", 1):
+        assert bench.reader().read(bench.photo(LABELS)).unread == [3]
 
 
 @pytest.mark.parametrize(
@@ -180,17 +183,59 @@ def test_two_codes_in_one_cell_leave_it_unread():
     assert reading.findings[0][:2] == (None, "it shows two codes")
 
 
-def test_a_code_beside_the_rack_belongs_to_no_cell():
+@pytest.mark.parametrize("offset", [(-0.036, 0), (0, -0.036)])
+def test_a_code_beside_the_rack_belongs_to_no_cell(offset):
     bench = Bench(TRAY)
-    reading = bench.reader().read(bench.photo(["1", "2", "3", "4", "5", "6"], shifted(3, -0.036)))
+    reading = bench.reader().read(bench.photo(["1", "2", "3", "4", "5", "6"], shifted(3, *offset)))
     assert reading.labels == ["1", "2", "3", None, "5", "6"]
 
 
-def test_an_object_that_leans_is_unread():
-    bench = Bench(TRAY, pixels=80)
-    image, (x, y) = bench.photo(LABELS), bench.pixel(0).astype(int)
-    image[y - 28 : y + 28, x - 40 : x + 40] = cv2.resize(image[y - 40 : y + 40, x - 40 : x + 40], (80, 56))
-    assert bench.reader().read(image).findings[0][:2] == (None, "its object leans")
+@pytest.mark.parametrize(
+    ("codes", "shear", "leans"),
+    [
+        ("aruco_5x5_1000", 0, True),
+        ("aruco_5x5_1000", 0.3, True),
+        pytest.param("datamatrix", 0, False, marks=needs_zxing),
+    ],
+    ids=["about a side", "about a diagonal", "an oblong code"],
+)
+def test_an_object_that_leans_is_unread(codes, shear, leans):
+    bench = Bench(TRAY, vision(codes), pixels=120)
+    image, (x, y) = bench.photo([""] * 6), bench.pixel(0).astype(int)
+    code = np.pad(
+        cv2.resize(symbol(codes, "7"), (70, 70 if shear else 50), interpolation=cv2.INTER_NEAREST),
+        20,
+        constant_values=255,
+    )
+    code = cv2.warpAffine(
+        code, np.array([(1, shear, -55 * shear), (0, 1, 0)], float), code.shape[::-1], borderValue=255
+    )
+    image[y - len(code) // 2 : y + len(code) // 2, x - 55 : x + 55] = code[..., None]
+    assert bench.reader().read(image).findings[0][:2] == ((None, "its object leans") if leans else ("7", ""))
+
+
+def test_an_object_that_shows_through_the_gap_of_its_own_hole_does_not_spoil_the_next_cell():
+    bench = Bench(TUBES, tilt=12, bearing=90)
+    image = bench.photo(["7", None, "0", "1", "2", "3"])
+    # The corners of the cell's patch on the side away from the lens look into the next hole.
+    away = np.sign(bench.places[1, 0] - bench.lens[0, 3])
+    for side in (-1, 1):
+        image = spot(image, bench, 1, (170, 170, 175), 0.22, (0.42 * away, 0.48 * side))
+    assert bench.reader().read(image).unread == []
+
+
+@needs_zxing
+def test_a_code_that_the_first_attempt_misses_is_tried_again_in_the_racks_own_polarity():
+    rng, decoder, windows = np.random.default_rng(0), decoders.MatrixDecoder("datamatrix"), []
+    for degrees in range(0, 90, 3):
+        code = np.pad(np.kron(symbol("datamatrix", "0123456789"), np.ones((3, 3), np.uint8)), 16, constant_values=255)
+        code = cv2.warpAffine(code, cv2.getRotationMatrix2D((34, 34), degrees, 0.9), (68, 68), borderValue=255)
+        windows.append(
+            (230 - 0.7 * cv2.GaussianBlur(code, (0, 0), 0.8) + rng.normal(0, 6, code.shape)).astype(np.uint8)
+        )
+    once, again = (sum(bool(decoder.find(window, 0, 0, 68, attempts)) for window in windows) for attempts in (1, 6))
+    afresh = sum(bool(decoders.MatrixDecoder("datamatrix").find(window, 0, 0, 68, 6)) for window in windows)
+    assert 0 < once < again == afresh
 
 
 def test_cells_outside_the_image_are_unread():

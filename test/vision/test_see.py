@@ -85,10 +85,8 @@ def test_a_photo_becomes_a_scan_that_is_planned_from_and_a_picture(mblr, tmp_pat
 
 @needs_zxing
 def test_the_grid_of_a_rack_of_tubes_is_found_from_its_data_matrix_codes(mblr):
-    bench, labels = (
-        Bench(tray_workcell("tube_picker", (3, 4)), vision("datamatrix"), pixels=80, negative=True),
-        [f"00{n}" for n in range(12)],
-    )
+    bench = Bench(tray_workcell("tube_picker", (3, 4)), vision("datamatrix"), pixels=80, negative=True)
+    labels = [f"00{n}" for n in range(12)]
     assert (
         mblr(
             "see",
@@ -127,6 +125,33 @@ def test_an_outer_row_without_codes_is_placed_only_if_one_place_fits_the_image(m
 def test_a_code_outside_the_grid_is_mentioned(mblr):
     image = BENCH.photo([*LABELS[:4], "5", "8", "9", "3", "1", None, None, None])
     assert "Left out: 1 code outside the grid" in mblr("see", "rack.png", "--shape", "2x4", image=image)[1]
+
+
+def test_many_codes_outside_the_grid_mean_that_the_shape_is_wrong(mblr):
+    image = BENCH.photo([*LABELS[:4], "5", "8", "9", "3", "1", "2", "4", None])
+    assert "check --shape" in mblr("see", "rack.png", "--shape", "2x4", image=image)[1]
+
+
+def test_the_grid_is_found_in_strong_perspective_and_with_unequal_pitches(mblr):
+    tray = tray_workcell("triple_vacuum", (5, 8))
+    bench = Bench(
+        replace(tray, lattice=replace(tray.lattice, pitch=(0.05, 0.04))), tilt=22, bearing=90, distance=0.45, pixels=70
+    )
+    bench.intrinsics = replace(
+        bench.intrinsics, matrix=tuple(np.multiply(bench.intrinsics.matrix, (0.8, 1, 1, 1, 0.8, 1, 1, 1, 1)))
+    )
+    labels = list(map(str, range(40)))
+    assert mblr("see", "rack.png", "--shape", "5x8", "--output", "scan.json", image=bench.photo(labels))[0] == 0
+    assert scan() == labels
+
+
+def test_an_image_of_the_empty_rack_is_evidence(mblr):
+    bench = Bench(tray_workcell("tube_picker", (3, 4)), rack_colour=(205, 205, 200))
+    PIL.Image.fromarray(bench.photo([None] * 12)).save("empty.png")
+    assert (
+        "10 read, 1 empty, 1 unread"
+        in mblr("see", "rack.png", "--shape", "3x4", "--empty-image", "empty.png", image=bench.photo(LABELS))[1]
+    )
 
 
 def test_corners_place_colours_and_a_single_row(mblr):
@@ -206,6 +231,7 @@ SHAPE = ("--shape", "3x4")
         ((*SHAPE, "--corners", "1,2", "3,4", "5,6", "x"), "four pixels"),
         ((*SHAPE, *corners(BENCH, 0, 3, 8, 11)), "go round the rack"),
         ((*SHAPE, *corners(BENCH, 0, 3, 11, 8), "--a1", "top-left"), "either --corners or --a1"),
+        ((*SHAPE, "--corners", "1,1", "3,1", "3,3", "1,3"), "go round the rack"),
         (("--shape", "4", "--corners", "9,9", "9,9"), "different pixels"),
         ((*SHAPE, "--calibration", "lens.yaml"), "needs --config"),
         ((*SHAPE, "--picture", "rack.png"), "also an input"),

@@ -57,9 +57,7 @@ class DeckReader:
         camera, deck = workcell.camera, workcell.deck
         self._settings = camera.vision
         self._markers = {marker.id: (deck.rack_of(marker.rack), marker) for marker in camera.vision.rack_markers}
-        self.pose = (
-            pose(camera.position, np.radians(camera.rpy_degrees)) if camera.position and camera.rpy_degrees else None
-        )
+        self.pose = pose(np.array(camera.position), np.radians(camera.rpy_degrees)) if camera.rpy_degrees else None
         self.moves: dict[StandingRack, Move] = {}
         self._readers: dict[StandingRack, list[GridReader]] = {}
         check_pose_can_be_known(workcell)
@@ -99,7 +97,7 @@ class DeckReader:
             return {}
         found = find_markers(grey(image), self._settings.rack_codes, (_SMALLEST_MARKER, min(image.shape[:2])))
         counts = Counter(sighting.text for sighting in found)
-        return {int(text): corners for text, corners in found if counts[text] == 1 and int(text) in self._markers}
+        return {int(text): corners for text, corners in found if counts[text] == 1}
 
     def _layers(self, rack: StandingRack, lens: Array, image_shape: tuple[int, ...]) -> list[GridReader]:
         """`lens` is the camera's pose in the rack's frame."""

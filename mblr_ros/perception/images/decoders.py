@@ -12,7 +12,12 @@ from mblr_ros.perception.images.symbols import Image, dictionary, matrix_format,
 # Each module of a marker must be this far on its own side of mid grey, where black is -0.5 and white is 0.5.
 _MODULE_MARGIN = 0.1
 # The decoder fails on some sound codes by chance, so a window is tried again, turned by degrees and scaled.
-_ATTEMPTS = ((0, 1.0), (45, 1.0), (22, 0.75), (67, 1.4), (11, 0.6), (34, 1.2))
+_ATTEMPTS = (
+    *((0, 1.0), (45, 1.0), (22, 0.75), (67, 1.4), (11, 0.6), (34, 1.2)),
+    *((step * 34.4 % 90, 0.55 + step * 0.755 % 1) for step in range(2, 26)),
+)
+# How many there is time for. A QR code is larger, and is found at any angle.
+IN_A_STREAM, IN_A_PHOTO = {"datamatrix": 6, "qr": 3}, dict.fromkeys(("datamatrix", "qr"), len(_ATTEMPTS))
 _LEAST_CONTRAST = 20  # grey levels
 _SQUARE = np.array([(0, 0), (1, 0), (1, 1), (0, 1)], np.float32)
 
@@ -61,7 +66,7 @@ def find_markers(image: Image, codes: str, sides: tuple[float, float]) -> list[S
         corners, numbers, _ = aruco.ArucoDetector(dictionary(codes), settings).detectMarkers(image)
     else:
         corners, numbers, _ = aruco.detectMarkers(image, dictionary(codes), parameters=settings)
-    found = zip(corners, () if numbers is None else numbers.ravel(), strict=True)
+    found = zip(corners, np.ravel(numbers), strict=False)  # older versions give None for no numbers
     sightings = distinct([Sighting(str(number), points.reshape(4, 2).astype(float)) for points, number in found])
     return [sighting for sighting in sightings if _is_crisp(image, codes, sighting)]
 
@@ -90,18 +95,16 @@ class MatrixDecoder:
         if "try_invert" in zxingcpp.read_barcodes.__doc__:  # since version 2
             options |= {"try_invert": False, "text_mode": zxingcpp.TextMode.Plain}
         self._read = partial(zxingcpp.read_barcodes, **options)
-        # A QR code is found at any angle, so there is little to gain from trying again.
-        self._attempts = _ATTEMPTS[: 3 if codes == "qr" else None]
         self._successes = {False: 0, True: 0}  # by whether the window was turned into its negative
 
-    def find(self, image: Image, left: int, top: int, side: int, attempts: int = len(_ATTEMPTS)) -> list[Sighting]:
+    def find(self, image: Image, left: int, top: int, side: int, attempts: int) -> list[Sighting]:
         """The codes in a square window of a grey image. It should not be much larger than one code."""
         corner = np.maximum((left, top), 0)
         window = image[corner[1] : top + side, corner[0] : left + side]
-        if not window.size or np.ptp(window) < _LEAST_CONTRAST:
+        if np.ptp(window) < _LEAST_CONTRAST:
             return []
         negatives = sorted(self._successes, key=self._successes.__getitem__, reverse=True)
-        for degrees, scale in self._attempts[:attempts]:
+        for degrees, scale in _ATTEMPTS[:attempts]:
             turn = np.asarray(cv2.getRotationMatrix2D((side / 2, side / 2), degrees, scale), float)
             turn[:, 2] += side * (scale - 1) / 2
             size = (round(side * scale),) * 2

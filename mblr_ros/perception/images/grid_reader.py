@@ -1,6 +1,6 @@
 """Reads the cells of one grid from an image."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -8,14 +8,14 @@ import numpy as np
 from mblr_ros.geometry.poses import Array, Flags, length
 from mblr_ros.model.labels import Label
 from mblr_ros.perception.images.colours import coloured_tops
-from mblr_ros.perception.images.decoders import MatrixDecoder, distinct, find_markers, grey
+from mblr_ros.perception.images.decoders import IN_A_STREAM, MatrixDecoder, distinct, find_markers, grey
 from mblr_ros.perception.images.emptiness import Emptiness
 from mblr_ros.perception.images.rack_plane import Grid, RackPlane
 from mblr_ros.perception.images.symbols import Image
-from mblr_ros.workcell.vision import MARKER_FAMILIES, VisionSettings
+from mblr_ros.workcell.vision import MATRIX_CODES, VisionSettings
 
-# How many pixels wide an object is made for each kind of reader, at least and at most.
-_MARKER_WIDTHS, _CODE_WIDTHS, _COLOUR_WIDTHS = (48, 72), (64, 200), (24, 48)
+# How many pixels wide an object is made for markers or colours, and for codes, at least and at most.
+_MARKER_WIDTHS, _CODE_WIDTHS = (48, 72), (64, 200)
 _MOST_SKEW = 0.15  # by this share a code's sides, and its diagonals, may differ. A tilt of 30 degrees gives 0.13.
 _LONGEST_LABEL = 1000
 
@@ -45,11 +45,12 @@ class GridReader:
         tolerance: float,
         reference: Image | None = None,
         unit: tuple[str, float] = ("mm", 1000),
+        attempts: Mapping[str, int] = IN_A_STREAM,
     ) -> None:
         self.grid, self._settings, self.tolerance, self._unit = grid, settings, tolerance, unit
-        codes = settings.codes
-        widths = _MARKER_WIDTHS if codes in MARKER_FAMILIES else _COLOUR_WIDTHS if settings.colours else _CODE_WIDTHS
-        self._decoder = MatrixDecoder(codes) if widths is _CODE_WIDTHS else None
+        codes, self._attempts = settings.codes, attempts
+        self._decoder = MatrixDecoder(codes) if codes in MATRIX_CODES else None
+        widths = _CODE_WIDTHS if self._decoder else _MARKER_WIDTHS
         self._plane = RackPlane(grid, image_shape, widths)
         self._emptiness = Emptiness(self._plane, settings.empty_colour, reference)
 
@@ -66,7 +67,7 @@ class GridReader:
             offset = place - centres[cell]
             if findings[cell].offset is not None:
                 doubt = "it shows two codes"
-            elif not doubt and (aside := float(length(offset))) > self.tolerance:
+            elif (aside := float(length(offset))) > self.tolerance:
                 unit, factor = self._unit
                 allowed = f"{self.tolerance * factor:.1f} is allowed"
                 doubt = f"its object stands {aside * factor:.1f} {unit} off centre, and {allowed}"
@@ -86,7 +87,11 @@ class GridReader:
         else:
             half = min(0.55 * self.grid.pitch.min(), 1.5 * self.grid.radius) * self._plane.scale
             corners = (self._plane.pixels(self.grid.centres[self._plane.in_view & ~empty]) - half).astype(int).tolist()
-            sightings = [code for left, top in corners for code in self._decoder.find(levels, left, top, int(2 * half))]
+            sightings = [
+                code
+                for left, top in corners
+                for code in self._decoder.find(levels, left, top, int(2 * half), self._attempts[settings.codes])
+            ]
         for sighting in distinct(sightings):
             if sighting.text not in of_racks:
                 label, doubt = self._label(sighting.text)

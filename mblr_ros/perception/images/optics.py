@@ -1,6 +1,7 @@
 """A calibrated camera: where a point appears in its image, and which ray a pixel sees."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import cv2
 import numpy as np
@@ -9,7 +10,7 @@ from mblr_ros.geometry.poses import Array
 from mblr_ros.model.errors import BadInput, quoted
 
 # The numbers of coefficients that each of ROS's distortion models takes.
-_MODELS = {"plumb_bob": (0, 4, 5), "rational_polynomial": (8, 12, 14), "equidistant": (4,), "": (0,)}
+_MODELS = {"plumb_bob": (4, 5), "rational_polynomial": (8, 12, 14), "equidistant": (4,)}
 
 
 @dataclass(frozen=True)
@@ -36,21 +37,17 @@ class Intrinsics:
         """The pixels of (n, 3) points in the lens's frame. A point that the lens cannot show gets NaN."""
         ahead = np.where(points[:, 2:] > 0, points, np.nan)
         rays = ahead[:, :2] / ahead[:, 2:]
-        matrix = self._matrix
-        if not self._distorts:
-            undistorted: Array = rays @ matrix[:2, :2].T + matrix[:2, 2]
-            return undistorted
-        lens = cv2.fisheye if self.model == "equidistant" else cv2
         known = np.column_stack([np.nan_to_num(rays), np.ones(len(rays))])[None]
-        pixels = lens.projectPoints(known, np.zeros(3), np.zeros(3), matrix, self._distortion)[0].reshape(-1, 2)
+        pixels = self._lens.projectPoints(known, np.zeros(3), np.zeros(3), self._matrix, self._distortion)[0].reshape(
+            -1, 2
+        )
         # Beyond the image a distortion polynomial folds back, and would put far things into it.
         sound = np.abs(self.rays(pixels)[:, :2] - rays).max(axis=1) < 0.02
         return np.where(sound[:, None], pixels, np.nan)
 
     def rays(self, pixels: Array) -> Array:
         """For (n, 2) pixels, the directions in the lens's frame, with z = 1."""
-        lens = cv2.fisheye if self.model == "equidistant" and self._distorts else cv2
-        rays = lens.undistortPoints(pixels.astype(float)[:, None], self._matrix, self._distortion).reshape(-1, 2)
+        rays = self._lens.undistortPoints(pixels.astype(float)[:, None], self._matrix, self._distortion).reshape(-1, 2)
         return np.column_stack([rays, np.ones(len(rays))])
 
     @property
@@ -59,8 +56,8 @@ class Intrinsics:
 
     @property
     def _distortion(self) -> Array:
-        return np.array(self.distortion, dtype=float) if self._distorts else np.zeros(5)
+        return np.array(self.distortion, dtype=float) if any(self.distortion) else np.zeros(4)
 
     @property
-    def _distorts(self) -> bool:
-        return any(self.distortion) or (self.model == "equidistant" and len(self.distortion) == 4)
+    def _lens(self) -> Any:
+        return cv2.fisheye if self.model == "equidistant" else cv2

@@ -9,7 +9,7 @@ from scipy.spatial import cKDTree
 from mblr_ros.geometry.poses import Array, length
 from mblr_ros.model.errors import BadInput
 from mblr_ros.perception.images.deck_reader import ImageReading
-from mblr_ros.perception.images.decoders import MatrixDecoder, Sighting, distinct, find_markers, grey
+from mblr_ros.perception.images.decoders import IN_A_PHOTO, MatrixDecoder, Sighting, distinct, find_markers, grey
 from mblr_ros.perception.images.grid_reader import GridReader
 from mblr_ros.perception.images.rack_plane import Grid
 from mblr_ros.perception.images.symbols import Image
@@ -48,7 +48,7 @@ def read_photo(
     aspect = length(down - first) * (columns - 1) / (length(along - first) * (rows - 1)) if min(shape) > 1 else 1.0
     pitch = np.array([1, aspect]) / min(1, aspect)
     grid = Grid(rows, columns, pitch, _RADIUS, lambda places: _mapped(to_image, places / pitch))
-    reader = GridReader(grid, settings, image.shape, _TOLERANCE, reference, ("percent of a pitch", 100))
+    reader = GridReader(grid, settings, image.shape, _TOLERANCE, reference, ("percent of a pitch", 100), IN_A_PHOTO)
     return ImageReading(reader.read(image), [grid])
 
 
@@ -107,7 +107,7 @@ def _all_codes(levels: Image, shape: tuple[int, int], codes: str) -> list[Sighti
     for side in (max(int(widest), 3), max(int(widest / 2), 3)):
         for top, left in product(*(range(0, extent - side // 2, side // 3) for extent in levels.shape)):
             found += decoder.find(levels, left, top, side, attempts=2)
-        if len(distinct(found)) > shape[0] * shape[1] / 2:
+        if len(distinct(found)) > shape[0] * shape[1] / 2:  # enough to fix the grid, and smaller windows are slow
             break
     return distinct(found)
 
@@ -125,15 +125,26 @@ def _lattice(centres: Array) -> tuple[Array, Array]:
         basis.append(np.median(lengths[lengths < 1.4 * np.percentile(lengths, 20)]))
     turn = np.array([(np.cos(angle), -np.sin(angle)), (np.sin(angle), np.cos(angle))])
     seed = centres[length(centres - np.median(centres, axis=0)).argmin()]
-    to_image = np.vstack([np.column_stack([turn * basis, seed]), (0, 0, 1)])
+    prior = np.append(np.column_stack([turn * basis, (0, 0)]), (0, 0))
     # Perspective changes the pitch across the image, so the fit grows outward from the middle.
+    homography = np.append(prior, 1).reshape(3, 3)
     for reach in (2, 3, 5, 8, 12, 20, np.inf):
-        places = _mapped(np.linalg.inv(to_image), centres)
+        places = _mapped(np.linalg.inv(homography), centres - seed)
         on = (length(places - places.round()) < _TOLERANCE) & (np.abs(places).max(axis=1) <= reach + 0.5)
-        known = places[on].round()
-        if on.sum() >= 10 and min(len(np.unique(each)) for each in known.T) >= 3:
-            fitted = cv2.findHomography(known, centres[on])[0]
-            to_image = to_image if fitted is None else fitted
-        elif np.linalg.matrix_rank(lifted := np.column_stack([known, np.ones(len(known))])) == 3:
-            to_image = np.vstack([np.linalg.lstsq(lifted, centres[on], rcond=None)[0].T, (0, 0, 1)])
-    return known.astype(int), to_image
+        homography = _fit(known := places[on].round(), centres[on] - seed, prior, min(basis))
+    return known.astype(int), np.array([(1, 0, seed[0]), (0, 1, seed[1]), (0, 0, 1)]) @ homography
+
+
+def _fit(places: Array, pixels: Array, prior: Array, pitch: float) -> Array:
+    """The homography by the direct linear transform. Where the codes leave a number open, it stays at `prior`."""
+    lifted, blank = np.column_stack([places, np.ones(len(places))]), np.zeros((len(places), 3))
+    weights = np.diag([0.05] * 6 + [2 * pitch] * 2)
+    rows = np.vstack(
+        [
+            np.hstack([lifted, blank, -places * pixels[:, :1]]),
+            np.hstack([blank, lifted, -places * pixels[:, 1:]]),
+            weights,
+        ]
+    )
+    solution = np.linalg.lstsq(rows, np.concatenate([*pixels.T, weights @ prior]), rcond=None)[0]
+    return np.append(solution, 1).reshape(3, 3)

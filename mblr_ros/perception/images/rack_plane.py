@@ -64,7 +64,7 @@ class RackPlane:
             np.clip(native, *widths) / (2 * grid.radius), (_LARGEST_PLANE / extent.prod()) ** 0.5, 30_000 / extent.max()
         )
         # Seen from below, or on a mirrored lattice, the rows run the other way.
-        self._scale = scale * np.array([1, np.sign(np.linalg.det(across)) or 1])
+        self._scale = scale * np.array([1, np.copysign(1, np.linalg.det(across))])
         self._origin = np.where(self._scale > 0, -grid.pitch, centres[-1] + grid.pitch)
         self._halvings = max(0, int(np.log2(max(native, 1) / (2 * grid.radius * scale)) + 0.3))
         self._maps = self._map(*np.ceil(extent * scale).astype(int))

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mblr_ros.model.errors import BadInput, MblrError, quoted
+from mblr_ros.workcell.vision import MATRIX_CODES
 
 Image = NDArray[np.uint8]
 """Rows of pixels, each a grey level or else red, green and blue."""
@@ -22,7 +23,7 @@ def dictionary(codes: str) -> Any:
 
 def symbol(codes: str, text: str) -> Image:
     """One pixel for each module, with no quiet zone. A marker's text is its number."""
-    if codes in ("qr", "datamatrix"):
+    if codes in MATRIX_CODES:
         return _matrix_code(codes, text)
     family = dictionary(codes)
     if not (text.isascii() and text.isdigit() and str(int(text)) == text and int(text) < len(family.bytesList)):
