@@ -34,7 +34,7 @@ def read_photo(
     rows, columns = shape
     if reference is not None and reference.shape[:2] != image.shape[:2]:
         raise BadInput("the empty image must have the size of the image, and be taken from the same place")
-    first, along, last, down = corners
+    first, _, last, _ = corners
     if rows == 1 or columns == 1:
         if not (step := (last - first) / max(rows * columns - 1, 1)).any():
             raise BadInput("the first and the last cell must be at different pixels")
@@ -45,7 +45,8 @@ def read_photo(
     else:
         raise BadInput("the corners must go round the rack: A1, the end of row A, the last cell, the start of its row")
     # The pitches may differ, and a marker must come out square.
-    aspect = length(down - first) * (columns - 1) / (length(along - first) * (rows - 1)) if min(shape) > 1 else 1.0
+    middle = _mapped(to_image, np.array([(0, 0), (0.1, 0), (0, 0.1)]) + (np.array([columns, rows]) - 1) / 2)
+    aspect = float(length(middle[2] - middle[0]) / length(middle[1] - middle[0]))
     pitch = np.array([1, aspect]) / min(1, aspect)
     grid = Grid(rows, columns, pitch, _RADIUS, lambda places: _mapped(to_image, places / pitch))
     reader = GridReader(grid, settings, image.shape, _TOLERANCE, reference, ("percent of a pitch", 100), IN_A_PHOTO)
