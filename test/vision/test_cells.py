@@ -42,9 +42,9 @@ def test_every_cell_is_read_from_a_slanting_camera(workcell, codes):
 
 @pytest.mark.parametrize("codes", MATRIX_CODES)
 def test_a_codes_text_stays_as_it_is_also_in_negative(codes):
-    labels = ["007", "=A1", None, "a b", "7", "x"]
+    labels = ["007", "=A1", None, "a b", "7", "a long text, which makes a fine code of many modules"]
     for negative in (False, True):
-        bench = Bench(TRAY, vision(codes), pixels=130, negative=negative)
+        bench = Bench(TRAY, vision(codes), pixels=200, negative=negative)
         assert bench.reader().read(bench.photo(labels)).labels == labels
 
 
@@ -220,7 +220,7 @@ def test_an_object_that_shows_through_the_gap_of_its_own_hole_does_not_spoil_the
     # The corners of the cell's patch on the side away from the lens look into the next hole.
     away = np.sign(bench.places[1, 0] - bench.lens[0, 3])
     for side in (-1, 1):
-        image = spot(image, bench, 1, (170, 170, 175), 0.22, (0.42 * away, 0.48 * side))
+        image = spot(image, bench, 1, (170, 170, 175), 0.17, (0.29 * away, 0.42 * side))
     assert bench.reader().read(image).unread == []
 
 
