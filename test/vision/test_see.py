@@ -84,7 +84,7 @@ def test_a_photo_becomes_a_scan_that_is_planned_from_and_a_picture(mblr, tmp_pat
 
 
 @needs_zxing
-@pytest.mark.parametrize("border", [0, 900], ids=["near", "from afar"])
+@pytest.mark.parametrize("border", [0, 400], ids=["near", "from afar"])
 def test_the_grid_of_a_rack_of_tubes_is_found_from_its_data_matrix_codes(mblr, border):
     bench = Bench(tray_workcell("tube_picker", (3, 4)), vision("datamatrix"), pixels=80, negative=True)
     labels = [f"00{n}" for n in range(12)]

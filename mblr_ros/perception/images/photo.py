@@ -103,14 +103,10 @@ def _all_codes(levels: Image, shape: tuple[int, int], codes: str) -> list[Sighti
     widest = min(levels.shape[0] / shape[0], levels.shape[1] / shape[1])  # the pitch, if the rack fills the image
     if codes in MARKER_FAMILIES:
         return find_markers(levels, codes, (max(widest / 12, 10), widest))
-    found, decoder = [], MatrixDecoder(codes)
-    # The decoder looks for one code near the middle, so it is given overlapping windows.
-    for side in (max(int(widest), 3), max(int(widest / 2), 3)):
-        for top, left in product(*(range(0, extent - side // 2, side // 3) for extent in levels.shape)):
-            found += decoder.find(levels, left, top, side, attempts=2)
-        if len(distinct(found)) > shape[0] * shape[1] / 2:  # enough to fix the grid, and smaller windows are slow
-            break
-    return distinct(found)
+    # The decoder finds few codes in a whole image, so it is given overlapping windows.
+    decoder, side = MatrixDecoder(codes), max(int(widest), 3)
+    windows = product(*(range(0, extent - side // 2, side // 3) for extent in levels.shape))
+    return distinct([code for top, left in windows for code in decoder.find(levels, left, top, side, attempts=2)])
 
 
 def _lattice(centres: Array) -> tuple[Array, Array]:

@@ -16,7 +16,7 @@ CODES, _MARKERS, _MODULES = "aruco_5x5_1000", 1000, 7
 MARKER_SHARE = 0.62
 """A marker's side, as a share of its object's width."""
 RACK_COLOUR = (40, 150, 90)
-_FILM_BEARING = 0.5  # radians round from straight ahead of the arm
+_FILM_BEARING = 1.15  # radians round from straight ahead of the arm
 _PIXELS_A_MODULE, _SMALLEST_SIDE, _MOST_PIXELS = 3.4, 480, 6_000_000
 
 
@@ -58,13 +58,13 @@ def lens_for(workcell: Workcell) -> Lens:
 
 
 def onlooker(workcell: Workcell, width: int, height: int) -> Lens:
-    """A camera that shows the racks and the tool from the front, for a film."""
+    """A camera that shows the racks and the tool from aside, for a film."""
     tops = workcell.tops()
     middle = (tops.min(axis=0) + tops.max(axis=0)) / 2
     toward = pose_at(rpy=(0, 0, np.arctan2(middle[1], middle[0]) + _FILM_BEARING))
-    distance = 0.55 + 0.9 * length(np.ptp(tops, axis=0))
-    position = middle + distance * (toward[:3, :3] @ (0.8, 0, 0.72))
-    return Lens(_looking(position, middle + np.array([0, 0, 0.11]), toward[:3, 1]), 1.35 * height, width, height)
+    distance = 0.6 + 0.9 * length(np.ptp(tops, axis=0))
+    position = middle + distance * (toward[:3, :3] @ (0.85, 0, 0.6))
+    return Lens(_looking(position, middle + np.array([0, 0, 0.13]), toward[:3, 1]), 1.35 * height, width, height)
 
 
 def _looking(position: Array, target: Array, right: Array) -> Array:

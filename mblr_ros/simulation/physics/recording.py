@@ -79,7 +79,7 @@ def _images(
 
 def _gif(images: Iterator[Image]) -> bytes:
     """One palette for all frames lets the format store only what has changed."""
-    first, data = PIL.Image.fromarray(next(images)).quantize(128, _FULL_COVERAGE), io.BytesIO()
+    first, data = PIL.Image.fromarray(next(images)).quantize(255, _FULL_COVERAGE), io.BytesIO()
     others = [PIL.Image.fromarray(image).quantize(palette=first, dither=0) for image in images]  # type: ignore[arg-type]
     first.save(data, "gif", save_all=True, append_images=others, duration=round(1000 / _RATE), loop=0)
     return data.getvalue()
