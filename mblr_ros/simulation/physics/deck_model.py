@@ -32,7 +32,7 @@ def build_fixtures(shapes: Shapes, workcell: Workcell) -> None:
     if workcell.table is not None:
         # The racks' floors must show, even where a taught rack seems to sink into the table.
         level = min(workcell.table, feet[:, 2].min() - _SHOWING)
-        table = world.add_geom(type=mujoco.mjtGeom.mjGEOM_PLANE, size=(3, 3, 1), pos=(0, 0, level))
+        table = world.add_geom(type=mujoco.mjtGeom.mjGEOM_PLANE, size=(15, 15, 1), pos=(0, 0, level))
         table.rgba, table.group = (*_TABLE, 1), SHOWN
         shapes.own(table, Owner(Kind.FIXTURE, "the table"))
     for box in workcell.obstacles:
