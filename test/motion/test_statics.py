@@ -5,7 +5,7 @@ import re
 
 import pytest
 from support.direct import DirectWorkcell
-from support.workcells import tray_document, written
+from support.workcells import ANGLED_RACKS, deck_workcell, tray_document, written
 
 from mblr_ros.cli.__main__ import main
 from mblr_ros.files.cell_file import load_workcell
@@ -147,3 +147,15 @@ def test_an_object_that_lies_off_centre_must_survive_its_knock_on_the_next_hole(
     found = faults(tmp_path, "triple_vacuum", lattice=lattice | {"rpy_degrees": [20, 0, 0]}, objects=objects)
     knock = math.sqrt(2 * 4 * 0.02) / 0.02
     assert needed(found) == pytest.approx(1.5 * 0.25 * (9.81 + (6 + knock) * math.sqrt(5)), abs=0.06)
+
+
+def test_a_sloping_rack_is_named(tmp_path):
+    rack = ANGLED_RACKS[0] | {"rpy_degrees": [25, 0, 0], "rim": 0}
+    assert static_faults(deck_workcell(tmp_path, [rack]), 0)[0].startswith("rack 'T' slopes by 25")
+
+
+def test_fingers_of_unknown_force_are_not_judged(tmp_path, monkeypatch):
+    workcell = load_workcell(cell(tmp_path, "dual_robotiq", objects={"mass": 1.3}))
+    assert static_faults(workcell, 90)
+    monkeypatch.setattr(type(workcell.tool.heads[0].gripper), "newtons_per_finger", None)
+    assert static_faults(workcell, 90) == []

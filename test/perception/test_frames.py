@@ -205,3 +205,11 @@ def test_a_look_allows_for_late_frames_only_after_a_change_of_the_arms(unseen, w
 
     with nullcontext() if waits else pytest.raises(Fault, match="not settled"):
         assert eye.look(settle_late, PendingChanges("", ABC, 0.0, frozenset(unseen))) == ABC
+
+
+@pytest.mark.parametrize(("reports", "hidden"), [("stream", {1}), ("once", set())])
+def test_only_a_stream_tells_what_is_hidden_now(reports, hidden):
+    eye = Eye(reports=reports)
+    assert eye.hidden_now == set()
+    eye.show(ABC, without(1))
+    assert eye.hidden_now == hidden

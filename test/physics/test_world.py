@@ -16,6 +16,7 @@ from mblr_ros import BadInput, Operation
 from mblr_ros.devices.ur.settings import UrArm
 from mblr_ros.files.cell_file import load_workcell
 from mblr_ros.files.shipped import SHIPPED_WORKCELLS
+from mblr_ros.geometry.poses import pose
 from mblr_ros.motion.braking import Brakes
 from mblr_ros.motion.robot import Robot
 from mblr_ros.motion.trajectory import Trajectory
@@ -276,3 +277,47 @@ def test_fingers_do_not_sink_into_a_very_light_object(tmp_path):
     world = world_of(tmp_path, "dual_robotiq", objects={"mass": 0.0003})
     carry_out(world, TAKE)
     assert world.engine.data.contact.dist.min() > -0.0012
+
+
+@pytest.mark.parametrize(
+    ("rim", "shift", "violations"), [(0, 0.008, 1), (0.012, 0.0, 0)], ids=["standing free", "leaning in holes"]
+)
+def test_neighbours_may_touch_only_in_holes(tmp_path, rim, shift, violations):
+    lattice = {"pitch": 0.0255 + shift, "rim": rim}
+    world = world_of(tmp_path, "triple_vacuum", lattice=lattice, objects={"width": 0.025})
+    world.nudge(0, np.array([0, -0.00035 - shift / 2, 0]))
+    world.nudge(1, np.array([0, 0.00035 + shift / 2, 0]))
+    world.advance(0.1)
+    assert [bool(re.match("'. ?' in A. hit '.' in A.", text)) for text in world.violations] == [True] * violations
+
+
+def test_a_held_object_may_not_hit_one_that_stands_in_its_hole(tmp_path):
+    world = world_of(tmp_path, "triple_vacuum", lattice={"rim": 0.012})
+    carry_out(world, [*TAKE, Operation(1, "2", None)], believed=["2", None])
+    assert world.violations == ["the held object '2' hit '1' in A2"]
+
+
+def test_a_held_object_may_not_hit_a_box_in_its_cell(tmp_path):
+    world = world_of(tmp_path, "triple_vacuum", ["2", None])
+    x, y, _ = world.workcell.tops()[1].tolist()
+    lid = {"name": "lid", "center": [x, y, 0.04], "size": [0.02, 0.02, 0.004]}
+    blocked = world_of(tmp_path, "triple_vacuum", ["2", None], obstacles=[lid])
+    carry_out(blocked, [*TAKE, Operation(1, "2", None)], world.robot)
+    assert blocked.violations == ["the held object '2' hit obstacle 'lid'"]
+
+
+def test_a_cup_does_not_seal_at_a_slant_and_a_tip_without_a_vacuum_holds_all_the_same(tmp_path):
+    world = world_of(tmp_path, "triple_vacuum", ["2", None], gripper={"vacuum": None})
+    seal, objects = world.engine.seals[0], world.workcell.objects
+    tops = [pose((0, 0, -objects.grip_depth), np.radians([180 - degrees, 0, 0])) for degrees in (4, 6)]
+    assert [seal.can_seal(top, objects) for top in tops] == [True, False]
+    carry_out(world, [*TAKE, Operation(1, "2", None)])
+    assert (world.labels, world.violations) == ([None, "2"], [])
+
+
+def test_a_head_takes_nothing_where_no_object_stands(tmp_path):
+    assert world_of(tmp_path, "triple_vacuum", [None, None]).grasp(0) is None
+    world = world_of(tmp_path, "triple_vacuum", ["2", None])
+    world.nudge(0, np.array([0.2, 0, 0]))
+    world.advance(0.1)
+    assert (world.dropped, world.grasp(0)) == (["2"], None)
