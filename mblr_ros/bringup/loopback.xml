@@ -23,4 +23,8 @@
       </builtin>
     </rtps>
   </participant>
+  <!-- A server drops its answer if it has not discovered the client by then. The default of 0.1 s is too short under load. -->
+  <publisher profile_name="service">
+    <qos><reliability><max_blocking_time><sec>1</sec></max_blocking_time></reliability></qos>
+  </publisher>
 </profiles>

@@ -6,6 +6,7 @@ import io
 import pkgutil
 import sys
 from collections.abc import Sequence
+from pathlib import Path
 from typing import NoReturn
 
 from mblr_ros import cli
@@ -34,11 +35,24 @@ def _parser(arguments: Sequence[str]) -> argparse.ArgumentParser:
     return parser
 
 
+def _parsed(arguments: Sequence[str]) -> argparse.Namespace:
+    """Further scans may stand anywhere among the flags, where argparse wants them all in one place."""
+    parser = _parser(arguments)
+    options, rest = parser.parse_known_args(arguments or ["--help"])
+    if hasattr(options, "more") and not any(word.startswith("-") for word in rest):
+        options.more, rest = [*options.more, *map(Path, rest)], []
+    if rest:
+        parser.error(f"unrecognized arguments: {' '.join(rest)}")
+    if getattr(options, "more", None) and getattr(options, "start", True) is None:
+        parser.error(f"{options.more[0]}: the files of the start go after --start")
+    return options
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     arguments = sys.argv[1:] if arguments is None else arguments
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a label must not crash an ASCII terminal
-    options = _parser(arguments).parse_args(arguments or ["--help"])
+    options = _parsed(arguments)
     try:
         status: int = options.run(options)
         sys.stdout.flush()

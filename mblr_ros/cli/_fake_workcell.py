@@ -10,14 +10,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from mblr_ros.cli._inputs import add_reading_options, read_goal, read_problem_and_costs
+from mblr_ros.cli._inputs import add_further_scans, add_reading_options
+from mblr_ros.cli._jobs import Job, read_goal, read_job
 from mblr_ros.cli._planning import PLANNER_HELP
 from mblr_ros.cli._running import add_namespace_option, interrupt_once, require_ros
 from mblr_ros.files.output import check_targets, write_whole
 from mblr_ros.files.shipped import DEFAULT_WORKCELL
+from mblr_ros.model.cell_map import CellMap
 from mblr_ros.model.checks import LARGEST_SEED, whole_number
 from mblr_ros.model.errors import BadInput
-from mblr_ros.model.problem import Problem
 from mblr_ros.ros.names import checked_namespace
 from mblr_ros.view.text import harmless
 
@@ -32,11 +33,17 @@ class FakeWorkcell:
     """A running simulation. `seed` is the seed of the made-up job, or None if the start came from a file."""
 
     workcell: "Workcell"
-    problem: Problem
+    job: Job
     seed: int | None
     client: "FakeClient"
     supervisor: "Supervisor"
     view_url: str
+
+    @property
+    def shown_cells(self) -> CellMap:
+        """Several racks are shown under the user's names for them."""
+        racks, own = self.job.racks.racks, self.workcell.deck.cells
+        return racks if len(racks.racks) > 1 and racks.size == own.size and not own.racks else own
 
 
 def add_fake_workcell_options(parser: argparse.ArgumentParser, speed: str) -> None:
@@ -48,6 +55,7 @@ def add_fake_workcell_options(parser: argparse.ArgumentParser, speed: str) -> No
         help="a cell file, or a shipped workcell (default %(default)s)",
     )
     add("--start", type=Path, metavar="FILE", help="the objects in the lattice, and its shape (default: made up)")
+    add_further_scans(parser)
     add("--speed", type=float, metavar="FACTOR", help=f"times faster than real time (default {speed})")
     add("--seed", type=int, metavar="N", help="seeds the made-up job and the faults (default: at random)")
     add("--planner", metavar="NAME", help=PLANNER_HELP)
@@ -76,10 +84,11 @@ def fake_workcell(options: argparse.Namespace, speed: float, auto_execute: bool,
     workcell = load_workcell(options.config)
     seed = random.randrange(10_000) if options.seed is None else whole_number("the seed", options.seed, 0, LARGEST_SEED)
     if options.start:
-        problem = read_problem_and_costs(options.start, options, workcell)[0]
+        job = read_job(options, workcell)
     else:
         workcell = workcell.with_shape_text(options.shape)
-        problem = read_goal(options, made_up_job(workcell, seed), workcell.deck.cells)
+        job = read_goal(options, made_up_job(workcell, seed), workcell.deck.cells, workcell.tool.capacity)
+    problem = job.problem
     workcell = workcell.with_shape(problem.shape)
     planning = {
         name: value for name in ("planner", "buffers", "time_limit") if (value := getattr(options, name)) is not None
@@ -122,9 +131,7 @@ def fake_workcell(options: argparse.Namespace, speed: float, auto_execute: bool,
 
             stack.enter_context(Viewer(system.namespace, workcell, nodes[-1].parameters["driver_namespace"], view))
         client.await_nodes(supervisor.check)
-        yield FakeWorkcell(
-            workcell, problem, None if options.start else seed, client, supervisor, view.url if view else ""
-        )
+        yield FakeWorkcell(workcell, job, None if options.start else seed, client, supervisor, view.url if view else "")
 
 
 def _save_film(workcell: "Workcell", log: Path, target: Path) -> None:

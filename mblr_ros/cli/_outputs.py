@@ -25,6 +25,11 @@ def add_picture_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--picture", type=Path, action="append", default=[], metavar="FILE", help=what)
 
 
+def add_final_scan_option(parser: argparse.ArgumentParser) -> None:
+    what = "save the final arrangement as a scan: .csv, .xlsx or .json; may be repeated"
+    parser.add_argument("--final-scan", type=Path, action="append", default=[], metavar="FILE", help=what)
+
+
 def check_pictures(paths: Sequence[Path], problem: Problem, inputs: Iterable[Path | None]) -> None:
     check_targets(paths, (*IMAGE_SUFFIXES, ".html"), inputs)
     if paths and len(problem) > MAX_PICTURE_CELLS:

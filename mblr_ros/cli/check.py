@@ -7,9 +7,9 @@ from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from mblr_ros.cli._running import add_namespace_option, require_ros
-from mblr_ros.model.errors import MblrError, quoted
+from mblr_ros.model.errors import MblrError, counted, quoted
 from mblr_ros.model.lattice import shape_text
-from mblr_ros.view.text import counted, harmless
+from mblr_ros.view.text import harmless
 
 if TYPE_CHECKING:
     from mblr_ros.workcell.description import Workcell

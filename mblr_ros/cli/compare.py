@@ -7,7 +7,8 @@ from dataclasses import replace
 from itertools import product
 from pathlib import Path
 
-from mblr_ros.cli._inputs import START_HELP, add_reading_options, read_problem_and_costs
+from mblr_ros.cli._inputs import START_HELP, add_further_scans, add_reading_options
+from mblr_ros.cli._jobs import input_files, read_job
 from mblr_ros.cli._outputs import IMAGE_SUFFIXES, show_csv
 from mblr_ros.cli._planning import add_cost_options, add_search_options, chosen_costs, planner_name, search_settings
 from mblr_ros.files.cell_file import load_workcell
@@ -47,6 +48,7 @@ def _mounts(text: str) -> list[str]:
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("start", type=Path, metavar="START", help=START_HELP)
+    add_further_scans(parser)
     add("--heads", type=_counts, metavar="H,H", help="default: 1 to 4, or 1 to as many as the workcell has")
     add("--keep-head-free", action="store_true", help="travel with one head empty (buffers = heads - 1)")
     add("--planners", type=_planners, default=_PLANNERS, metavar="NAME,NAME", help=f"default: {','.join(_PLANNERS)}")
@@ -65,9 +67,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     cells = [load_workcell(name) for name in options.config]
-    problem, costs = read_problem_and_costs(options.start, options, cells[0] if cells else None)
+    problem, costs, *_ = read_job(options, cells[0] if cells else None)
     costs = chosen_costs(options, costs)
-    check_targets(options.picture, IMAGE_SUFFIXES, (options.start, options.goal))
+    check_targets(options.picture, IMAGE_SUFFIXES, input_files(options))
     if cells and chosen_costs(options, Costs()).weighted:
         raise BadInput("with --config the objective is the robot's seconds; leave out the costs")
     if options.mounts and not cells:
@@ -82,7 +84,7 @@ def run(options: argparse.Namespace) -> int:
         for workcell in cells:
             # Each deck has the file's racks in its own order.
             again = workcell is not cells[0] and (workcell.racks or cells[0].racks)
-            job = read_problem_and_costs(options.start, options, workcell)[0] if again else problem
+            job = read_job(options, workcell).problem if again else problem
             trials += _on_robot(job, workcell.with_shape(job.shape), options)
     else:
         tools = [_tool(heads, heads, options) for heads in sorted(set(options.heads or _HEADS))]

@@ -7,9 +7,9 @@ from pathlib import Path
 from mblr_ros.cli.see import CODES_HELP
 from mblr_ros.files.output import check_targets, write_whole
 from mblr_ros.model.checks import between
-from mblr_ros.model.errors import BadInput
+from mblr_ros.model.errors import BadInput, counted
 from mblr_ros.runtime.extras import require_extra
-from mblr_ros.view.text import counted, harmless
+from mblr_ros.view.text import harmless
 from mblr_ros.workcell.vision import DEFAULT_CODES, VisionSettings
 
 _MOST = 2500

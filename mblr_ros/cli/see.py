@@ -13,11 +13,11 @@ from mblr_ros.files.output import check_targets, write_whole
 from mblr_ros.files.scan_file import SCAN_SUFFIXES, write_scan
 from mblr_ros.geometry.poses import Array, roll_pitch_yaw
 from mblr_ros.model.cell_map import CellMap
-from mblr_ros.model.errors import BadInput, MblrError, naming, quoted
+from mblr_ros.model.errors import BadInput, MblrError, counted, naming, quoted
 from mblr_ros.model.lattice import layers_rows_columns, parse_shape
 from mblr_ros.runtime.extras import require_extra
 from mblr_ros.view.findings import counts_text, doubts_text
-from mblr_ros.view.text import cells_text, counted, harmless
+from mblr_ros.view.text import cells_text, harmless
 from mblr_ros.workcell.vision import DEFAULT_CODES, NamedColour, Rgb, VisionSettings
 
 if TYPE_CHECKING:

@@ -19,7 +19,7 @@ def run(options: argparse.Namespace) -> int:
     from mblr_ros.runtime.clock import Clock
 
     with suppress(KeyboardInterrupt), fake_workcell(options, 1.0, not options.no_auto_execute, quiet=False) as fake:
-        print(cells_text(fake.workcell.deck.cells, fake.problem.start))
+        print(cells_text(fake.shown_cells, fake.job.problem.start))
         print(f"{fake.workcell.name} is up in {fake.client.namespace}, on this machine only. Ctrl-C ends it.")
         humble = os.environ.get("ROS_DISTRO") == "humble"
         local = "ROS_LOCALHOST_ONLY=1" if humble else "ROS_AUTOMATIC_DISCOVERY_RANGE=LOCALHOST"

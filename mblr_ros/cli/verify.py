@@ -9,7 +9,8 @@ import math
 from collections.abc import Sequence
 from pathlib import Path
 
-from mblr_ros.cli._inputs import add_reading_options, read_goal, read_problem_and_costs, reading_hints
+from mblr_ros.cli._inputs import add_further_scans, add_reading_options, reading_hints
+from mblr_ros.cli._jobs import input_files, read_goal, read_job
 from mblr_ros.cli._outputs import add_picture_option, check_pictures, save_pictures
 from mblr_ros.cli._planning import add_cost_options, chosen_costs
 from mblr_ros.files.formats import Document, load
@@ -32,6 +33,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("plan", type=Path, metavar="PLAN", help="what `mblr plan --json` prints, or a worklist together with --start")
     add("--start", type=Path, metavar="FILE", help="the start arrangement, in place of the plan's own problem")
+    add_further_scans(parser)
     add("--buffers", type=int, metavar="K", help="default: the plan's own, or else the fewest that it needs")
     add("--heads", type=int, metavar="H", help="default: the plan's own, or else buffers + 1")
     add("--json", action="store_true", help="print the figures of a legal plan as one JSON object")
@@ -42,7 +44,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     problem, own_costs, saved = _read(options)
-    check_pictures(options.picture, problem, (options.plan, options.start, options.goal))
+    check_pictures(options.picture, problem, [options.plan, *input_files(options)])
     tool, costs = _tool(options, saved, problem), chosen_costs(options, own_costs)
     played = replay(problem, saved.operations, tool, costs)
     if options.start is None:
@@ -62,15 +64,17 @@ def run(options: argparse.Namespace) -> int:
 def _read(options: argparse.Namespace) -> tuple[Problem, Costs, SavedPlan]:
     with naming(options.plan):
         loaded = load(options.plan, Hints())
+    # Only a goal that leaves cells open depends on the tool.
+    tool = Tool(options.buffers or 1, options.heads) if options.any_order or options.consolidate else Tool()
     if options.start:
-        problem, costs = read_problem_and_costs(options.start, options)
+        problem, costs, *_ = read_job(options, tool=tool)
     else:
         with naming(options.plan):
             if not (isinstance(loaded, Document) and isinstance(loaded.value, dict) and "start" in loaded.value):
                 raise BadInput("this file does not say what the cells hold at first; pass --start FILE")
             scan = scan_document(loaded.value, reading_hints(options))
             problem, costs = start_problem(scan, reading_hints(options)), scan.costs
-        problem = read_goal(options, problem, CellMap.of(problem))
+        problem = read_goal(options, problem, CellMap.of(problem), tool).problem
     with naming(options.plan):
         if not isinstance(loaded, Document):
             return problem, costs, SavedPlan(read_worklist(loaded, problem))

@@ -67,12 +67,17 @@ class InventoryTracker:
         """Record a step in a goal's life. A full disk is reported by the job's first intent, before any grip."""
         self._note({"event": step.value, **(self._cells.record() | job_goal.record() if job_goal else {})})
 
-    def begin_job(self, start: View, job_goal: JobGoal, report: str) -> None:
-        """Write a checkpoint of the whole state. `report` is the key of an outdated single report, if any."""
+    def begin_job(self, start: View, job_goal: JobGoal, report: str, order: Sequence[Label] = ()) -> None:
+        """Write a checkpoint of the whole state.
+
+        `report` is the key of an outdated single report, if any. `order` is what a goal of natural order comes to.
+        """
         held = dict(zip(self._heads, self.held, strict=True))
         lattice = {**self._cells.record(), "labels": list(start.labels), "unread": sorted(start.unread)}
         if self._cells.racks:
             lattice["origins"] = dict(zip(self._heads, self.origins, strict=True))
+        if job_goal.goal is None:
+            lattice["order"] = list(order)
         self._intend({"event": CHECKPOINT, "held": held, **lattice, **job_goal.record(), "report": report})
 
     @property
@@ -83,8 +88,9 @@ class InventoryTracker:
         """Record that a single report came in mid-job, so that no later job takes it for the present."""
         self._note({"event": "overtaken", "report": report, "lattice_known": lattice_known})
 
-    def end_job(self, code: Code, message: str) -> None:
-        self._note({"event": "ended", "code": code.name, "message": message})
+    def end_job(self, code: Code, message: str, unconfirmed: Sequence[int] | None = None) -> None:
+        """`unconfirmed` are the cells that the camera does not show as the record has them, or None with no stream."""
+        self._note({"event": "ended", "code": code.name, "message": message, "unconfirmed": unconfirmed})
 
     def begin(self, grasp_event: GraspEvent, report: str) -> None:
         """Record the intent to grip or release. `report` is the key of the single report that this outdates, if any."""

@@ -15,13 +15,14 @@ from mblr_ros.workcell.problems import problem_on
 
 @dataclass(frozen=True)
 class JobGoal:
-    """A job's goal, and how it was asked for. The journal keeps the first four attributes.
+    """A job's goal, and how it was asked for. The journal keeps the first five attributes.
 
     Attributes:
         goal: The label wanted in each cell, or None for natural order.
         keep: The cells that must be left alone.
         free: The cells that may end up holding anything.
         request: A goal file and the flags for reading it, until it has been read against the lattice.
+        skipped: The objects of that file that were in no rack, and that the job goes on without.
         resume: Whether the goal of an unfinished job, if there is one, takes this one's place.
         fresh: Whether it may displace the goal of a job that is half done.
         automatic: Whether `auto_execute` started the job, and not a user.
@@ -31,6 +32,7 @@ class JobGoal:
     keep: frozenset[int] = frozenset()
     free: frozenset[int] = frozenset()
     request: Record | None = None
+    skipped: tuple[str, ...] = ()
     dry_run: bool = False
     resume: bool = False
     fresh: bool = True
@@ -45,15 +47,17 @@ class JobGoal:
     @classmethod
     def from_record(cls, record: Record) -> "JobGoal":
         goal = None if record["goal"] is None else tuple(map(recorded_label, record["goal"]))
-        return cls(goal, frozenset(record["keep"]), frozenset(record["free"]), record.get("request"))
+        skipped = tuple(record.get("skipped", ()))
+        return cls(goal, frozenset(record["keep"]), frozenset(record["free"]), record.get("request"), skipped)
 
     def record(self) -> Record:
-        request = {"request": self.request} if self.request else {}
-        return {"goal": self.goal, "keep": sorted(self.keep), "free": sorted(self.free), **request}
+        optional = {key: value for key, value in (("request", self.request), ("skipped", self.skipped)) if value}
+        return {"goal": self.goal, "keep": sorted(self.keep), "free": sorted(self.free), **optional}
 
     @property
     def natural(self) -> bool:
-        return self.goal is None and not (self.request and self.request["file"])
+        asked = self.request and (self.request["file"] or self.request["flags"].get("consolidate"))
+        return self.goal is None and not asked
 
     def problem(
         self, workcell: Workcell, view: View, held: Arrangement = (), origins: Sequence[int | None] = ()

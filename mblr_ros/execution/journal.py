@@ -3,11 +3,12 @@
 import fcntl
 import json
 import os
+from collections.abc import Iterator
 from datetime import datetime, timezone
 from pathlib import Path
 from typing import Any
 
-from mblr_ros.model.errors import quoted
+from mblr_ros.model.errors import BadInput, quoted
 from mblr_ros.model.labels import Label
 from mblr_ros.runtime.faults import Code, Fault
 
@@ -62,7 +63,8 @@ class Journal:
             if first != _HEADER and _HEADER.startswith(first):
                 self._begin()
                 return []
-            self._check_header(first)
+            if flaw := _header_flaw(first):
+                raise self._fault(flaw)
             self._sound_bytes = len(first)
             for number, line in enumerate(file, 2):
                 # A line that breaks off was torn by a crash. What it announced never began.
@@ -85,13 +87,6 @@ class Journal:
         finally:
             os.close(folder)
 
-    def _check_header(self, line: bytes) -> None:
-        header = _record(line)
-        if not header or header.get("journal") != "mblr" or not line.endswith(b"\n"):
-            raise self._fault("is not a journal: its first line is not a journal's")
-        if header.get("format") != FORMAT:
-            raise self._fault(f"has format {quoted(header.get('format'))}, and this release reads format {FORMAT}")
-
     def _parse(self, number: int, line: bytes) -> Record:
         if (record := _record(line)) is None:
             raise self.damaged(number)
@@ -109,6 +104,28 @@ class Journal:
 
     def _fault(self, what: str) -> Fault:
         return Fault(Code.JOURNAL_FAULT, f"the journal {self.path} {what}")
+
+
+def read_journal(path: Path) -> Iterator[Record]:
+    """Every record, with its `line`, even while an executor has the file. A damaged line gives the event `damaged`."""
+    try:
+        with path.open("rb") as file:
+            if flaw := _header_flaw(file.readline(len(_HEADER) + 100)):
+                raise BadInput(f"{path} {flaw}")
+            for number, line in enumerate(file, 2):
+                if line.strip() and ((record := _record(line)) or line.endswith(b"\n")):
+                    yield {"event": "damaged"} | (record or {}) | {"line": number}
+    except OSError as error:
+        raise BadInput(f"{path} cannot be read: {error.strerror}") from None
+
+
+def _header_flaw(line: bytes) -> str:
+    header = _record(line)
+    if not header or header.get("journal") != "mblr" or not line.endswith(b"\n"):
+        return "is not a journal: its first line is not a journal's"
+    if header.get("format") != FORMAT:
+        return f"has format {quoted(header.get('format'))}, and this release reads format {FORMAT}"
+    return ""
 
 
 def recorded_label(value: object) -> Label:

@@ -154,7 +154,7 @@ class PlanRunner:
         if order.dry_run:
             self._perform(order, program, monitor)
             return False
-        self._tracker.begin_job(start, job_goal, self._stale_frames.pending_changes().report)
+        self._tracker.begin_job(start, job_goal, self._stale_frames.pending_changes().report, problem.goal)
         try:
             self._perform(order, program, monitor)
             verified = monitor.verify(rig.control.check)
@@ -165,10 +165,10 @@ class PlanRunner:
                 self.heads.doubt_sensorless()
             fault = self.heads.last_look(as_fault(error), self._whereabouts)
             self._stale_frames.job_ended(monitor)
-            self._tracker.end_job(fault.code, str(fault))
+            self._tracker.end_job(fault.code, str(fault), monitor.not_shown())
             raise fault from fault.__cause__
         self._stale_frames.job_ended(monitor)
-        self._tracker.end_job(Code.SUCCESS, "")
+        self._tracker.end_job(Code.SUCCESS, "", [] if verified else None)
         self._tracker.flush()
         return verified
 

@@ -10,21 +10,63 @@ from mblr_ros.model.errors import BadInput, quoted
 MAX_DEPTH = 8
 MAX_VALUES = 5_000_000
 
-_TOO_DEEP = f"the file nests deeper than the limit of {MAX_DEPTH} levels"
+TOO_DEEP = f"the file nests deeper than the limit of {MAX_DEPTH} levels"
 _YAML_NULLS = ("", "~", "null", "Null", "NULL")
+_ODD_BLANK = "[\xa0\u2000-\u200b\u202f\u3000]"
+# Where such a blank stands in place of one that YAML needs, or would become part of a key or a label unseen.
+_BLANK_OUT_OF_PLACE = re.compile(f"(^-?|:){_ODD_BLANK}|{_ODD_BLANK}$")
 _JSON_BRACKETS = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"?|[][{}]', re.DOTALL)
 
 
+class Located(dict[str, Any]):
+    """A mapping that knows the line on which it begins."""
+
+    line = 0
+
+
 def parse_json(text: str) -> Any:
-    depth = 0
-    for token in _JSON_BRACKETS.findall(text):
-        depth += (token in "[{") - (token in "]}")
-        if depth > MAX_DEPTH:
-            raise BadInput(_TOO_DEEP)
+    opened: list[int] = []
+    closed: list[int] = []
+    line, counted_to = 1, 0
+    for token in _JSON_BRACKETS.finditer(text):
+        if token[0] in "[{":
+            line, counted_to = line + text.count("\n", counted_to, token.start()), token.start()
+            opened.append(line)
+        elif token[0] in "]}" and opened:
+            begun = opened.pop()
+            closed += [begun] if token[0] == "}" else []
+        if len(opened) > MAX_DEPTH:
+            raise BadInput(TOO_DEEP)
+    lines = iter(closed)  # mappings are built in the order in which they close
+
+    def located(pairs: Sequence[tuple[Any, Any]]) -> Located:
+        mapping = Located(_mapping(pairs))
+        mapping.line = next(lines)
+        return mapping
+
     try:
-        return json.loads(text, parse_int=str, parse_float=str, parse_constant=str, object_pairs_hook=_mapping)
+        return json.loads(text, parse_int=str, parse_float=str, parse_constant=str, object_pairs_hook=located)
     except json.JSONDecodeError as error:
-        raise BadInput(f"line {error.lineno}, column {error.colno}: not valid JSON: {error.msg}") from None
+        cause = odd_blank(text[error.pos :][:1]) or error.msg
+        raise BadInput(f"line {error.lineno}, column {error.colno}: not valid JSON: {cause}") from None
+
+
+def odd_blank(line: str) -> str:
+    """Says so if the line has a character that looks like a space, and that YAML does not take for one."""
+    name = "a tab" if "\t" in line else "a no-break space" if "\xa0" in line else ""
+    if not name and (blank := re.search(_ODD_BLANK, line)):
+        name = f"the special space U+{ord(blank[0]):04X}"
+    return name and f"this line has {name}; use plain spaces"
+
+
+def yaml_cause(text: str, error: Any) -> str:
+    """The odd blank at which a MarkedYAMLError arose, or an empty string."""
+    lines = text.split("\n")
+    marks = [mark.line for mark in (error.problem_mark, error.context_mark) if mark]
+    for number in (*marks, *(line - 1 for line in marks if line)):
+        if cause := odd_blank("".join(lines[number : number + 1])):
+            return cause if number == marks[0] else cause.replace("this line", f"line {number + 1}")
+    return ""
 
 
 def parse_yaml(text: str) -> Any:
@@ -36,7 +78,7 @@ def parse_yaml(text: str) -> Any:
         return _build(yaml.parse(cleaned, getattr(yaml, "CSafeLoader", yaml.SafeLoader)), cleaned != text)
     except yaml.MarkedYAMLError as error:
         line = f"line {error.problem_mark.line + 1}: " if error.problem_mark else ""
-        raise BadInput(f"{line}not valid YAML: {error.problem}") from None
+        raise BadInput(f"{line}not valid YAML: {yaml_cause(text, error) or error.problem}") from None
     except yaml.YAMLError as error:
         raise BadInput(f"not valid YAML: {str(error).splitlines()[0]}") from None
 
@@ -54,6 +96,8 @@ def _build(events: Iterable[Any], undecoded: bool) -> Any:
         if isinstance(event, yaml.ScalarEvent):
             if undecoded and "\ufffd" in event.value:
                 raise BadInput(f"{line}: this is not UTF-8; name the file's encoding, as in --encoding cp1252")
+            if not event.style and (blank := _BLANK_OUT_OF_PLACE.search(event.value)):
+                raise BadInput(f"{line}: {odd_blank(blank[0])}")
             items.append(None if event.implicit[0] and event.value in _YAML_NULLS else event.value)
             anchors[event.anchor] = items[-1], 1
             count += 1
@@ -68,7 +112,7 @@ def _build(events: Iterable[Any], undecoded: bool) -> Any:
             parents.append((items, event.anchor, count))
             items, count = [], count + 1
             if len(parents) > MAX_DEPTH:
-                raise BadInput(f"{line}: {_TOO_DEEP}")
+                raise BadInput(f"{line}: {TOO_DEEP}")
         elif isinstance(event, yaml.CollectionEndEvent):
             is_list = isinstance(event, yaml.SequenceEndEvent)
             value = items if is_list else _mapping(list(zip(items[::2], items[1::2], strict=True)))

@@ -2,23 +2,28 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from mblr_ros.files.documents import parse_json, parse_yaml
+from mblr_ros.files.records import record_rows
 from mblr_ros.files.scan import Hints
 from mblr_ros.files.source import decode, read_bytes
 from mblr_ros.files.tables.bare import read_bare
+from mblr_ros.files.tables.columns import NoSuchColumn
 from mblr_ros.files.tables.delimited import split_rows
 from mblr_ros.files.tables.grids import read_grids
+from mblr_ros.files.tables.legends import without_legends
 from mblr_ros.files.tables.lists import read_guessed_list, read_headed_list
-from mblr_ros.files.tables.pick_lists import read_moves
+from mblr_ros.files.tables.pick_lists import pick_table
 from mblr_ros.files.tables.rows import Contents, Row
 from mblr_ros.files.tables.workbook import read_sheets
+from mblr_ros.files.xml_document import parse_xml
 from mblr_ros.model.errors import BadInput, quoted, some
 
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_FORMATTED = "this is a formatted document; save the table as CSV or .xlsx"
 
 
 @dataclass(frozen=True)
@@ -38,17 +43,37 @@ def load(path: Path, hints: Hints, content: bytes | None = None) -> Document | l
         raise BadInput("the file is empty")
     if suffix in (".yaml", ".yml"):
         return Document(parse_yaml(text))
-    if suffix == ".json" or re.match(r'\s*(\{\s*"|\[\s*(["[]|(null|[0-9]+)\s*,))', text):
+    if suffix == ".json" or re.match(r'\s*(\{\s*"|\[\s*(["[{]|(null|[0-9]+)\s*,))', text):
         return Document(parse_json(text))
     if re.search(r"^start:[ \t]*(\[|\n\s*- )", text, re.MULTILINE):
         return Document(parse_yaml(text))
-    if re.match(r"\s*(<\?xml|<!doctype|<html|<table|%PDF|\{\\rtf)", text, re.IGNORECASE):
-        raise BadInput("this is a formatted document; save the table as CSV or .xlsx")
+    if re.match(r"\s*(<!doctype html|<html|<table|%PDF|\{\\rtf)", text, re.IGNORECASE):
+        raise BadInput(_FORMATTED)
+    if suffix == ".xml" or re.match(r"\s*<(\?xml|!doctype|[\w:]+[^<>]*>\s*<\w)", text[:2000], re.IGNORECASE):
+        return _xml_rows(data, hints)
     return split_rows(text, suffix, hints.separator)
+
+
+def load_input(path: Path, hints: Hints, content: bytes | None = None) -> Document | list[Row]:
+    """The same for a start or a goal, which may also be a scanner's records in JSON."""
+    loaded = load(path, hints, content)
+    if isinstance(loaded, Document) and not (isinstance(loaded.value, dict) and {"start", "goal"} & set(loaded.value)):
+        return record_rows(loaded.value) or loaded
+    return loaded
+
+
+def _xml_rows(data: bytes, hints: Hints) -> list[Row]:
+    document = parse_xml(data, hints.encoding)
+    if {"Workbook", "html"} & set(document):
+        raise BadInput(_FORMATTED)
+    if (rows := record_rows(document)) is None:
+        raise BadInput("no element of this XML has a position, or a row and a column, or a barcode")
+    return rows
 
 
 def table_contents(rows: Sequence[Row], hints: Hints) -> Contents:
     """Read a table. Its headings decide the layout, and `--layout` decides it where they are missing."""
+    rows, notes = (rows, []) if hints.layout == "bare" else without_legends(rows)
     try:
         contents = read_headed_list(rows, hints) or read_grids(rows)
     except BadInput:
@@ -58,8 +83,9 @@ def table_contents(rows: Sequence[Row], hints: Hints) -> Contents:
     if contents is None and hints.layout in (None, "list"):
         contents = read_guessed_list(rows, hints)
     if contents is None and (hints.layout == "list" or hints.label_column):
-        raise BadInput("this is not a list: no column holds positions such as A1")
-    return contents or read_bare(rows, hints)
+        raise NoSuchColumn("this is not a list: no column holds positions such as A1")
+    contents = contents or read_bare(rows, hints)
+    return replace(contents, notes=[*notes, *contents.notes])
 
 
 def _chosen_sheet(sheets: dict[str, list[Row]], hints: Hints) -> list[Row]:
@@ -80,7 +106,12 @@ def _chosen_sheet(sheets: dict[str, list[Row]], hints: Hints) -> list[Row]:
 def _may_be_a_rack(rows: Sequence[Row]) -> bool:
     """Whether a sheet could describe a rack. A sheet of notes could not."""
     try:
-        if read_moves(rows) or read_headed_list(rows, Hints()) or read_grids(rows) or read_guessed_list(rows, Hints()):
+        if (
+            pick_table(rows, Hints())
+            or read_headed_list(rows, Hints())
+            or read_grids(rows)
+            or read_guessed_list(rows, Hints())
+        ):
             return True
     except BadInput:
         return True

@@ -11,17 +11,16 @@ from mblr_ros.files.source import read_bytes
 from mblr_ros.model.cell_map import CellMap
 from mblr_ros.model.errors import naming
 from mblr_ros.model.problem import Problem
+from mblr_ros.model.tool import Tool
 
 Request = dict[str, Any]
 
 
 def goal_request(path: Path | None, hints: Hints) -> Request:
-    """With no file, the goal is natural order. A file that is unreadable whatever the lattice is refused here."""
-    content = b""
-    if path:
-        with naming(path):
-            content = read_bytes(path)
-        goals.open_goal(path, hints, content)
+    """With no file, the flags give the goal. A file that is unreadable whatever the lattice is refused here."""
+    with naming(path):
+        content = read_bytes(path) if path else b""
+    goals.open_goal(path, hints, content)
     flags = {name: value for name, value in asdict(hints).items() if value}
     return {"file": path and str(path), "content": base64.b64encode(content).decode(), "flags": flags}
 
@@ -30,7 +29,7 @@ def request_hints(request: Request) -> Hints:
     return Hints.of(request["flags"])
 
 
-def with_requested_goal(start: Problem, cells: CellMap, request: Request) -> Problem:
+def requested_goal(start: Problem, cells: CellMap, tool: Tool, request: Request) -> goals.Goal:
     hints = request_hints(request).on(cells)
-    file = goals.open_goal(Path(request["file"]), hints, base64.b64decode(request["content"]))
-    return goals.with_goal_on_layers(start, file, hints)
+    file = goals.open_goal(request["file"] and Path(request["file"]), hints, base64.b64decode(request["content"]))
+    return goals.with_goal_on_layers(start, file, hints, tool)

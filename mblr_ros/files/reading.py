@@ -1,32 +1,141 @@
-"""Reads a start file into a Problem."""
+"""Reads a start, from one file or from one for each rack, into a Problem."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from mblr_ros.files.formats import Document, load, table_contents
+from mblr_ros.files.formats import Document, load_input, table_contents
+from mblr_ros.files.joining import document_contents, joined, named_by_file, placed_in_order
 from mblr_ros.files.problem_file import scan_document
 from mblr_ros.files.scan import Hints, Scan
+from mblr_ros.files.source import readable
+from mblr_ros.files.summary import racks_text
+from mblr_ros.files.tables import words
+from mblr_ros.files.tables.columns import NoSuchColumn
 from mblr_ros.files.tables.pick_lists import has_sources_and_destinations
 from mblr_ros.files.tables.placing import assemble_on_deck, placed
+from mblr_ros.files.tables.rack_names import find_rack, placed_name
 from mblr_ros.files.tables.racks import assemble, chosen_racks
+from mblr_ros.files.tables.rows import Contents
 from mblr_ros.model.errors import BadInput, naming, quoted, some
 from mblr_ros.model.problem import Problem
 
 
 def read_scan(path: Path, hints: Hints) -> Scan:
-    with naming(path):
-        loaded = load(path, hints)
-        if isinstance(loaded, Document):
-            scan = document_on_deck(scan_document(loaded.value, hints), hints)
-        else:
-            if has_sources_and_destinations(loaded) and not hints.label_column:
-                raise BadInput("this is a pick list; pass it as --goal, with a scan of the racks as the start")
-            contents = placed(table_contents(loaded, hints), hints)
-            if hints.deck:
-                scan = assemble_on_deck(contents, hints.deck, hints)
-            else:
-                scan = assemble(contents, chosen_racks(contents, hints), hints)
+    return read_scans([path], hints)
+
+
+def read_scans(paths: Sequence[Path], hints: Hints) -> Scan:
+    """The racks are in the order of the files. Those of `--empty-rack`, and new ones of `--into`, come last."""
+    if twice := next((path for index, path in enumerate(paths) if path in paths[:index]), None):
+        raise BadInput(f"{twice} is given twice")
+    if len(paths) > 1:
+        scan = _from_tables(named_by_file(_opened(paths, hints), hints), replace(hints, racks=hints.racks or ("all",)))
+    else:
+        with naming(paths[0]):
+            scan = _from_file(paths[0], hints)
+        scan = replace(scan, notes=tuple(f"{paths[0]}: {note}" for note in scan.notes))
     return replace(scan, unread=()) if hints.unread == "empty" else scan
+
+
+def _open(path: Path, hints: Hints) -> Contents | Scan:
+    """A problem file gives a whole Scan."""
+    loaded = load_input(path, hints)
+    if isinstance(loaded, Document):
+        return scan_document(loaded.value, hints)
+    if has_sources_and_destinations(loaded) and not (hints.label_column or hints.position_column):
+        raise BadInput("this is a pick list; pass it as --goal, with a scan of the racks as the start")
+    return table_contents(loaded, hints)
+
+
+def _opened(paths: Sequence[Path], hints: Hints) -> dict[Path, Contents]:
+    """A flag that names a column is passed over for the files that lack it, unless all do."""
+    tables, lacking = {}, 0
+    hints = replace(hints, deck=None, default_shape=None, known_racks=(*hints.known_racks, *_deck_names(hints)))
+    for path in paths:
+        with naming(path):
+            try:
+                opened = _open(path, hints)
+            except NoSuchColumn:
+                if (lacking := lacking + 1) == len(paths):
+                    raise
+                opened = _open(path, replace(hints.without_columns(), layout=None))
+            tables[path] = document_contents(opened) if isinstance(opened, Scan) else opened
+    return tables
+
+
+def _deck_names(hints: Hints) -> list[str]:
+    return hints.deck.rack_names if hints.deck else []
+
+
+def _from_file(path: Path, hints: Hints) -> Scan:
+    opened = _open(path, hints)
+    if isinstance(opened, Scan):
+        if not hints.deck and _new_racks(opened.rack_map.rack_names, hints):
+            opened = document_contents(opened)
+        else:
+            scan = document_on_deck(opened, hints)
+            cells = scan.rack_map
+            rounded = [
+                f"{quoted(label)} looks rounded by a spreadsheet"
+                for label in scan.labels
+                if label and words.is_rounded(label)
+            ]
+            reading = f"{path}: a problem file, {racks_text(cells, scan, range(len(cells.racks)))}"
+            files = dict.fromkeys(cells.rack_names, path)
+            return replace(scan, notes=tuple(rounded[:1]), readings=(reading,), files=files, places=hints.places)
+    if opened.racks == [""] and len(hints.racks) == 1 and hints.racks != ("all",):
+        opened = opened.renamed({"": hints.racks[0]})
+    elif hints.by_file_name and len(_deck_names(hints)) > 1:
+        opened = named_by_file({path: opened}, hints)[path]
+    return _from_tables({path: opened}, hints)
+
+
+def _new_racks(racks: Sequence[str], hints: Hints) -> list[str]:
+    """The racks of `--into` that no scan and no `--empty-rack` names."""
+    known = [placed_name(name, hints) for name in (*racks, *hints.empty_racks)]
+    for name in hints.into:
+        if not name.strip():
+            raise BadInput("--into needs the name of a rack")
+        known += [placed_name(name, hints)] if find_rack(placed_name(name, hints), known) is None else []
+    return known[len(racks) + len(hints.empty_racks) :]
+
+
+def _from_tables(tables: dict[Path, Contents], hints: Hints) -> Scan:
+    contents = joined(tables) if len(tables) > 1 else next(iter(tables.values()))
+    into = _new_racks(contents.racks, hints)
+    new = [*hints.empty_racks, *into]
+    if hints.deck and len(tables) > 1:
+        hints = placed_in_order(contents.racks if hints.racks == ("all",) else hints.racks, new, hints)
+    hints, contents = replace(hints, empty_racks=tuple(new)), placed(contents, hints)
+    scan = (
+        assemble_on_deck(contents, hints.deck, hints)
+        if hints.deck
+        else assemble(contents, chosen_racks(contents, hints), hints)
+    )
+    cells, readings, files = scan.rack_map, [], dict[str, Path]()
+    for path, own in tables.items():
+        racks = _racks_of(own, scan, hints)
+        files |= {cells.rack_names[rack]: path for rack in racks}
+        moved = [f"{quoted(name)} at {quoted(at)}" for name in own.racks if (at := placed_name(name, hints)) != name]
+        readings.append(
+            f"{path}: {own.layout}, {racks_text(cells, scan, racks)}{f', with {some(moved)}' * bool(moved)}"
+        )
+    notes = (
+        *scan.notes,
+        *(f"no scan has the rack {quoted(name)}, so it is taken as a new, empty one" for name in into),
+    )
+    return replace(scan, notes=notes, readings=tuple(readings), files=files, places=hints.places)
+
+
+def _racks_of(contents: Contents, scan: Scan, hints: Hints) -> list[int]:
+    """Which racks of the scan this table describes."""
+    names = scan.rack_map.rack_names
+    if len(scan.racks) == 1 or (contents.racks == [""] and not hints.deck):
+        alone = find_rack(scan.racks[0], names) if hints.deck else None
+        return [alone] if alone is not None else list(range(len(names) - len(hints.empty_racks)))
+    found = (find_rack(readable(placed_name(name, hints)), names) for name in contents.racks)
+    return [rack for rack in found if rack is not None and names[rack] in scan.racks]
 
 
 def document_on_deck(scan: Scan, hints: Hints) -> Scan:
@@ -44,10 +153,12 @@ def document_on_deck(scan: Scan, hints: Hints) -> Scan:
 
 def check_read(scan: Scan, hints: Hints) -> None:
     if scan.unread and hints.unread is None:
-        line = f"{scan.lines[scan.unread[0]]}: " if scan.lines else ""
+        line, reason = scan.lines.get(scan.unread[0]), scan.reasons.get(scan.unread[0])
+        cells = some(map(scan.cell_name, scan.unread))
+        other = f". {reason}; if that is not about the read, pass --status-column none" if reason else ""
         raise BadInput(
-            f"{line}{some(map(scan.cell_name, scan.unread))} could not be read, and an object may stand there; "
-            "scan again, or pass --unread empty or --unread keep (leave it alone)"
+            f"{line + ': ' if line else ''}{cells} could not be read, and an object may stand there; "
+            f"scan again, or pass --unread empty or --unread keep (leave it alone){other}"
         )
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from mblr_ros.files.output import write_whole
 from mblr_ros.files.reading import read_scan
 from mblr_ros.files.scan import Hints
+from mblr_ros.files.tables.racks import side_by_side
 from mblr_ros.files.worklist import csv_bytes, xlsx_bytes
 from mblr_ros.model.cell_map import CellMap
 from mblr_ros.model.errors import BadInput
@@ -20,8 +21,8 @@ def write_scan(path: Path, cells: CellMap, labels: Sequence[Label], unread: Coll
     """A table is refused if it would not read back the same, as with a label that looks like a formula or a status."""
     suffix = path.suffix.lower()
     if suffix == ".json":
-        names = {"names": cells.names} if cells.names else {}
-        document = {"format": 1, "shape": cells.shape, "start": labels, "unread": sorted(unread), **names}
+        shape, details = side_by_side(cells) if cells.racks else (cells.shape, {})
+        document = {"format": 1, "shape": shape, "start": labels, "unread": sorted(unread), **details}
         return write_whole(path, json.dumps(document).encode() + b"\n")
     rows = [["Rack", "Position", "Barcode", "Status"]]
     for cell, label in enumerate(labels):

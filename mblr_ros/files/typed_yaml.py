@@ -13,6 +13,7 @@ from typing import Any, Literal, NoReturn, TypeVar
 
 import yaml
 
+from mblr_ros.files.documents import yaml_cause
 from mblr_ros.model.errors import BadInput, quoted
 
 MAX_BYTES = 256 * 1024
@@ -169,10 +170,7 @@ class Reader:
         except yaml.MarkedYAMLError as error:
             line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
             cause = ", ".join(part for part in (error.context, error.problem) if part)
-            faulty = text.splitlines()[error.problem_mark.line :][:1] if error.problem_mark else []
-            for character, name in (("\t", "a tab"), ("\xa0", "a no-break space")):
-                if character in "".join(faulty):
-                    cause = f"this line has {name}; use plain spaces"
+            cause = yaml_cause(text, error) or cause
             raise BadInput(f"{self.path}{line}: not valid YAML: {cause}") from None
         except yaml.YAMLError as error:
             raise BadInput(f"{self.path}: not valid YAML: {str(error).splitlines()[0]}") from None

@@ -2,14 +2,14 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate, groupby, pairwise
 from typing import Any, NamedTuple
 
 from mblr_ros.model.errors import some
-from mblr_ros.model.lattice import Shape, cell_name, shape_text
+from mblr_ros.model.lattice import Shape, cell_name, layers_rows_columns, shape_text
 from mblr_ros.model.problem import Problem
 
 
@@ -41,15 +41,31 @@ class CellMap:
     @classmethod
     def of(cls, problem: Problem) -> "CellMap":
         """The map of a problem. It has racks if the problem is a list of cells that are named as a deck's are."""
-        if len(problem.shape) > 1 or not problem.names:
-            return cls(problem.shape)
+        return cls._named(problem.shape, problem.names) if len(problem.shape) == 1 else cls(problem.shape)
+
+    @classmethod
+    def by_rack(cls, shape: Shape, names: Sequence[str] | None, layers: Sequence[str] = ()) -> "CellMap":
+        """The same cells as racks, whatever the shape. A block's racks are its layers, which `layers` may name."""
+        count, rows, columns = layers_rows_columns(shape)
+        if len(shape) == 1 and (deck := cls._named(shape, names)).racks:
+            return deck
+        if len(layers) != count:
+            layers = [rack.name for rack in cls._named(shape, names).racks]
+        if len(layers) != count:
+            layers = [str(layer) for layer in range(1, count + 1)] if count > 1 else [""]
+        return cls.of_racks(RackShape(name, rows, columns) for name in layers)
+
+    @classmethod
+    def _named(cls, shape: Shape, names: Sequence[str] | None) -> "CellMap":
+        if not names:
+            return cls(shape)
         racks = []
-        for rack, names in groupby(problem.names, key=lambda name: name.rpartition(":")[0]):
-            places = [name.rpartition(":")[2] for name in names]
+        for rack, own in groupby(names, key=lambda name: name.rpartition(":")[0]):
+            places = [name.rpartition(":")[2] for name in own]
             columns = max(1, sum(bool(re.fullmatch("A[0-9]+", place)) for place in places))
             racks.append(RackShape(rack, len(places) // columns, columns))
         deck = cls.of_racks(racks)
-        return deck if deck.names == problem.names else cls(problem.shape)
+        return deck if deck.names == tuple(names) else cls(shape)
 
     @classmethod
     def from_record(cls, record: Mapping[str, Any]) -> "CellMap":

@@ -21,7 +21,7 @@ from mblr_ros.nodes.camera_feed import ArrangementListener
 from mblr_ros.nodes.connection import Connection
 from mblr_ros.nodes.conversions import arrangement_message
 from mblr_ros.ros.calls import PendingGoal, PendingRequest, call
-from mblr_ros.ros.names import DEFAULT_NAMESPACE, REARRANGE_TO_FILE
+from mblr_ros.ros.names import DEFAULT_NAMESPACE, LAST_JOB, REARRANGE_TO_FILE
 from mblr_ros.ros.qos import LATCHED
 from mblr_ros.runtime.clock import Watch
 from mblr_ros.runtime.faults import Code, Fault
@@ -79,6 +79,14 @@ class Client(Connection):
         """Run a job to the goal file in `request`, which comes from `files.goal_request`. `mblr run` uses this."""
         goal = RearrangeToFile.Goal(request=json.dumps(request), dry_run=dry_run, fresh=fresh)
         return self._pursue(self._to_file, goal, "the planner node", on_feedback) or _busy(RearrangeToFile)
+
+    def _last_job(self) -> tuple[str, list[dict[str, Any]]]:
+        """The path of the executor's journal, and the records of its last job."""
+        response = self._call(LAST_JOB, Trigger, Trigger.Request())
+        if not response.success:
+            raise Fault(Code.JOURNAL_FAULT, response.message)
+        found = json.loads(response.message)
+        return found["journal"], found["records"]
 
     def execute(self, plan: Any, *, dry_run: bool = False) -> Any:
         """Carry out a PickNSwapPlan as it is, and return the ExecutePlan.Result."""

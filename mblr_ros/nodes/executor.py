@@ -32,6 +32,7 @@ from mblr_ros.nodes import camera_feed
 from mblr_ros.nodes.conversions import account_message, deck_message, labels_from, order_from, strings
 from mblr_ros.nodes.executor_link import EXECUTOR_ANSWERING, KEEP_GOAL
 from mblr_ros.nodes.executor_settings import executor_parameters, journal_path
+from mblr_ros.nodes.job_records import serve_last_job
 from mblr_ros.nodes.workcell_parameters import workcell_of
 from mblr_ros.perception.frames import Perception
 from mblr_ros.ros.diagnostics import ERROR, OK, WARN, Finding, Health
@@ -62,7 +63,8 @@ class ExecutorNode(WorkcellNode):
         grippers = gripper_drivers(workcell.tool.heads, on_tool)
         perception = Perception(workcell.camera, cells, self._waits)
         self._heads = [head.name for head in workcell.tool.heads]
-        tracker = InventoryTracker(Journal(journal_path(self, self._settings)), self._heads, cells)
+        journal = Journal(journal_path(self, self._settings))
+        tracker = InventoryTracker(journal, self._heads, cells)
         self._rig = Rig(Robot(workcell), self._arm, grippers, perception, tracker, self._waits, self._control)
         self._rig.on_progress, self._rig.check_fit = self._report_progress, self._check_fit_to_move
         self._rig.slides = slide_drivers(workcell.tool.heads, on_tool)
@@ -86,6 +88,7 @@ class ExecutorNode(WorkcellNode):
         serve_later(self, GetAccount, "get_account", self._serve_account)
         serve_later(self, KeepGoal, KEEP_GOAL, self._serve_goal)
         serve_later(self, DeclareHead, "declare_head", self._serve_declaration)
+        serve_last_job(self, journal.path)
         self._server = GoalServer(
             self, ExecutePlan, "execute_plan", accepts=self._accepts, begin=self._begin, cancel=self._cancel
         )

@@ -27,13 +27,14 @@ from mblr_ros.nodes.workcell_parameters import workcell_of
 from mblr_ros.perception.frames import Perception
 from mblr_ros.perception.view import View
 from mblr_ros.ros.diagnostics import ERROR, OK, WARN, Finding, Health
-from mblr_ros.ros.names import REARRANGE_TO_FILE
+from mblr_ros.ros.names import REARRANGE_TO_FILE, REMARK
 from mblr_ros.ros.node import WorkcellNode, run_node
 from mblr_ros.ros.qos import LATCHED
 from mblr_ros.ros.servers import GoalServer, Worker, serve_later
 from mblr_ros.runtime.clock import Clock
 from mblr_ros.runtime.faults import Code, Fault, as_fault
 from mblr_ros.srv import PlanRearrangement
+from mblr_ros.view.text import harmless
 
 _BUSY = "the planner is busy with a job"
 
@@ -47,7 +48,7 @@ class PlannerNode(WorkcellNode):
         self._control, self._perception = Control(waits), Perception(workcell.camera, workcell.deck.cells, waits)
         self._settings = PlannerSettings(self, workcell, lambda: self._worker.busy)
         self._link = ExecutorLink(self, workcell.deck, waits, self._control, self._hear_progress)
-        read_goal = partial(read_goal_file, workcell.deck)
+        read_goal = partial(read_goal_file, workcell, self._remark)
         self._rearranger = Rearranger(
             workcell, self._perception, self._link, self._plan_and_publish, read_goal, self._control.check, self._enter
         )
@@ -160,6 +161,11 @@ class PlannerNode(WorkcellNode):
     def _enter(self, state: str) -> None:
         self._feedback = Rearrange.Feedback(state=state)
         self._publish_feedback()
+
+    def _remark(self, text: str) -> None:
+        self.get_logger().info(harmless(text))
+        if (goal := self._goal) and self._action is RearrangeToFile:
+            goal.publish_feedback(RearrangeToFile.Feedback(state=REMARK + harmless(text)))
 
     def _hear_progress(self, progress: Any) -> None:
         feedback = self._feedback

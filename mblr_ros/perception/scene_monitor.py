@@ -44,6 +44,15 @@ class SceneMonitor:
     def unconfirmed(self) -> frozenset[int]:
         return frozenset(self._unconfirmed)
 
+    def not_shown(self) -> list[int] | None:
+        """The cells that the stream does not show as they are expected, or None if there is no stream."""
+        if not self._streaming:
+            return None
+        readings = self._perception.readings
+        return [
+            cell for cell in self._cells if cell in self._unconfirmed or readings[cell].label != self._expected[cell]
+        ]
+
     @property
     def report_in_mid_job(self) -> tuple[View, bool] | None:
         """The single report that came after the job began, if any, and whether it agrees with the job's record."""

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from mblr_ros.model.costs import Costs
+from mblr_ros.model.errors import counted
 from mblr_ros.view import colours
-from mblr_ros.view.text import aligned, counted, harmless, objective_text
+from mblr_ros.view.text import aligned, harmless, objective_text
 
 
 class Trial(NamedTuple):

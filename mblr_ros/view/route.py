@@ -2,9 +2,10 @@
 
 from typing import NamedTuple
 
+from mblr_ros.model.errors import counted
 from mblr_ros.model.labels import Label
 from mblr_ros.model.plan import Plan
-from mblr_ros.view.text import counted, figure, tool_text
+from mblr_ros.view.text import figure, tool_text
 
 
 class Segment(NamedTuple):

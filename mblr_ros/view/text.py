@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable, Sequence
 
 from mblr_ros.model.cell_map import CellMap
 from mblr_ros.model.costs import Costs
+from mblr_ros.model.errors import counted
 from mblr_ros.model.labels import Label
 from mblr_ros.model.lattice import layers_rows_columns, row_letters
 from mblr_ros.model.plan import Plan
@@ -69,10 +70,6 @@ def cells_text(cells: CellMap, labels: Sequence[Label], unread: Collection[int] 
 def figure(value: float) -> str:
     """Two decimals, or four digits for a small value."""
     return f"{value:.4g}" if abs(value) < 10 else f"{value:.2f}".rstrip("0").rstrip(".")
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
 def tool_text(tool: Tool) -> str:

@@ -5,13 +5,10 @@ import json
 import numpy as np
 import pytest
 import yaml
-from support.files import mblr, options, written
+from support.files import mblr, written
 from support.workcells import ANGLED_RACKS, TWIN_RACKS, deck_file, deck_workcell
 
-from mblr_ros import BadInput
-from mblr_ros.cli import publish
 from mblr_ros.files.cell_file import load_workcell
-from mblr_ros.model.cell_map import CellMap
 from mblr_ros.motion.robot import Robot
 from mblr_ros.view import scene
 from mblr_ros.view.layout import lay_out
@@ -104,10 +101,3 @@ def test_the_pictures_and_the_scene_show_each_rack_as_it_stands(tmp_path):
     origins = scene.racks_of(workcell, ["a", *[None] * 8, "w"])
     held = [shape for shape in scene.link_primitives(workcell, 5, "aw", None, origins) if shape.name.startswith("held")]
     assert [shape.size[0] for shape in (*standing, *held) if shape.kind == "cylinder"] == [0.0085, 0.0127] * 2
-
-
-def test_publish_refuses_a_scan_of_another_shape_than_the_running_lattice(tmp_path):
-    flags = options()
-    flags.file = written(tmp_path, "a,b\nc,d")
-    with pytest.raises(BadInput, match="is 2x2, but the workcell's lattice is 2x3"):
-        publish._read(CellMap((2, 3)), flags)

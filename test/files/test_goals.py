@@ -1,8 +1,8 @@
 import pytest
 from support.files import options, read, written
 
-from mblr_ros import BadInput, Problem
-from mblr_ros.cli._inputs import read_goal
+from mblr_ros import BadInput, Problem, Tool
+from mblr_ros.cli._jobs import read_goal
 from mblr_ros.model.cell_map import CellMap
 
 START = ",1,2,3\nA,c,a,\nB,b,d,"
@@ -69,12 +69,15 @@ def test_a_goal_that_does_not_fit_is_refused(tmp_path, start, goal, refusal):
 
 def test_a_goal_applies_to_an_arrangement_from_a_camera(tmp_path):
     seen = Problem(["b", None, "a", None], shape=(2, 1, 2), keep=[3])
-    assert read_goal(options(), seen, CellMap(seen.shape)) is seen
-    picks = written(tmp_path, MOVES + "right,A1,left,A2")
-    problem = read_goal(options(["--goal", picks, "--rack", "left", "--rack", "right"]), seen, CellMap(seen.shape))
+
+    def goal(*flags):
+        return read_goal(options(flags), seen, CellMap(seen.shape), Tool()).problem
+
+    assert goal() is seen
+    problem = goal("--goal", written(tmp_path, MOVES + "right,A1,left,A2"), "--rack", "left", "--rack", "right")
     assert (shown(problem), problem.keep) == ("b a - -", {3})
     with pytest.raises(BadInput, match="line 2: 2:A2 must be left alone"):
-        read_goal(options(["--goal", written(tmp_path, MOVES + "1,A1,2,A2")]), seen, CellMap(seen.shape))
+        goal("--goal", written(tmp_path, MOVES + "1,A1,2,A2"))
 
 
 @pytest.mark.parametrize("goal", ['["b", "a"]', '{"goal": ["b", "a"]}', '{"start": ["b", "a"]}'])

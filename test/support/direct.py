@@ -245,7 +245,7 @@ class DirectWorkcell:
             self.perception,
             self,
             lambda *given: self.plan(*given),
-            partial(read_goal_file, workcell.deck),
+            partial(read_goal_file, workcell, lambda remark: None),
             self.control.check,
         )
         if self.latched:

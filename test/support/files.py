@@ -5,7 +5,8 @@ import random
 from pathlib import Path
 
 from mblr_ros.cli.__main__ import main
-from mblr_ros.cli._inputs import add_reading_options, read_problem_and_costs
+from mblr_ros.cli._inputs import add_reading_options
+from mblr_ros.cli._jobs import read_job
 
 ROOT = Path(__file__).parents[2]
 EXAMPLES = ROOT / "examples"
@@ -25,8 +26,12 @@ def written(folder, content, name="rack.csv"):
 
 
 def read(folder, content, flags="", name="rack.csv", goal=None, goal_name="goal.csv", workcell=None):
+    """`content` is that of one file, or of several by their names."""
     goal_flag = [] if goal is None else ["--goal", written(folder, goal, goal_name)]
-    return read_problem_and_costs(written(folder, content, name), options([*flags.split(), *goal_flag]), workcell)[0]
+    given = options([*flags.split(), *goal_flag])
+    files = content if isinstance(content, dict) else {name: content}
+    given.start, *given.more = (written(folder, text, name) for name, text in files.items())
+    return read_job(given, workcell).problem
 
 
 def mblr(capsys, *arguments):

@@ -1,6 +1,7 @@
 """Reads a table of labels with no headings. Nothing in it marks what is a label, so any doubt is refused."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Sequence
 from itertools import groupby
@@ -12,6 +13,10 @@ from mblr_ros.model.errors import BadInput, quoted
 from mblr_ros.model.lattice import MAX_CELLS
 
 _AS_LABELS = "pass --layout bare if all of it is labels"
+
+
+class NoPositions(BadInput):
+    """The table has headings, and no column of positions."""
 
 
 def read_bare(rows: Sequence[Row], hints: Hints) -> Contents:
@@ -41,13 +46,14 @@ def read_bare(rows: Sequence[Row], hints: Hints) -> Contents:
     body, columns = _settle_blanks(body, width, hints)
     if len(body) == 1 or len(columns) == 1:
         texts = [(row.at(column), row.line) for row in body for column in columns]
-        return Contents([Entry("", None, index, *text) for index, text in enumerate(texts)], (1, len(texts)), notes)
+        entries = [Entry("", None, index, *text) for index, text in enumerate(texts)]
+        return Contents(entries, "bare labels, one after the other", frozenset([""]), notes)
     entries = [
         Entry("", down, across, row.at(column), row.line)
         for down, row in enumerate(body)
         for across, column in enumerate(columns)
     ]
-    return Contents(entries, (len(body), len(columns)), notes)
+    return Contents(entries, "bare labels in rows", frozenset([""]), notes)
 
 
 def _without_titles(rows: list[Row], notes: list[str]) -> list[Row]:
@@ -99,11 +105,24 @@ def _without_headings(rows: list[Row], hints: Hints) -> list[Row]:
     for row in filled[:10]:
         named = [words.role(text) for text in row.filled if not any(map(str.isdigit, text))]
         if "barcode" in named or len(set(named) - {None}) > 1:
-            raise BadInput(
+            raise NoPositions(
                 f"line {row.line} looks like headings, but no column below holds positions such as A1; {_AS_LABELS}"
             )
     if len(filled) < 2 or len(top.fields) < 2:
         return rows
+    if (
+        all(_is_wordy(text, False) and not re.search("[0-9]", text) for text in top.fields)
+        and rest
+        and all(re.search("[0-9]", text) for text in rest)
+    ):
+        raise BadInput(f"line {top.line} may be headings or labels; begin it with '# ', or {_AS_LABELS}")
+    if (
+        not top.at(0)
+        and len(top.fields) > 2
+        and _count_on(top.fields[1:])
+        and _count_on([row.at(0) for row in filled[1:]])
+    ):
+        raise BadInput(f"line {top.line} may head a part of a grid; begin its rows and columns at 1, or {_AS_LABELS}")
     is_numbered = all(text.isdecimal() and text[0] != "0" and len(text) < 4 for text in rest)
     if [words.count(text) for text in top.fields] == list(range(1, len(top.fields) + 1)) and not is_numbered:
         if hints.layout != "grid":
@@ -121,6 +140,13 @@ def _without_headings(rows: list[Row], hints: Hints) -> list[Row]:
     ):
         raise BadInput(f"line {top.line}: the first column may be positions or labels; pass --layout list or bare")
     return rows
+
+
+def _count_on(texts: Sequence[str]) -> bool:
+    first = words.count(texts[0])
+    return (
+        first is not None and len(texts) > 1 and list(map(words.count, texts)) == list(range(first, first + len(texts)))
+    )
 
 
 def _settle_blanks(rows: list[Row], width: int, hints: Hints) -> tuple[list[Row], range]:

@@ -9,6 +9,7 @@ from mblr_ros.files.tables.rows import TITLE_LINES, Contents, Entry, Row
 from mblr_ros.model.errors import BadInput, quoted
 
 _Reader = Callable[[str], int | None]
+_WIDEST_PLATE = 48
 
 
 @dataclass
@@ -29,14 +30,20 @@ def read_grids(rows: Sequence[Row]) -> Contents | None:
     grids: list[_Grid] = []
     current: list[_Grid] = []
     remarks: list[Row] = []
-    notes: dict[str, None] = {}
-    heading = Row(0, [])
+    notes: dict[str, str] = {}
+    heading, in_legend = Row(0, []), False
     for index, row in enumerate(filled):
         if index > TITLE_LINES and not grids:
             return None
         is_body = any(_side(grid, row) is not None for grid in current)
+        if is_body and (in_legend or _begins_legend(current, row, filled[index - 1], remarks)):
+            if len(row.filled) > 2 and not row.spaced:
+                raise _row_or_legend(row)
+            in_legend = True
+            notes.setdefault("legend", f"line {row.line}: {quoted(row.text)} is taken as a legend, and not as a row")
+            continue
         if not is_body and (found := _headed(row, filled[index + 1 : index + 3])):
-            current, heading = found, row
+            current, heading, in_legend = found, row, False
             for grid in found:
                 titles = [_title(remark, grid, len(found)) for remark in remarks[::-1]]
                 grid.title = next(filter(None, map(words.rack_title, titles)), titles[0] if titles else "")
@@ -47,16 +54,53 @@ def read_grids(rows: Sequence[Row]) -> Contents | None:
                 raise _no_letter(stray)
             remarks = []
             for name in _add_row(current, heading, row):
-                notes[f"line {heading.line}: the column headed {quoted(name)} is not taken as part of the grid"] = None
+                aside = f"line {heading.line}: the column headed {quoted(name)} is not taken as part of the grid"
+                notes.setdefault("aside", aside)
         elif any(_has_lost_its_letter(grid, row) for grid in current):
             raise _no_letter(row)
         else:
             remarks.append(row)
-    return _contents(grids, list(notes)[:1]) if grids else None
+    return _contents(grids, list(notes.values())) if grids else None
 
 
 def _no_letter(row: Row) -> BadInput:
     return BadInput(f"line {row.line}: {quoted(row.text)} lies in a grid, but has no row heading")
+
+
+def _row_or_legend(row: Row) -> BadInput:
+    return BadInput(
+        f"line {row.line}: {quoted(row.text)} may be a row of the grid or a legend; "
+        "begin a legend with a line that says Legend, or write the grid's empty rows too"
+    )
+
+
+def _begins_legend(grids: Sequence[_Grid], row: Row, above: Row, remarks: Sequence[Row]) -> bool:
+    """Whether a line such as `P,positive control` explains the grid. It is refused if the signs are weak."""
+    grid = next(grid for grid in grids if _side(grid, row) is not None)
+    if not grid.rows:
+        return False
+    last, side = grid.rows[-1][0], _side(grid, row) or 0
+    texts = [text for text in row.fields[grid.side + 1 :] if text]
+    if not texts or (
+        side == last + 1 and row.line == above.line + 1 and not remarks and len(texts) > 1 and not row.spaced
+    ):
+        return False
+    labels = {own.at(column) for _, own in grid.rows[-30:] for column in grid.columns}
+    signs = [
+        row.line > above.line + 1 and grid.rows[-1][1].line - grid.rows[0][1].line < len(grid.rows),
+        bool(remarks),
+        side != last + 1,
+        row.at(grid.side) in labels and len(texts) == 1,
+        all(map(_is_words, texts)) and not any(map(_is_words, labels)),
+    ]
+    weight = sum(signs) - (len(texts) > 1 and not row.spaced)
+    if weight == 2:
+        raise _row_or_legend(row)
+    return weight > 2
+
+
+def _is_words(text: str) -> bool:
+    return len(text) > 3 and text.replace(" ", "").isalpha() and words.meaning(text) == "label"
 
 
 def _title(row: Row, grid: _Grid, side_by_side: int) -> str:
@@ -84,12 +128,15 @@ def _headed(row: Row, below: Sequence[Row]) -> list[_Grid]:
         for is_run, group in groupby(range(len(numbers)), lambda index: numbers[index] is not None):  # noqa: B023
             run = list(group)
             columns = {index: numbers[index] or 0 for index in run}
-            if not is_run or sorted(columns.values()) != list(range(len(run))):
+            is_part = sorted(columns.values()) != list(range(len(run)))
+            if not is_run or (is_part and (style == 1 or not _is_part(row, run, list(columns.values())))):
                 continue
             beside = (*range(run[0] - 1, max(run[0] - 4, -1), -1), run[-1] + 1)
             side = next(
-                (i for i in beside if numbers[i : i + 1] in ([], [None]) and _starts(below, i, read_side)), None
+                (i for i in beside if numbers[i : i + 1] in ([], [None]) and _starts(below, i, read_side, style)), None
             )
+            if side is not None and is_part and not _counts_on(below, side, read_side):
+                continue
             if side is not None and _is_believable(row, below, run, side, style):
                 grids.append(_Grid(columns, side, read_side, style == 2, row.at(side)))
         if grids:
@@ -106,10 +153,22 @@ def _with_one_corner(row: Row) -> Row:
     return Row(row.line, [" ".join(row.fields[:start]), *row.fields[start:]])
 
 
-def _starts(below: Sequence[Row], side: int, read_side: _Reader) -> bool:
+def _is_part(row: Row, run: Sequence[int], columns: list[int]) -> bool:
+    """Whether these could head some columns of a plate, such as its inner ones."""
+    corner = row.at(run[0] - 1)
+    has_corner = run[0] > 0 and (not corner or words.role(corner) or words.rack_title(corner) or _is_words(corner))
+    return bool(has_corner) and len(run) > 1 and columns == sorted(set(columns)) and columns[-1] < _WIDEST_PLATE
+
+
+def _counts_on(below: Sequence[Row], side: int, read_side: _Reader) -> bool:
+    first, *others = (read_side(row.at(side)) for row in below)
+    return first is not None and all(other is None or first < other <= first + 2 for other in others)
+
+
+def _starts(below: Sequence[Row], side: int, read_side: _Reader, style: int) -> bool:
     first = read_side(below[0].at(side))
     if read_side is not words.letters:
-        return first == 0
+        return first == 0 or (style == 2 and first is not None and first < _WIDEST_PLATE)
     return read_side(below[-1].at(side)) == 1 if first is None else first < 26
 
 
@@ -177,4 +236,10 @@ def _contents(grids: Sequence[_Grid], notes: list[str]) -> Contents:
             for index, top in grid.columns.items():
                 down, across = (top, side) if grid.turned else (side, top)
                 entries.append(Entry(name, down, across, row.at(index), row.line))
-    return Contents(entries, (max(e.row or 0 for e in entries) + 1, max(e.column for e in entries) + 1), notes)
+    for grid in grids:
+        if len(grid.columns) <= max(grid.columns.values()) or min(side for side, _ in grid.rows):
+            notes.append(
+                f"line {grid.rows[0][1].line}: the grid shows a part of its rack, and the rest is taken as empty"
+            )
+            break
+    return Contents(entries, "grids" if len(grids) > 1 else "a grid", frozenset(names), notes)

@@ -6,38 +6,70 @@ from itertools import groupby, zip_longest
 
 from mblr_ros.files.scan import Hints
 from mblr_ros.files.tables import words
-from mblr_ros.files.tables.keys import Key, body_rows, guessed_key, headed_key
+from mblr_ros.files.tables.columns import Columns
+from mblr_ros.files.tables.key_choice import Choice, chosen_key
+from mblr_ros.files.tables.keys import Key, body_rows, flagged_key, guessed_key, heading_index, key_in, named_keys
+from mblr_ros.files.tables.rack_columns import Naming, is_proper, looks_like_racks, rack_of_each_line, tells_racks_apart
+from mblr_ros.files.tables.rack_names import rack_finder
 from mblr_ros.files.tables.rows import Contents, Entry, Row
+from mblr_ros.files.tables.statuses import Statuses, holds_statuses
 from mblr_ros.files.tables.words import Position
-from mblr_ros.model.errors import BadInput, quoted, some
+from mblr_ros.model.errors import BadInput
 
-_RACK_NAME = re.compile(r"(rk|rack|plate|box|tray)[\W_]*\w+", re.IGNORECASE)
 _DATE_OR_TIME = re.compile(r"[0-9]{1,4}([-/.])[0-9]{1,2}\1[0-9]{2,4}([ T].*)?|[0-9]{1,2}:[0-9]{2}(:[0-9]{2})?")
+_FLAG = "--position-column"
 
 
 def read_headed_list(rows: Sequence[Row], hints: Hints) -> Contents | None:
     filled = _upright([row for row in rows if row.filled])
-    found = headed_key(filled)
-    if not found:
+    if (index := heading_index(filled, hints.position_column)) is None:
         return None
-    key, index = found
-    titles = [row for row in filled[:index] if words.rack_title(row.text) and not key.read(row)]
-    return _contents(titles + filled[index:], key, filled[index], hints)
+    table = Columns(filled[index], filled[index + 1 :])
+    if hints.position_column is None:
+        keys = named_keys(table.roles, table.lines)
+        choice = chosen_key(table, keys + _rivals(table, keys), _FLAG, rack_finder(hints))
+    else:
+        choice = Choice(_flagged(table, hints.position_column), [])
+    titles = [row for row in filled[:index] if words.rack_title(row.text) and not choice.key.read(row)]
+    return _contents(titles + filled[index:], choice, filled[index], hints)
 
 
 def read_guessed_list(rows: Sequence[Row], hints: Hints) -> Contents | None:
     filled = _upright([row for row in rows if row.filled])
-    key = guessed_key(filled, hints)
+    flagged = hints.position_column
+    key = _flagged(Columns(None, filled), flagged) if flagged and filled else guessed_key(filled, hints)
     if not key:
         return None
     first = next(index for index, row in enumerate(filled) if key.read(row))
     above = filled[first - 1] if first else Row(0, [])
     is_heading = len(above.filled) > 1 and all(map(above.at, key.columns)) and not re.search("[0-9]{2}", above.text)
-    is_heading = is_heading and not words.is_near_position(above.at(key.columns[0])) and not above.spaced
+    is_heading = is_heading and not above.spaced
+    is_heading = is_heading and (key.numbered or not words.is_near_position(above.at(key.columns[0])))
     if is_heading and not words.rack_title(above.text) and len(above.fields) >= len(filled[first].filled):
         titles = [row for row in filled[: first - 1] if words.rack_title(row.text)]
-        return _contents(titles + filled[first - 1 :], key, above, hints)
-    return _contents(filled, key, None, hints)
+        return _contents(titles + filled[first - 1 :], Choice(key, []), above, hints)
+    return _contents(filled, Choice(key, []), None, hints)
+
+
+def _flagged(table: Columns, text: str) -> Key:
+    if (key := flagged_key(table, _FLAG, text)) is None:
+        raise BadInput(f"{_FLAG} must name a column, since a scan needs its positions")
+    return key
+
+
+def _rivals(table: Columns, keys: Sequence[Key]) -> list[Key]:
+    """Columns under unknown headings that name cells of the same rack, where another column has the labels."""
+    if not set(table.roles) & set(words.LABEL_ROLES):
+        return []
+    own = [cell for row in table.lines if (cell := keys[0].read(row))]
+    rows, columns = max(cell.row or 0 for cell in own), max(cell.column for cell in own)
+    rivals = []
+    for column in table.all:
+        if not table.roles[column] and (key := key_in((column,), table.lines)) and not key.numbered:
+            cells = [cell for row in table.lines if (cell := key.read(row))]
+            if len(set(cells)) * 2 > len(set(own)) and all((c.row or 0) <= rows and c.column <= columns for c in cells):
+                rivals.append(key)
+    return rivals
 
 
 def _upright(rows: list[Row]) -> list[Row]:
@@ -52,39 +84,62 @@ def _upright(rows: list[Row]) -> list[Row]:
     ]
 
 
-def _contents(rows: Sequence[Row], key: Key, heading: Row | None, hints: Hints) -> Contents:
-    body = body_rows(rows, key, heading)
-    lines = [row for _, _, row in body]
-    width = max(len(row.fields) for row in [*lines, heading or lines[0]])
-    values = {column: [row.at(column) for row in lines] for column in range(width) if column not in key.columns}
-    roles = {column: words.role(heading.at(column)) if heading else None for column in values}
-    cells = [cell for _, cell, _ in body]
-    roles |= {column: "rack" for column in values if not roles[column] and _tells_racks_apart(values, column, cells)}
-    label = _label_column(values, roles, heading, hints, lines[0].line)
-    others = {column: texts for column, texts in values.items() if column != label and any(texts)}
+def _contents(rows: Sequence[Row], choice: Choice, heading: Row | None, hints: Hints) -> Contents:
+    titles, cells, lines = zip(*body_rows(rows, choice.key, heading), strict=True)
+    table = Columns(heading, lines)
+    others = [column for column in table.all if column not in choice.key.columns]
+    if hints.rack_column is None:
+        racks = sorted({*_rack_columns(table, others, cells), *_places(table, choice)})
+    else:
+        racks = list(table.flagged("--rack-column", hints.rack_column))
+    label = _label_column(table, [column for column in others if column not in racks] or others, hints)
     _check_widths(lines, heading, label)
-    racks = [
-        column
-        for column, texts in others.items()
-        if roles[column] == "rack" or (not roles[column] and _is_racks(texts))
+    namings = [
+        Naming(table.filled_down(c), c, bool(hints.rack_column) or is_proper(table, c)) for c in racks if c != label
     ]
-    rack = max(racks, key=lambda column: len(set(others[column]) - {""}), default=None)
-    statuses = [column for column, texts in others.items() if roles[column] == "status" or _is_status(texts)]
-    entries, rack_above = [], ""
-    spellings: dict[str, str] = {}
-    for title, cell, row in body:
-        rack_above = row.at(rack) or rack_above
-        said = [text for text in map(row.at, statuses) if text]
-        if not row.at(label):
-            said = [text for text in map(row.at, others) if words.meaning(text) == "unread"] + said
-            # A sample's name beside a blank barcode says that something stands there.
-            said += [row.at(column) for column in others if roles[column] in words.LABEL_ROLES[:2] and row.at(column)]
-        status = next((text for text in said if words.status_meaning(text) != "unknown"), said[0] if said else "")
-        name = cell.rack or rack_above or title
-        entries.append(
-            Entry(spellings.setdefault(name.casefold(), name), cell.row, cell.column, row.at(label), row.line, status)
-        )
-    return Contents(entries)
+    namings = [Naming([cell.rack for cell in cells]), *namings, Naming(titles)]
+    names, used = rack_of_each_line(namings, rack_finder(hints))
+    statuses = Statuses(table, label, [column for column in table.unused([label, *racks]) if column in others], hints)
+    entries = [
+        Entry(name, cell.row, cell.column, row.at(label), row.line, statuses.of(row))
+        for name, cell, row in zip(names or [""] * len(lines), cells, lines, strict=True)
+    ]
+    uses = {"rack": used, "position": choice.key.columns, "label": [label], "status": statuses.columns}
+    return Contents(entries, table.described("a list", uses), rack_columns=table.name(*used))
+
+
+def _places(table: Columns, choice: Choice) -> list[int]:
+    """The columns of places, such as a slot or a freezer's shelf, whether or not they read like `B2`."""
+    unread = [
+        column
+        for column in table.unused(choice.key.columns)
+        if table.roles[column] == "position"
+        and not key_in((column,), table.lines)
+        and len(table.distinct(column)) < len(table.lines)
+    ]
+    return [*choice.places, *(column for column in unread if not words.is_sided(table.title(column)))]
+
+
+def _rack_columns(table: Columns, others: Sequence[int], cells: Sequence[Position]) -> list[int]:
+    """The columns that name a rack, by their headings or by what they hold."""
+    repeats = len(set(cells)) < len(cells)
+    has_names = any(table.roles[column] in words.LABEL_ROLES and len(table.distinct(column)) > 1 for column in others)
+
+    def is_rack(column: int) -> bool:
+        title, role, texts = words.squashed(table.title(column)), table.roles[column], table.values(column)
+        names = table.distinct(column)
+        if role in ("rack", "store"):
+            # Some databases call the tube a container, or say of each what kind of container it is.
+            is_tube = len(names) == sum(map(bool, texts)) > 1 or not is_proper(table, column)
+            return repeats or not (is_tube and re.search("container|carrier|holder", title))
+        if "barcode" in title and has_names and not any(map(words.is_rounded, names)):
+            is_one = len(set(texts)) == 1 and words.meaning(texts[0]) == "label"
+            return is_one or (len(names) > 1 and tells_racks_apart(texts, cells))
+        return not role and len(others) > 1 and (looks_like_racks(table, column) or tells_racks_apart(texts, cells))
+
+    racks = [column for column in others if any(table.values(column)) and is_rack(column)]
+    # Beside the rack itself, `Source plate` is only a sample's history.
+    return [column for column in racks if not words.is_sided(table.title(column))] or racks
 
 
 def _check_widths(lines: Sequence[Row], heading: Row | None, label: int) -> None:
@@ -99,41 +154,53 @@ def _check_widths(lines: Sequence[Row], heading: Row | None, label: int) -> None
             raise BadInput(f"line {row.line} has fewer fields than the others; write - for an empty one")
 
 
-def _is_status(texts: Sequence[str]) -> bool:
-    kinds = {words.status_meaning(text) for text in set(texts) if text}
-    return bool(kinds) and ("good" in kinds or "unknown" not in kinds)
-
-
-def _label_column(
-    values: dict[int, list[str]], roles: dict[int, str | None], heading: Row | None, hints: Hints, line: int
-) -> int:
-    def named(column: int) -> str:
-        return f"{column + 1} ({quoted((heading and heading.at(column)) or next(filter(None, values[column]), ''))})"
-
+def _label_column(table: Columns, columns: Sequence[int], hints: Hints) -> int:
     if hints.label_column is not None:
-        wanted = words.squashed(hints.label_column)
-        for column in values:
-            if wanted == str(column + 1) or (heading and wanted == words.squashed(heading.at(column))):
-                return column
-        raise BadInput(f"--label-column {quoted(hints.label_column)} is none of the columns {some(map(named, values))}")
-    tiers = [[column for column in values if roles[column] == role] for role in words.LABEL_ROLES]
-    unknown = [column for column in values if roles[column] is None and any(values[column])]
-    candidates = next((tier for tier in tiers if any(any(values[column]) for column in tier)), None)
-    if candidates is None or (len(set(values[candidates[0]])) == 1 and candidates is tiers[-1]):
+        if (flagged := table.flagged_one("--label-column", hints.label_column)) is None:
+            raise BadInput("--label-column must name a column, since a scan needs its labels")
+        return flagged
+    roles = {column: _label_role(table, column) for column in columns}
+    tiers = [[column for column in columns if roles[column] == role] for role in words.LABEL_ROLES]
+    unknown = [column for column in columns if roles[column] is None and table.distinct(column)]
+    candidates = next((tier for tier in tiers if any(map(table.distinct, tier))), None)
+    if candidates is None or (len(set(table.values(candidates[0]))) == 1 and candidates is tiers[-1]):
         candidates = next(filter(None, [*tiers[:-1], unknown + tiers[-1]]), [])
-    candidates = candidates or [column for column in values if roles[column] in ("position", None)][:1]
-    if all(not roles[column] and _is_racks(values[column]) for column in candidates):
-        raise BadInput(f"line {line}: no column of labels stands beside the positions; name it with --label-column")
-    for is_other in (_is_blank, _is_status, _is_stamp, _is_racks, _is_counter):
-        candidates = [column for column in candidates if not is_other(values[column])] or candidates
-    # One value on every line is a rack or a date, unless the other column may as well be a second name for it.
-    candidates = [column for column in candidates if len(set(values[column])) > 1] or candidates
-    if len({tuple(values[column]) for column in candidates}) > 1:
+    for role in ("kind", "position", None):
+        candidates = candidates or [column for column in columns if roles[column] == role][:1]
+    if all(not roles[column] and looks_like_racks(table, column) for column in candidates):
         raise BadInput(
-            f"line {heading.line if heading else line}: the labels may be in column "
-            f"{' or '.join(map(named, candidates[:5]))}; say which with --label-column"
+            f"line {table.lines[0].line}: no column of labels stands beside the positions; name it with --label-column"
         )
+    for is_other in (_is_blank, holds_statuses, _is_stamp, _is_counter):
+        candidates = [column for column in candidates if not is_other(table.values(column))] or candidates
+    # One value on every line is a rack or a date, unless the other column may as well be a second name for it.
+    candidates = [column for column in candidates if len(set(table.values(column))) > 1] or candidates
+    if len({tuple(table.values(column)) for column in candidates}) > 1:
+        names = " or ".join(map(table.name, candidates[:5]))
+        raise BadInput(f"line {table.line}: the labels may be in {names}; say which with --label-column")
+    _check_not_shared(table, candidates[0], [column for tier in tiers for column in tier])
     return candidates[0]
+
+
+def _label_role(table: Columns, column: int) -> str | None:
+    """A container that has not been taken for the rack is the tube."""
+    title = words.squashed(table.title(column))
+    if table.roles[column] == "rack" and re.search("container|carrier|holder", title) and is_proper(table, column):
+        return "barcode" if "barcode" in title else "identifier"
+    return table.roles[column]
+
+
+def _check_not_shared(table: Columns, label: int, others: Sequence[int]) -> None:
+    """A barcode that runs of different samples share may be that of their rack."""
+    texts = [text for text in table.values(label) if words.meaning(text) == "label" and not words.is_rounded(text)]
+    in_runs = 1 < len(list(groupby(texts))) == len(set(texts)) < len(texts)
+    if "barcode" in words.squashed(table.title(label)) and in_runs and len(set(texts)) * 3 <= len(texts) * 2:
+        for other in others:
+            if len(table.distinct(other)) > len(table.distinct(label)):
+                raise BadInput(
+                    f"line {table.line}: {table.name(label)} may hold the labels of equal objects, or the racks of "
+                    f"those in {table.name(other)}; say which with --label-column or --rack-column"
+                )
 
 
 def _is_blank(texts: Sequence[str]) -> bool:
@@ -144,18 +211,5 @@ def _is_stamp(texts: Sequence[str]) -> bool:
     return all(map(_DATE_OR_TIME.fullmatch, texts))
 
 
-def _is_racks(texts: Sequence[str]) -> bool:
-    names = set(texts) - {""}
-    return len(names) < len(texts) and all(map(_RACK_NAME.fullmatch, names))
-
-
 def _is_counter(texts: Sequence[str]) -> bool:
     return len(texts) > 2 and any(all(text == str(n) for n, text in enumerate(texts, first)) for first in (0, 1))
-
-
-def _tells_racks_apart(values: dict[int, list[str]], column: int, cells: Sequence[Position]) -> bool:
-    """Whether the column names racks: positions repeat, but never within one run of its values."""
-    texts = values[column]
-    if len(values) < 2 or not len(list(groupby(texts))) == len(set(texts)) <= len(texts) / 2:
-        return False
-    return len(set(cells)) < len(cells) == len(set(zip(texts, cells, strict=True)))

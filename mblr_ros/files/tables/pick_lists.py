@@ -1,88 +1,113 @@
 """Lists of moves: from which rack and position, to which."""
 
-import re
 from collections.abc import Sequence
-from typing import NamedTuple
 
-from mblr_ros.files.source import checked_text, western
+from mblr_ros.files.scan import Hints
 from mblr_ros.files.tables import words
-from mblr_ros.files.tables.keys import Key, body_rows, named_key
+from mblr_ros.files.tables.columns import Columns, has_heading
+from mblr_ros.files.tables.keys import body_rows, flagged_key
+from mblr_ros.files.tables.move_columns import (
+    End,
+    Known,
+    Move,
+    MoveList,
+    Side,
+    check_racks_apart,
+    end_of,
+    key_of,
+    keys_of,
+    label_column,
+    object_of,
+    sides,
+)
 from mblr_ros.files.tables.rows import TITLE_LINES, Row
-from mblr_ros.files.tables.words import Position
 from mblr_ros.model.errors import BadInput, naming
 
-_PLACE = "(?=$|rack|plate|box|tray|labware|well|pos|loc|cell|slot|row|col|barcode|id)"
-_SOURCE = re.compile(f"source|src|origin|quell|^(from|old|current|pick|start){_PLACE}|from$")
-_DESTINATION = re.compile(f"destination|dest|dst|target|ziel|^(to|new|place|goal){_PLACE}|(?<=rack)to$|(?<=well)to$")
+_TO, _FROM = "--destination-column", "--source-column"
 
 
-class Move(NamedTuple):
-    """One line of a pick list. The object is given by its source, by its label, or by both."""
-
-    source: Position | None
-    label: str
-    destination: Position
-    line: int
-
-
-def read_moves(rows: Sequence[Row]) -> list[Move] | None:
-    """Read the table as a pick list. Return None if its headings name no destination."""
-    filled = [row for row in rows if row.filled]
-    for index, heading in enumerate(filled[:TITLE_LINES]):
-        into = _roles(heading, _DESTINATION)
-        destination = named_key(into, filled[index + 1 :]) if any(into) and len(heading.filled) > 1 else None
-        if destination and not destination.read(heading):
-            return _moves(heading, filled[index + 1 :], into, destination)
-    return None
+def pick_table(rows: Sequence[Row], hints: Hints) -> Columns | None:
+    """The table as a pick list. None if neither its headings nor a flag name a destination."""
+    filled = [row for row in rows if row.filled and not words.is_comment(row.text)]
+    for index, heading in enumerate(filled[:-1][:TITLE_LINES]):
+        if len(heading.filled) > 1 and has_heading(heading, hints.destination_column):
+            return Columns(heading, filled[index + 1 :])
+        if len(heading.filled) > 1 and any(map(words.is_sided, heading.filled[:200])):
+            table = Columns(heading, filled[index + 1 :])
+            if any(not key.read(heading) for key in keys_of(table, sides(table)[1])):
+                return table
+    if not (hints.destination_column and filled):
+        return None
+    if (key := flagged_key(Columns(None, filled), _TO, hints.destination_column)) is None:
+        return None
+    first = next(index for index, row in enumerate(filled) if key.read(row))
+    return Columns(filled[first - 1] if first else None, filled[first:])
 
 
 def has_sources_and_destinations(rows: Sequence[Row]) -> bool:
     """Whether the headings name both. A scan may have a column such as `Target`, but not both."""
-    headings = [row for row in rows[:TITLE_LINES] if len(row.filled) > 1]
-    has_both = any(
-        all({"position", "row"} & set(_roles(row, side)) for side in (_SOURCE, _DESTINATION)) for row in headings
+    table = pick_table(rows, Hints())
+    return table is not None and bool(keys_of(table, sides(table)[0]))
+
+
+def names_racks(table: Columns, hints: Hints) -> bool:
+    """Whether each line says which racks it means, so that a scan of several leaves no doubt."""
+    if hints.source_rack_column or hints.destination_rack_column:
+        return True
+    out_of, into, _ = sides(table)
+    has_prefix = any(cell and cell.rack for row in table.lines[:1] for cell in map(words.position, row.fields))
+    return has_prefix or len(out_of) > 1 or len(into) > 1 or "rack" in table.roles
+
+
+def read_pick_list(table: Columns, hints: Hints, known: Known) -> MoveList:
+    out_of, into, plain = sides(table)
+    to_key, to_places = key_of(table, into, _TO, hints.destination_column, known)
+    if to_key is None:
+        raise BadInput(f"{_TO} must name a column, since a pick list needs its destinations")
+    _, targets, lines = zip(*body_rows(table.lines, to_key, table.heading), strict=True)
+    table = Columns(table.heading, lines)
+    plain = {column: title for column, title in plain.items() if column not in to_key.columns}
+    from_key, from_places = key_of(
+        table, out_of if keys_of(table, out_of) else plain, _FROM, hints.source_column, known
     )
-    return has_both and any(move.source for move in read_moves(rows) or ())
+    taken = {*to_key.columns, *(from_key.columns if from_key else ()), *from_places}
+    # `Destination barcode` names a rack, and then so does `Source barcode`, unless it holds the start's labels.
+    of_racks = {c for c, rest in out_of.items() if rest in into.values() and not table.distinct(c) & {*known.labels}}
+    open_columns = {c: rest for c, rest in (plain | out_of).items() if c not in taken | of_racks}
+    label = label_column(table, open_columns, from_key is not None, known, hints)
+    if from_key is None and label is None:
+        raise BadInput(f"line {table.line}: a pick list needs a column of source positions or of labels")
+    out_of, plain = ({c: rest for c, rest in side.items() if c != label} for side in (out_of, plain))
 
+    def end(flag: str, flagged: str | None, *own: Side) -> End:
+        """A column of racks that belongs to neither end serves an end that has none."""
+        if flagged is not None:
+            return End(table.flagged(flag, flagged), {})
+        ends = (
+            end_of(table, side, {*taken} - {*from_places}, [*from_places, *to_places], into, known, flag)
+            for side in own
+        )
+        return next((found for found in ends if found.racks), End((), {}))
 
-def _roles(heading: Row, side: re.Pattern[str]) -> list[str | None]:
-    """The role of each heading that belongs to this side, such as `rack` for `Source rack`."""
-    names = [words.squashed(text[:80]) for text in heading.fields[:200]]
-    return [
-        (words.role(rest) if (rest := side.sub("", name)) else "position") if side.search(name) else None
-        for name in names
-    ]
-
-
-def _moves(heading: Row, rows: Sequence[Row], into: list[str | None], destination: Key) -> list[Move]:
-    out_of = _roles(heading, _SOURCE)
-    plain = [None if a or b else words.role(text) for a, b, text in zip(into, out_of, heading.fields, strict=False)]
-    source = named_key(out_of, rows) or named_key(plain, rows)
-    source_rack = _first(out_of, ["rack"], _first(plain, ["rack"]))
-    # `Destination barcode` names a rack, and then so does `Source barcode`.
-    destination_rack = _first(into, ["rack", "barcode"], _first(plain, ["rack"]))
-    if source_rack is None and "barcode" in into:
-        source_rack = _first(out_of, ["barcode"])
-    label = _first(plain, words.LABEL_ROLES[:2], None if "barcode" in into else _first(out_of, words.LABEL_ROLES[:2]))
-    if source is None and label is None:
-        label = _first(plain, words.LABEL_ROLES, _first(out_of, ["position"]))
-    if source is None and label is None:
-        raise BadInput(f"line {heading.line}: a pick list needs a column of source positions or of labels")
-    moves, from_rack, to_rack = [], "", ""
-    for _, target, row in body_rows(rows, destination, heading):
+    source = end("--source-rack-column", hints.source_rack_column, out_of, plain)
+    target = end("--destination-rack-column", hints.destination_rack_column, into, {} if hints.into else plain)
+    if hints.into and (len(hints.into) > 1 or target.racks or any(cell.rack for cell in targets)):
+        raise BadInput(
+            f"line {table.line}: the list gives its own destinations, so --into can only name a rack that it leaves out"
+        )
+    check_racks_apart(table, [source, target])
+    moves = []
+    for row, cell, from_rack, to_rack in zip(
+        lines, targets, source.rack_names(table), target.rack_names(table), strict=True
+    ):
         with naming(f"line {row.line}"):
-            from_rack, to_rack = row.at(source_rack) or from_rack, row.at(destination_rack) or to_rack
-            origin = source.read(row) if source else None
-            if origin is None and (not row.at(label) or (source and any(map(row.at, source.columns)))):
-                raise BadInput("the source is not a position such as A1")
-            origin = origin and origin._replace(rack=origin.rack or from_rack)
-            moves.append(
-                Move(
-                    origin, checked_text(western(row.at(label))), target._replace(rack=target.rack or to_rack), row.line
-                )
-            )
-    return moves
-
-
-def _first(roles: Sequence[str | None], wanted: Sequence[str], otherwise: int | None = None) -> int | None:
-    return next((roles.index(role) for role in wanted if role in roles), otherwise)
+            destination = cell._replace(rack=cell.rack or to_rack or "".join(hints.into))
+            moves.append(Move(*object_of(row, from_key, from_rack, label), destination, row.line))
+    uses = {
+        "label": [label],
+        "source rack": source.racks if from_key else (),
+        "source": from_key.columns if from_key else (),
+        "destination rack": target.racks,
+        "destination": to_key.columns,
+    }
+    return MoveList(moves, table.described("a pick list", uses), [])

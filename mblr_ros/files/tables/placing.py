@@ -4,44 +4,24 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from mblr_ros.files.scan import Hints, Scan
-from mblr_ros.files.tables.racks import assemble, find_rack, rack_names
+from mblr_ros.files.tables.rack_names import find_rack, placed_name
+from mblr_ros.files.tables.racks import assemble
 from mblr_ros.files.tables.rows import Contents
 from mblr_ros.model.cell_map import CellMap
 from mblr_ros.model.errors import BadInput, naming, quoted, some
 from mblr_ros.model.labels import Label
 
 
-def placed_name(name: str, hints: Hints) -> str:
-    """The name of the place where the rack with this barcode stands, or the name itself if no `--place` has it."""
-    places = _places(hints.places)
-    found = find_rack(name, list(places))
-    return name if found is None else list(places.values())[found]
-
-
 def placed(contents: Contents, hints: Hints) -> Contents:
     """The same table, with each rack under the name of its place."""
     if not hints.places:
         return contents
-    names = {name: placed_name(name, hints) for name in rack_names(contents)}
+    names = {name: placed_name(name, hints) for name in contents.racks}
     standing: dict[str, str] = {}
     for name, place in names.items():
         if (other := standing.setdefault(place.casefold(), name)) != name:
             raise BadInput(f"by --place, both {quoted(other)} and {quoted(name)} would stand at {quoted(place)}")
-    return replace(contents, entries=[entry._replace(rack=names[entry.rack]) for entry in contents.entries])
-
-
-def _places(flags: Sequence[str]) -> dict[str, str]:
-    pairs = []
-    for flag in dict.fromkeys(flags):
-        barcode, _, rack = (part.strip() for part in flag.rpartition("="))
-        if not (barcode and rack):
-            raise BadInput(f"--place is written BARCODE=RACK, not {quoted(flag)}")
-        pairs.append((barcode, rack))
-    for names in zip(*pairs, strict=True):
-        folded = [name.casefold() for name in names]
-        if twice := next((name for name in names if folded.count(name.casefold()) > 1), None):
-            raise BadInput(f"--place names {quoted(twice)} twice")
-    return dict(pairs)
+    return contents.renamed(names)
 
 
 def deck_rack(name: str, deck: CellMap) -> int:
@@ -59,21 +39,24 @@ def assemble_on_deck(contents: Contents, deck: CellMap, hints: Hints) -> Scan:
     labels: list[Label] = [None] * deck.size
     unread: list[int] = []
     lines: dict[int, str] = {}
+    reasons: dict[int, str] = {}
     notes: dict[str, None] = {}
-    found = _racks_in_file(rack_names(contents), deck, hints)
+    found = _racks_in_file(contents.racks, deck, hints)
     for number, name in sorted(found.items()):
         rack, span = deck.racks[number], deck.spans[number]
         with naming(f"rack {quoted(rack.name)}"):
-            part = assemble(contents, [name], replace(hints, shape=rack.shape))
+            part = assemble(contents, [name], replace(hints, shape=rack.shape, rack_shapes=()))
         labels[span.start : span.stop] = part.labels
         unread += [span[cell] for cell in part.unread]
         lines |= {span[cell]: line for cell, line in part.lines.items()}
+        reasons |= {span[cell]: reason for cell, reason in part.reasons.items()}
         notes |= dict.fromkeys(part.notes)
     empty = {deck_rack(placed_name(name, hints), deck) for name in hints.empty_racks}
     if clash := empty.intersection(found):
         raise BadInput(f"--empty-rack {quoted(deck.rack_names[min(clash)])} is a rack of this file")
     racks = tuple(deck.rack_names[number] for number in sorted(empty.union(found)))
-    return Scan(deck.shape, tuple(labels), tuple(unread), lines, racks, tuple(notes), details={"names": deck.names})
+    details = {"names": deck.names}
+    return Scan(deck.shape, tuple(labels), tuple(unread), lines, racks, tuple(notes), details=details, reasons=reasons)
 
 
 def _racks_in_file(own: Sequence[str], deck: CellMap, hints: Hints) -> dict[int, str]:

@@ -1,44 +1,27 @@
 """From a table's entries to an arrangement: which racks, what size, and what each cell holds."""
 
 import math
-import re
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import accumulate
 from typing import Any
 
 from mblr_ros.files.scan import Hints, Scan
 from mblr_ros.files.source import checked_text, readable, western
 from mblr_ros.files.tables import words
-from mblr_ros.files.tables.rows import Contents, Damaged, Entry
+from mblr_ros.files.tables.rack_names import find_rack
+from mblr_ros.files.tables.rack_shapes import shapes_of_racks
+from mblr_ros.files.tables.rows import Contents, Damaged, Entry, Verbatim
+from mblr_ros.files.tables.skipped_rows import closed_up, notes_on_gaps
+from mblr_ros.model.cell_map import CellMap, RackShape
 from mblr_ros.model.errors import BadInput, quoted, some
 from mblr_ros.model.labels import Label
-from mblr_ros.model.lattice import (
-    Shape,
-    as_shape,
-    cell_name,
-    grid_positions,
-    layers_rows_columns,
-    row_letters,
-    shape_text,
-)
-
-_ROUNDED = re.compile(r"[0-9][.,][0-9]+E\+[0-9]{2}")
-
-
-def rack_names(contents: Contents) -> list[str]:
-    return list(dict.fromkeys(entry.rack for entry in contents.entries))
-
-
-def find_rack(name: str, racks: Sequence[str]) -> int | None:
-    """Find a rack by its name, in any letter case, and with or without a word such as `rack` before it."""
-    for simple in (str, str.casefold, lambda text: (words.rack_title(text) or text).casefold()):
-        matches = [index for index, rack in enumerate(racks) if simple(rack) == simple(name)]
-        if len(matches) == 1:
-            return matches[0]
-    return None
+from mblr_ros.model.lattice import Shape, as_shape, layers_rows_columns, row_letters, shape_text
 
 
 def chosen_racks(contents: Contents, hints: Hints) -> list[str]:
-    racks = rack_names(contents)
+    racks = contents.racks
     block = hints.shape or (hints.default_shape if len(racks) > 1 else None) or ()
     if hints.racks and hints.racks != ("all",):
         racks = list(dict.fromkeys(_named_rack(name, racks) for name in hints.racks))
@@ -46,11 +29,12 @@ def chosen_racks(contents: Contents, hints: Hints) -> list[str]:
         racks = racks if len(set(map(int, racks))) < len(racks) else _layers(racks, block[0])
     elif len(racks) > 1 and not hints.racks and not (len(block) == 3 and block[0] == len(racks)):
         second = next(entry for entry in contents.entries if entry.rack != racks[0])
+        by = contents.rack_columns and f" in {contents.rack_columns}"
         raise BadInput(
-            f"line {second.line}: a second rack begins at {_name(second)}; the racks are {some(map(quoted, racks))}. "
-            "Choose with --rack NAME, or pass --rack all"
+            f"{second.where}: a second rack begins at {second.name}; the racks{by} are {some(map(quoted, racks))}. "
+            f"Choose with --rack NAME, or pass --rack all{by and '. If these are no racks, pass --rack-column none'}"
         )
-    if clash := next((name for name in hints.empty_racks if find_rack(name, rack_names(contents)) is not None), None):
+    if clash := next((name for name in hints.empty_racks if find_rack(name, contents.racks) is not None), None):
         raise BadInput(f"--empty-rack {quoted(clash)} is a rack of this file")
     return [*racks, *dict.fromkeys(hints.empty_racks)]
 
@@ -65,132 +49,152 @@ def _named_rack(name: str, racks: Sequence[str]) -> str:
     if index is None and name in map(str, range(1, len(racks) + 1)):
         index = int(name) - 1
     if index is None:
-        raise BadInput(f"there is no rack {quoted(name)}; the file has {some(map(quoted, racks))}")
+        raise BadInput(f"there is no rack {quoted(name)}; the racks are {some(map(quoted, racks))}")
     return racks[index]
 
 
 def assemble(contents: Contents, racks: Sequence[str], hints: Hints) -> Scan:
-    """The racks become the layers of the shape. Unless a shape of three sides stacks them, they lie side by side."""
-    layer_of = {rack: layer for layer, rack in enumerate(racks)}
-    entries = [entry for entry in contents.entries if entry.rack in layer_of]
+    """Racks of one size become the layers of the shape, and others follow each other as on a deck.
+
+    They lie side by side, unless a shape of three sides stacks them.
+    """
     notes = list(contents.notes)
-    shape = _shape(entries, contents, len(racks), hints, notes)
-    is_block = len(shape) == 3 and (shape == hints.shape or len(racks) == 1)
-    details = {} if is_block or len(racks) == 1 else _side_by_side(shape, racks)
+    entries = _entries_of(contents, racks, hints, notes)
+    shapes = shapes_of_racks(replace(contents, entries=entries), racks, hints, notes)
+    shape, details = _geometry(shapes, racks)
+    is_block = len(racks) > 1 and len(shapes[0]) == 3
+    shape_of = {rack: own[1:] if is_block else own for rack, own in zip(racks, shapes, strict=True)}
+    firsts = dict(zip(racks, accumulate(map(math.prod, shape_of.values()), initial=0), strict=False))
     chosen: dict[int, Entry] = {}
     for entry in entries:
+        laid_out = entry.rack in contents.laid_out
         try:
-            cell = cell_at(
-                shape, len(racks), layer_of[entry.rack], entry.row, entry.column, hints, bool(contents.shape)
-            )
+            cell = firsts[entry.rack] + cell_at(shape_of[entry.rack], entry.row, entry.column, hints, laid_out)
         except BadInput as error:
-            if words.meaning(entry.text) == "empty" and not entry.status and contents.shape:
+            if words.meaning(entry.text) == "empty" and laid_out:
                 continue
-            raise BadInput(f"line {entry.line}: {error}") from None
+            raise BadInput(f"{entry.where}: {error}") from None
         if cell in chosen and not hints.repeated:
             raise BadInput(
-                f"line {entry.line}: {_name(entry)} is given twice, first on line {chosen[cell].line}; "
+                f"{entry.where}: {entry.name} is given twice, first on line {chosen[cell].line}; "
                 "remove one, or pass --repeated first or --repeated last"
             )
         if cell not in chosen or hints.repeated == "last":
             chosen[cell] = entry
-    labels: list[Label] = [None] * math.prod(shape)
-    unread = []
+    labels, reasons = _labels(chosen, math.prod(shape), hints)
+    notes += _doubts([entry for cell, entry in chosen.items() if labels[cell]], hints)
+    lines, names = {cell: entry.where for cell, entry in chosen.items()}, tuple(map(readable, racks))
+    return Scan(
+        shape, labels, tuple(reasons), lines, names, tuple(dict.fromkeys(notes)), details=details, reasons=reasons
+    )
+
+
+def _entries_of(contents: Contents, racks: Sequence[str], hints: Hints, notes: list[str]) -> list[Entry]:
+    by_rack: dict[str, list[Entry]] = {rack: [] for rack in racks}
+    entries = [entry for entry in contents.entries if entry.rack in by_rack]
+    for entry in entries:
+        by_rack[entry.rack].append(entry)
+    known = hints.shape or hints.default_shape
+    for rack, own in by_rack.items():
+        notes += notes_on_gaps(own, rack in contents.laid_out, (known and layers_rows_columns(known)[1]) or None, hints)
+    return [entry._replace(row=closed_up(entry.row, hints)) for entry in entries] if hints.skipped_rows else entries
+
+
+def _labels(chosen: Mapping[int, Entry], cells: int, hints: Hints) -> tuple[tuple[Label, ...], dict[int, str]]:
+    """The labels, and the unread cells, each with the reason if that lies in another column."""
+    labels: list[Label] = [None] * cells
+    unread = {}
     for cell, entry in sorted(chosen.items()):
         try:
             kind = _kind(entry, hints)
             labels[cell] = checked_text(western(str(entry.text))) if kind == "label" else None
         except BadInput as error:
-            raise BadInput(f"line {entry.line}, {_name(entry)}: {error}") from None
-        unread += [cell] if kind == "unread" else []
-    notes += _doubts([entry for cell, entry in chosen.items() if labels[cell]], hints)
-    lines = {cell: f"line {entry.line}" for cell, entry in chosen.items()}
-    return Scan(shape, tuple(labels), tuple(unread), lines, tuple(map(readable, racks)), tuple(notes), details=details)
+            raise BadInput(f"{entry.where}, {entry.name}: {error}") from None
+        if kind == "unread":
+            status = entry.status if words.meaning(entry.text) != "unread" else None
+            unread[cell] = f"{status.column} says {quoted(status.text)}" if status else ""
+    return tuple(labels), unread
 
 
-def _name(entry: Entry) -> str:
-    return f"position {entry.column + 1}" if entry.row is None else f"{row_letters(entry.row)}{entry.column + 1}"
+def _geometry(shapes: Sequence[Shape], racks: Sequence[str]) -> tuple[Shape, dict[str, Any]]:
+    if len(racks) == 1 or len(shapes[0]) == 3:
+        return shapes[0], {}
+    names = [readable(rack) or str(number) for number, rack in enumerate(racks, 1)]
+    sides = (layers_rows_columns(shape)[1:] for shape in shapes)
+    return side_by_side(CellMap.of_racks(RackShape(name, *own) for name, own in zip(names, sides, strict=True)))
 
 
-def _shape(entries: Sequence[Entry], contents: Contents, racks: int, hints: Hints, notes: list[str]) -> Shape:
-    rows = max((entry.row or 0 for entry in entries), default=0) + 1
-    columns = max((entry.column for entry in entries), default=0) + 1
-    is_flat = all(entry.row is None for entry in entries)
-    is_whole = len({entry[:3] for entry in entries}) == rows * columns * len({entry.rack for entry in entries})
-    shape, default = hints.shape, hints.default_shape
-    if shape is None and default:
-        _, most_rows, most_columns = layers_rows_columns(default)
-        fits = columns <= math.prod(default) if is_flat else rows <= most_rows and columns <= most_columns
-        if (fits and not is_whole) or (is_flat and columns == math.prod(default)):
-            shape = default if is_flat and racks == 1 else default[-2:]
-    if shape is None:
-        shape = (columns,) if rows == 1 else (rows, columns)
-        if not is_whole:
-            notes.append(f"cells are left out, so the size is taken as {shape_text(shape)}; --shape sets another")
-    elif is_flat and contents.shape and columns != math.prod(shape) and len(shape) > 1:
-        raise BadInput(f"shape {shape_text(shape)} has {math.prod(shape)} cells, but the file lists {columns}")
-    if len(shape) == 3 and racks not in (1, shape[0]):
-        raise BadInput(f"shape {shape_text(shape)} has {shape[0]} layers, but there are {racks} racks")
-    return as_shape(shape if racks == 1 else (racks, *(1, *shape)[-2:]))
+def side_by_side(cells: CellMap) -> tuple[Shape, dict[str, Any]]:
+    """The shape of all racks, and their cells' names and places: left to right, with a column's width between two."""
+    sides = [(rack.rows, rack.columns) for rack in cells.racks]
+    shape = as_shape(sides[0] if len(sides) == 1 else (len(sides), *sides[0]) if len(set(sides)) == 1 else cells.shape)
+    lefts = accumulate((columns + 1 for _, columns in sides), initial=0)
+    positions = [
+        (row, left + column)
+        for (rows, columns), left in zip(sides, lefts, strict=False)
+        for row in range(rows)
+        for column in range(columns)
+    ]
+    return shape, {"positions": positions, "names": cells.names}
 
 
-def cell_at(shape: Shape, racks: int, layer: int, row: int | None, column: int, hints: Hints, in_order: bool) -> int:
-    """`in_order` says that running numbers go row by row. Otherwise the user must say how they go."""
+def cell_at(shape: Shape, row: int | None, column: int, hints: Hints, in_order: bool) -> int:
+    """`in_order` says that running numbers go row by row, or as `--fill` says. Otherwise the user must say how."""
     layers, rows, columns = layers_rows_columns(shape)
-    if racks == 1:
-        rows *= layers  # the layers of a single table follow each other
+    rows *= layers  # the layers of a single table follow each other
     if row is None:
         if column >= rows * columns:
             raise BadInput(f"position {column + 1} lies outside shape {shape_text(shape)}")
         if not (in_order or hints.numbering or 1 in (rows, columns)):
             raise BadInput("positions are numbers, which may run either way; pass --numbering rows or columns")
-        row, column = divmod(column, rows)[::-1] if hints.numbering == "columns" else divmod(column, columns)
+        way = (in_order and hints.fill) or hints.numbering
+        row, column = divmod(column, rows)[::-1] if way == "columns" else divmod(column, columns)
     if row >= rows or column >= columns:
         raise BadInput(f"{row_letters(row)}{column + 1} lies outside shape {shape_text(shape)}")
-    return (layer * rows + row) * columns + column
-
-
-def _side_by_side(shape: Shape, racks: Sequence[str]) -> dict[str, Any]:
-    """Left to right, with one column's width between two racks."""
-    layer, row, column = grid_positions(shape).T
-    places = [cell_name(shape[1:], cell) for cell in range(math.prod(shape[1:]))]
-    return {
-        "positions": list(zip(row, layer * (shape[2] + 1) + column, strict=True)),
-        "names": [f"{readable(rack) or number}:{place}" for number, rack in enumerate(racks, 1) for place in places],
-    }
+    return row * columns + column
 
 
 def _kind(entry: Entry, hints: Hints) -> str:
     text = entry.text
     if isinstance(text, Damaged):
         raise BadInput(f"this cannot be a label: {text.reason}")
-    if "\n" in text:
+    if "\n" in text and not isinstance(text, Verbatim):
         raise BadInput(f"{quoted(text)} runs over a line end; is a quotation mark left open?")
-    kind = "label" if text and text in hints.literal else "empty" if text in hints.empty else words.meaning(text)
-    if not entry.status:
+    is_literal = isinstance(text, Verbatim) or (text and text in hints.literal)
+    kind = "label" if is_literal else "empty" if text in hints.empty else words.meaning(text)
+    if not (status := entry.status):
         return kind
-    status = "empty" if entry.status in hints.empty else words.status_meaning(entry.status)
-    if kind == "label" and status == "empty" and any(map(str.isalpha, entry.status)):
+    if kind == "label" and status.meaning == "empty":
         if not words.is_doubtful(text):
-            raise BadInput(f"the label is {quoted(text)}, but the status is {quoted(entry.status)}")
+            raise BadInput(
+                f"the label is {quoted(text)}, but the status is {quoted(status.text)}; "
+                f"if {status.column} is not about this cell's content, pass --status-column none"
+            )
         return "empty"
     # A blank label means an empty cell only if the status agrees.
-    return "unread" if status == "unread" or (not text and status != "empty") else kind
+    return "unread" if status.meaning == "unread" or (not text and status.meaning != "empty") else kind
 
 
 def _doubts(entries: Sequence[Entry], hints: Hints) -> list[str]:
     notes = []
-    unsettled = [entry for entry in entries if entry.text not in hints.literal]
+    unsettled = [entry for entry in entries if entry.text not in hints.literal and not isinstance(entry.text, Verbatim)]
     if entry := next((entry for entry in unsettled if words.is_doubtful(entry.text)), None):
         notes.append(
-            f"line {entry.line}: {quoted(entry.text)} in {_name(entry)} is taken as a label; "
+            f"{entry.where}: {quoted(entry.text)} in {entry.name} is taken as a label; "
             f"if it means an empty cell, pass --empty {entry.text}"
         )
-    if entry := next((entry for entry in unsettled if _ROUNDED.fullmatch(entry.text)), None):
-        notes.append(f"line {entry.line}: {quoted(entry.text)} in {_name(entry)} looks rounded by a spreadsheet")
+    if rounded := [entry for entry in unsettled if words.is_rounded(entry.text)]:
+        counts = Counter(entry.text for entry in rounded)
+        entry = max(rounded, key=lambda entry: counts[entry.text])
+        notes.append(f"{entry.where}: {quoted(entry.text)} in {entry.name} looks rounded by a spreadsheet")
+        if counts[entry.text] > 1:
+            raise BadInput(
+                f"{notes[-1]}, so {counts[entry.text]} objects would count as alike; "
+                f"export the labels as text, or pass --literal {entry.text}"
+            )
     if entry := next((entry for entry in entries if western(entry.text) != entry.text), None):
         notes.append(
-            f"line {entry.line}: {quoted(western(entry.text))} is not UTF-8 and is taken as cp1252; "
+            f"{entry.where}: {quoted(western(entry.text))} is not UTF-8 and is taken as cp1252; "
             "--encoding names another code page"
         )
     return notes

@@ -1,7 +1,10 @@
 """What every kind of table is made of, and what it is read into."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
+
+from mblr_ros.model.lattice import row_letters
 
 MAX_FIELDS = 2_000_000
 MAX_LINES = 250_000
@@ -18,6 +21,10 @@ class Damaged(str):
         damaged = super().__new__(cls, text)
         damaged.reason = reason
         return damaged
+
+
+class Verbatim(str):
+    """A label that is one whatever it says, as in a problem file."""
 
 
 class Row(NamedTuple):
@@ -39,21 +46,57 @@ class Row(NamedTuple):
         return " ".join(self.filled)
 
 
+class Status(NamedTuple):
+    """What a line's other fields say of its cell. `meaning` is `empty`, `unread`, `good` or `unknown`."""
+
+    meaning: str
+    text: str
+    column: str
+
+
 class Entry(NamedTuple):
-    """What one line says of one cell. With no `row`, `column` counts through the whole rack."""
+    """What one line says of one cell. With no `row`, `column` counts through the whole rack.
+
+    `file` is given where several files are read together.
+    """
 
     rack: str
     row: int | None
     column: int
     text: str
     line: int
-    status: str = ""
+    status: Status | None = None
+    file: str = ""
+
+    @property
+    def where(self) -> str:
+        return ": ".join(filter(None, [self.file, f"line {self.line}" * bool(self.line)]))
+
+    @property
+    def name(self) -> str:
+        return f"position {self.column + 1}" if self.row is None else f"{row_letters(self.row)}{self.column + 1}"
 
 
 @dataclass(frozen=True)
 class Contents:
-    """The entries of a table. `shape` is the rows and columns of a layout that shows them all."""
+    """The entries of a table.
+
+    Attributes:
+        layout: How the table was read, in words.
+        laid_out: The racks whose every cell has its place in the table, as in a grid.
+        rack_columns: The columns that name the racks, in words.
+    """
 
     entries: list[Entry]
-    shape: tuple[int, int] | None = None
+    layout: str
+    laid_out: frozenset[str] = frozenset()
     notes: list[str] = field(default_factory=list)
+    rack_columns: str = ""
+
+    @property
+    def racks(self) -> list[str]:
+        return list(dict.fromkeys(entry.rack for entry in self.entries))
+
+    def renamed(self, names: Mapping[str, str]) -> "Contents":
+        entries = [entry._replace(rack=names.get(entry.rack, entry.rack)) for entry in self.entries]
+        return replace(self, entries=entries, laid_out=frozenset(names.get(rack, rack) for rack in self.laid_out))

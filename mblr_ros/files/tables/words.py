@@ -28,17 +28,34 @@ _RACK_TITLE = re.compile(
 
 # A heading takes the first role that it matches, once case, spaces and punctuation are gone.
 _ROLES = {
-    "status": "status|result|^state$|^error|flag$|present$|occupied$|detected$",
+    "status": "status|result|^state$|^error|flag$|presen(t|ce)$|occupied$|detected$|^(is)?(empty|filled)$",
     "row": "row(letter|id|name|no|number|index)?$|^zeile$|^reihe$",
     "column": "(?<!proto)col(umn)?(id|no|number|index)?$|^spalte$",
-    "position": "position|pos$|well(id|name|no|number)?$|location$|cell$|slot|coordinate|^place$|^platz$|address",
-    "rack": "rack|(?<!tem)plate|box|tray|labware|^layer$",
+    "position": (
+        "position|(pos|well|coord)(id|name|no|number)?$|location$|^(tube|well|rack)?loc$|cell$|slot|coordinate"
+        "|^place$|^platz$|address"
+    ),
+    "rack": "rack(?!ing)|(?<!tem)plate|box|tray|labware|^layer$|container|carrier|holder",
+    "store": "^(freezer|shelf|drawer|tower|deck)(id|barcode|name|no|number)?$",
+    "kind": "(type|format)$",
     "barcode": "barcode|tubeid|tubecode|vialid|^code$|^2d|^labels?$",
     "name": "^(tube|vial|sample|specimen|object|item|part|content|probe)s?(id|name|no|number|code|label)?$",
     "identifier": "^(id|name|value)$",
     "aside": "date|time|note|comment|remark|operator|user|volume|^vol|conc|^index$",
 }
 LABEL_ROLES = ("barcode", "name", "identifier")
+
+_PLACE = "(?=$|rack|plate|box|tray|labware|container|carrier|well|pos|loc|coord|cell|slot|row|col|barcode|id)"
+SOURCE = re.compile(
+    f"(?<!re)source|src|origin|quell|^(from|old|previous|current|pick|start|input|parent){_PLACE}|from$"
+    "|^s(?=well|plate|rack|pos)"
+)
+DESTINATION = re.compile(
+    f"destination|dest(?!roy)|dst|target|tgt|ziel|^(to|new|place|goal|output){_PLACE}|(?<=rack)to$|(?<=well)to$"
+    "|^d(?=well|plate|rack|pos)"
+)
+RACK_NAME = re.compile(r"(rk|rack|plate|box|tray)[\W_]*\w+", re.IGNORECASE)
+_ROUNDED = re.compile(r"[0-9]([.,][0-9]+[Ee]\+?|[Ee]\+)[0-9]{1,2}")
 
 
 class Position(NamedTuple):
@@ -71,6 +88,16 @@ def status_meaning(text: str) -> str:
 def is_doubtful(label: str) -> bool:
     """Whether this is a word that some programs write for nothing, and that could also be a label."""
     return bool(_DOUBTFUL.fullmatch(label))
+
+
+def is_rounded(label: str) -> bool:
+    """Whether this is a long number as a spreadsheet shows it, such as `4.7E+09`."""
+    return bool(_ROUNDED.fullmatch(label))
+
+
+def is_sided(heading: str) -> bool:
+    """Whether the heading speaks of where an object comes from or goes to."""
+    return any(side.search(squashed(heading[:80])) for side in (SOURCE, DESTINATION))
 
 
 def role(heading: str) -> str | None:
