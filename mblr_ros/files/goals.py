@@ -15,8 +15,7 @@ from mblr_ros.files.reading import check_read, document_on_deck
 from mblr_ros.files.scan import Hints, Scan
 from mblr_ros.files.sources import Locator, find_sources, likeness, missing_text, no_rack
 from mblr_ros.files.summary import racks_text
-from mblr_ros.files.tables.bare import NoPositions
-from mblr_ros.files.tables.columns import Columns
+from mblr_ros.files.tables.columns import Columns, HalfAList
 from mblr_ros.files.tables.move_columns import Known
 from mblr_ros.files.tables.pick_lists import names_racks, pick_table, read_pick_list
 from mblr_ros.files.tables.placing import assemble_on_deck, placed
@@ -121,7 +120,7 @@ def _listed(start: Problem, file: GoalFile, racks: CellMap, hints: Hints, tool: 
         *listed.notes,
         *skipped * bool(sources.missing),
     )
-    return Goal(problem, remarks, tuple(name for _, name in sources.missing))
+    return Goal(problem, remarks, tuple(missing.name for missing in sources.missing))
 
 
 def _rows(file: GoalFile) -> list[Row]:
@@ -174,7 +173,7 @@ def _contents(rows: Sequence[Row], hints: Hints, known: Known) -> Contents:
             contents = table_contents(rows, replace(hints, label_column=hints.goal_label_column or hints.label_column))
         except BadInput:
             contents = table_contents(rows, own)
-    except NoPositions:
+    except HalfAList:
         listed = read_pull_list(rows, hints, known)
         if any(move.source for move in listed.moves):
             raise BadInput(f"this list gives sources and no destinations{_TO_PULL}") from None

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from mblr_ros.files.scan import Hints
 from mblr_ros.files.tables import words
@@ -79,8 +80,22 @@ class Locator:
                 cell_at(self.racks.racks[rack].shape, row, position.column, self._hints, False)
             ]
 
+    def filled_racks(self, start: Problem) -> list[int]:
+        spans = enumerate(self.racks.spans)
+        return [
+            rack for rack, span in spans if any(start.start[span.start : span.stop]) or not start.keep.isdisjoint(span)
+        ]
+
     def rack_of(self, cell: int) -> int:
         return next(rack for rack, span in enumerate(self.racks.spans) if cell in span)
+
+
+class Missing(NamedTuple):
+    """A label that the start lacks, or else a position, and then why it has no object."""
+
+    line: int
+    name: str
+    why: str = ""
 
 
 @dataclass
@@ -91,7 +106,7 @@ class Sources:
     """
 
     found: list[tuple[Move, int | None, str]] = field(default_factory=list)
-    missing: list[tuple[Move, str]] = field(default_factory=list)
+    missing: list[Missing] = field(default_factory=list)
 
 
 def find_sources(start: Problem, moves: Sequence[Move], locator: Locator, hints: Hints) -> Sources:
@@ -103,10 +118,10 @@ def find_sources(start: Problem, moves: Sequence[Move], locator: Locator, hints:
     present = set(cells_of)
     lines: dict[int | str, int] = {}
     found: dict[int, tuple[Move, int | None, str]] = {}
-    missing: dict[int, tuple[Move, str]] = {}
+    missing: dict[int, Missing] = {}
     for index, move in sorted(enumerate(moves), key=lambda entry: entry[1].source is None):
         if move.label and move.label not in present:
-            missing[index] = move, move.label
+            missing[index] = Missing(move.line, move.label)
             continue
         with naming(f"line {move.line}"):
             if move.source is None and not cells_of[move.label]:
@@ -124,7 +139,7 @@ def find_sources(start: Problem, moves: Sequence[Move], locator: Locator, hints:
                 move.line,
             )
         else:
-            missing[index] = move, _named(move.source)
+            missing[index] = Missing(move.line, _named(move.source), "is in no scan" if cell is None else "is empty")
     sources = Sources([found[index] for index in sorted(found)], [missing[index] for index in sorted(missing)])
     if sources.missing and not hints.skip_missing:
         raise BadInput(f"{missing_text(sources, present)}; pass --skip-missing to go on without")
@@ -140,6 +155,8 @@ def _at_source(
         racks = (locator.rack_of(cell) for cell in cells_of[move.label] if cell is not None)
         cells = [locator.cell(move.source, rack) for rack in dict.fromkeys(racks)] or [locator.cell(move.source, 0)]
         cell = next((cell for cell in cells if start.start[cell] == move.label), cells[0])
+    elif not move.source.rack and len(filled := locator.filled_racks(start)) == 1:
+        cell = locator.cell(move.source, filled[0])
     else:
         try:
             cell = locator.cell(move.source)
@@ -168,10 +185,10 @@ def missing_text(sources: Sources, present: Collection[str]) -> str:
     """Names every object that is in no scan."""
     alike = {_loosely(label): label for label in present}
 
-    def told(move: Move, name: str) -> str:
-        if not move.label:
-            return f"line {move.line}: the source {name} is empty"
+    def told(line: int, name: str, why: str) -> str:
+        if why:
+            return f"line {line}: the source {name} {why}"
         hint = likeness(name, [alike[key]] if (key := _loosely(name)) in alike else [])
-        return f"line {move.line}: the start has no {quoted(name)}{hint and f' ({hint})'}"
+        return f"line {line}: the start has no {quoted(name)}{hint and f' ({hint})'}"
 
-    return some((told(move, name) for move, name in sources.missing), _MOST_NAMED)
+    return some((told(*missing) for missing in sources.missing), _MOST_NAMED)

@@ -38,4 +38,5 @@ def test_the_commands_in_the_manual(tmp_path, monkeypatch, capsys, page):
     assert commands
     for command in commands:
         status, out, err = mblr(capsys, *command, *([] if command[0] == "verify" else ["--iterations", 10]))
-        assert (status, err) == (0, "") and "operations" in out
+        assert status == 0 and "operations" in out, err
+        assert all(re.match("mblr: (read|consolidating|note: no scan has)", line) for line in err.splitlines())

@@ -2,7 +2,7 @@ import pytest
 from support.files import options, read, written
 
 from mblr_ros import BadInput
-from mblr_ros.cli._inputs import read_problem_and_costs
+from mblr_ros.cli._jobs import read_job
 
 
 def test_yaml_labels_stay_as_typed(tmp_path):
@@ -28,7 +28,7 @@ def test_every_key_reaches_the_problem(tmp_path):
     free: [1, left]
     costs: {operation: 2, head_change: 0.5, table: [&r [0, 1, 2, 3], *r, *r, *r]}
     """
-    problem, costs = read_problem_and_costs(written(tmp_path, content, "p.yml"), options())
+    problem, costs, *_ = read_job(options(start=[written(tmp_path, content, "p.yml")]))
     assert (problem.shape, problem.rest, problem.arm, problem.held) == ((2, 2), 1, 2, ("h",))
     assert (problem.keep, problem.free, problem.positions[2, 0], problem.cell_name(3)) == ({3}, {1, 2}, 2.5, "right")
     assert (costs.operation, costs.travel, costs.head_change, costs.table[3, 2]) == (2, 1, 0.5, 2)

@@ -2,7 +2,7 @@ import itertools
 import random
 
 import pytest
-from support.files import read, written
+from support.files import complaints, read, written
 
 from mblr_ros import BadInput
 from mblr_ros.cli._jobs import read_arrangement
@@ -155,7 +155,7 @@ AMBIGUOUS = [
     ("Well,Code,Status\nA1,x,OK\nA2,y,Error", "line 3: A2 could", "--unread empty", "x -"),
     ("Well,Code,Info\nA1,x,fine\nA2,,no read", "line 3: A2 could", "--unread empty", "x -"),
     ("Well,Code,Sample\nA1,x,liver\nA2,,lung", "line 3: A2 could", "--label-column Sample", "liver lung"),
-    ("Well,Code,Present\nA1,x,yes\nA2,,no", "line 3: A2 could", "--empty no", "x -"),
+    ("Well,Code,Present\nA1,x,yes\nA2,,yes", "line 3: A2 could.*'Present' says 'yes'", "--unread keep", "x -"),
     ("1 2\n4 3\n\n5 6\n7 8", "line 4 .*--shape 2x2x2", "--shape 2x2x2", "1 2 4 3 5 6 7 8"),
     ("cold shelf\n11 12\n13 14", "line 1: .*title or a label", "--layout bare", "cold shelf 11 12 13 14"),
     ("11 NO READ\n13 14", "line 1: A2 could", "--unread empty", "11 - 13 14"),
@@ -221,7 +221,7 @@ def test_what_is_ambiguous_is_refused_until_a_flag_settles_it(tmp_path, content,
         (",1,2\nA,x,y\n,z,w", "", "line 3: .* no row heading"),
         (",1,2\nA,x,y\nrest,p,q\nB,z,w", "", "line 3: .* no row heading"),
         (",1,2\n,x,y\nB,z,w", "", "line"),
-        (",one,2\nA,10,11\nB,12,13", "", "line 1: a grid's columns"),
+        (",one,2\nA,x0,x1\nB,x2,x3", "", "line 1: a grid's columns"),
         ("  1 2 3\nA x   y\nB p q r", "", "line 2 has fewer labels"),
         ("x,y,z\np,q\nr,s,t", "", "line 2 has 2 fields"),
         ("Cold room,\n10,11\n12,13", "", "line 1: .* title or a label"),
@@ -248,7 +248,7 @@ def test_the_size_of_a_list_that_leaves_cells_out(tmp_path, capsys):
     assert read(tmp_path, sparse, "--shape 2x3").start == (None, "x", None, "y", None, None)
     assert read(tmp_path, sparse, workcell=load_workcell("dual_robotiq")).shape == (4, 4)
     assert read(tmp_path, whole, workcell=load_workcell("dual_robotiq")).shape == (2, 2)
-    assert not capsys.readouterr().err
+    assert not complaints(capsys.readouterr().err)
 
 
 @pytest.mark.parametrize(("numbering", "start"), [("rows", ("x", "y", None, "z")), ("columns", ("x", None, "y", "z"))])

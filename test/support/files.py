@@ -13,9 +13,10 @@ EXAMPLES = ROOT / "examples"
 MARKUP = ['<img src=x onerror="document.title=1">', "</script><b>x", "$a_{1$ & *b*", "[l](http://a.invalid)"]
 
 
-def options(flags=""):
+def options(flags="", start=(None,)):
     parser = argparse.ArgumentParser()
     add_reading_options(parser)
+    parser.set_defaults(start=start[0], more=start[1:])
     return parser.parse_args(flags.split() if isinstance(flags, str) else map(str, flags))
 
 
@@ -28,10 +29,18 @@ def written(folder, content, name="rack.csv"):
 def read(folder, content, flags="", name="rack.csv", goal=None, goal_name="goal.csv", workcell=None):
     """`content` is that of one file, or of several by their names."""
     goal_flag = [] if goal is None else ["--goal", written(folder, goal, goal_name)]
-    given = options([*flags.split(), *goal_flag])
     files = content if isinstance(content, dict) else {name: content}
-    given.start, *given.more = (written(folder, text, name) for name, text in files.items())
-    return read_job(given, workcell).problem
+    start = [written(folder, text, name) for name, text in files.items()]
+    return read_job(options([*flags.split(), *goal_flag], start), workcell).problem
+
+
+def shown(labels, free=()):
+    return " ".join("*" if cell in free else label or "-" for cell, label in enumerate(labels))
+
+
+def complaints(errors):
+    """What standard error has besides the line on how each file was read."""
+    return "".join(line for line in errors.splitlines(keepends=True) if not line.startswith("mblr: read "))
 
 
 def mblr(capsys, *arguments):

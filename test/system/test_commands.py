@@ -122,7 +122,7 @@ def test_a_scanners_file_is_published_and_sorted(tmp_path):
         with Command(tmp_path, "publish", scan, "--watch", "--namespace", workcell.namespace) as watching:
             watching.await_output("Published")
             scan.write_text('{"start": ["2", ')
-            watching.await_output("mblr: ")
+            watching.await_output("not valid JSON")
             until(lambda: Code(workcell.plan().error_code) == Code.BAD_INPUT, "the old scan to be withdrawn")
             scan.write_text(json.dumps({"start": ["b", "a"]}))
             until(lambda: list(workcell.plan().plan.start.labels) == ["b", "a"])

@@ -1,7 +1,7 @@
 """Decks and slides, through the real nodes."""
 
 from mblr_ros.msg import RackArrangement
-from support.files import EXAMPLES, written
+from support.files import EXAMPLES, complaints, written
 from support.ros import fake_workcell, mblr, until
 from support.workcells import deck_file
 
@@ -14,7 +14,7 @@ MIXED = ["2", "1", "3", "4", "5", None, "8", "7", "9", "10"]
 def test_the_tube_picker_picks_48_tubes_although_it_misses_one_at_first():
     files = "--start", EXAMPLES / "deck_scan.csv", "--rack", "all", "--goal", EXAMPLES / "deck_picks.csv"
     done = mblr("demo", "--config", "tube_picker", *files, "--speed", 50, "--fault", "missed_grasp", ROS_DOMAIN_ID="")
-    assert (done.returncode, done.stderr) == (0, "")
+    assert (done.returncode, complaints(done.stderr)) == (0, "")
     after = [line.split()[1:] for line in done.stdout.split("After")[1].splitlines() if line.startswith("D:")]
     wanted = [line.split(",")[2] for line in (EXAMPLES / "deck_picks.csv").read_text().splitlines()[1:]]
     assert [label for row in after for label in row] == wanted + ["."] * 48

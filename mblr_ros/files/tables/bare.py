@@ -8,15 +8,12 @@ from itertools import groupby
 
 from mblr_ros.files.scan import Hints
 from mblr_ros.files.tables import words
+from mblr_ros.files.tables.columns import HalfAList
 from mblr_ros.files.tables.rows import Contents, Entry, Row
 from mblr_ros.model.errors import BadInput, quoted
 from mblr_ros.model.lattice import MAX_CELLS
 
 _AS_LABELS = "pass --layout bare if all of it is labels"
-
-
-class NoPositions(BadInput):
-    """The table has headings, and no column of positions."""
 
 
 def read_bare(rows: Sequence[Row], hints: Hints) -> Contents:
@@ -105,7 +102,7 @@ def _without_headings(rows: list[Row], hints: Hints) -> list[Row]:
     for row in filled[:10]:
         named = [words.role(text) for text in row.filled if not any(map(str.isdigit, text))]
         if "barcode" in named or len(set(named) - {None}) > 1:
-            raise NoPositions(
+            raise HalfAList(
                 f"line {row.line} looks like headings, but no column below holds positions such as A1; {_AS_LABELS}"
             )
     if len(filled) < 2 or len(top.fields) < 2:

@@ -15,6 +15,10 @@ class NoSuchColumn(BadInput):
     """A flag names a column that this table lacks. It may be meant for another file."""
 
 
+class HalfAList(BadInput):
+    """The table has only labels or only positions, as a pull list may."""
+
+
 class Columns:
     """The lines of a list, and its headings if it has any. Only the first 200 columns can have a role."""
 

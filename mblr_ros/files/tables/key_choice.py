@@ -7,6 +7,7 @@ from typing import NamedTuple
 from mblr_ros.files.tables import words
 from mblr_ros.files.tables.columns import Columns
 from mblr_ros.files.tables.keys import Key
+from mblr_ros.files.tables.rack_columns import tells_racks_apart
 from mblr_ros.files.tables.rows import Row
 from mblr_ros.files.tables.words import Position
 from mblr_ros.model.errors import BadInput, quoted
@@ -39,11 +40,11 @@ def chosen_key(table: Columns, keys: Sequence[Key], flag: str, is_rack: Callable
         return f"{table.name(*key.columns)} ({quoted(' '.join(map(row.at, key.columns)))})"
 
     def is_place(key: Key) -> bool:
-        repeats = counts[key] < sum(map(bool, cells[key]))
-        is_group = counts[key] * 2 <= counts[best] and (counts[key] == 1 or repeats)
         if len(key.columns) > 1 or says(key, _OF_AN_OBJECT):
             return False
-        return names_racks(key) or is_group or (repeats and (says(key, _OF_A_RACK) or counts[key] == 1))
+        repeats = counts[key] < sum(map(bool, cells[key]))
+        is_needed = all(cells[best]) and tells_racks_apart(table, key.columns[0], cells[best])
+        return names_racks(key) or is_needed or (repeats and (says(key, _OF_A_RACK) or counts[key] == 1))
 
     best, *others = sorted(
         keys,

@@ -6,7 +6,7 @@ from itertools import groupby, zip_longest
 
 from mblr_ros.files.scan import Hints
 from mblr_ros.files.tables import words
-from mblr_ros.files.tables.columns import Columns
+from mblr_ros.files.tables.columns import Columns, HalfAList
 from mblr_ros.files.tables.key_choice import Choice, chosen_key
 from mblr_ros.files.tables.keys import Key, body_rows, flagged_key, guessed_key, heading_index, key_in, named_keys
 from mblr_ros.files.tables.rack_columns import Naming, is_proper, looks_like_racks, rack_of_each_line, tells_racks_apart
@@ -61,13 +61,15 @@ def _rivals(table: Columns, keys: Sequence[Key]) -> list[Key]:
     """Columns under unknown headings that name cells of the same rack, where another column has the labels."""
     if not set(table.roles) & set(words.LABEL_ROLES):
         return []
-    own = [cell for row in table.lines if (cell := keys[0].read(row))]
+    own = max(({cell for row in table.lines if (cell := key.read(row))} for key in keys), key=len)
     rows, columns = max(cell.row or 0 for cell in own), max(cell.column for cell in own)
     rivals = []
     for column in table.all:
         if not table.roles[column] and (key := key_in((column,), table.lines)) and not key.numbered:
-            cells = [cell for row in table.lines if (cell := key.read(row))]
-            if len(set(cells)) * 2 > len(set(own)) and all((c.row or 0) <= rows and c.column <= columns for c in cells):
+            cells = {cell for row in table.lines if (cell := key.read(row))}
+            inside = all((cell.row or 0) <= rows and cell.column <= columns for cell in cells)
+            says_more = len(cells) > len(own) or all(cell.row is None for cell in own)
+            if len(cells) * 2 > len(own) and (inside or (says_more and all(map(words.is_usual, cells)))):
                 rivals.append(key)
     return rivals
 
@@ -89,7 +91,7 @@ def _contents(rows: Sequence[Row], choice: Choice, heading: Row | None, hints: H
     table = Columns(heading, lines)
     others = [column for column in table.all if column not in choice.key.columns]
     if hints.rack_column is None:
-        racks = sorted({*_rack_columns(table, others, cells), *_places(table, choice)})
+        racks = sorted({*_rack_columns(table, choice.key, others, cells), *_places(table, choice)})
     else:
         racks = list(table.flagged("--rack-column", hints.rack_column))
     label = _label_column(table, [column for column in others if column not in racks] or others, hints)
@@ -120,7 +122,7 @@ def _places(table: Columns, choice: Choice) -> list[int]:
     return [*choice.places, *(column for column in unread if not words.is_sided(table.title(column)))]
 
 
-def _rack_columns(table: Columns, others: Sequence[int], cells: Sequence[Position]) -> list[int]:
+def _rack_columns(table: Columns, key: Key, others: Sequence[int], cells: Sequence[Position]) -> list[int]:
     """The columns that name a rack, by their headings or by what they hold."""
     repeats = len(set(cells)) < len(cells)
     has_names = any(table.roles[column] in words.LABEL_ROLES and len(table.distinct(column)) > 1 for column in others)
@@ -134,12 +136,25 @@ def _rack_columns(table: Columns, others: Sequence[int], cells: Sequence[Positio
             return repeats or not (is_tube and re.search("container|carrier|holder", title))
         if "barcode" in title and has_names and not any(map(words.is_rounded, names)):
             is_one = len(set(texts)) == 1 and words.meaning(texts[0]) == "label"
-            return is_one or (len(names) > 1 and tells_racks_apart(texts, cells))
-        return not role and len(others) > 1 and (looks_like_racks(table, column) or tells_racks_apart(texts, cells))
+            return is_one or (len(names) > 1 and tells_racks_apart(table, column, cells))
+        return (
+            not role
+            and len(others) > 1
+            and (looks_like_racks(table, column) or tells_racks_apart(table, column, cells))
+        )
 
     racks = [column for column in others if any(table.values(column)) and is_rack(column)]
     # Beside the rack itself, `Source plate` is only a sample's history.
-    return [column for column in racks if not words.is_sided(table.title(column))] or racks
+    sided = [column for column in racks if words.is_sided(table.title(column))]
+    if any(column not in sided and is_proper(table, column) for column in racks):
+        return [column for column in racks if column not in sided]
+    for column in sided if not words.is_sided(table.title(key.columns[0])) else ():
+        if len(table.distinct(column)) > 1 and not tells_racks_apart(table, column, cells):
+            raise BadInput(
+                f"line {table.line}: {table.name(column)} may name the racks of these positions, or other ones; "
+                f"pass --rack-column {column + 1} or --rack-column none"
+            )
+    return racks
 
 
 def _check_widths(lines: Sequence[Row], heading: Row | None, label: int) -> None:
@@ -168,7 +183,7 @@ def _label_column(table: Columns, columns: Sequence[int], hints: Hints) -> int:
     for role in ("kind", "position", None):
         candidates = candidates or [column for column in columns if roles[column] == role][:1]
     if all(not roles[column] and looks_like_racks(table, column) for column in candidates):
-        raise BadInput(
+        raise HalfAList(
             f"line {table.lines[0].line}: no column of labels stands beside the positions; name it with --label-column"
         )
     for is_other in (_is_blank, holds_statuses, _is_stamp, _is_counter):

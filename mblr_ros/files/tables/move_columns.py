@@ -3,7 +3,6 @@
 Headings alone do not tell, since `Source` may be a rack, a position or a barcode. What the start holds decides.
 """
 
-import re
 from collections.abc import Callable, Collection, Sequence
 from itertools import permutations
 from typing import NamedTuple
@@ -57,10 +56,11 @@ class End(NamedTuple):
 
 def sides(table: Columns) -> tuple[Side, Side, Side]:
     """The columns of the source, those of the destination, and the others."""
-    titles = {column: words.squashed(re.sub(r"[(\[].*", "", table.title(column)[:80])) for column in table.all}
-    into = {c: words.DESTINATION.sub("", title) for c, title in titles.items() if words.DESTINATION.search(title)}
-    out_of = {c: words.SOURCE.sub("", t) for c, t in titles.items() if words.SOURCE.search(t) and c not in into}
-    return out_of, into, {c: title for c, title in titles.items() if c not in into and c not in out_of}
+    found: dict[str, Side] = {"source": {}, "destination": {}, "": {}}
+    for column in table.all:
+        side, rest = words.side(table.title(column))
+        found[side][column] = rest
+    return found["source"], found["destination"], found[""]
 
 
 def keys_of(table: Columns, side: Side) -> list[Key]:
@@ -81,6 +81,19 @@ def key_of(table: Columns, side: Side, flag: str, flagged: str | None, known: Kn
     if flagged is not None:
         return flagged_key(table, flag, flagged), []
     return chosen_key(table, keys, flag, known.is_rack) if (keys := keys_of(table, side)) else (None, [])
+
+
+def holds_labels(table: Columns, key: Key, known: Known) -> bool:
+    """Whether a column that reads like positions holds the start's labels. It is refused if it could be either."""
+    column, *more = key.columns
+    if more or not (labels := {text for text in table.distinct(column) if text in known.labels}):
+        return False
+    if all(words.is_usual(key.read(row)) for row in table.lines):
+        raise BadInput(
+            f"line {table.line}: {quoted(min(labels))} may be a label or a position; "
+            f"pass --goal-label-column {column + 1} or --source-column {column + 1}"
+        )
+    return True
 
 
 def label_column(table: Columns, side: Side, has_key: bool, known: Known, hints: Hints) -> int | None:

@@ -14,6 +14,7 @@ from mblr_ros.files.tables.move_columns import (
     Side,
     check_racks_apart,
     end_of,
+    holds_labels,
     key_of,
     keys_of,
     label_column,
@@ -70,9 +71,13 @@ def read_pick_list(table: Columns, hints: Hints, known: Known) -> MoveList:
     from_key, from_places = key_of(
         table, out_of if keys_of(table, out_of) else plain, _FROM, hints.source_column, known
     )
+    if from_key and hints.source_column is None and out_of.get(first := from_key.columns[0]) == "":  # only `Source`
+        is_flagged = hints.goal_label_column and first in table.flagged("--goal-label-column", hints.goal_label_column)
+        could_be_labels = all(text in known.labels for text in table.distinct(first)) and not from_key.numbered
+        from_key = None if is_flagged or (could_be_labels and holds_labels(table, from_key, known)) else from_key
     taken = {*to_key.columns, *(from_key.columns if from_key else ()), *from_places}
     # `Destination barcode` names a rack, and then so does `Source barcode`, unless it holds the start's labels.
-    of_racks = {c for c, rest in out_of.items() if rest in into.values() and not table.distinct(c) & {*known.labels}}
+    of_racks = {c for c, rest in out_of.items() if rest in into.values() and table.distinct(c).isdisjoint(known.labels)}
     open_columns = {c: rest for c, rest in (plain | out_of).items() if c not in taken | of_racks}
     label = label_column(table, open_columns, from_key is not None, known, hints)
     if from_key is None and label is None:

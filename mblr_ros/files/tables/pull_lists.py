@@ -18,6 +18,7 @@ from mblr_ros.files.tables.move_columns import (
     Side,
     check_racks_apart,
     end_of,
+    holds_labels,
     key_of,
     keys_of,
     label_column,
@@ -33,7 +34,7 @@ _FROM, _FROM_RACK = "--source-column", "--source-rack-column"
 
 def pull_table(rows: Sequence[Row], hints: Hints, known: Known, notes: list[str]) -> Columns:
     filled = [row for row in rows if row.filled and (not words.is_comment(row.text) or row.text in known.labels)]
-    if len(filled) == 1 and sum(_names_an_object(text, known) for text in filled[0].filled) > 1:
+    if len(filled) == 1 and _runs_sideways(filled[0], known):
         filled = [Row(filled[0].line, [text]) for text in filled[0].filled]
     top = next(
         (i for i, row in enumerate(filled[:TITLE_LINES]) if _is_heading(row, hints, known) or _has_object(row, known)),
@@ -47,11 +48,18 @@ def pull_table(rows: Sequence[Row], hints: Hints, known: Known, notes: list[str]
     heading = filled[top] if top >= 0 else None
     if not (lines := [row for row in filled[top + 1 :] if not heading or row.fields != heading.fields]):
         raise BadInput("the list names no object")
+    if heading and len(heading.fields) == 1:  # `S1:B7` has been taken for two fields
+        lines = [Row(row.line, [whole]) if words.position(whole := ":".join(row.fields)) else row for row in lines]
     return Columns(heading, lines)
 
 
 def _names_an_object(text: str, known: Known) -> bool:
     return western(text) in known.labels or (words.position(text) is not None and not known.is_rack(text))
+
+
+def _runs_sideways(row: Row, known: Known) -> bool:
+    """Two positions could be a rack and a well."""
+    return sum(text in known.labels for text in row.filled) > 1 or sum(map(bool, map(words.position, row.filled))) > 2
 
 
 def _has_object(row: Row, known: Known) -> bool:
@@ -131,13 +139,6 @@ def _unheaded_key(table: Columns, plain: Side, hints: Hints, known: Known) -> tu
     pairs = [pair for column in columns if column + 1 in columns for pair in permutations((column, column + 1))]
     found = [key_in((column,), table.lines) for column in columns] + [Key(pair) for pair in pairs]
     keys = [key for key in found if key and not key.numbered and all(map(key.read, table.lines))]
-    for key in list(keys):
-        if len(key.columns) == 1 and (labels := table.distinct(key.columns[0]) & {*known.labels}):
-            keys.remove(key)
-            if all((cell := key.read(row)) and (cell.row or 0) < 16 and cell.column < 24 for row in table.lines):
-                raise BadInput(
-                    f"line {table.line}: {quoted(min(labels))} may be a label or a position; "
-                    f"pass --goal-label-column {key.columns[0] + 1} or {_FROM} {key.columns[0] + 1}"
-                )
+    keys = [key for key in keys if not holds_labels(table, key, known)]
     keys = [key for key in keys if all((cell := key.read(row)) and (cell.row or 0) < 32 for row in table.lines)]
     return chosen_key(table, keys, _FROM, known.is_rack) if keys else (None, [])

@@ -26,10 +26,13 @@ def looks_like_racks(table: Columns, column: int) -> bool:
     return 0 < len(names) < len(table.lines) and all(map(words.RACK_NAME.fullmatch, names))
 
 
-def tells_racks_apart(texts: Sequence[str], cells: Sequence[Position]) -> bool:
-    """Whether these name racks: positions repeat, but never within one run of equal texts."""
+def tells_racks_apart(table: Columns, column: int, positions: Sequence[Position | None]) -> bool:
+    """Whether the column names racks: positions repeat in those of any other, but never in one run of its texts."""
+    texts = table.filled_down(column)
     if not len(list(groupby(texts))) == len(set(texts)) <= len(texts) / 2:
         return False
+    headed = (other for other in table.all if other != column and table.roles[other] in ("rack", "store"))
+    cells = list(zip(positions, *map(table.filled_down, headed), strict=True))
     return len(set(cells)) < len(cells) == len(set(zip(texts, cells, strict=True)))
 
 

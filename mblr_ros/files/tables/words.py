@@ -46,11 +46,11 @@ _ROLES = {
 LABEL_ROLES = ("barcode", "name", "identifier")
 
 _PLACE = "(?=$|rack|plate|box|tray|labware|container|carrier|well|pos|loc|coord|cell|slot|row|col|barcode|id)"
-SOURCE = re.compile(
+_SOURCE = re.compile(
     f"(?<!re)source|src|origin|quell|^(from|old|previous|current|pick|start|input|parent){_PLACE}|from$"
     "|^s(?=well|plate|rack|pos)"
 )
-DESTINATION = re.compile(
+_DESTINATION = re.compile(
     f"destination|dest(?!roy)|dst|target|tgt|ziel|^(to|new|place|goal|output){_PLACE}|(?<=rack)to$|(?<=well)to$"
     "|^d(?=well|plate|rack|pos)"
 )
@@ -95,9 +95,20 @@ def is_rounded(label: str) -> bool:
     return bool(_ROUNDED.fullmatch(label))
 
 
+def side(heading: str) -> tuple[str, str]:
+    """Whether the heading speaks of a `source`, a `destination` or neither, and what is left of it, squashed."""
+    heading = re.sub(r"[(\[].*", "", heading[:80]) or heading[:80]
+    word = squashed(heading)
+    for name, pattern, alone in (("destination", _DESTINATION, "to"), ("source", _SOURCE, "from")):
+        if pattern.search(word):
+            return name, pattern.sub("", word)
+        if re.match(rf"(?i:{alone})[\W_]|(?:{alone}|{alone.title()})[A-Z]", heading):
+            return name, word.removeprefix(alone)
+    return "", word
+
+
 def is_sided(heading: str) -> bool:
-    """Whether the heading speaks of where an object comes from or goes to."""
-    return any(side.search(squashed(heading[:80])) for side in (SOURCE, DESTINATION))
+    return bool(side(heading)[0])
 
 
 def role(heading: str) -> str | None:
@@ -116,6 +127,11 @@ def position(text: str) -> Position | None:
     if not match or (match[1] and match[1].isalpha() and role(match[1])):  # `Rack:B2` is a title
         return None
     return Position(match[1] or "", _row_index(match[2]), int(match[3]) - 1)
+
+
+def is_usual(cell: Position | None) -> bool:
+    """Whether a plate of 384 wells has this position."""
+    return cell is not None and (cell.row or 0) < 16 and cell.column < 24
 
 
 def is_near_position(text: str) -> bool:

@@ -1,0 +1,261 @@
+"""Pick lists whose headings leave doubt, pull lists, and consolidation."""
+
+import itertools
+import random
+
+import pytest
+from support.files import read, shown
+from support.workcells import ANGLED_RACKS, deck_workcell
+
+from mblr_ros import BadInput, Problem, Tool, plan
+from mblr_ros.planners.open_cells import quickest_order
+from mblr_ros.planners.rack_choice import racks_to_keep
+
+SCAN = "Rack,Well,Code\nK8,A1,t1\nK8,A2,t2\nK8,B1,t3\nK8,B2,\n"
+UNNAMED = ",1,2\nA,t1,t2\nB,t3,"
+TWO = SCAN + "K9,A1,\nK9,A2,t4\nK9,B1,\nK9,B2,\n"
+PICKED = "- - t3 - t2 - - t1"
+PICKS = {
+    "racks under Source": "Source,Source Well,Destination,Destination Well\nK8,A1,K9,B2\nK8,A2,K9,A1",
+    "containers": "Source Container,Source Well,Target Container,Target Well\nK8,A1,K9,B2\nK8,A2,K9,A1",
+    "slots": "From slot,From well,To slot,To well\nK8,A1,K9,B2\nK8,A2,K9,A1",
+    "an unknown word": "Src Gestell,Src Well,Dst Gestell,Dst Well\nK8,A1,K9,B2\nK8,A2,K9,A1",
+    "names before barcodes": "Source Plate Name,Source Plate Type,Source Plate ID,Source Well,Dest Plate Name,"
+    "Dest Plate ID,Dest Well\nold,96,K8,A1,new,K9,B2\nold,96,K8,A2,new,K9,A1",
+    "deck places": "Source Position,Source Well,Target Position,Target Well\nK8,1,K9,4\nK8,2,K9,1",
+    "short headings": "Vial ID,Dest. rack,Dest. coord\nt1,K9,B2\nt2,K9,A1",
+    "IDs of positions": "SourceLabID,SourcePosID,TargetLabID,TargetPosID\nK8,A1,K9,B2\nK8,A2,K9,A1",
+    "letters for the ends": "SPlate,SWell,DPlate,DWell\nK8,A1,K9,B2\nK8,A2,K9,A1",
+    "an unknown word for a position": "Barcode,Target rack,Target spot\nt1,K9,B2\nt2,K9,A1",
+    "barcodes of racks": "Source barcode,Source well,Dest barcode,Dest well\nK8,A1,K9,B2\nK8,A2,K9,A1",
+    "barcodes of tubes and racks": "Source barcode,Dest barcode,Dest well\nt1,K9,B2\nt2,K9,A1",
+    "labels under Source": "Source,Dest rack,Dest well\nt1,K9,B2\nt2,K9,A1",
+    "names that no scan has": "Sample,Source rack,Source well,To rack,To well,Volume\nx,K8,A1,K9,B2,5\ny,K8,A2,K9,A1,5",
+    "a source without its rack": "Barcode,Source well,To rack,To well\nt1,A1,K9,B2\nt2,A2,K9,A1",
+    "records": '[{"barcode": "t1", "toRack": "K9", "toWell": "B2"}, {"barcode": "t2", "toRack": "K9", "toWell": "A1"}]',
+}
+
+
+def goal(folder, start, content, flags="", **more):
+    problem = read(folder, start, flags, goal=content, **more)
+    return shown(problem.goal, problem.free)
+
+
+@pytest.mark.parametrize("content", PICKS.values(), ids=PICKS)
+def test_a_pick_list_is_read_by_what_the_start_holds_and_never_loses_its_racks(tmp_path, content):
+    assert goal(tmp_path, SCAN, content, "--empty-rack K9 --numbering rows") == PICKED
+    for start in (SCAN, UNNAMED):
+        with pytest.raises(BadInput, match=r"K[89]|'new'|'old'"):
+            goal(tmp_path, start, content, "--numbering rows")
+
+
+@pytest.mark.parametrize(
+    ("start", "content", "refusal", "flags", "expected"),
+    [
+        (UNNAMED, "Barcode,To rack,To well\nt1,K8,B2", "no rack 'K8'.*--rack NAME", "--rack K8", "- t2 t3 t1"),
+        (
+            SCAN,
+            "Barcode,Dest well,Old dest well\nt1,B2,A1",
+            "--destination-column",
+            "--destination-column 2",
+            "- t2 t3 t1",
+        ),
+        (SCAN, "Was,Wohin\nt1,B2", "--layout", "--destination-column Wohin", "- t2 t3 t1"),
+        (SCAN, "A1,B2\nA2,A1", "do not match", "--source-column 1 --destination-column 2", "t2 - t3 t1"),
+        (SCAN, "Barcode,Target gene,To\nt1,abc,B2", "no rack 'abc'", "--destination-rack-column none", "- t2 t3 t1"),
+        (SCAN, "Barcode,From,To\nt1,A2,B2", "A2 holds 't2', not 't1'", "--source-column none", "- t2 t3 t1"),
+        (SCAN, "Barcode,From,To\nt1,A2,B2", "A2 holds", "--goal-label-column none", "t1 - t3 t2"),
+        (SCAN, "Barcode,Tube ID,To\nt1,t2,B2", "labels may be in", "--goal-label-column 2", "t1 - t3 t2"),
+        (SCAN, "Barcode,To\nt1,B2\nt7,A1", "line 3: the start has no 't7'", "--skip-missing", "- t2 t3 t1"),
+        (
+            TWO,
+            "Barcode,To plate,To box,To well\nt1,K8,K9,B2",
+            "racks may be in",
+            "--destination-rack-column 3",
+            "- t2 t3 - - t4 - t1",
+        ),
+        (
+            SCAN,
+            "From plate,From box,From well,To plate,To box,To well\nK8,left,A1,K8,right,B2",
+            "'To box' has 'right' for 'left'",
+            "--source-rack-column 1 --destination-rack-column 4",
+            "- t2 t3 t1",
+        ),
+        (SCAN, "Tube ID\nt3\nt1", "no place for 't2'.*--into", "--others anywhere", "t3 t1 * *"),
+    ],
+)
+def test_a_doubt_in_a_list_is_refused_until_a_flag_chooses(tmp_path, start, content, refusal, flags, expected):
+    with pytest.raises(BadInput, match=refusal):
+        goal(tmp_path, start, content)
+    assert goal(tmp_path, start, content, flags) == expected
+
+
+def test_a_pick_list_may_need_rack_and_box_or_a_scans_other_name(tmp_path):
+    boxes = "Rack,Box,Well,Code\nR1,1,A1,x\nR2,1,A1,y\nR2,2,A1,"
+    assert goal(tmp_path, boxes, "From rack,From box,From well,To rack,To box,To well\nR1,1,A1,R2,2,A1") == "- y x"
+    names = "Rack name,Rack ID,Well,Code\nleft,71,A1,x\nright,72,A1,"
+    assert goal(tmp_path, names, "Barcode,To rack,To well\nx,72,A1") == "- x"
+
+
+@pytest.mark.parametrize(
+    ("content", "flags", "expected"),
+    [
+        ("Tube ID\nt3\nt1\nt2", "", "t3 t1 t2 -"),
+        ("t3\nt1\nt2", "--fill columns", "t3 t2 t1 -"),
+        ("Barcode,Donor\nt3,p\nt1,q\nt2,r", "", "t3 t1 t2 -"),
+    ],
+)
+def test_a_short_list_of_labels_fills_the_rack_from_a1(tmp_path, content, flags, expected):
+    assert goal(tmp_path, SCAN, content, flags) == expected
+
+
+@pytest.mark.parametrize("typed", ["471", "471.0", "'0471", "0 471"])
+@pytest.mark.parametrize(("content", "flags"), [("Barcode,To\n{},A2", ""), ("Barcode\n{}", "--into N")])
+def test_a_label_that_a_spreadsheet_has_changed_gets_a_hint(tmp_path, typed, content, flags):
+    with pytest.raises(BadInput, match="it has '0471'"):
+        goal(tmp_path, "Well,Code\nA1,0471\nA2,", content.format(typed), flags)
+
+
+PULLS = {
+    "barcodes": "t4\nt1\nt3",
+    "one line": "t4,t1,t3",
+    "a heading": "Barcode\nt4\nt1\nt3",
+    "titles": "Friday\nBarcodes to pull\n\nBarcode,Donor\nt4,p\n# next\nt1,q\nt3,r",
+    "an unknown heading": "Rör;Vikt\nt4;1.5\nt1;2.5\nt3;1.5",
+    "no heading": "1,t4,blood\n2,t1,urine\n3,t3,blood",
+    "names beside barcodes": "Sample,Tube\nx,t4\ny,t1\nz,t3",
+    "positions": "Rack,Well\nK9,A2\nK8,A1\nK8,B1",
+    "positions without a heading": "K9,A2\nK8,A1\nK8,B1",
+    "positions with their racks": "K9:A2\nK8:A1\nK8:B1",
+    "rows and columns": "Source rack,Source row,Source column,Sample\nK9,1,2,x\nK8,1,1,y\nK8,2,1,z",
+    "both": "Barcode,Rack,Well\nt4,K9,A2\nt1,K8,A1\nt3,K8,B1",
+    "both without racks": "Barcode,Well\nt4,A2\nt1,A1\nt3,B1",
+    "either": "Barcode,Rack,Well\nt4,,\n,K8,A1\nt3,,",
+    "a freezer's boxes": "Barcode,Box,Position\nt4,F7,H9\nt1,F7,C3\nt3,F2,A1",
+    "a scan": "Barcode,Rack,Well\nt4,K9,A2\nNo Tube,K9,B1\nt1,K8,A1\nt3,K8,B1",
+    "the destination rack": "Barcode,Destination rack\nt4,M\nt1,M\nt3,M",
+    "JSON": '["t4", "t1", "t3"]',
+    "XML": '<list><pick tubeBarcode="t4"/><pick rackBarcode="K8" row="1" column="1"/><pick tubeBarcode="t3"/></list>',
+}
+
+
+@pytest.mark.parametrize("content", PULLS.values(), ids=PULLS)
+def test_a_pull_list_is_packed_in_its_order(tmp_path, content):
+    assert goal(tmp_path, TWO, content, "--into M") == "- t2 - - - - - - t4 t1 t3 -"
+
+
+@pytest.mark.parametrize(
+    ("start", "content", "flags", "expected"),
+    [
+        (SCAN, "t3\nt1\nt2", "--into M --fill columns", "- - - - t3 t2 t1 -"),
+        (TWO, "t3\nt1", "--into K9", "- t2 - - t3 t4 t1 -"),
+        (TWO, "t4\nt1", "--into k9", "- t2 t3 - t4 t1 - -"),
+        (TWO, "t4\nt1", "--into K9 --any-order --fill rows", "- t2 t3 - t1 t4 - -"),
+        (SCAN, "t1", "--into M --any-order", "- t2 t3 - t1 - - -"),
+        (TWO, "t4", "--into K8 --into M", "t1 t2 t3 t4 - - - - - - - -"),
+        (TWO + "K7,B2,t5", "t5\nt4", "--into K8 --into M", "t1 t2 t3 t5 - - - - - - - - t4 - - -"),
+        (TWO, "t1\nt9\nt3", "--into M --skip-missing", "- t2 - - - t4 - - t1 t3 - -"),
+        (TWO, "Well\nK8:B2\nRK3:A1\nK8:A1", "--into M --skip-missing", "- t2 t3 - - t4 - - t1 - - -"),
+        (TWO.replace("K9,A1,", "K9,A1,?"), "t1", "--into K9 --unread keep", "- t2 t3 - - t4 t1 -"),
+        (SCAN, "t1", "--into M --rack-shape M=1x3", "- t2 t3 - t1 - -"),
+        (SCAN, "From,To\nA1,A1", "--into K9", "- t2 t3 - t1 - - -"),
+        ("x,y,x", "x\nx", "--into M", "- y - x x -"),
+        ('["b", "No Read"]', "b", "--into M", "- No Read b -"),
+        (UNNAMED, "Well\nB1", "--into M", "t1 t2 - - t3 - - -"),
+        ("A2,B1\nC9,A1", "A2", "--layout bare --into M --goal-label-column 1", "- B1 C9 A1 A2 - - -"),
+    ],
+)
+def test_where_pulled_objects_go(tmp_path, start, content, flags, expected):
+    assert goal(tmp_path, start, content, flags) == expected
+
+
+@pytest.mark.parametrize(
+    ("content", "flags", "refusal"),
+    [
+        ("t1\nt2\nt3", "--into K9 --unread keep", r"3 objects cannot fit into 2 free cells \(2 in 'K9'\)"),
+        ("\n".join(f"u{n}0" for n in range(30)), "--into M", "'u00'.*'u150'.*'u290'; pass --skip-missing"),
+        ("t1\nt1", "--into M", "line 2: the start has no further 't1', after that on line 1"),
+        ("4.7E+11", "--into M", "looks rounded"),
+        ("Well\nA1", "--into M", "the rack is missing"),
+        ("Rack,Well\nK3,A1", "--into M", "no rack 'K3'"),
+        ("K3:A1", "--into M", "--source-column"),
+        ("K9:B2", "--into M", "K9:B2 must be left alone"),
+        ("Barcode,Well\nt1,B2", "--into M", "is empty, without 't1'.*--destination-column"),
+        ("Barcode,Donor\nt1,p\n,q", "--into M", "line 3: it gives neither"),
+        ("Barcode\n", "--into M", "names no object"),
+        ("Barcode,Destination rack\nt1,N", "--into M", "'Destination rack' gives destinations"),
+        ("Barcode,To rack,To well\nt1,K9,A1", "--into M", "gives its own destinations"),
+        ("Barcode,To\nt1,A1", "--into M --any-order", "--any-order does not apply"),
+        ('{"goal": ["t1"]}', "--into M", "a list of labels"),
+        ("Rack,Well\nK8,A1", "--rack all", "sources and no destinations.*--into RACK"),
+        (None, "--into M", "--into needs a list"),
+        ("t1", "--any-order", "needs --into"),
+        ("t1", "--consolidate", "does not go with --goal"),
+        (None, "--consolidate --into K9", "3 objects cannot fit into 2"),
+    ],
+)
+def test_a_list_that_cannot_be_packed_is_refused(tmp_path, content, flags, refusal):
+    with pytest.raises(BadInput, match=refusal):
+        goal(tmp_path, TWO.replace("K9,B2,", "K9,B2,?"), content, flags + " --unread keep")
+
+
+def test_labels_like_positions_are_not_guessed_at(tmp_path):
+    with pytest.raises(BadInput, match="'A2' may be a label or a position"):
+        goal(tmp_path, "Well,Code\nA1,A2\nA2,A1", "A2", "--into M")
+    start, picks = "Well,Code\nA1,A2\nA2,A1\nA3,", "From,To\nA1,A3"
+    with pytest.raises(BadInput, match="'A1' may be a label or a position"):
+        goal(tmp_path, start, picks)
+    assert [goal(tmp_path, start, picks, f"--{flag}-column From") for flag in ("source", "goal-label")] == [
+        "- A1 A2",
+        "A2 - A1",
+    ]
+
+
+def test_on_a_deck_each_object_goes_where_it_fits_and_no_parking_spot_is_filled(tmp_path):
+    small = ANGLED_RACKS[0] | {"name": "D", "shape": [1, 2], "origin": [-0.5, 0.15, 0.0471], "parking": ["A1"]}
+    on_deck = {"workcell": deck_workcell(tmp_path, [*ANGLED_RACKS, small])}
+    scan = "Rack,Well,Code\nT,A2,a\nV,B2,w"
+    assert goal(tmp_path, scan, "w\na", "--into D --into V", **on_deck) == "- - - - - - w - - - - a"
+    with pytest.raises(BadInput, match=r"1 object of 12\.7 x 48 mm .* 0 free cells"):
+        goal(tmp_path, scan, "w", "--into D", **on_deck)
+    assert goal(tmp_path, scan + "\nD,A1,b", None, "--consolidate --fill rows", **on_deck) == "b a - - - - - - - w - -"
+
+
+@pytest.mark.parametrize(
+    ("start", "flags", "expected"),
+    [
+        (TWO, "", "t1 t2 t3 t4 - - - -"),
+        (TWO, "--into K9 --fill columns", "- - - - t1 t4 t2 t3"),
+        (TWO.replace("K9,A1,", "K9,A1,t5"), "", "t1 t2 t3 - t5 t4 - -"),
+        (TWO.replace("K9,B2,", "K9,B2,?").replace("t3", ""), "--unread keep --fill rows", "- - - - t1 t4 t2 -"),
+    ],
+)
+def test_consolidating(tmp_path, start, flags, expected):
+    assert goal(tmp_path, start, None, f"--consolidate {flags}") == expected
+
+
+def test_no_other_racks_would_be_fewer_or_need_fewer_moves():
+    rng = random.Random(0)
+    for _ in range(400):
+        room = [rng.choice([4, 6, 9, 9, 24]) for _ in range(rng.randint(1, 7))]
+        filled = [rng.randint(0, cells) for cells in room]
+        fixed = [rack for rack in range(len(room)) if rng.random() < 0.1]
+        sets = (own for count in range(8) for own in itertools.combinations(range(len(room)), count))
+        enough = [own for own in sets if set(fixed) <= set(own) and sum(room[rack] for rack in own) >= sum(filled)]
+        chosen = tuple(racks_to_keep(room, filled, sum(filled), fixed))
+        worth = {own: (len(own), -sum(filled[rack] for rack in own)) for own in enough}
+        assert worth[chosen] == min(worth.values())
+
+
+def test_any_order_is_quicker_and_gives_the_same_goal_again(tmp_path):
+    scan = "".join(f"{'ABCDEF'[cell // 8]}{cell % 8 + 1},t{cell}00\n" for cell in range(48))
+    pull = "\n".join(f"t{cell}00" for cell in random.Random(1).sample(range(48), 20))
+    ordered, free, again = (read(tmp_path, scan, f"--into M {flag}", goal=pull) for flag in ("", *["--any-order"] * 2))
+    assert free.goal == again.goal
+    assert sorted(filter(None, free.goal[48:])) == sorted(pull.split())
+    assert plan(free, iterations=20).travel < plan(ordered, iterations=20).travel
+
+
+def test_an_object_on_the_tool_gets_a_cell_too():
+    start = Problem(["a", None, None, None], held=["h"])
+    assert sorted(quickest_order(start, [0, None], [2, 3], Tool(2))) == [2, 3]
