@@ -80,10 +80,10 @@ def test_a_stopped_job_and_its_resumption_are_one_job(workcell, grasp_events):
 
 def test_what_the_camera_has_yet_to_show_or_shows_otherwise_is_unconfirmed(tmp_path):
     workcell = DirectWorkcell(tmp_path, [None, "1", "2", "3", "4", "5"], lag_frames=3)
-    workcell.cancel_after(2)
-    assert [told(workcell, "status", "confirmed")[label] for label in "15"] == [("moved", False), ("not done", True)]
+    workcell.cancel_after(2, goal=("1", None, "2", "3", "4", "5"))
+    assert [told(workcell, "status", "confirmed")[label] for label in "15"] == [("moved", False), ("stayed", True)]
     workcell.on_tick = lambda: workcell.world.grasp_events == 3 and workcell.world.labels.__setitem__(5, None)
-    assert workcell.rearrange(resume=True).fault.code == Code.SCENE_CHANGED
+    assert workcell.rearrange(goal=("2", "1", "3", None, "4", "5")).fault.code == Code.SCENE_CHANGED
     assert told(workcell, "confirmed")["5"] == (False,)
 
 
@@ -212,7 +212,7 @@ def test_the_command_writes_each_format_and_keeps_text_as_text(tmp_path, capsys)
     labels = ["=1+1", "007", 'é, "x"', None, None, None]
     workcell = DirectWorkcell(tmp_path, labels)
     workcell.rearrange()
-    workcell.cancel_after(1, goal=(None, None, None, *labels[:3]))
+    workcell.cancel_after(workcell.world.grasp_events + 1, goal=(None, None, None, *labels[:3]))
     files = [tmp_path / f"report.{suffix}" for suffix in ("csv", "xlsx", "json")]
     flags = [part for path in files for part in ("-o", path)]
     assert (

@@ -52,6 +52,13 @@ def test_racks_of_different_sizes_lie_side_by_side_and_take_every_kind_of_goal(t
         read(tmp_path, files, goal="From,To\nb:A1,a:C1")
 
 
+def test_a_workcells_shape_serves_only_racks_that_do_not_show_their_own(tmp_path):
+    lattice = {"workcell": load_workcell("dual_robotiq")}
+    assert read(tmp_path, {"a.csv": "x,y,z", "b.csv": "A1,p\nA2,\nB1,\nB2,q"}, **lattice).shape == (2, 2, 3)
+    sparse = read(tmp_path, {"a.csv": "x,y,z", "b.csv": LIST}, **lattice)
+    assert (sparse.shape, len(sparse.keep)) == ((2, 4, 4), 13)
+
+
 def test_on_a_lattice_a_smaller_rack_leaves_cells_alone(tmp_path):
     problem = read(tmp_path, {"a.csv": GRID, "b.csv": WIDE}, workcell=load_workcell("dual_robotiq"))
     assert (problem.shape, problem.keep) == ((2, 3, 3), {2, 5, 6, 7, 8})

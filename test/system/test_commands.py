@@ -5,6 +5,7 @@ import json
 import pytest
 from mblr_ros.action import ExecutePlan
 from std_msgs.msg import Float64
+from support.files import complaints
 from support.ros import SORTED, Command, cell_file, fake_workcell, mblr, until
 from visualization_msgs.msg import Marker, MarkerArray
 
@@ -15,7 +16,7 @@ from mblr_ros.runtime.faults import Code
 def test_the_demo_reports_a_sorted_tray(tmp_path):
     (tmp_path / "row.yaml").write_text("start: [y, no, on, 007, 1e3, 0363132553]")
     done = mblr("demo", "--start", "row.yaml", "--speed", 50, "--fault", "missed_grasp", cwd=tmp_path, ROS_DOMAIN_ID="")
-    assert (done.returncode, done.stderr) == (0, "")
+    assert (done.returncode, complaints(done.stderr)) == (0, "")
     before, after = (part.splitlines()[2].split() for part in done.stdout.split("Before")[1].split("After"))
     assert before == ["A", "y", "no", "on", "007", "1e3", "0363132553"]
     assert after == ["A", "1e3", "007", "0363132553", "no", "on", "y"]

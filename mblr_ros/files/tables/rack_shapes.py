@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from mblr_ros.files.scan import Hints
@@ -25,7 +25,7 @@ class _Extent(NamedTuple):
     def of(cls, entries: Sequence[Entry]) -> "_Extent":
         rows = max((entry.row or 0 for entry in entries), default=0) + 1
         columns = max((entry.column for entry in entries), default=0) + 1
-        whole = len({entry[:3] for entry in entries}) == rows * columns * len({entry.rack for entry in entries})
+        whole = len({entry[:3] for entry in entries}) == rows * columns
         return cls(rows, columns, all(entry.row is None for entry in entries), whole)
 
     def fits(self, shape: Shape) -> bool:
@@ -56,17 +56,10 @@ def shapes_of_racks(contents: Contents, racks: Sequence[str], hints: Hints, note
         if rack in contents.laid_out and extents[rack].flat and len(shape) > 1:
             _check_count(extents[rack].columns, shape, hints)
     unsized = {rack: extent for rack, extent in extents.items() if rack not in given}
-    together = _Extent.of([entry for rack in unsized for entry in entries[rack]])
-    if (
-        (default := hints.default_shape)
-        and unsized
-        and together.takes(default)
-        and not _has_two_sizes(contents, unsized)
-    ):
-        shapes = given | dict.fromkeys(unsized, default if together.flat and len(racks) == 1 else default[-2:])
-    else:
-        shown = {rack for rack in unsized if _shows_its_size(rack, entries[rack], contents, extents)}
-        shapes = _inferred(unsized, shown, given, notes)
+    given |= _from_workcell(unsized, contents.laid_out, len(racks), hints.default_shape)
+    unsized = {rack: extent for rack, extent in unsized.items() if rack not in given}
+    shown = {rack for rack in unsized if _shows_its_size(rack, entries[rack], contents, extents)}
+    shapes = _inferred(unsized, shown, given, notes)
     largest = max(shapes.values(), key=math.prod)
     if len(set(shapes.values())) > 1 and (new := [rack for rack in racks if rack not in shapes]):
         notes.append(f"{some(map(quoted, new))}: the size is taken as {shape_text(largest)}; --rack-shape sets another")
@@ -92,8 +85,19 @@ def _check_count(count: int, shape: Shape, hints: Hints) -> None:
         raise BadInput(f"shape {shape_text(shape)} has {cells} cells, but the file lists {count}{advice}")
 
 
-def _has_two_sizes(contents: Contents, extents: dict[str, _Extent]) -> bool:
-    return len({extent[:2] for rack, extent in extents.items() if rack in contents.laid_out}) > 1
+def _from_workcell(
+    extents: dict[str, _Extent], laid_out: Collection[str], racks: int, default: Shape | None
+) -> dict[str, Shape]:
+    """The workcell's shape serves if a rack needs one, all fit it, and no two grids differ."""
+    if not default or len({extent[:2] for rack, extent in extents.items() if rack in laid_out and not extent.flat}) > 1:
+        return {}
+    shapes = {rack: default if extent.flat and racks == 1 else default[-2:] for rack, extent in extents.items()}
+    needy = {rack for rack, extent in extents.items() if extent.takes(shapes[rack])}
+    if not needy or not all(extent.fits(shapes[rack]) for rack, extent in extents.items()):
+        return {}
+    return {
+        rack: shape for rack, shape in shapes.items() if rack in needy or not (extents[rack].flat and rack in laid_out)
+    }
 
 
 def _shows_its_size(rack: str, entries: Sequence[Entry], contents: Contents, extents: dict[str, _Extent]) -> bool:
