@@ -1,7 +1,7 @@
 """Reads lists that have one line for each cell."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import groupby, zip_longest
 
 from mblr_ros.files.scan import Hints
@@ -17,6 +17,7 @@ from mblr_ros.files.tables.words import Position
 from mblr_ros.model.errors import BadInput
 
 _DATE_OR_TIME = re.compile(r"[0-9]{1,4}([-/.])[0-9]{1,2}\1[0-9]{2,4}([ T].*)?|[0-9]{1,2}:[0-9]{2}(:[0-9]{2})?")
+_BARCODE = re.compile("[A-Z]{1,5}[0-9]{5,}")
 _FLAG = "--position-column"
 
 
@@ -91,7 +92,7 @@ def _contents(rows: Sequence[Row], choice: Choice, heading: Row | None, hints: H
     table = Columns(heading, lines)
     others = [column for column in table.all if column not in choice.key.columns]
     if hints.rack_column is None:
-        racks = sorted({*_rack_columns(table, choice.key, others, cells), *_places(table, choice)})
+        racks = sorted({*_rack_columns(table, choice.key, others, cells, rack_finder(hints)), *_places(table, choice)})
     else:
         racks = list(table.flagged("--rack-column", hints.rack_column))
     label = _label_column(table, [column for column in others if column not in racks] or others, hints)
@@ -122,7 +123,9 @@ def _places(table: Columns, choice: Choice) -> list[int]:
     return [*choice.places, *(column for column in unread if not words.is_sided(table.title(column)))]
 
 
-def _rack_columns(table: Columns, key: Key, others: Sequence[int], cells: Sequence[Position]) -> list[int]:
+def _rack_columns(
+    table: Columns, key: Key, others: Sequence[int], cells: Sequence[Position], is_known: Callable[[str], bool]
+) -> list[int]:
     """The columns that name a rack, by their headings or by what they hold."""
     repeats = len(set(cells)) < len(cells)
     has_names = any(table.roles[column] in words.LABEL_ROLES and len(table.distinct(column)) > 1 for column in others)
@@ -134,6 +137,13 @@ def _rack_columns(table: Columns, key: Key, others: Sequence[int], cells: Sequen
             # Some databases call the tube a container, or say of each what kind of container it is.
             is_tube = len(names) == sum(map(bool, texts)) > 1 or not is_proper(table, column)
             return repeats or not (is_tube and re.search("container|carrier|holder", title))
+        if not role and len(others) > 1 and len(set(texts)) == 1 < len(texts):
+            # A scanner that writes no headings repeats the rack's barcode on every line.
+            return (
+                is_known(texts[0])
+                or looks_like_racks(table, column)
+                or bool(not title and _BARCODE.fullmatch(texts[0]))
+            )
         if "barcode" in title and has_names and not any(map(words.is_rounded, names)):
             is_one = len(set(texts)) == 1 and words.meaning(texts[0]) == "label"
             return is_one or (len(names) > 1 and tells_racks_apart(table, column, cells))
