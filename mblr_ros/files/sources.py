@@ -80,11 +80,11 @@ class Locator:
                 cell_at(self.racks.racks[rack].shape, row, position.column, self._hints, False)
             ]
 
-    def filled_racks(self, start: Problem) -> list[int]:
+    def only_filled(self, start: Problem) -> int | None:
+        """The one rack that may hold objects, if all others are empty."""
         spans = enumerate(self.racks.spans)
-        return [
-            rack for rack, span in spans if any(start.start[span.start : span.stop]) or not start.keep.isdisjoint(span)
-        ]
+        filled = [rack for rack, span in spans if any(start.start[span.start : span.stop]) or start.keep & {*span}]
+        return filled[0] if len(filled) == 1 else None
 
     def rack_of(self, cell: int) -> int:
         return next(rack for rack, span in enumerate(self.racks.spans) if cell in span)
@@ -115,7 +115,7 @@ def find_sources(start: Problem, moves: Sequence[Move], locator: Locator, hints:
     for cell, label in (*((None, label) for label in start.held), *enumerate(start.start)):
         if label:
             cells_of[label].append(cell)
-    present = set(cells_of)
+    present, only = set(cells_of), locator.only_filled(start)
     lines: dict[int | str, int] = {}
     found: dict[int, tuple[Move, int | None, str]] = {}
     missing: dict[int, Missing] = {}
@@ -126,7 +126,7 @@ def find_sources(start: Problem, moves: Sequence[Move], locator: Locator, hints:
         with naming(f"line {move.line}"):
             if move.source is None and not cells_of[move.label]:
                 raise BadInput(f"the start has no further {quoted(move.label)}, after that on line {lines[move.label]}")
-            cell = _at_source(start, move, cells_of, locator, hints) if move.source else cells_of[move.label][0]
+            cell = _at_source(start, move, cells_of, locator, only, hints) if move.source else cells_of[move.label][0]
             if cell is not None and cell in start.keep:
                 raise BadInput(f"{start.cell_name(cell)} must be left alone")
             if cell is not None and cell in lines:
@@ -147,19 +147,17 @@ def find_sources(start: Problem, moves: Sequence[Move], locator: Locator, hints:
 
 
 def _at_source(
-    start: Problem, move: Move, cells_of: dict[str, list[int | None]], locator: Locator, hints: Hints
+    start: Problem, move: Move, cells_of: dict[str, list[int | None]], locator: Locator, only: int | None, hints: Hints
 ) -> int | None:
-    """None if no scan has the rack, and the list may go on without it."""
+    """None if no scan has the rack, and the list may go on without it. `only` is the rack if the list names none."""
     assert move.source
     if move.label and not move.source.rack:  # the label tells the rack
         racks = (locator.rack_of(cell) for cell in cells_of[move.label] if cell is not None)
         cells = [locator.cell(move.source, rack) for rack in dict.fromkeys(racks)] or [locator.cell(move.source, 0)]
         cell = next((cell for cell in cells if start.start[cell] == move.label), cells[0])
-    elif not move.source.rack and len(filled := locator.filled_racks(start)) == 1:
-        cell = locator.cell(move.source, filled[0])
     else:
         try:
-            cell = locator.cell(move.source)
+            cell = locator.cell(move.source, None if move.source.rack else only)
         except NoSuchRack:
             if hints.skip_missing and not move.label:
                 return None

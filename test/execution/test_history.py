@@ -6,12 +6,13 @@ from collections import Counter
 
 import openpyxl
 import pytest
-from support.direct import DirectWorkcell, Killed, kill, request_for, robot_of
+from support.direct import DirectWorkcell, Killed, deck_robot, kill, request_for, robot_of
 from support.files import ROOT, mblr
 
 from mblr_ros import BadInput
 from mblr_ros.execution.history import JobHistory, jobs, last_job
 from mblr_ros.execution.journal import read_journal
+from mblr_ros.perception.scene_monitor import SceneMonitor
 from mblr_ros.runtime.faults import Code
 
 TRAY = ["3", "1", "2", "4", None, "5"]
@@ -54,6 +55,22 @@ def test_a_finished_job(workcell):
     }
     released = {record["label"]: record["time"] for record in workcell.records() if record["event"] == "released"}
     assert told(workcell, "time") == {label: (released.get(label, ""),) for label in "12345"}
+
+
+def test_only_the_journal_can_say_what_natural_order_is_on_a_deck(tmp_path):
+    workcell = DirectWorkcell(tmp_path, ["9", "8", *[None] * 4, "2", "1", None, None], deck_robot("mixed"))
+    workcell.cancel_after(1)
+    assert told(workcell, "goal") == {"8": (0,), "9": (1,), "1": (6,), "2": (7,)}
+    workcell.rearrange(goal=("9", "8", *[None] * 4, "2", "1", None, None))
+    assert ["order" in record for record in workcell.records() if record["event"] == "job"] == [True, False]
+
+
+def test_an_object_that_is_put_back_is_not_confirmed_by_a_frame_from_before(tmp_path):
+    workcell = DirectWorkcell(tmp_path, TRAY, lag_frames=3)
+    monitor = SceneMonitor(workcell.perception, workcell.perception.look(lambda: None), workcell.clock)
+    assert monitor.not_shown() == []
+    monitor.doubt(1)
+    assert monitor.not_shown() == [1]
 
 
 def test_a_scanner_confirms_nothing(tmp_path):
@@ -193,6 +210,8 @@ def test_where_one_job_ends_and_the_next_begins(records, sizes):
         ([job(("a", None, "a"), (None, "a", None), free=[0])], "a stayed 0, a not done 2", []),
         ([job(goal=("a", "b", "c"))], "a stayed 0, b stayed 1, c missing None", []),
         ([job(goal=None, order=["b", "a", None])], "a not done 0, b not done 1", []),
+        ([job(("a", "a", None), (None, "a", "a"))], "a not done 0, a stayed 1", []),
+        ([job(("a", None, None), (None, None, "a"), keep=[0])], "a stayed 0, a missing None", []),
         ([job(goal=None)], "a stayed 0, b stayed 1", []),
     ],
 )
@@ -202,7 +221,11 @@ def test_the_status_after_each_kind_of_record(records, expected, unread):
     assert sorted(history.unread) == unread
 
 
-@pytest.mark.parametrize("damage", [record("damaged"), at("released"), job(labels=["a"])])
+def test_a_stop_without_a_message_is_named_by_its_code():
+    assert JobHistory([job(), STOP]).outcomes[0].reason == "CANCELLED"
+
+
+@pytest.mark.parametrize("damage", [record("damaged"), at("released"), job(labels=["a", "b", None, None])])
 def test_damage_within_the_job_is_named(damage):
     with pytest.raises(BadInput, match="damaged at line 7"):
         JobHistory([job(), damage | {"line": 7}])

@@ -8,6 +8,7 @@ from support.files import read, shown
 from support.workcells import ANGLED_RACKS, deck_workcell
 
 from mblr_ros import BadInput, Problem, Tool, plan
+from mblr_ros.files.worklist import xlsx_bytes
 from mblr_ros.planners.open_cells import quickest_order
 from mblr_ros.planners.rack_choice import racks_to_keep
 
@@ -134,6 +135,8 @@ PULLS = {
     "a freezer's boxes": "Barcode,Box,Position\nt4,F7,H9\nt1,F7,C3\nt3,F2,A1",
     "a scan": "Barcode,Rack,Well\nt4,K9,A2\nNo Tube,K9,B1\nt1,K8,A1\nt3,K8,B1",
     "the destination rack": "Barcode,Destination rack\nt4,M\nt1,M\nt3,M",
+    "positions beside notes, without a heading": "K9:A2,soon\nK8:A1,soon\nK8:B1,soon",
+    "positions beside a study": "Rack,Well,Study\nK9,A2,oak\nK8,A1,oak\nK8,B1,elm",
     "JSON": '["t4", "t1", "t3"]',
     "XML": '<list><pick tubeBarcode="t4"/><pick rackBarcode="K8" row="1" column="1"/><pick tubeBarcode="t3"/></list>',
 }
@@ -159,6 +162,16 @@ def test_a_pull_list_is_packed_in_its_order(tmp_path, content):
         (TWO.replace("K9,A1,", "K9,A1,?"), "t1", "--into K9 --unread keep", "- t2 t3 - - t4 t1 -"),
         (SCAN, "t1", "--into M --rack-shape M=1x3", "- t2 t3 - t1 - -"),
         (SCAN, "From,To\nA1,A1", "--into K9", "- t2 t3 - t1 - - -"),
+        (TWO, "t4", "--into K9 --any-order", "t1 t2 t3 - - t4 - -"),
+        (TWO, "Gestell 2,Ort 2\nK8,A1", "--into K9 --source-column Ort2 --source-rack-column 1", "- t2 t3 - t1 t4 - -"),
+        (TWO, "Rack,Box,Well\nK9,K8,A2", "--into M --source-rack-column Box", "t1 - t3 - - t4 - - t2 - - -"),
+        (
+            TWO,
+            "K8,A1,K9,A1",
+            "--source-rack-column 1 --source-column 2 --destination-rack-column 3 --destination-column 4",
+            "- t2 t3 - t1 t4 - -",
+        ),
+        (SCAN, "Code,Well\nt1,B2", "--destination-column none --others stay", "- t2 t3 t1"),
         ("x,y,x", "x\nx", "--into M", "- y - x x -"),
         ('["b", "No Read"]', "b", "--into M", "- No Read b -"),
         (UNNAMED, "Well\nB1", "--into M", "t1 t2 - - t3 - - -"),
@@ -189,6 +202,12 @@ def test_where_pulled_objects_go(tmp_path, start, content, flags, expected):
         ('{"goal": ["t1"]}', "--into M", "a list of labels"),
         ("Rack,Well\nK8,A1", "--rack all", "sources and no destinations.*--into RACK"),
         (None, "--into M", "--into needs a list"),
+        ("Rack,Box,Well\nK8,1,A1\nK8,2,A2", "--into M", "'Box' has '2' for '1'"),
+        ("Barcode\nt1", "--into M --goal-label-column none", "needs a column of labels or of source positions"),
+        ("Volume,To\n5,A1", "--rack all", "needs a column of source positions or of labels"),
+        ("Barcode,To\nt1,A1", "--destination-column none --rack all", "must name a column"),
+        ("t1", "--into=", "needs the name of a rack"),
+        ('["t1", "t2"]', "--rack all", "the goal is 2, but the start is 2x2x2"),
         ("t1", "--any-order", "needs --into"),
         ("t1", "--consolidate", "does not go with --goal"),
         (None, "--consolidate --into K9", "3 objects cannot fit into 2"),
@@ -252,8 +271,29 @@ def test_any_order_is_quicker_and_gives_the_same_goal_again(tmp_path):
     pull = "\n".join(f"t{cell}00" for cell in random.Random(1).sample(range(48), 20))
     ordered, free, again = (read(tmp_path, scan, f"--into M {flag}", goal=pull) for flag in ("", *["--any-order"] * 2))
     assert free.goal == again.goal
+    packed = read(tmp_path, scan, "--into M --any-order --fill rows", goal=pull)
+    assert list(map(bool, packed.goal)) == list(map(bool, ordered.goal))
+    assert plan(packed, iterations=20).travel < plan(ordered, iterations=20).travel
     assert sorted(filter(None, free.goal[48:])) == sorted(pull.split())
     assert plan(free, iterations=20).travel < plan(ordered, iterations=20).travel
+
+
+def test_any_order_takes_the_nearest_cells(tmp_path):
+    files = {"M.csv": "-,-,-,-", "R.csv": "x,y"}
+    assert goal(tmp_path, files, "x\ny", "--into M --any-order").startswith("- - ")
+
+
+def test_what_a_goal_cannot_say_is_refused(tmp_path, capsys):
+    with pytest.raises(BadInput, match="B2 could not be read"):
+        goal(tmp_path, SCAN, "Well,Code\nA1,t1\nA2,t2\nB1,t3\nB2,?")
+    with pytest.raises(BadInput, match="no rack 'K7'"):
+        goal(tmp_path, {"a.csv": SCAN, "b.csv": UNNAMED.replace("t", "u")}, SCAN + "K7,A1,u1")
+    with pytest.raises(BadInput, match=r"does not name its rack.*--into RACK"):
+        goal(tmp_path, {"a.csv": SCAN, "b.csv": "u1,u2,u3"}, "t1\nu2")
+    with pytest.raises(BadInput, match="line 2: this cannot be a label"):
+        goal(tmp_path, SCAN, xlsx_bytes([["Barcode"], [10**17]]), "--into M")
+    goal(tmp_path, SCAN, None, "--consolidate")
+    assert "no rack can be emptied" in capsys.readouterr().err
 
 
 def test_an_object_on_the_tool_gets_a_cell_too():

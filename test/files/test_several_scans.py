@@ -36,6 +36,7 @@ def racks(problem):
         ({"a.csv": GRID, "b.csv": WIDE, "c.csv": "A2,y"}, "--empty-rack E", "a=2x2 b=3x3 c=2x2 E=3x3", None),
         ({"a.csv": "A1,x", "b.csv": "A1,y"}, "--shape 2x2 --rack-shape b=1x3", "a=2x2 b=1x3", "x - - - y - -"),
         ({"a.csv": f"left{GRID}\n\nright{WIDE}"}, "--rack all", "left=2x2 right=3x3", None),
+        ({"a.csv": "Rack,Well,Code\nP,A1,a\nP,A2,\nQ,A1,\nQ,A2,\nQ,A3,e"}, "--rack all", "P=1x2 Q=1x3", None),
         # Whole rows of a larger rack are no smaller rack.
         ({"a.csv": "Rack,Well,Code\nP,A1,a\nP,A2,b\nP,B1,c\nP,B2,d\nQ,C2,e"}, "--rack all", "P=3x2 Q=3x2", None),
     ],
@@ -60,6 +61,13 @@ def test_a_workcells_shape_serves_only_racks_that_do_not_show_their_own(tmp_path
     assert read(tmp_path, {"a.csv": "x,y,z", "b.csv": "A1,p\nA2,\nB1,\nB2,q"}, **lattice).shape == (2, 2, 3)
     sparse = read(tmp_path, {"a.csv": "x,y,z", "b.csv": LIST}, **lattice)
     assert (sparse.shape, len(sparse.keep)) == ((2, 4, 4), 13)
+
+
+def test_a_new_rack_among_several_sizes_gets_a_note(tmp_path, capsys):
+    read(tmp_path, {"a.csv": GRID, "b.csv": WIDE}, "--empty-rack E")
+    assert "'E': the size is taken as 3x3" in capsys.readouterr().err
+    read(tmp_path, GRID, "--empty-rack E")
+    assert "1 rack (2x2), 3 objects, 1 empty cell" in capsys.readouterr().err
 
 
 def test_on_a_lattice_a_smaller_rack_leaves_cells_alone(tmp_path):
@@ -126,6 +134,7 @@ EXPORTS = {
     "records by position": {"barcode": "RK1", "slot": 3, "tubes": {"A1": {"code": "0071"}, "B2": {"code": "9"}}},
     "attributes": '<?xml version="1.0"?><scan scanID="4"><rack barcode="RK1" number="1"><container column="1" row="1">'
     '<![CDATA[0071]]></container><container column="2" row="2">&#57;</container></rack></scan>',
+    "text beside a barcode": '<rack id="RK1"><t well="A1" barcode="0071">ok</t><t well="B2" barcode="9">ok</t></rack>',
     "elements": '<Rack xmlns="urn:x"><ID>RK1</ID><Tubes><Tube><Position>A1</Position><Barcode>0071</Barcode></Tube>'
     "<Tube><Position>B2</Position><Barcode>9</Barcode></Tube><Tube><Position>B1</Position><Barcode/></Tube></Tubes></Rack>",
 }
