@@ -45,6 +45,8 @@ def _parsed(arguments: Sequence[str]) -> argparse.Namespace:
         parser.error(f"unrecognized arguments: {' '.join(rest)}")
     if getattr(options, "more", None) and getattr(options, "start", True) is None:
         parser.error(f"{options.more[0]}: the files of the start go after --start")
+    if arguments.count("--start") > 1:
+        print("mblr: note: only the last --start counts; give several files after one --start", file=sys.stderr)
     return options
 
 

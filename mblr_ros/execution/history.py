@@ -174,7 +174,7 @@ class JobHistory:
                 self._held[head] = found(label, checkpoint.get("origins", {}).get(head))
 
     def _conclude(self, checkpoint: Record) -> None:
-        stop = self.message or self.code if self.code else "the job has not ended"
+        stop = f"the job stopped ({self.message or self.code})" if self.code else "the job has not ended"
         wanted = _wanted(checkpoint)
         for head, record in self._pending.items():
             one = self._unsettled(head)

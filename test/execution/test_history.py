@@ -222,7 +222,7 @@ def test_the_status_after_each_kind_of_record(records, expected, unread):
 
 
 def test_a_stop_without_a_message_is_named_by_its_code():
-    assert JobHistory([job(), STOP]).outcomes[0].reason == "CANCELLED"
+    assert JobHistory([job(), STOP]).outcomes[0].reason == "the job stopped (CANCELLED)"
 
 
 @pytest.mark.parametrize("damage", [record("damaged"), at("released"), job(labels=["a", "b", None, None])])

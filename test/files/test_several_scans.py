@@ -1,6 +1,7 @@
 """One file for each rack, racks of different sizes, and scanners' JSON and XML."""
 
 import json
+import re
 
 import pytest
 from support.files import EXAMPLES, mblr, read, shown, written
@@ -110,6 +111,11 @@ def test_files_take_a_decks_racks_by_name_or_else_in_order(tmp_path, capsys):
         read(tmp_path, {"a.csv": "A1,x", "b.csv": "A2,y"}, "--into M --into N", goal="x", **deck)
 
 
+def test_a_scan_that_is_smaller_than_its_place_on_the_deck_gets_a_note(tmp_path, capsys):
+    read(tmp_path, f"T{GRID}\n\nV{GRID.translate(str.maketrans('abc', 'xyz'))}", workcell=deck_workcell(tmp_path))
+    assert re.findall("'(.)' shows 2x2, but the deck's rack is 2x3", capsys.readouterr().err) == ["T"]
+
+
 def tube(row, column, barcode, status):
     return {"row": row, "column": column, "barcode": barcode, "x": 7, "decodeStatus": status}
 
@@ -204,4 +210,5 @@ def test_the_final_arrangement_reads_again_and_a_worklist_verifies(tmp_path, cap
     assert "also an input" in mblr(capsys, "plan", one, two, "--final-scan", two)[2]
     assert "given twice" in mblr(capsys, "plan", one, one)[2]
     assert "go after --start" in mblr(capsys, "verify", worklist, one)[2]
+    assert "only the last --start" in mblr(capsys, "verify", worklist, "--start", one, "--start", two)[2]
     assert "unrecognized" in mblr(capsys, "plan", one, "--nonsense")[2]
