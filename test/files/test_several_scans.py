@@ -112,7 +112,11 @@ def test_files_take_a_decks_racks_by_name_or_else_in_order(tmp_path, capsys):
 
 
 def test_a_scan_that_is_smaller_than_its_place_on_the_deck_gets_a_note(tmp_path, capsys):
-    read(tmp_path, f"T{GRID}\n\nV{GRID.translate(str.maketrans('abc', 'xyz'))}", workcell=deck_workcell(tmp_path))
+    read(
+        tmp_path,
+        f"Rack: T\n{GRID}\n\nRack: V\n{GRID.translate(str.maketrans('abc', 'xyz'))}",
+        workcell=deck_workcell(tmp_path),
+    )
     assert re.findall("'(.)' shows 2x2, but the deck's rack is 2x3", capsys.readouterr().err) == ["T"]
 
 

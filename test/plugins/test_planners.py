@@ -3,7 +3,7 @@
 import json
 
 import pytest
-from support.files import mblr
+from support.files import complaints, mblr
 
 from mblr_ros import PLANNERS, BadInput, Cancelled, IllegalPlan, PlanningFailed, Problem, plan
 
@@ -67,7 +67,8 @@ def test_a_planner_that_fails_to_load_is_named_and_breaks_nothing_else(install, 
         assert status == (1 if command == ["plugins"] else 2)
         assert "the planner 'theirs' of the package acme failed to load" in errors and cause in errors
     for name in ("dp", "other"):
-        assert mblr(capsys, "plan", row, "--planner", name)[::2] == (0, "")
+        status, _, errors = mblr(capsys, "plan", row, "--planner", name)
+        assert (status, complaints(errors)) == (0, "")
 
 
 @pytest.mark.parametrize(

@@ -56,7 +56,8 @@ def shapes_of_racks(contents: Contents, racks: Sequence[str], hints: Hints, note
         if rack in contents.laid_out and extents[rack].flat and len(shape) > 1:
             _check_count(extents[rack].columns, shape, hints)
         elif hints.deck and (own := extents.get(rack)) and own.whole and not own.flat and min(own[:2]) > 1:
-            note = f"{quoted(rack) if rack else 'the file'} shows {shape_text(own[:2])}, but the deck's rack is {shape_text(shape)}"
+            name = quoted(rack) if rack else "the file"
+            note = f"{name} shows {shape_text(own[:2])}, but the deck's rack is {shape_text(shape)}"
             notes += [f"{note}; the further cells are taken as empty"] * (own[:2] != shape)
     unsized = {rack: extent for rack, extent in extents.items() if rack not in given}
     given |= _from_workcell(unsized, contents.laid_out, len(racks), hints.default_shape)
