@@ -212,6 +212,7 @@ def test_where_one_job_ends_and_the_next_begins(records, sizes):
         ([job(goal=None, order=["b", "a", None])], "a not done 0, b not done 1", []),
         ([job(("a", "a", None), (None, "a", "a"))], "a not done 0, a stayed 1", []),
         ([job(("a", None, None), (None, None, "a"), keep=[0])], "a stayed 0, a missing None", []),
+        ([job(("a", "a", None), ("a", None, "a"))], "a stayed 0, a not done 1", []),
         ([job(goal=None)], "a stayed 0, b stayed 1", []),
     ],
 )
