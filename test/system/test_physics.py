@@ -8,12 +8,12 @@ import pytest
 from mblr_ros.action import Rearrange
 from mblr_ros.msg import FakeState, LatticeArrangement
 from support.ros import cell_file, fresh_namespace, isolate, mblr, until
-from support.workcells import tray_workcell
 
 from mblr_ros import BadInput, MblrError, Problem
 from mblr_ros.bringup.processes import Process, System, mock_processes
 from mblr_ros.bringup.supervisor import Supervisor
 from mblr_ros.cli.demo import _report
+from mblr_ros.model.cell_map import CellMap
 
 
 def test_the_demo_sorts_in_physics_and_records_a_gif(tmp_path):
@@ -59,6 +59,6 @@ def test_physics_does_not_follow_another_drivers_arm_and_a_simulation_takes_no_r
 def test_the_demo_fails_if_the_objects_are_not_where_the_camera_says():
     seen = LatticeArrangement(labels=["1", "2"])
     client = SimpleNamespace(truth=lambda: FakeState(labels=["2", "1"]), arrangement=lambda: seen)
-    fake = SimpleNamespace(client=client, workcell=tray_workcell("dual_robotiq", (2,)), problem=Problem(["2", "1"]))
+    fake = SimpleNamespace(client=client, shown_cells=CellMap((2,)), job=SimpleNamespace(problem=Problem(["2", "1"])))
     with pytest.raises(MblrError, match="hold something else"):
         _report(fake, Rearrange.Result(verified=True))

@@ -19,7 +19,13 @@ def test_the_commands_lead_from_a_spreadsheet_to_a_sorted_tray(tmp_path):
         done = mblr(*shlex.split(command, comments=True), cwd=tmp_path, ROS_DOMAIN_ID="")
         assert done.returncode == 0, done.stderr
     assert "The camera sees the goal" in done.stdout
-    assert {path.name for path in tmp_path.iterdir()} == {"examples", "plan.png", "plan.html", "heads.png"}
+    assert {path.name for path in tmp_path.iterdir()} == {
+        "examples",
+        "plan.png",
+        "plan.html",
+        "heads.png",
+        "report.csv",
+    }
 
 
 def test_the_python_runs(tmp_path):
