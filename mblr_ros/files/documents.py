@@ -47,11 +47,11 @@ def parse_json(text: str) -> Any:
     try:
         return json.loads(text, parse_int=str, parse_float=str, parse_constant=str, object_pairs_hook=located)
     except json.JSONDecodeError as error:
-        cause = odd_blank(text[error.pos :][:1]) or error.msg
+        cause = _odd_blank(text[error.pos :][:1]) or error.msg
         raise BadInput(f"line {error.lineno}, column {error.colno}: not valid JSON: {cause}") from None
 
 
-def odd_blank(line: str) -> str:
+def _odd_blank(line: str) -> str:
     """Says so if the line has a character that looks like a space, and that YAML does not take for one."""
     name = "a tab" if "\t" in line else "a no-break space" if "\xa0" in line else ""
     if not name and (blank := re.search(_ODD_BLANK, line)):
@@ -64,7 +64,7 @@ def yaml_cause(text: str, error: Any) -> str:
     lines = text.split("\n")
     marks = [mark.line for mark in (error.problem_mark, error.context_mark) if mark]
     for number in (*marks, *(line - 1 for line in marks if line)):
-        if cause := odd_blank("".join(lines[number : number + 1])):
+        if cause := _odd_blank("".join(lines[number : number + 1])):
             return cause if number == marks[0] else cause.replace("this line", f"line {number + 1}")
     return ""
 
@@ -97,7 +97,7 @@ def _build(events: Iterable[Any], undecoded: bool) -> Any:
             if undecoded and "\ufffd" in event.value:
                 raise BadInput(f"{line}: this is not UTF-8; name the file's encoding, as in --encoding cp1252")
             if not event.style and (blank := _BLANK_OUT_OF_PLACE.search(event.value)):
-                raise BadInput(f"{line}: {odd_blank(blank[0])}")
+                raise BadInput(f"{line}: {_odd_blank(blank[0])}")
             items.append(None if event.implicit[0] and event.value in _YAML_NULLS else event.value)
             anchors[event.anchor] = items[-1], 1
             count += 1

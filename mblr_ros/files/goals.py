@@ -114,13 +114,11 @@ def _listed(start: Problem, file: GoalFile, racks: CellMap, hints: Hints, tool: 
     problem = (
         after_picks(start, sources, locator, hints) if file.picks else after_pull(start, sources, locator, hints, tool)
     )
-    skipped = [f"going on without {counted(len(sources.missing), 'object')}: {missing_text(sources, known.labels)}"]
-    remarks = (
-        f"{listed.layout}, {counted(len(listed.moves), 'object')}",
-        *listed.notes,
-        *skipped * bool(sources.missing),
-    )
-    return Goal(problem, remarks, tuple(missing.name for missing in sources.missing))
+    remarks = [f"{listed.layout}, {counted(len(listed.moves), 'object')}", *listed.notes]
+    if sources.missing:
+        count = counted(len(sources.missing), "object")
+        remarks.append(f"going on without {count}: {missing_text(sources, known.labels)}")
+    return Goal(problem, tuple(remarks), tuple(missing.name for missing in sources.missing))
 
 
 def _rows(file: GoalFile) -> list[Row]:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from mblr_ros.files.scan import Hints, Scan
+from mblr_ros.files.tables.columns import NONE
 from mblr_ros.files.tables.rack_names import find_rack, placed_name
 from mblr_ros.files.tables.rows import Contents, Entry, Verbatim
 from mblr_ros.model.errors import BadInput, quoted, some
@@ -38,7 +39,7 @@ def named_by_file(tables: Mapping[Path, Contents], hints: Hints) -> dict[Path, C
     for path, contents in tables.items():
         racks = contents.racks
         name = path.stem if stems[path.stem.casefold()] == 1 else str(path)
-        is_nameless = racks == [""] or (len(racks) == 1 and hints.rack_column == "none")
+        is_nameless = racks == [""] or (len(racks) == 1 and hints.rack_column == NONE)
         named[path] = contents.renamed({racks[0]: name}) if is_nameless else contents
     return named
 

@@ -51,7 +51,7 @@ def _open(path: Path, hints: Hints) -> Contents | Scan:
 def _opened(paths: Sequence[Path], hints: Hints) -> dict[Path, Contents]:
     """A flag that names a column is passed over for the files that lack it, unless all do."""
     tables, lacking = {}, 0
-    hints = replace(hints, deck=None, default_shape=None, known_racks=(*hints.known_racks, *_deck_names(hints)))
+    hints = replace(hints, default_shape=None)
     for path in paths:
         with naming(path):
             try:
@@ -62,10 +62,6 @@ def _opened(paths: Sequence[Path], hints: Hints) -> dict[Path, Contents]:
                 opened = _open(path, replace(hints.without_columns(), layout=None))
             tables[path] = document_contents(opened) if isinstance(opened, Scan) else opened
     return tables
-
-
-def _deck_names(hints: Hints) -> list[str]:
-    return hints.deck.rack_names if hints.deck else []
 
 
 def _from_file(path: Path, hints: Hints) -> Scan:
@@ -86,7 +82,7 @@ def _from_file(path: Path, hints: Hints) -> Scan:
             return replace(scan, notes=tuple(rounded[:1]), readings=(reading,), files=files, places=hints.places)
     if opened.racks == [""] and len(hints.racks) == 1 and hints.racks != ("all",):
         opened = opened.renamed({"": hints.racks[0]})
-    elif hints.by_file_name and len(_deck_names(hints)) > 1:
+    elif hints.by_file_name and hints.deck and len(hints.deck.racks) > 1:
         opened = named_by_file({path: opened}, hints)[path]
     return _from_tables({path: opened}, hints)
 
@@ -115,7 +111,7 @@ def _from_tables(tables: dict[Path, Contents], hints: Hints) -> Scan:
     )
     cells, readings, files = scan.rack_map, [], dict[str, Path]()
     for path, own in tables.items():
-        racks = _racks_of(own, scan, hints)
+        racks = _racks_of(own, scan, cells.rack_names, hints)
         files |= {cells.rack_names[rack]: path for rack in racks}
         moved = [f"{quoted(name)} at {quoted(at)}" for name in own.racks if (at := placed_name(name, hints)) != name]
         readings.append(
@@ -128,9 +124,8 @@ def _from_tables(tables: dict[Path, Contents], hints: Hints) -> Scan:
     return replace(scan, notes=notes, readings=tuple(readings), files=files, places=hints.places)
 
 
-def _racks_of(contents: Contents, scan: Scan, hints: Hints) -> list[int]:
-    """Which racks of the scan this table describes."""
-    names = scan.rack_map.rack_names
+def _racks_of(contents: Contents, scan: Scan, names: Sequence[str], hints: Hints) -> list[int]:
+    """Which of the scan's racks, which have these names, this table describes."""
     if len(scan.racks) == 1 or (contents.racks == [""] and not hints.deck):
         alone = find_rack(scan.racks[0], names) if hints.deck else None
         return [alone] if alone is not None else list(range(len(names) - len(hints.empty_racks)))

@@ -6,6 +6,7 @@ from collections.abc import Collection, Sequence
 from pathlib import Path
 
 from mblr_ros.files.output import write_whole
+from mblr_ros.files.problem_file import FORMAT
 from mblr_ros.files.reading import read_scan
 from mblr_ros.files.scan import Hints
 from mblr_ros.files.tables.racks import side_by_side
@@ -22,7 +23,7 @@ def write_scan(path: Path, cells: CellMap, labels: Sequence[Label], unread: Coll
     suffix = path.suffix.lower()
     if suffix == ".json":
         shape, details = side_by_side(cells) if cells.racks else (cells.shape, {})
-        document = {"format": 1, "shape": shape, "start": labels, "unread": sorted(unread), **details}
+        document = {"format": FORMAT, "shape": shape, "start": labels, "unread": sorted(unread), **details}
         return write_whole(path, json.dumps(document).encode() + b"\n")
     rows = [["Rack", "Position", "Barcode", "Status"]]
     for cell, label in enumerate(labels):

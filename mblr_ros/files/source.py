@@ -5,9 +5,9 @@ import re
 from pathlib import Path
 
 from mblr_ros.model.errors import BadInput, quoted
+from mblr_ros.model.labels import MAX_LABEL
 
 MAX_BYTES = 32 * 2**20
-MAX_LABEL = 1000
 
 # UTF-32's mark begins with UTF-16's, so it is tried first.
 _MARKS = (

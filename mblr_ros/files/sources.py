@@ -2,14 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from mblr_ros.files.scan import Hints
 from mblr_ros.files.tables import words
 from mblr_ros.files.tables.move_columns import Move
 from mblr_ros.files.tables.placing import deck_rack
-from mblr_ros.files.tables.rack_names import find_rack, placed_name
+from mblr_ros.files.tables.rack_names import NoSuchRack, find_rack, placed_name
 from mblr_ros.files.tables.racks import cell_at
 from mblr_ros.files.tables.skipped_rows import closed_up
 from mblr_ros.files.tables.words import Position
@@ -19,10 +19,6 @@ from mblr_ros.model.lattice import row_letters
 from mblr_ros.model.problem import Problem
 
 _MOST_NAMED = 1000
-
-
-class NoSuchRack(BadInput):
-    """A list names a rack that the start lacks."""
 
 
 def no_rack(name: str, racks: Sequence[str]) -> str:
@@ -65,11 +61,8 @@ class Locator:
             raise BadInput(f"the rack is missing; the {'deck' if self._hints.deck else 'start'} has {some(names, 10)}")
         if (index := self.find(name) if name else 0) is not None:
             return index
-        try:
-            if self._hints.deck:
-                deck_rack(name, self._hints.deck)
-        except BadInput as error:
-            raise NoSuchRack(str(error)) from None
+        if self._hints.deck:
+            deck_rack(name, self._hints.deck)
         raise NoSuchRack(no_rack(name, names))
 
     def cell(self, position: Position, rack: int | None = None) -> int:
@@ -105,8 +98,8 @@ class Sources:
     Each of `found` is a move, its object's cell and its label. An object on the tool has no cell.
     """
 
-    found: list[tuple[Move, int | None, str]] = field(default_factory=list)
-    missing: list[Missing] = field(default_factory=list)
+    found: list[tuple[Move, int | None, str]]
+    missing: list[Missing]
 
 
 def find_sources(start: Problem, moves: Sequence[Move], locator: Locator, hints: Hints) -> Sources:
@@ -133,11 +126,10 @@ def find_sources(start: Problem, moves: Sequence[Move], locator: Locator, hints:
                 raise BadInput(f"the source {start.cell_name(cell)} is given twice, first on line {lines[cell]}")
         if label := move.label or (start.start[cell] if cell is not None else None):
             cells_of[label].remove(cell)
-            found[index], lines[label], lines[label if cell is None else cell] = (
-                (move, cell, label),
-                move.line,
-                move.line,
-            )
+            found[index] = move, cell, label
+            lines[label] = move.line
+            if cell is not None:
+                lines[cell] = move.line
         else:
             missing[index] = Missing(move.line, _named(move.source), "is in no scan" if cell is None else "is empty")
     sources = Sources([found[index] for index in sorted(found)], [missing[index] for index in sorted(missing)])

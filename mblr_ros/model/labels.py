@@ -9,6 +9,7 @@ from mblr_ros.model.errors import BadInput, quoted
 Label = str | None
 Arrangement = tuple[Label, ...]
 
+MAX_LABEL = 1000
 _DIGIT_RUNS = re.compile(r"([0-9]+)")
 
 

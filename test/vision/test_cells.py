@@ -53,7 +53,7 @@ def test_a_code_that_no_message_could_carry_is_unread():
     bench = Bench(TRAY, vision("datamatrix"), pixels=110)
     reading = bench.reader().read(bench.photo(["a\0b", *LABELS[1:]]))
     assert (reading.unread, reading.findings[0].doubt) == ([0], "its code cannot serve as a label")
-    with mock.patch.object(grid_reader, "_LONGEST_LABEL", 1):
+    with mock.patch.object(grid_reader, "MAX_LABEL", 1):
         assert bench.reader().read(bench.photo(LABELS)).unread == [3]
 
 

@@ -8,7 +8,7 @@ from mblr_ros.files.tables.rows import Row
 from mblr_ros.model.errors import BadInput, quoted, some
 
 NONE = "none"
-_MOST_COLUMNS = 200
+MOST_COLUMNS = 200
 
 
 class NoSuchColumn(BadInput):
@@ -24,7 +24,7 @@ class Columns:
 
     def __init__(self, heading: Row | None, lines: Sequence[Row]) -> None:
         self.heading, self.lines = heading, lines
-        self.all = range(min(_MOST_COLUMNS, max(len(row.fields) for row in [*lines, heading or Row(0, [])])))
+        self.all = range(min(MOST_COLUMNS, max(len(row.fields) for row in [*lines, heading or Row(0, [])])))
         self.roles = [words.role(self.title(column)) for column in self.all]
         self.line = (heading or lines[0]).line
         self._values: dict[int, list[str]] = {}
@@ -86,6 +86,6 @@ class Columns:
 
 def has_heading(row: Row, flagged: str | None) -> bool:
     """Whether the row holds the headings that a flag names."""
-    titles = {words.squashed(text[:80]) for text in row.filled[:_MOST_COLUMNS] if not text.isdecimal()} - {""}
+    titles = {words.squashed(text[:80]) for text in row.filled[:MOST_COLUMNS] if not text.isdecimal()} - {""}
     parts = ([flagged], flagged.split(",")) if flagged else ()
     return any(titles.issuperset(map(words.squashed, texts)) for texts in parts)

@@ -8,7 +8,7 @@ from itertools import islice, permutations
 
 from mblr_ros.files.scan import Hints
 from mblr_ros.files.tables import words
-from mblr_ros.files.tables.columns import Columns, NoSuchColumn, has_heading
+from mblr_ros.files.tables.columns import MOST_COLUMNS, Columns, NoSuchColumn, has_heading
 from mblr_ros.files.tables.rows import TITLE_LINES, Row
 from mblr_ros.files.tables.words import Position
 from mblr_ros.model.errors import BadInput, quoted
@@ -68,6 +68,11 @@ def flagged_key(table: Columns, flag: str, text: str) -> Key | None:
     return key
 
 
+def neighbour_keys(columns: Sequence[int]) -> list[Key]:
+    """Every two of these columns that stand side by side, as row and column in either order."""
+    return [Key(pair) for column in columns if column + 1 in columns for pair in permutations((column, column + 1))]
+
+
 def heading_index(rows: Sequence[Row], flagged: str | None = None) -> int | None:
     """The row that heads a list's column of positions, or that holds the heading which a flag names."""
     for index, row in enumerate(rows[:TITLE_LINES]):
@@ -75,7 +80,7 @@ def heading_index(rows: Sequence[Row], flagged: str | None = None) -> int | None
             continue
         if has_heading(row, flagged):
             return index
-        roles = [words.role(text) for text in row.fields[:200]]
+        roles = [words.role(text) for text in row.fields[:MOST_COLUMNS]]
         for key in named_keys(roles, rows[index + 1 : index + 7]) if {"position", "row"} & set(roles) else ():
             is_title = any(words.role(rows[index + 1].at(column)) for column in key.columns)
             if not is_title and not key.read(row):
@@ -108,7 +113,7 @@ def guessed_key(rows: Sequence[Row], hints: Hints) -> Key | None:
             f"line {sample[0].line}: more than one column looks like positions; add headings, or pass "
             "--layout list (positions come first), --label-column NUMBER or --layout bare (all are labels)"
         )
-    pairs = [Key(pair) for column in columns if column + 1 in columns for pair in permutations((column, column + 1))]
+    pairs = neighbour_keys(columns)
     for key, cells in _positions(pairs, sample).items():
         if width > 2 and (is_list or (_is_dense(cells) and len({cell.column for cell in cells}) > 1)):
             return key

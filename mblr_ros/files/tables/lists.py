@@ -18,6 +18,7 @@ from mblr_ros.model.errors import BadInput
 
 _DATE_OR_TIME = re.compile(r"[0-9]{1,4}([-/.])[0-9]{1,2}\1[0-9]{2,4}([ T].*)?|[0-9]{1,2}:[0-9]{2}(:[0-9]{2})?")
 _BARCODE = re.compile("[A-Z]{1,5}[0-9]{5,}")
+_TUBE_OR_RACK = re.compile("container|carrier|holder")
 _FLAG = "--position-column"
 
 
@@ -136,7 +137,7 @@ def _rack_columns(
         if role in ("rack", "store"):
             # Some databases call the tube a container, or say of each what kind of container it is.
             is_tube = len(names) == sum(map(bool, texts)) > 1 or not is_proper(table, column)
-            return repeats or not (is_tube and re.search("container|carrier|holder", title))
+            return repeats or not (is_tube and _TUBE_OR_RACK.search(title))
         if not role and len(others) > 1 and len(set(texts)) == 1 < len(texts):
             # A scanner that writes no headings repeats the rack's barcode on every line.
             return (
@@ -210,7 +211,7 @@ def _label_column(table: Columns, columns: Sequence[int], hints: Hints) -> int:
 def _label_role(table: Columns, column: int) -> str | None:
     """A container that has not been taken for the rack is the tube."""
     title = words.squashed(table.title(column))
-    if table.roles[column] == "rack" and re.search("container|carrier|holder", title) and is_proper(table, column):
+    if table.roles[column] == "rack" and _TUBE_OR_RACK.search(title) and is_proper(table, column):
         return "barcode" if "barcode" in title else "identifier"
     return table.roles[column]
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from mblr_ros.files.scan import Hints
 from mblr_ros.files.tables import words
-from mblr_ros.files.tables.columns import Columns, has_heading
+from mblr_ros.files.tables.columns import MOST_COLUMNS, Columns, has_heading
 from mblr_ros.files.tables.keys import body_rows, flagged_key
 from mblr_ros.files.tables.move_columns import (
     End,
@@ -33,7 +33,7 @@ def pick_table(rows: Sequence[Row], hints: Hints) -> Columns | None:
     for index, heading in enumerate(filled[:-1][:TITLE_LINES]):
         if len(heading.filled) > 1 and has_heading(heading, hints.destination_column):
             return Columns(heading, filled[index + 1 :])
-        if len(heading.filled) > 1 and any(map(words.is_sided, heading.filled[:200])):
+        if len(heading.filled) > 1 and any(map(words.is_sided, heading.filled[:MOST_COLUMNS])):
             table = Columns(heading, filled[index + 1 :])
             if any(not key.read(heading) for key in keys_of(table, sides(table)[1])):
                 return table

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from mblr_ros.files.scan import Hints, Scan
-from mblr_ros.files.tables.rack_names import find_rack, placed_name
+from mblr_ros.files.tables.rack_names import NoSuchRack, find_rack, placed_name
 from mblr_ros.files.tables.racks import assemble
 from mblr_ros.files.tables.rows import Contents
 from mblr_ros.model.cell_map import CellMap
@@ -27,7 +27,7 @@ def placed(contents: Contents, hints: Hints) -> Contents:
 def deck_rack(name: str, deck: CellMap) -> int:
     """The number of the deck's rack with this name."""
     if (rack := find_rack(name, deck.rack_names)) is None:
-        raise BadInput(
+        raise NoSuchRack(
             f"there is no rack {quoted(name)} on the deck, which has {some(deck.rack_names, 10)}; "
             "if that is its barcode, say where it stands with --place BARCODE=RACK"
         )
@@ -37,7 +37,6 @@ def deck_rack(name: str, deck: CellMap) -> int:
 def assemble_on_deck(contents: Contents, deck: CellMap, hints: Hints) -> Scan:
     """The arrangement of the whole deck. Only the scan's `racks` are described, and the others' labels are None."""
     labels: list[Label] = [None] * deck.size
-    unread: list[int] = []
     lines: dict[int, str] = {}
     reasons: dict[int, str] = {}
     notes: dict[str, None] = {}
@@ -47,7 +46,6 @@ def assemble_on_deck(contents: Contents, deck: CellMap, hints: Hints) -> Scan:
         with naming(f"rack {quoted(rack.name)}"):
             part = assemble(contents, [name], replace(hints, shape=rack.shape, rack_shapes=()))
         labels[span.start : span.stop] = part.labels
-        unread += [span[cell] for cell in part.unread]
         lines |= {span[cell]: line for cell, line in part.lines.items()}
         reasons |= {span[cell]: reason for cell, reason in part.reasons.items()}
         notes |= dict.fromkeys(part.notes)
@@ -56,7 +54,7 @@ def assemble_on_deck(contents: Contents, deck: CellMap, hints: Hints) -> Scan:
         raise BadInput(f"--empty-rack {quoted(deck.rack_names[min(clash)])} is a rack of this file")
     racks = tuple(deck.rack_names[number] for number in sorted(empty.union(found)))
     details = {"names": deck.names}
-    return Scan(deck.shape, tuple(labels), tuple(unread), lines, racks, tuple(notes), details=details, reasons=reasons)
+    return Scan(deck.shape, tuple(labels), tuple(reasons), lines, racks, tuple(notes), details=details, reasons=reasons)
 
 
 def _racks_in_file(own: Sequence[str], deck: CellMap, hints: Hints) -> dict[int, str]:

@@ -2,14 +2,13 @@
 
 import re
 from collections.abc import Sequence
-from itertools import permutations
 
 from mblr_ros.files.scan import Hints
 from mblr_ros.files.source import western
 from mblr_ros.files.tables import words
-from mblr_ros.files.tables.columns import Columns, has_heading
+from mblr_ros.files.tables.columns import MOST_COLUMNS, NONE, Columns, has_heading
 from mblr_ros.files.tables.key_choice import chosen_key
-from mblr_ros.files.tables.keys import Key, key_in
+from mblr_ros.files.tables.keys import Key, key_in, neighbour_keys
 from mblr_ros.files.tables.move_columns import (
     End,
     Known,
@@ -32,7 +31,7 @@ from mblr_ros.model.errors import BadInput, naming, quoted
 _FROM, _FROM_RACK = "--source-column", "--source-rack-column"
 
 
-def pull_table(rows: Sequence[Row], hints: Hints, known: Known, notes: list[str]) -> Columns:
+def _pull_table(rows: Sequence[Row], hints: Hints, known: Known, notes: list[str]) -> Columns:
     filled = [row for row in rows if row.filled and (not words.is_comment(row.text) or row.text in known.labels)]
     if len(filled) == 1 and _runs_sideways(filled[0], known):
         filled = [Row(filled[0].line, [text]) for text in filled[0].filled]
@@ -69,7 +68,7 @@ def _has_object(row: Row, known: Known) -> bool:
 def _is_heading(row: Row, hints: Hints, known: Known) -> bool:
     if any(has_heading(row, flag) for flag in (hints.goal_label_column, hints.source_column)):
         return True
-    roles = {words.role(text) for text in row.filled[:200] if not re.search("[0-9]{2}", text)}
+    roles = {words.role(text) for text in row.filled[:MOST_COLUMNS] if not re.search("[0-9]{2}", text)}
     return bool(roles & {"position", "row", *words.LABEL_ROLES}) and not _has_object(row, known)
 
 
@@ -83,7 +82,7 @@ def _without_known_headings(rows: Sequence[Row], known: Known) -> int:
 
 def read_pull_list(rows: Sequence[Row], hints: Hints, known: Known) -> MoveList:
     notes: list[str] = []
-    table = pull_table(rows, hints, known, notes)
+    table = _pull_table(rows, hints, known, notes)
     out_of, into, plain = sides(table)
     _check_no_destinations(table, into, hints)
     own = out_of if keys_of(table, out_of) else plain
@@ -133,11 +132,10 @@ def _check_no_destinations(table: Columns, into: Side, hints: Hints) -> None:
 
 def _unheaded_key(table: Columns, plain: Side, hints: Hints, known: Known) -> tuple[Key | None, list[int]]:
     """Positions under no heading, or an unknown one. They count only where no heading announces the labels."""
-    if set(table.roles) & set(words.LABEL_ROLES) or hints.goal_label_column not in (None, "none"):
+    if set(table.roles) & set(words.LABEL_ROLES) or hints.goal_label_column not in (None, NONE):
         return None, []
     columns = [column for column in plain if not table.roles[column]]
-    pairs = [pair for column in columns if column + 1 in columns for pair in permutations((column, column + 1))]
-    found = [key_in((column,), table.lines) for column in columns] + [Key(pair) for pair in pairs]
+    found = [key_in((column,), table.lines) for column in columns] + neighbour_keys(columns)
     keys = [key for key in found if key and not key.numbered and all(map(key.read, table.lines))]
     keys = [key for key in keys if not holds_labels(table, key, known)]
     keys = [key for key in keys if all((cell := key.read(row)) and (cell.row or 0) < 32 for row in table.lines)]

@@ -8,6 +8,10 @@ from mblr_ros.files.tables import words
 from mblr_ros.model.errors import BadInput, quoted
 
 
+class NoSuchRack(BadInput):
+    """A file names a rack that the start or the deck lacks."""
+
+
 def _simple(name: str) -> str:
     return (words.rack_title(name) or name).casefold()
 

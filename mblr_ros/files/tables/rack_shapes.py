@@ -126,9 +126,9 @@ def _inferred(
     known = sorted(set(shapes.values()), key=lambda shape: (math.prod(shape), shape))
     for flat in (False, True):
         kind = [extent for extent in extents.values() if extent.flat == flat]
+        reach = max((other.rows for other in kind), default=0), max((other.columns for other in kind), default=0)
         for rack, extent in extents.items():
             if extent.flat == flat and rack not in shown:
-                reach = max(other.rows for other in kind), max(other.columns for other in kind)
                 fitting = (s for s in known if (extent.takes(s) if flat else extent.fits(s)))
                 shapes[rack] = next(fitting, reach)
     guessed = {

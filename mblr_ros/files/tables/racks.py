@@ -21,7 +21,7 @@ from mblr_ros.model.lattice import Shape, as_shape, layers_rows_columns, row_let
 
 
 def chosen_racks(contents: Contents, hints: Hints) -> list[str]:
-    racks = contents.racks
+    racks = own = contents.racks
     block = hints.shape or (hints.default_shape if len(racks) > 1 else None) or ()
     if hints.racks and hints.racks != ("all",):
         racks = list(dict.fromkeys(_named_rack(name, racks) for name in hints.racks))
@@ -34,7 +34,7 @@ def chosen_racks(contents: Contents, hints: Hints) -> list[str]:
             f"{second.where}: a second rack begins at {second.name}; the racks{by} are {some(map(quoted, racks))}. "
             f"Choose with --rack NAME, or pass --rack all{by and '. If these are no racks, pass --rack-column none'}"
         )
-    if clash := next((name for name in hints.empty_racks if find_rack(name, contents.racks) is not None), None):
+    if clash := next((name for name in hints.empty_racks if find_rack(name, own) is not None), None):
         raise BadInput(f"--empty-rack {quoted(clash)} is a rack of this file")
     return [*racks, *dict.fromkeys(hints.empty_racks)]
 

@@ -95,9 +95,14 @@ def is_rounded(label: str) -> bool:
     return bool(_ROUNDED.fullmatch(label))
 
 
+def _without_remark(heading: str) -> str:
+    """`Well` of `Well (A1 to H12)`."""
+    return re.sub(r"[(\[].*", "", heading[:80]) or heading[:80]
+
+
 def side(heading: str) -> tuple[str, str]:
     """Whether the heading speaks of a `source`, a `destination` or neither, and what is left of it, squashed."""
-    heading = re.sub(r"[(\[].*", "", heading[:80]) or heading[:80]
+    heading = _without_remark(heading)
     word = squashed(heading)
     for name, pattern, alone in (("destination", _DESTINATION, "to"), ("source", _SOURCE, "from")):
         if pattern.search(word):
@@ -112,7 +117,7 @@ def is_sided(heading: str) -> bool:
 
 
 def role(heading: str) -> str | None:
-    word = squashed(re.sub(r"[(\[].*", "", heading[:80]) or heading[:80])
+    word = squashed(_without_remark(heading))
     return next((name for name, pattern in _ROLES.items() if re.search(pattern, word)), None)
 
 

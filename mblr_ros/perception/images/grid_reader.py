@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mblr_ros.geometry.poses import Array, Flags, length
-from mblr_ros.model.labels import Label
+from mblr_ros.model.labels import MAX_LABEL, Label
 from mblr_ros.perception.images.colours import coloured_tops
 from mblr_ros.perception.images.decoders import IN_A_STREAM, MatrixDecoder, distinct, find_markers, grey
 from mblr_ros.perception.images.emptiness import Emptiness
@@ -17,7 +17,6 @@ from mblr_ros.workcell.vision import MATRIX_CODES, VisionSettings
 # How many pixels wide an object is made for markers or colours, and for codes, at least and at most.
 _MARKER_WIDTHS, _CODE_WIDTHS = (48, 72), (64, 200)
 _MOST_SKEW = 0.15  # by this share a code's sides, and its diagonals, may differ. A tilt of 30 degrees gives 0.13.
-_LONGEST_LABEL = 1000
 
 
 class Finding(NamedTuple):
@@ -101,7 +100,7 @@ class GridReader:
         if names := self._settings.marker_labels:
             label = names[int(text)] if int(text) < len(names) else ""
             return label, "" if label else f"marker {text} has no entry in marker_labels"
-        usable = 0 < len(text) <= _LONGEST_LABEL and "\0" not in text
+        usable = 0 < len(text) <= MAX_LABEL and "\0" not in text
         return text, "" if usable else "its code cannot serve as a label"
 
     def _slant(self, corners: Array) -> str:
