@@ -188,6 +188,10 @@ def test_the_manual_names_every_key():
         ({"vision": {"codes": "qr", "marker_labels": ["a"]}}, "more marker_labels than qr has"),
         ({"vision": {"codes": "aruco_4x4_1000"}}, "codes must be one of"),
         (
+            {"vision": {"codes": "colours", "colours": [{"label": "a", "rgb": [90, 90, 99]}]}},
+            "'a' is too near to white",
+        ),
+        (
             {"vision": {"rack_markers": [{"id": 1, "position": [0, 0, 0], "size": 0.01}] * 2}},
             "two rack markers have the id 1",
         ),

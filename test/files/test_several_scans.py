@@ -216,3 +216,8 @@ def test_the_final_arrangement_reads_again_and_a_worklist_verifies(tmp_path, cap
     assert "go after --start" in mblr(capsys, "verify", worklist, one)[2]
     assert "only the last --start" in mblr(capsys, "verify", worklist, "--start", one, "--start", two)[2]
     assert "unrecognized" in mblr(capsys, "plan", one, "--nonsense")[2]
+
+
+def test_a_scanned_rack_cannot_be_called_empty(tmp_path):
+    with pytest.raises(BadInput, match="--empty-rack 'k2' is a rack of this file"):
+        read(tmp_path, LIST, "--empty-rack k2")

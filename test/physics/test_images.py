@@ -15,6 +15,7 @@ from support.workcells import deck_workcell, tray_workcell
 
 from mblr_ros import BadInput, MblrError
 from mblr_ros.motion.robot import Robot
+from mblr_ros.runtime import extras
 from mblr_ros.simulation.physics import opengl, recording, rendering
 from mblr_ros.simulation.physics.lens import lens_for, marker_numbers
 from mblr_ros.view.colours import object_colours
@@ -100,3 +101,15 @@ def test_a_film_shows_the_motion_and_a_long_gif_is_a_time_lapse(tmp_path, monkey
     monkeypatch.setattr(recording, "_MOST_GIF_FRAMES", 2)
     data, speed = recording.film(world.workcell, log, ".gif", object_colours)
     assert (PIL.Image.open(io.BytesIO(data)).n_frames, speed) == (2, 2)  # frames that are alike would be merged
+
+
+def test_a_missing_extra_is_named_before_a_library_is_chosen(monkeypatch):
+    monkeypatch.setenv("MUJOCO_GL", "osmesa")
+    monkeypatch.setattr(extras, "find_spec", lambda name: name != "mujoco")
+    with pytest.raises(MblrError, match="needs the extra `physics`"):
+        opengl.prepare_physics()
+
+
+def test_an_encoder_that_does_not_open_is_named():
+    with pytest.raises(MblrError, match="cannot write MP4"):
+        recording._mp4(iter(()), (0, 0))
