@@ -23,7 +23,7 @@ def arm_controllers(source: Path, controller: str, distro: str) -> str:
     except (OSError, UnicodeError, yaml.YAMLError) as error:
         raise BadInput(f"cannot read the controller file {source}: {error}") from None
     sections = [each for section in _under(document, controller) for each in _under(section, "ros__parameters")]
-    if not sections:
+    if document is None or not sections:
         raise BadInput(f"the controller file {source} needs a section for {controller}, with ros__parameters")
     name = "open_loop_control" if distro == "humble" else "interpolate_from_desired_state"
     if not any(key.value == name for section in sections for key, _ in section.value):
