@@ -155,3 +155,9 @@ plugin_registry._scan = None
 assert main(["plan", "row.json", "--planner", "dp"]) == 0
 """
     assert not [name for name in loaded_after(program, tmp_path) if name.startswith("mblr_ros.devices")]
+
+
+def test_the_nodes_start_without_scipy_or_an_extra(tmp_path):
+    """SciPy alone takes as long to import as all the rest of a node."""
+    loaded = loaded_after("from mblr_ros.nodes import executor, fake_hardware, planner", tmp_path)
+    assert not {"scipy", "cv2", "mujoco", "matplotlib"} & set(loaded)

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.optimize import nnls
 
 from mblr_ros.geometry.poses import Array
 from mblr_ros.model.costs import Costs
@@ -24,6 +23,8 @@ _NEVER = 1e9
 
 def fit_weights(stops: Stops) -> Weights:
     """Time a sample of moves between loaded heads, and fit the weights of StopTimes to it by least squares."""
+    from scipy.optimize import nnls  # it would double the time in which every node starts
+
     heads = len(stops.workcell.tool.heads)
     pairs = [(first, second) for first in range(heads) for second in range(heads)]
     starts, ends, first, second = np.array(sample_moves(stops, pairs, _SAMPLES, np.random.default_rng(0)))
