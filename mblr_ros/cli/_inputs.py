@@ -23,6 +23,7 @@ _GOAL_COLUMNS = {
     "source-rack": "their racks",
     "destination": "the positions to which objects go",
     "destination-rack": "their racks",
+    "select": "yes or x on the goal's lines that are to be carried out",
 }
 
 

@@ -23,6 +23,7 @@ from mblr_ros.files.tables.pull_lists import read_pull_list
 from mblr_ros.files.tables.rack_names import find_rack
 from mblr_ros.files.tables.racks import assemble
 from mblr_ros.files.tables.rows import Contents, Entry, Row
+from mblr_ros.files.tables.words import Position, is_usual, position
 from mblr_ros.model.cell_map import CellMap
 from mblr_ros.model.errors import BadInput, counted, naming, quoted, some
 from mblr_ros.model.labels import Label
@@ -32,6 +33,7 @@ from mblr_ros.model.tool import Tool
 
 ANYTHING = "*"
 _TO_PULL = "; to pull the listed objects into a rack, pass --into RACK"
+_AS_PICKS = "if this is a list of moves, name its columns with --source-column and --destination-column"
 
 
 @dataclass(frozen=True)
@@ -103,12 +105,21 @@ def with_goal_on_layers(start: Problem, file: GoalFile | None, hints: Hints, too
 
 def _known(start: Problem, racks: CellMap, hints: Hints) -> Known:
     locator = Locator(racks, hints)
-    return Known({*filter(None, start.start), *start.held}, lambda name: locator.find(name) is not None)
+
+    def labels_at(cell: Position) -> list[Label]:
+        row, column = cell.row or 0, cell.column
+        shapes = zip(racks.racks, racks.spans, strict=True)
+        return [
+            start.start[span[row * r.columns + column]] for r, span in shapes if row < r.rows and column < r.columns
+        ]
+
+    return Known({*filter(None, start.start), *start.held}, lambda name: locator.find(name) is not None, labels_at)
 
 
 def _listed(start: Problem, file: GoalFile, racks: CellMap, hints: Hints, tool: Tool) -> Goal:
     known = _known(start, racks, hints)
-    listed = read_pick_list(file.picks, hints, known) if file.picks else read_pull_list(_rows(file), hints, known)
+    rows = _rows(file)
+    listed = read_pick_list(rows, file.picks, hints, known) if file.picks else read_pull_list(rows, hints, known)
     locator = Locator(racks, hints, listed.moves)
     sources = find_sources(start, listed.moves, locator, hints)
     problem = (
@@ -212,7 +223,7 @@ def _completed(start: Problem, scan: Scan, keep: Collection[int], hints: Hints) 
     for cell, label in enumerate(goal):
         if label and label not in present:
             line = f"{scan.lines[cell]}: " if scan.lines.get(cell) else ""
-            hint = likeness(label, present)
+            hint = likeness(label, present) or _AS_PICKS * is_usual(position(label))
             raise BadInput(
                 f"{line}the labels do not match the goal: it wants {quoted(label)} in {start.cell_name(cell)}, "
                 f"which the start lacks{hint and f'; {hint}'}"

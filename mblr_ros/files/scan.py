@@ -46,6 +46,7 @@ class Hints:
     source_rack_column: str | None = None
     destination_column: str | None = None
     destination_rack_column: str | None = None
+    select_column: str | None = None
     skipped_rows: tuple[str, ...] = ()
     rack_shapes: tuple[str, ...] = ()
     into: tuple[str, ...] = ()

@@ -172,7 +172,12 @@ def as_picks(deck, moves, rng):
     }
     headings = list(columns := columns | dict(rng.sample(sorted(further.items()), rng.randint(0, 3))))
     rng.shuffle(headings)
-    lines = [*rng.choice(TITLES), headings, *([columns[heading](move) for heading in headings] for move in moves)]
+    in_titles = [heading for heading in headings if heading.endswith(("rack", "barcode")) and rng.random() < 0.4]
+    headings = [heading for heading in headings if heading not in in_titles]
+    lines = [*rng.choice(TITLES)]
+    for index, move in enumerate(moves):
+        lines += [[f"{heading}: {columns[heading](move)}"] for heading in in_titles]
+        lines += [headings] * (index == 0) + [[columns[heading](move) for heading in headings]]
     return "\n".join(map(",".join, lines))
 
 

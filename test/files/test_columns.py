@@ -41,6 +41,7 @@ READ = {
     "a finding": ("Well,Code,Virus detected\nA1,x,no\nA2,y,yes", "", "x y"),
     "presence": ("Well,Code,Tube present\nA1,x,TRUE\nA2,,FALSE", "", "x -"),
     "absence": ("Well,Code,Is empty\nA1,x,0\nA2,,1", "", "x -"),
+    "an empty cell in two words": ("Well,Code\nA1,Empty well\nA2,x\nA3,EMPTY POSITION", "", "- x -"),
     "a free cell": ("Well,Code,Status\nA1,x,-\nA2,,free", "", "x -"),
     "labels like positions, under a heading": ("No,Sample\n2,C2\n1,P1", "--layout list", "P1 C2"),
     "labels like positions, by a flag": ("Nr,Dings\n2,C2\n1,P1", "--label-column Dings", "P1 C2"),
@@ -122,6 +123,10 @@ DOUBTS = [
     (NO_I, "--shape 10x2", "--shape 10x2", BEFORE_G + "Gx Gy Hx Hy - - Jx Jy"),
     ("Well,Code\n" + NO_I_LIST, "skip the letter I", "--skip-row I", BEFORE_G + "Gx Gy Hx Hy Jx Jy"),
     ("A1,4E+11\nA2,4E+11", "rounded.*2 objects would count as alike", "--literal 4E+11", "4E+11 4E+11"),
+    ("A1,471000000000\nA2,471000000000", "rounded", "--literal 471000000000", "471000000000 471000000000"),
+    ("Well,Code\nA1,x\nA2,Not decoded\nA3,No barcode found", "A2, A3 could not", "--unread empty", "x - -"),
+    ("Cane,Well,Code\nK1,A1,x\nK2,A2,y", "racks in 'Cane'", "--rack K2", "- y"),
+    ("Storage unit,Well,Code\nK1,A1,x\nK2,A2,y", "racks in 'Storage unit'", "--rack-column none", "x y"),
     ("x\ny\nz", "lists 3; .*--fill", "--fill columns", "x z y -"),
 ]
 
@@ -169,6 +174,9 @@ def test_a_fault_is_named(tmp_path, content, flags, refusal):
         (GRID + "\nP,positive control", "line 5: 'P positive control' is taken as a legend"),
         (GRID + "\nKey\nP,positive control", "lines 5 to 6 are taken as a legend"),
         ("Well,Code,Kiste\nA1,x,1\nA2,y,2", "not used: 'Kiste'"),
+        ("Well,Code," + "Note," * 12 + "Rack type\nA1,x," + "n," * 12 + "96", "not used: 'Rack type'"),
+        ("Well,Code\nA1,x\nA2,unused", "--empty unused"),
+        ("Well,Code\nA1,x\nA2,<none>", "--empty <none>"),
     ],
 )
 def test_what_is_left_out_or_assumed_is_said(tmp_path, capsys, content, note):

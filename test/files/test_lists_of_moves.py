@@ -33,6 +33,17 @@ PICKS = {
     "labels under Source": "Source,Dest rack,Dest well\nt1,K9,B2\nt2,K9,A1",
     "names that no scan has": "Sample,Source rack,Source well,To rack,To well,Volume\nx,K8,A1,K9,B2,5\ny,K8,A2,K9,A1,5",
     "a source without its rack": "Barcode,Source well,To rack,To well\nt1,A1,K9,B2\nt2,A2,K9,A1",
+    "initial and final": "Initial rack,Initial position,Final rack,Final position\nK8,A1,K9,B2\nK8,A2,K9,A1",
+    "parents and children": "Parent Plate,Parent Well,Child Plate,Child Well\nK8,A1,K9,B2\nK8,A2,K9,A1",
+    "ends in brackets": "Rack (source),Well (source),Rack (target),Well (target)\nK8,A1,K9,B2\nK8,A2,K9,A1",
+    "a verb": "Barcode,Move to\nt1,K9:B2\nt2,K9:A1",
+    "German": "Von,Nach\nK8:A1,K9:B2\nK8:A2,K9:A1",
+    "a sample's destination": "Barcode,Sample Destination\nt1,K9:B2\nt2,K9:A1",
+    "two lines of headings": "Source,,Destination,,\nRack,Well,Rack,Well,Barcode\nK8,A1,K9,B2,t1\nK8,A2,K9,A1,t2",
+    "a title": "Destination rack: K9\nBarcode,Destination well\nt1,B2\nt2,A1",
+    "titles in two fields": "Source plate,K8\nTarget plate,K9\nPlate type,96\n\nFrom,To\nA1,B2\nA2,A1",
+    "titles on one line": "Date:,today,Source:,K8,Destination:,K9\nFrom,To\nA1,B2\nA2,A1",
+    "a title without a colon": "Target plate K9\nBarcode,To\nt1,B2\nt2,A1",
     "records": '[{"barcode": "t1", "toRack": "K9", "toWell": "B2"}, {"barcode": "t2", "toRack": "K9", "toWell": "A1"}]',
 }
 
@@ -82,6 +93,26 @@ def test_a_pick_list_is_read_by_what_the_start_holds_and_never_loses_its_racks(t
             "--source-rack-column 1 --destination-rack-column 4",
             "- t2 t3 t1",
         ),
+        (SCAN, "A1,B2", "--destination-column", "--source-column 1 --destination-column 2", "- t2 t3 t1"),
+        (SCAN, "Rack,From,Assay plate,To\nK8,A1,Q5,B2", "'Assay plate'", "--destination-rack-column 1", "- t2 t3 t1"),
+        (
+            SCAN,
+            "Rack,Rack,From,To\nK8,Q5,A1,B2",
+            "may name",
+            "--source-rack-column 1 --destination-rack-column 1",
+            "- t2 t3 t1",
+        ),
+        (SCAN, "From rack,From,Child,To\nK8,A1,Q5,B2", "'Child'", "--destination-rack-column none", "- t2 t3 t1"),
+        (UNNAMED, "Alt,From,Neu,To\nQ4,A1,Q5,B2", "'Neu'", "--destination-rack-column none", "- t2 t3 t1"),
+        (
+            SCAN,
+            "From plate,From well,Child,To well\nK8,A1,Q5,B2",
+            "'Child'",
+            "--destination-rack-column 1",
+            "- t2 t3 t1",
+        ),
+        (SCAN, "Rack: Q5\nBarcode,To\nt1,B2", "no rack 'Q5'", "--destination-rack-column none", "- t2 t3 t1"),
+        (SCAN, "Barcode,To,Pick\nt1,B2,yes\nt2,,no", "line 3.*--select-column 3", "--select-column 3", "- t2 t3 t1"),
         (SCAN, "Tube ID\nt3\nt1", "no place for 't2'.*--into", "--others anywhere", "t3 t1 * *"),
     ],
 )
@@ -137,6 +168,15 @@ PULLS = {
     "the destination rack": "Barcode,Destination rack\nt4,M\nt1,M\nt3,M",
     "positions beside notes, without a heading": "K9:A2,soon\nK8:A1,soon\nK8:B1,soon",
     "positions beside a study": "Rack,Well,Study\nK9,A2,oak\nK8,A1,oak\nK8,B1,elm",
+    "titles for racks": "Well\nRack: K9\nA2\nRack: K8\nA1\nB1",
+    "titles for racks, without a heading": "Rack: K9\nA2\nRack: K8\nA1\nB1",
+    "a heading under each title": "Rack: K9\nWell,Donor\nA2,p\n\nRack: K8\nWell,Donor\nA1,q\nB1,r",
+    "sources under an unknown heading": "Barcode,Ort\nt4,A2\nt1,A1\nt3,B1",
+    "codes that are no cells": "Barcode,Subject\nt4,P1\nt1,P2\nt3,P3",
+    "codes that repeat": "Barcode,Arm\nt4,A1\nt1,B2\nt3,A1",
+    "a recipient": "Barcode,Destination\nt4,Oslo\nt1,Oslo\nt3,Lund",
+    "all marked": "Barcode,Pick?\nt4,x\nt1,x\nt3,x",
+    "marks to be made": "Barcode,Pull\nt4,no\nt1,no\nt3,no",
     "JSON": '["t4", "t1", "t3"]',
     "XML": '<list><pick tubeBarcode="t4"/><pick rackBarcode="K8" row="1" column="1"/><pick tubeBarcode="t3"/></list>',
 }
@@ -145,6 +185,60 @@ PULLS = {
 @pytest.mark.parametrize("content", PULLS.values(), ids=PULLS)
 def test_a_pull_list_is_packed_in_its_order(tmp_path, content):
     assert goal(tmp_path, TWO, content, "--into M") == "- t2 - - - - - - t4 t1 t3 -"
+
+
+@pytest.mark.parametrize(
+    ("content", "refusal", "flags", "expected"),
+    [
+        ("Barcode,Wohin\nt1,B2\nt2,A1", "'Wohin' may give", "--destination-column 2", "- - t3 - t2 - - t1"),
+        ("Well,Wohin\nA1,B2\nA2,A1", "'Wohin' may give", "--destination-column none", "- - t3 - t1 t2 - -"),
+        ("Barcode,Dest tube\nt1,B2\nt2,A1", "'Dest tube' may", "--destination-column 2", "- - t3 - t2 - - t1"),
+        ("Barcode,To rack,To\nt1,M,B2", "its own destinations", "--destination-column none", "- t2 t3 - t1 - - -"),
+        ("Barcode,Destination\nt1,Box 7", "gives destinations", "--destination-rack-column none", "- t2 t3 - t1 - - -"),
+        ("Target rack: Q5\nBarcode\nt1", "gives destinations", "--destination-rack-column none", "- t2 t3 - t1 - - -"),
+        ("Rack: Q5\nWell\nA1", "'Q5'", "--source-rack-column none", "- t2 t3 - t1 - - -"),
+        ("Gestell,Well\nK8,A1\nQ5,A2", "'Q5'", "--skip-missing", "- t2 t3 - t1 - - -"),
+        ("Case,Control\nt1,t2\nt3,", "'Case' or 'Control'", "--goal-label-column 1", "- t2 - - t1 t3 - -"),
+        ("Barcode,Pick?\nt1,no\nt2,Yes", "line 2: 'Pick.' does not", "--select-column Pick?", "t1 - t3 - t2 - - -"),
+        ("Barcode,Selected\nt1,x\nt2,", "line 3: 'Selected'", "--select-column none", "- - t3 - t1 t2 - -"),
+    ],
+)
+def test_a_pull_list_that_may_say_more_is_refused_until_a_flag_chooses(tmp_path, content, refusal, flags, expected):
+    with pytest.raises(BadInput, match=refusal):
+        goal(tmp_path, SCAN, content, "--into M")
+    assert goal(tmp_path, SCAN, content, f"--into M {flags}") == expected
+
+
+@pytest.mark.parametrize(
+    ("content", "refusal"),
+    [("Barcode,Keep\nt1,x\nt2,later", "line 3: .*'later'"), ("Barcode,Keep\nt1,no", "marks no line")],
+)
+def test_a_selection_must_be_plain_and_not_empty(tmp_path, content, refusal):
+    with pytest.raises(BadInput, match=refusal):
+        goal(tmp_path, SCAN, content, "--into M --select-column Keep")
+
+
+@pytest.mark.parametrize(
+    ("content", "expected"),
+    [
+        ("Rack,Rack name,Box type,From,To\nK8,left,96,A1,B2", "- t2 t3 t1"),
+        ("Rack,Scanned rack,From,To\nK8,k8,A1,B2", "- t2 t3 t1"),
+        ("From rack,From,Amount,To\nK8,A1,5,B2", "- t2 t3 t1"),
+        ("From rack,From,Volume,To\nK8,A1,5ul,B2", "- t2 t3 t1"),
+        ("From rack,From,Donor,To\nK8,A1,p1,B2\nK8,A2,p2,A1", "t2 - t3 t1"),
+        ("Source: LIMS\nPlate count: 1\nFrom,To\nA1,B2", "- t2 t3 t1"),
+        ("Well (target),Barcode,Assigned to\nA1,,\nA2,t1,B2\nB1,t2,A1\nB2,t3,A1", "- t1 t2 t3"),
+        ("Final position,Barcode\nA1,\nA2,t1\nB1,t2\nB2,t3", "- t1 t2 t3"),
+    ],
+)
+def test_what_only_looks_like_a_second_rack_or_a_destination_is_no_doubt(tmp_path, content, expected):
+    assert goal(tmp_path, SCAN, content) == expected
+
+
+def test_a_line_that_looks_like_a_title_stays_a_line(tmp_path):
+    assert goal(tmp_path, "Well,Code\nA1,Box: 7\nA2,t2", "Barcode\nt2\nBox: 7", "--into M") == "- - t2 Box: 7"
+    scan = "Rack,Well,Code\nplate,A1,t1\nplate,A2,t2"
+    assert goal(tmp_path, scan, "Rack,Well\nplate,A2\nplate,A1", "--into M") == "- - t2 t1"
 
 
 @pytest.mark.parametrize(

@@ -9,6 +9,7 @@ from mblr_ros.model.errors import BadInput, quoted, some
 
 NONE = "none"
 MOST_COLUMNS = 200
+_OF_PLACES = ("rack", "store", "position", "row", "column")
 
 
 class NoSuchColumn(BadInput):
@@ -80,7 +81,9 @@ class Columns:
         """Which column serves as what, and which as nothing."""
         given = {use: [column for column in columns if column is not None] for use, columns in uses.items()}
         parts = ", ".join(f"{use} in {self.name(*columns)}" for use, columns in given.items() if columns)
-        unused = some(map(self.name, self.unused(column for columns in given.values() for column in columns)), 10)
+        left = self.unused(column for columns in given.values() for column in columns)
+        left.sort(key=lambda column: self.roles[column] not in _OF_PLACES)  # so that a long list does not hide them
+        unused = some(map(self.name, left), 10)
         return f"{kind} ({parts}{f'; not used: {unused}' if unused else ''})"
 
 

@@ -23,10 +23,11 @@ Side = dict[int, str]
 
 
 class Known(NamedTuple):
-    """What the start holds."""
+    """What the start holds. `labels_at` gives what stands at a position, in each rack that has it."""
 
     labels: Collection[str]
     is_rack: Callable[[str], bool]
+    labels_at: Callable[[Position], list[str | None]]
 
 
 class Move(NamedTuple):
@@ -58,7 +59,7 @@ def sides(table: Columns) -> tuple[Side, Side, Side]:
     """The columns of the source, those of the destination, and the others."""
     found: dict[str, Side] = {"source": {}, "destination": {}, "": {}}
     for column in table.all:
-        side, rest = words.side(table.title(column))
+        side, rest = words.side(table.title(column), loosely=table.roles.count("position") > 1)
         found[side][column] = rest
     return found["source"], found["destination"], found[""]
 
@@ -73,7 +74,9 @@ def keys_of(table: Columns, side: Side) -> list[Key]:
 
 
 def _role(table: Columns, side: Side, column: int) -> str | None:
-    return words.role(side[column]) if side[column] else "bare" if words.is_sided(table.title(column)) else None
+    role, title = words.role(side[column]), table.title(column)
+    is_place = role in words.LABEL_ROLES and words.squashed(title).endswith("destination")  # `Sample destination`
+    return "bare" if is_place or (not side[column] and words.is_sided(title)) else role
 
 
 def key_of(table: Columns, side: Side, flag: str, flagged: str | None, known: Known) -> tuple[Key | None, list[int]]:
@@ -109,7 +112,8 @@ def label_column(table: Columns, side: Side, has_key: bool, known: Known, hints:
         tier = [c for c in tier if role not in ("bare", "rack") or not all(map(known.is_rack, table.distinct(c)))]
         tier = [c for c in tier if role != "rack" or "container" in side[c]]
         # Where labels are small numbers, some may turn up in any column of numbers.
-        if rivals := [c for c in tier if found[c] * 2 > max(found[other] for other in tier)]:
+        sure = [c for c in tier if all(text in known.labels and not text.isdecimal() for text in table.distinct(c))]
+        if rivals := [c for c in tier if c in sure or found[c] * 2 > max(found[other] for other in tier)]:
             if len({tuple(table.values(column)) for column in rivals}) > 1:
                 names = " or ".join(map(table.name, rivals[:5]))
                 raise BadInput(f"line {table.line}: the labels may be in {names}; say which with --goal-label-column")
@@ -161,7 +165,8 @@ def _may_name_racks(table: Columns, side: Side, column: int, into: Side, known: 
         return False
     repeats = len(names) < len(table.lines) or len(names) == 1
     if not words.is_sided(title):
-        return all(map(known.is_rack, names)) or looks_like_racks(table, column) or (not title and len(names) > 1)
+        has_known = all(map(known.is_rack, names)) or any(known.is_rack(n) for n in names if not n.isdecimal())
+        return has_known or looks_like_racks(table, column) or (not title and len(names) > 1)
     is_paired = side[column] in into.values()
     return any(map(known.is_rack, names)) or (is_paired and (repeats or role == "barcode"))
 

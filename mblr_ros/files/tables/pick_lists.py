@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from mblr_ros.files.scan import Hints
 from mblr_ros.files.tables import words
-from mblr_ros.files.tables.columns import MOST_COLUMNS, Columns, has_heading
+from mblr_ros.files.tables.columns import MOST_COLUMNS, NONE, Columns, has_heading
 from mblr_ros.files.tables.keys import body_rows, flagged_key
 from mblr_ros.files.tables.move_columns import (
     End,
@@ -21,7 +21,10 @@ from mblr_ros.files.tables.move_columns import (
     object_of,
     sides,
 )
+from mblr_ros.files.tables.other_rack import check_no_other_rack
+from mblr_ros.files.tables.rack_titles import split_titles, titles_above, with_titled_racks
 from mblr_ros.files.tables.rows import TITLE_LINES, Row
+from mblr_ros.files.tables.selection import selected
 from mblr_ros.model.errors import BadInput, naming
 
 _TO, _FROM = "--destination-column", "--source-column"
@@ -29,11 +32,16 @@ _TO, _FROM = "--destination-column", "--source-column"
 
 def pick_table(rows: Sequence[Row], hints: Hints) -> Columns | None:
     """The table as a pick list. None if neither its headings nor a flag name a destination."""
+    if hints.into and hints.destination_column == NONE:
+        return None
     filled = [row for row in rows if row.filled and not words.is_comment(row.text)]
     for index, heading in enumerate(filled[:-1][:TITLE_LINES]):
+        heading = _under(filled[index - 1], heading) if index else heading
         if len(heading.filled) > 1 and has_heading(heading, hints.destination_column):
             return Columns(heading, filled[index + 1 :])
-        if len(heading.filled) > 1 and any(map(words.is_sided, heading.filled[:MOST_COLUMNS])):
+        if len(heading.filled) > 1 and any(words.side(text, True)[0] for text in heading.filled[:MOST_COLUMNS]):
+            if _groups(heading, filled[index + 1]):
+                continue
             table = Columns(heading, filled[index + 1 :])
             if any(not key.read(heading) for key in keys_of(table, sides(table)[1])):
                 return table
@@ -43,6 +51,27 @@ def pick_table(rows: Sequence[Row], hints: Hints) -> Columns | None:
         return None
     first = next(index for index, row in enumerate(filled) if key.read(row))
     return Columns(filled[first - 1] if first else None, filled[first:])
+
+
+def _groups(upper: Row, lower: Row) -> bool:
+    """Whether the upper of two lines has `Source` and `Destination`, each over its own `Rack` and `Well`."""
+    ends = {words.side(text) for text in upper.filled[:MOST_COLUMNS]}
+    return ends == {("source", ""), ("destination", "")} and all(
+        words.role(lower.at(column)) and not any(map(str.isdigit, lower.at(column)))
+        for column, text in enumerate(upper.fields)
+        if text
+    )
+
+
+def _under(upper: Row, heading: Row) -> Row:
+    """The headings, each with the end under which it stands, if the line above groups them."""
+    if not _groups(upper, heading):
+        return heading
+    fields, end = [], ""
+    for column, text in enumerate(heading.fields):
+        end = upper.at(column) or (end if words.role(text) not in words.LABEL_ROLES else "")
+        fields.append(f"{end} {text}".strip() if text else "")
+    return heading._replace(fields=fields)
 
 
 def has_sources_and_destinations(rows: Sequence[Row]) -> bool:
@@ -60,13 +89,18 @@ def names_racks(table: Columns, hints: Hints) -> bool:
     return has_prefix or len(out_of) > 1 or len(into) > 1 or "rack" in table.roles
 
 
-def read_pick_list(table: Columns, hints: Hints, known: Known) -> MoveList:
-    out_of, into, plain = sides(table)
-    to_key, to_places = key_of(table, into, _TO, hints.destination_column, known)
+def read_pick_list(rows: Sequence[Row], table: Columns, hints: Hints, known: Known) -> MoveList:
+    """`table` is what `pick_table` has found in the rows."""
+    notes: list[str] = []
+    body, titles = split_titles(table.lines, known)
+    titles += titles_above([row for row in rows if row.line < table.line], known)
+    table = selected(Columns(table.heading, body or table.lines), hints, notes)
+    to_key, to_places = key_of(table, sides(table)[1], _TO, hints.destination_column, known)
     if to_key is None:
         raise BadInput(f"{_TO} must name a column, since a pick list needs its destinations")
     _, targets, lines = zip(*body_rows(table.lines, to_key, table.heading), strict=True)
-    table = Columns(table.heading, lines)
+    table = with_titled_racks(Columns(table.heading, lines), titles)
+    out_of, into, plain = sides(table)
     plain = {column: title for column, title in plain.items() if column not in to_key.columns}
     from_key, from_places = key_of(
         table, out_of if keys_of(table, out_of) else plain, _FROM, hints.source_column, known
@@ -100,6 +134,9 @@ def read_pick_list(table: Columns, hints: Hints, known: Known) -> MoveList:
         raise BadInput(
             f"line {table.line}: the list gives its own destinations, so --into can only name a rack that it leaves out"
         )
+    if not (hints.into or hints.destination_rack_column or targets[0].rack) and target.racks in ((), source.racks):
+        spare = [column for column in table.unused([*taken, label, *source.racks]) if column in plain]
+        check_no_other_rack(table, spare, source, target, from_key, to_key)
     check_racks_apart(table, [source, target])
     moves = []
     for row, cell, from_rack, to_rack in zip(
@@ -115,4 +152,4 @@ def read_pick_list(table: Columns, hints: Hints, known: Known) -> MoveList:
         "destination rack": target.racks,
         "destination": to_key.columns,
     }
-    return MoveList(moves, table.described("a pick list", uses), [])
+    return MoveList(moves, table.described("a pick list", uses), notes)

@@ -25,7 +25,9 @@ from mblr_ros.files.tables.move_columns import (
     sides,
 )
 from mblr_ros.files.tables.rack_names import find_rack
+from mblr_ros.files.tables.rack_titles import split_titles, with_titled_racks
 from mblr_ros.files.tables.rows import TITLE_LINES, Row
+from mblr_ros.files.tables.selection import selected
 from mblr_ros.model.errors import BadInput, naming, quoted
 
 _FROM, _FROM_RACK = "--source-column", "--source-rack-column"
@@ -82,16 +84,17 @@ def _without_known_headings(rows: Sequence[Row], known: Known) -> int:
 
 def read_pull_list(rows: Sequence[Row], hints: Hints, known: Known) -> MoveList:
     notes: list[str] = []
-    table = _pull_table(rows, hints, known, notes)
+    rows, titles = split_titles(rows, known)
+    table = with_titled_racks(selected(_pull_table(rows, hints, known, notes), hints, notes), titles)
     out_of, into, plain = sides(table)
-    _check_no_destinations(table, into, hints)
+    _check_no_destinations(table, into, hints, known)
     own = out_of if keys_of(table, out_of) else plain
     key, places = key_of(table, own, _FROM, hints.source_column, known)
     if key is None and hints.source_column is None:
         key, places = _unheaded_key(table, plain, hints, known)
     keys = set(key.columns if key else ())
     side = {column: rest for column, rest in (plain | out_of).items() if column not in {*keys, *places}}
-    label = label_column(table, side, key is not None and any(table.roles), known, hints)
+    label = label_column(table, side, key is not None and bool({*table.roles} - {None, "rack"}), known, hints)
     if label is not None and key and not table.title(label) and not table.distinct(label) & {*known.labels}:
         label = label if hints.goal_label_column else None
     if key is None and label is None:
@@ -109,6 +112,8 @@ def read_pull_list(rows: Sequence[Row], hints: Hints, known: Known) -> MoveList:
         )
         key, end = None, End((), {})
     check_racks_apart(table, [end])
+    if hints.destination_column is None and hints.source_column != NONE:
+        _check_no_cells(table, table.unused([label, *keys, *end.racks]), label, key, known)
     moves = []
     for row, rack in zip(table.lines, racks, strict=True):
         if (text := row.at(label)) and text not in known.labels and words.meaning(text) == "empty":
@@ -119,15 +124,32 @@ def read_pull_list(rows: Sequence[Row], hints: Hints, known: Known) -> MoveList:
     return MoveList(moves, table.described("a pull list", uses), notes)
 
 
-def _check_no_destinations(table: Columns, into: Side, hints: Hints) -> None:
+def _check_no_destinations(table: Columns, into: Side, hints: Hints, known: Known) -> None:
     for column, rest in into.items() if hints.destination_rack_column is None else ():
         names = table.distinct(column)
         is_into = len(hints.into) == 1 and all(find_rack(name, hints.into) is not None for name in names)
-        if words.role(rest) in ("rack", "position", "row", "barcode") and names and not is_into:
+        roles = ("rack", "barcode", *(() if hints.destination_column == NONE else ("position", "row")))
+        has_racks = any(map(known.is_rack, names)) or all(map(words.RACK_NAME.fullmatch, names))
+        if (words.role(rest) in roles or (not rest and has_racks)) and names and not is_into:
             raise BadInput(
-                f"line {table.line}: {table.name(column)} gives destinations, but no positions such as A1; name those "
+                f"line {table.line}: {table.name(column)} gives destinations; name the column of their positions "
                 "with --destination-column, or pass --destination-rack-column none and --into RACK"
             )
+
+
+def _check_no_cells(table: Columns, spare: Sequence[int], label: int | None, source: Key | None, known: Known) -> None:
+    """Refuse a `spare` column that gives each object a cell of its own, other than the one in which it stands."""
+    for column in spare:
+        key = Key((column,))
+        cells = [cell for row in table.lines if (cell := key.read(row)) and known.labels_at(cell)]
+        if table.roles[column] or len(set(cells)) < len(table.lines):
+            continue
+        for row, cell in zip(table.lines, cells, strict=True):
+            if not (source and source.read(row) == cell) and row.at(label) not in known.labels_at(cell):
+                raise BadInput(
+                    f"line {row.line}: {table.name(column)} may give destinations; pass --destination-column "
+                    f"{column + 1}, or --destination-column none to pack the objects in the list's order"
+                )
 
 
 def _unheaded_key(table: Columns, plain: Side, hints: Hints, known: Known) -> tuple[Key | None, list[int]]:

@@ -13,7 +13,7 @@ _OF_THE_READ = re.compile(
     "(status|result|state|error|flag)+(code|text|message)?"
 )
 _OF_PRESENCE = re.compile("(is|has)?(tube|vial|sample|object)?(presen(t|ce)|occupied|filled|empty)|(tube|vial)detected")
-_YES, _NO = {"yes", "y", "true", "1", "x", "present"}, {"no", "n", "false", "0", "absent"}
+_YES, _NO = words.YES | {"present"}, words.NO | {"absent"}
 _FREE = {"free", "unused", "unoccupied", "absent", "notpresent"}
 
 

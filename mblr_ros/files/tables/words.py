@@ -5,16 +5,23 @@ import unicodedata
 from functools import lru_cache
 from typing import NamedTuple
 
-_EMPTY = {"empty", "notube", "notrakmate", "novial", "nosample", "notubedetected", "notubefound", "vacant"}
+_EMPTY = {
+    *("empty", "emptywell", "emptyposition", "emptyslot", "vacant"),
+    *("notube", "notrakmate", "novial", "nosample", "notubedetected", "notubefound"),
+}
 _UNREAD = {
     *("noread", "nocode", "nobarcode", "noscan", "nodecode", "unread", "unreadable", "notread", "notreadable"),
     *("badread", "misread", "readerror", "readfail", "readfailed", "readfailure", "scanerror"),
     *("decodeerror", "decodefail", "decodefailed", "decodefailure"),
+    *("notdecoded", "notscanned", "nocodefound", "nobarcodefound"),
 }
 _SPREADSHEET_ERRORS = {"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!"}
 _GOOD_STATUS = {"ok", "good", "read", "decoded", "success", "valid", "codeok", "pass", "passed"}
 _BAD_STATUS = {"error", "err", "fail", "failed", "failure", "invalid"}
-_DOUBTFUL = re.compile(r"n/?a|nan|null|none|nil|error|err|missing|leer|vide|0{6,}", re.IGNORECASE)
+YES, NO = {"yes", "y", "true", "1", "x"}, {"no", "n", "false", "0"}
+_DOUBTFUL = re.compile(
+    r"[<(]?(n/?a|nan|null|none|nil|error|err|missing|unused|free|leer|vide|0{6,})[>)]?", re.IGNORECASE
+)
 
 # A long run of zeros, as in RK000017, marks a barcode.
 _POSITION = re.compile(r"(?:([^:]+):)??([A-La-l]?[A-Za-z])\s?[-_:]?\s?(0[1-9][0-9]?|00[1-9]|[1-9][0-9]{0,5})")
@@ -36,7 +43,7 @@ _ROLES = {
         "|^place$|^platz$|address"
     ),
     "rack": "rack(?!ing)|(?<!tem)plate|box|tray|labware|^layer$|container|carrier|holder",
-    "store": "^(freezer|shelf|drawer|tower|deck)(id|barcode|name|no|number)?$",
+    "store": "^(freezer|shelf|drawer|tower|deck|cane|canister|storageunit)(id|barcode|name|no|number)?$",
     "kind": "(type|format)$",
     "barcode": "barcode|tubeid|tubecode|vialid|^code$|^2d|^labels?$",
     "name": "^(tube|vial|sample|specimen|object|item|part|content|probe)s?(id|name|no|number|code|label)?$",
@@ -52,10 +59,18 @@ _SOURCE = re.compile(
 )
 _DESTINATION = re.compile(
     f"destination|dest(?!roy)|dst|target|tgt|ziel|^(to|new|place|goal|output){_PLACE}|(?<=rack)to$|(?<=well)to$"
-    "|^d(?=well|plate|rack|pos)"
+    f"|^d(?=well|plate|rack|pos)|^(moved?|go(es)?|transfer)to{_PLACE}"
 )
+# These tell the ends apart only where a list has two columns of positions. Alone, `Final position` heads a goal.
+_LOOSELY = {
+    "destination": re.compile(f"^(final|end|child|daughter)(?=.){_PLACE}"),
+    "source": re.compile(f"^initial(?=.){_PLACE}"),
+}
+_ALONE = {"destination": "to|To|TO|nach|Nach", "source": "from|From|FROM|von|Von"}
+_IN_BRACKETS = re.compile(r"[(\[].*\b(?:(dest|destination|target)|source)\b", re.IGNORECASE)
+RACK_HEADING = re.compile("(rack|plate|box|tray|labware|container)(id|barcode|code|name|no|number)?")
 RACK_NAME = re.compile(r"(rk|rack|plate|box|tray)[\W_]*\w+", re.IGNORECASE)
-_ROUNDED = re.compile(r"[0-9]([.,][0-9]+[Ee]\+?|[Ee]\+)[0-9]{1,2}")
+_ROUNDED = re.compile(r"[0-9]([.,][0-9]+[Ee]\+?|[Ee]\+)[0-9]{1,2}|[1-9][0-9]{5}0{6,}")
 
 
 class Position(NamedTuple):
@@ -91,7 +106,7 @@ def is_doubtful(label: str) -> bool:
 
 
 def is_rounded(label: str) -> bool:
-    """Whether this is a long number as a spreadsheet shows it, such as `4.7E+09`."""
+    """Whether this is a long number as a spreadsheet shows it, such as `4.7E+09`, or that written out again."""
     return bool(_ROUNDED.fullmatch(label))
 
 
@@ -100,15 +115,17 @@ def _without_remark(heading: str) -> str:
     return re.sub(r"[(\[].*", "", heading[:80]) or heading[:80]
 
 
-def side(heading: str) -> tuple[str, str]:
+def side(heading: str, loosely: bool = False) -> tuple[str, str]:
     """Whether the heading speaks of a `source`, a `destination` or neither, and what is left of it, squashed."""
-    heading = _without_remark(heading)
-    word = squashed(heading)
-    for name, pattern, alone in (("destination", _DESTINATION, "to"), ("source", _SOURCE, "from")):
+    main = _without_remark(heading).strip()
+    word = squashed(main)
+    for name, pattern in (("destination", _DESTINATION), ("source", _SOURCE), *(_LOOSELY.items() if loosely else ())):
         if pattern.search(word):
             return name, pattern.sub("", word)
-        if re.match(rf"(?i:{alone})[\W_]|(?:{alone}|{alone.title()})[A-Z]", heading):
-            return name, word.removeprefix(alone)
+        if match := re.match(rf"({_ALONE[name]})([\W_]|$|(?<=[a-z])[A-Z])", main):
+            return name, word[len(match[1]) :]
+    if match := loosely and _IN_BRACKETS.search(heading[:80]):
+        return "destination" if match[1] else "source", word
     return "", word
 
 
