@@ -43,6 +43,14 @@ PICKS = {
     "a title": "Destination rack: K9\nBarcode,Destination well\nt1,B2\nt2,A1",
     "titles in two fields": "Source plate,K8\nTarget plate,K9\nPlate type,96\n\nFrom,To\nA1,B2\nA2,A1",
     "titles on one line": "Date:,today,Source:,K8,Destination:,K9\nFrom,To\nA1,B2\nA2,A1",
+    "titles between the lines": "Barcode,To\nTo rack,K9\nt1,B2\n# next\nTo rack,K9\nt2,A1",
+    "titles over columns of positions": "Source,K8\nDestination,K9\nFrom,To\nA1,B2\nA2,A1",
+    "racks in the positions": "Source,Destination\nK8:A1,K9:B2\nK8:A2,K9:A1",
+    "titles among spaces": "Source plate: K8\nTarget plate: K9\nFrom To\nA1 B2\nA2 A1",
+    "a further rack beside the destination's": "Barcode,Assay plate,To rack,To\nt1,Q5,K9,B2\nt2,Q5,K9,A1",
+    "a further rack beside a whole destination": "Rack,From,Assay plate,To\nK8,A1,Q5,K9:B2\nK8,A2,Q5,K9:A1",
+    "marks under Pick": "From,Pick,To\nA1,x,K9:B2\nA2,x,K9:A1",
+    "sources under Pick": "Pick,To\nK8:A1,K9:B2\nK8:A2,K9:A1",
     "a title without a colon": "Target plate K9\nBarcode,To\nt1,B2\nt2,A1",
     "records": '[{"barcode": "t1", "toRack": "K9", "toWell": "B2"}, {"barcode": "t2", "toRack": "K9", "toWell": "A1"}]',
 }
@@ -94,7 +102,13 @@ def test_a_pick_list_is_read_by_what_the_start_holds_and_never_loses_its_racks(t
             "- t2 t3 t1",
         ),
         (SCAN, "A1,B2", "--destination-column", "--source-column 1 --destination-column 2", "- t2 t3 t1"),
-        (SCAN, "Rack,From,Assay plate,To\nK8,A1,Q5,B2", "'Assay plate'", "--destination-rack-column 1", "- t2 t3 t1"),
+        (
+            SCAN,
+            "Rack,From,Assay plate,To\nK8,A1,Q5,B2",
+            "'Assay plate'.*column 1 if",
+            "--destination-rack-column 1",
+            "- t2 t3 t1",
+        ),
         (
             SCAN,
             "Rack,Rack,From,To\nK8,Q5,A1,B2",
@@ -103,7 +117,7 @@ def test_a_pick_list_is_read_by_what_the_start_holds_and_never_loses_its_racks(t
             "- t2 t3 t1",
         ),
         (SCAN, "From rack,From,Child,To\nK8,A1,Q5,B2", "'Child'", "--destination-rack-column none", "- t2 t3 t1"),
-        (UNNAMED, "Alt,From,Neu,To\nQ4,A1,Q5,B2", "'Neu'", "--destination-rack-column none", "- t2 t3 t1"),
+        (UNNAMED, "Alt,From,Neu,To\nQ4,A1,Q5,B2", "'Neu'.*none if", "--destination-rack-column none", "- t2 t3 t1"),
         (
             SCAN,
             "From plate,From well,Child,To well\nK8,A1,Q5,B2",
@@ -111,8 +125,16 @@ def test_a_pick_list_is_read_by_what_the_start_holds_and_never_loses_its_racks(t
             "--destination-rack-column 1",
             "- t2 t3 t1",
         ),
+        (
+            SCAN,
+            "From rack,Lot,From,Child,Nr,To\nK8,a,A1,Q5,b,B2",
+            "'Child'",
+            "--destination-rack-column 1",
+            "- t2 t3 t1",
+        ),
+        (SCAN, "Plate: spare\nBarcode,To\nt1,B2", "no rack 'spare'", "--destination-rack-column none", "- t2 t3 t1"),
         (SCAN, "Rack: Q5\nBarcode,To\nt1,B2", "no rack 'Q5'", "--destination-rack-column none", "- t2 t3 t1"),
-        (SCAN, "Barcode,To,Pick\nt1,B2,yes\nt2,,no", "line 3.*--select-column 3", "--select-column 3", "- t2 t3 t1"),
+        (SCAN, "Barcode,To,Pick\nt1,B2,yes\nt2,,-", "line 3.*--select-column 3", "--select-column 3", "- t2 t3 t1"),
         (SCAN, "Tube ID\nt3\nt1", "no place for 't2'.*--into", "--others anywhere", "t3 t1 * *"),
     ],
 )
@@ -174,6 +196,11 @@ PULLS = {
     "sources under an unknown heading": "Barcode,Ort\nt4,A2\nt1,A1\nt3,B1",
     "codes that are no cells": "Barcode,Subject\nt4,P1\nt1,P2\nt3,P3",
     "codes that repeat": "Barcode,Arm\nt4,A1\nt1,B2\nt3,A1",
+    "sources twice": "Rack,Well,Ort\nK9,A2,A2\nK8,A1,A1\nK8,B1,B1",
+    "codes under a known heading": "Barcode,Note\nt4,A1\nt1,B2\nt3,B1",
+    "an empty column for destinations": "Barcode,Destination rack,Target assay\nt4,,Box 7\nt1,,Box 7\nt3,,Box 7",
+    "a destination that is left blank": "Barcode,Destination\nt4,\nt1,\nt3,",
+    "positions on one line": "K9:A2,K8:A1,K8:B1",
     "a recipient": "Barcode,Destination\nt4,Oslo\nt1,Oslo\nt3,Lund",
     "all marked": "Barcode,Pick?\nt4,x\nt1,x\nt3,x",
     "marks to be made": "Barcode,Pull\nt4,no\nt1,no\nt3,no",
@@ -195,6 +222,12 @@ def test_a_pull_list_is_packed_in_its_order(tmp_path, content):
         ("Barcode,Dest tube\nt1,B2\nt2,A1", "'Dest tube' may", "--destination-column 2", "- - t3 - t2 - - t1"),
         ("Barcode,To rack,To\nt1,M,B2", "its own destinations", "--destination-column none", "- t2 t3 - t1 - - -"),
         ("Barcode,Destination\nt1,Box 7", "gives destinations", "--destination-rack-column none", "- t2 t3 - t1 - - -"),
+        ("Barcode,To,Note\nt1,Box 7,x", "gives destinations", "--destination-rack-column none", "- t2 t3 - t1 - - -"),
+        ("Barcode,To well\nt1,later", "gives destinations", "--destination-column none", "- t2 t3 - t1 - - -"),
+        ("Barcode,Wohin\nt1,B2", "'Wohin' may give", "--source-column none", "- t2 t3 - t1 - - -"),
+        ("Barcode,Rack,Well\nt1,K8,A2", "A2 holds 't2'", "--source-column none", "- t2 t3 - t1 - - -"),
+        ("t1,A2", "A2 holds 't2'", "--goal-label-column none", "t1 - t3 - t2 - - -"),
+        ("Barcode,Box,Well\nt1,F7,A1\n,F7,A2", "'F7'", "--source-rack-column none", "- - t3 - t1 t2 - -"),
         ("Target rack: Q5\nBarcode\nt1", "gives destinations", "--destination-rack-column none", "- t2 t3 - t1 - - -"),
         ("Rack: Q5\nWell\nA1", "'Q5'", "--source-rack-column none", "- t2 t3 - t1 - - -"),
         ("Gestell,Well\nK8,A1\nQ5,A2", "'Q5'", "--skip-missing", "- t2 t3 - t1 - - -"),
@@ -223,6 +256,10 @@ def test_a_selection_must_be_plain_and_not_empty(tmp_path, content, refusal):
     [
         ("Rack,Rack name,Box type,From,To\nK8,left,96,A1,B2", "- t2 t3 t1"),
         ("Rack,Scanned rack,From,To\nK8,k8,A1,B2", "- t2 t3 t1"),
+        ("Rack,Amount,From,To\nK8,5,A1,B2", "- t2 t3 t1"),
+        ("Note,From,Lot,To\nL4,A1,L5,B2", "- t2 t3 t1"),
+        ("Lot,From,Charge,To\nL5,A1,L5,B2", "- t2 t3 t1"),
+        ("Target volume: 5\nRun07x\nFrom,To\nA1,B2", "- t2 t3 t1"),
         ("From rack,From,Amount,To\nK8,A1,5,B2", "- t2 t3 t1"),
         ("From rack,From,Volume,To\nK8,A1,5ul,B2", "- t2 t3 t1"),
         ("From rack,From,Donor,To\nK8,A1,p1,B2\nK8,A2,p2,A1", "t2 - t3 t1"),
@@ -233,6 +270,52 @@ def test_a_selection_must_be_plain_and_not_empty(tmp_path, content, refusal):
 )
 def test_what_only_looks_like_a_second_rack_or_a_destination_is_no_doubt(tmp_path, content, expected):
     assert goal(tmp_path, SCAN, content) == expected
+
+
+def test_racks_without_a_digit_are_known_from_the_start(tmp_path):
+    scan = "Rack,Well,Code\nleft,A1,t1\nright,A1,"
+    assert goal(tmp_path, scan, "Destination,right\nBarcode,To\nt1,A1", "--rack all") == "- t1"
+    with pytest.raises(BadInput, match="'Destination' gives destinations"):
+        goal(tmp_path, scan, "Barcode,Destination\nt1,right", "--into M")
+
+
+def test_a_rack_called_box_7_is_no_second_line_of_headings(tmp_path):
+    assert goal(tmp_path, "Rack,Well,Code\nBox 7,A1,t1\nBox 7,A2,", "Source,Destination\nBox 7:A1,Box 7:A2") == "- t1"
+
+
+def test_ones_under_pick_are_racks_and_no_marks(tmp_path):
+    scan = "Rack,Well,Code\n1,A1,t1\n2,A1,t2\n3,A1,"
+    assert goal(tmp_path, scan, "Pick,Pick well,To rack,To well\n1,A1,3,A1") == "- t2 t1"
+
+
+def test_a_title_among_lines_that_spaces_separate(tmp_path):
+    content = "Barcode To\nTo rack: K9\nt1 B2\nt2 A1"
+    assert (
+        goal(
+            tmp_path,
+            "Rack Well Code\nK8 A1 t1\nK8 A2 t2\nK8 B1 t3\nK8 B2 -",
+            content,
+            "--empty-rack K9 --separator space",
+        )
+        == PICKED
+    )
+
+
+@pytest.mark.parametrize(
+    ("content", "flags"), [("Barcode,To\nt1,B2", "--into M --into N"), ("Barcode,To\nt1,K8:B2", "--into M")]
+)
+def test_into_cannot_overrule_a_pick_list(tmp_path, content, flags):
+    with pytest.raises(BadInput, match="its own destinations"):
+        goal(tmp_path, SCAN, content, flags)
+
+
+def test_a_pull_list_that_names_one_of_two_racks_is_refused(tmp_path):
+    with pytest.raises(BadInput, match="gives destinations"):
+        goal(tmp_path, SCAN, "Barcode,To rack\nt1,N", "--into M --into N")
+
+
+def test_into_names_the_rack_that_a_pick_list_leaves_out(tmp_path):
+    assert goal(tmp_path, SCAN, "Rack,From,Lot,To\nK8,A1,Q5,B2", "--into M") == "- t2 t3 - - - - t1"
 
 
 def test_a_line_that_looks_like_a_title_stays_a_line(tmp_path):

@@ -1,5 +1,6 @@
 """Lists of moves: from which rack and position, to which."""
 
+import re
 from collections.abc import Sequence
 
 from mblr_ros.files.scan import Hints
@@ -40,10 +41,9 @@ def pick_table(rows: Sequence[Row], hints: Hints) -> Columns | None:
         if len(heading.filled) > 1 and has_heading(heading, hints.destination_column):
             return Columns(heading, filled[index + 1 :])
         if len(heading.filled) > 1 and any(words.side(text, True)[0] for text in heading.filled[:MOST_COLUMNS]):
-            if _groups(heading, filled[index + 1]):
-                continue
             table = Columns(heading, filled[index + 1 :])
-            if any(not key.read(heading) for key in keys_of(table, sides(table)[1])):
+            keys = [key for key in keys_of(table, sides(table)[1]) if not key.read(heading)]
+            if any(not _is_heading(table.lines[0], key.columns[0]) for key in keys):  # or else this is a title
                 return table
     if not (hints.destination_column and filled):
         return None
@@ -53,19 +53,14 @@ def pick_table(rows: Sequence[Row], hints: Hints) -> Columns | None:
     return Columns(filled[first - 1] if first else None, filled[first:])
 
 
-def _groups(upper: Row, lower: Row) -> bool:
-    """Whether the upper of two lines has `Source` and `Destination`, each over its own `Rack` and `Well`."""
-    ends = {words.side(text) for text in upper.filled[:MOST_COLUMNS]}
-    return ends == {("source", ""), ("destination", "")} and all(
-        words.role(lower.at(column)) and not any(map(str.isdigit, lower.at(column)))
-        for column, text in enumerate(upper.fields)
-        if text
-    )
+def _is_heading(row: Row, column: int) -> bool:
+    text = row.at(column)
+    return bool(words.role(text) or words.is_sided(text)) and not re.search("[0-9:=]", text)
 
 
 def _under(upper: Row, heading: Row) -> Row:
-    """The headings, each with the end under which it stands, if the line above groups them."""
-    if not _groups(upper, heading):
+    """The headings, each with its end, if the line above has only `Source` and `Destination` to group them."""
+    if {words.side(text) for text in upper.filled[:MOST_COLUMNS]} != {("source", ""), ("destination", "")}:
         return heading
     fields, end = [], ""
     for column, text in enumerate(heading.fields):
@@ -94,7 +89,7 @@ def read_pick_list(rows: Sequence[Row], table: Columns, hints: Hints, known: Kno
     notes: list[str] = []
     body, titles = split_titles(table.lines, known)
     titles += titles_above([row for row in rows if row.line < table.line], known)
-    table = selected(Columns(table.heading, body or table.lines), hints, notes)
+    table = selected(Columns(table.heading, body), hints, notes)
     to_key, to_places = key_of(table, sides(table)[1], _TO, hints.destination_column, known)
     if to_key is None:
         raise BadInput(f"{_TO} must name a column, since a pick list needs its destinations")

@@ -10,7 +10,6 @@ from mblr_ros.files.tables.columns import MOST_COLUMNS, Columns
 from mblr_ros.files.tables.move_columns import Known
 from mblr_ros.files.tables.rows import Row
 
-_MOST_FIELDS = 8
 _COLON = re.compile("[:=]")
 
 
@@ -45,7 +44,7 @@ def split_titles(rows: Sequence[Row], known: Known) -> tuple[list[Row], list[Rac
 def _pairs(row: Row) -> list[tuple[str, str]]:
     texts = [row.text] if row.spaced else row.filled
     parts = [part.strip() for text in texts for part in _COLON.split(text) if part.strip()]
-    return [] if len(parts) % 2 or len(parts) > _MOST_FIELDS else list(zip(parts[::2], parts[1::2], strict=True))
+    return [] if len(parts) % 2 else list(zip(parts[::2], parts[1::2], strict=True))
 
 
 def _is_title(heading: str, rack: str, row: Row, known: Known) -> bool:

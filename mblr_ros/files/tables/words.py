@@ -124,7 +124,7 @@ def side(heading: str, loosely: bool = False) -> tuple[str, str]:
             return name, pattern.sub("", word)
         if match := re.match(rf"({_ALONE[name]})([\W_]|$|(?<=[a-z])[A-Z])", main):
             return name, word[len(match[1]) :]
-    if match := loosely and _IN_BRACKETS.search(heading[:80]):
+    if loosely and (match := _IN_BRACKETS.search(heading[:80])):
         return "destination" if match[1] else "source", word
     return "", word
 
