@@ -11,11 +11,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from mblr_ros.cli._inputs import add_further_scans, add_reading_options
-from mblr_ros.cli._jobs import Job, read_goal, read_job
+from mblr_ros.cli._jobs import Job
 from mblr_ros.cli._planning import PLANNER_HELP
 from mblr_ros.cli._running import add_namespace_option, interrupt_once, require_ros
+from mblr_ros.cli._simulated_job import add_config_option, simulated_job
 from mblr_ros.files.output import check_targets, write_whole
-from mblr_ros.files.shipped import DEFAULT_WORKCELL
 from mblr_ros.model.cell_map import CellMap
 from mblr_ros.model.checks import LARGEST_SEED, whole_number
 from mblr_ros.model.errors import BadInput
@@ -48,12 +48,7 @@ class FakeWorkcell:
 
 def add_fake_workcell_options(parser: argparse.ArgumentParser, speed: str) -> None:
     add = parser.add_argument
-    add(
-        "--config",
-        default=DEFAULT_WORKCELL,
-        metavar="CELL",
-        help="a cell file, or a shipped workcell (default %(default)s)",
-    )
+    add_config_option(parser)
     add("--start", type=Path, metavar="FILE", help="the objects in the lattice, and its shape (default: made up)")
     add_further_scans(parser)
     add("--speed", type=float, metavar="FACTOR", help=f"times faster than real time (default {speed})")
@@ -75,26 +70,18 @@ def fake_workcell(options: argparse.Namespace, speed: float, auto_execute: bool,
     require_ros()
     from mblr_ros.bringup import loopback, processes
     from mblr_ros.bringup.supervisor import Supervisor
-    from mblr_ros.files.cell_file import load_workcell
-    from mblr_ros.simulation.scramble import made_up_job
 
     if options.record and not options.physics:
         raise BadInput("--record needs --physics")
     check_targets(filter(None, [options.record]), (".gif", ".mp4"), ())
-    workcell = load_workcell(options.config)
     seed = random.randrange(10_000) if options.seed is None else whole_number("the seed", options.seed, 0, LARGEST_SEED)
-    if options.start:
-        job = read_job(options, workcell)
-    else:
-        workcell = workcell.with_shape_text(options.shape)
-        job = read_goal(options, made_up_job(workcell, seed), workcell.deck.cells, workcell.tool.capacity)
+    config, workcell, job = simulated_job(options, seed)
     problem = job.problem
-    workcell = workcell.with_shape(problem.shape)
     planning = {
         name: value for name in ("planner", "buffers", "time_limit") if (value := getattr(options, name)) is not None
     }
     system = processes.System(
-        config=options.config,
+        config=config,
         namespace=checked_namespace(options.namespace),
         auto_execute=auto_execute,
         markers=not quiet,

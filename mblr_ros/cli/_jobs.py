@@ -48,12 +48,14 @@ def read_arrangement(paths: Sequence[Path], hints: Hints) -> Scan:
     return scan
 
 
-def read_job(options: argparse.Namespace, workcell: "Workcell | None" = None, tool: Tool | None = None) -> Job:
+def read_job(
+    options: argparse.Namespace, workcell: "Workcell | None" = None, tool: Tool | None = None, simulated: bool = False
+) -> Job:
     """A workcell's lattice takes the files' shape, and the files' racks are the deck's.
 
     `tool` is the one for which cells are chosen where the goal leaves them open. The default is the workcell's.
     """
-    hints = reading_hints(options, workcell.deck.cells if workcell else None)
+    hints = replace(reading_hints(options, workcell.deck.cells if workcell else None), simulated=simulated)
     file = goals.open_goal(options.goal, hints)
     scan = read_arrangement([options.start, *options.more], goals.hints_for_start(file, hints))
     hints, racks = replace(hints, places=scan.places), scan.rack_map

@@ -82,7 +82,7 @@ def _from_file(path: Path, hints: Hints) -> Scan:
             return replace(scan, notes=tuple(rounded[:1]), readings=(reading,), files=files, places=hints.places)
     if opened.racks == [""] and len(hints.racks) == 1 and hints.racks != ("all",):
         opened = opened.renamed({"": hints.racks[0]})
-    elif hints.by_file_name and hints.deck and len(hints.deck.racks) > 1:
+    elif (hints.by_file_name or hints.simulated) and hints.deck and len(hints.deck.racks) > 1:
         opened = named_by_file({path: opened}, hints)[path]
     return _from_tables({path: opened}, hints)
 
@@ -101,8 +101,8 @@ def _from_tables(tables: dict[Path, Contents], hints: Hints) -> Scan:
     contents = joined(tables) if len(tables) > 1 else next(iter(tables.values()))
     into = _new_racks(contents.racks, hints)
     new = [*hints.empty_racks, *into]
-    if hints.deck and len(tables) > 1:
-        hints = placed_in_order(contents.racks if hints.racks == ("all",) else hints.racks, new, hints)
+    if hints.deck and (len(tables) > 1 or (hints.simulated and all(contents.racks))):
+        hints = placed_in_order(contents.racks if hints.racks in ((), ("all",)) else hints.racks, new, hints)
     hints, contents = replace(hints, empty_racks=tuple(new)), placed(contents, hints)
     scan = (
         assemble_on_deck(contents, hints.deck, hints)
@@ -121,6 +121,9 @@ def _from_tables(tables: dict[Path, Contents], hints: Hints) -> Scan:
         *scan.notes,
         *(f"no scan has the rack {quoted(name)}, so it is taken as a new, empty one" for name in into),
     )
+    if hints.simulated and hints.deck and (absent := [name for name in cells.rack_names if name not in scan.racks]):
+        notes += (f"the deck's other racks are simulated as empty: {some(map(quoted, absent), 10)}",)
+        scan = replace(scan, racks=tuple(cells.rack_names))
     return replace(scan, notes=notes, readings=tuple(readings), files=files, places=hints.places)
 
 

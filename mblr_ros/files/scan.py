@@ -19,6 +19,7 @@ class Hints:
     `default_shape` serves a file that does not fix its own. `deck` has the racks to which the file's are matched.
     `known_racks` are names that another file uses, which tell the column of racks from one that only looks like it.
     With `by_file_name`, a lone file's name serves for a rack of the deck that has none.
+    A `simulated` deck is stocked from the files, so any rack may stand anywhere, and the other places are empty.
     """
 
     shape: Shape | None = None
@@ -57,6 +58,7 @@ class Hints:
     deck: CellMap | None = None
     known_racks: tuple[str, ...] = ()
     by_file_name: bool = False
+    simulated: bool = False
 
     @classmethod
     def of(cls, flags: Mapping[str, Any]) -> "Hints":

@@ -7,7 +7,8 @@ from mblr_ros.model.errors import BadInput
 
 # These have a lattice, whose shape a flag can change.
 TRAY_WORKCELLS = ("dual_robotiq", "dual_onrobot_vacuum", "triple_vacuum")
-SHIPPED_WORKCELLS = (*TRAY_WORKCELLS, "tube_picker")
+DECK_WORKCELL = "tube_picker"
+SHIPPED_WORKCELLS = (*TRAY_WORKCELLS, DECK_WORKCELL)
 DEFAULT_WORKCELL = SHIPPED_WORKCELLS[0]
 
 

@@ -1,5 +1,6 @@
 """The commands that need no ROS, on a deck."""
 
+import argparse
 import json
 
 import numpy as np
@@ -8,6 +9,8 @@ import yaml
 from support.files import mblr, written
 from support.workcells import ANGLED_RACKS, TWIN_RACKS, deck_file, deck_workcell
 
+from mblr_ros.cli._fake_workcell import add_fake_workcell_options
+from mblr_ros.cli._simulated_job import simulated_job
 from mblr_ros.files.cell_file import load_workcell
 from mblr_ros.motion.robot import Robot
 from mblr_ros.view import scene
@@ -101,3 +104,40 @@ def test_the_pictures_and_the_scene_show_each_rack_as_it_stands(tmp_path):
     origins = scene.racks_of(workcell, ["a", *[None] * 8, "w"])
     held = [shape for shape in scene.link_primitives(workcell, 5, "aw", None, origins) if shape.name.startswith("held")]
     assert [shape.size[0] for shape in (*standing, *held) if shape.kind == "cylinder"] == [0.0085, 0.0127] * 2
+
+
+def full_rack(folder, name, rows="ABCDEFGH", columns=12):
+    cells = (f"{row}{column}" for row in rows for column in range(1, columns + 1))
+    return written(folder, "".join(f"{cell},{name}-{cell}x\n" for cell in cells), f"{name}.csv")
+
+
+def simulated(folder, scans, flags=""):
+    parser = argparse.ArgumentParser()
+    add_fake_workcell_options(parser, "")
+    pull = ["--goal", written(folder, "a-B2x", "pull.csv")] * ("--into" in flags)
+    return simulated_job(parser.parse_args(map(str, ["--start", *scans, *pull, *flags.split()])), 0)
+
+
+@pytest.mark.parametrize(("names", "empty"), [("a", "'S3', 'S4', 'D'"), ("ab", "'S4', 'D'")])
+def test_a_simulation_does_a_job_on_96_racks_with_the_tube_picker(tmp_path, capsys, names, empty):
+    config, _, job = simulated(tmp_path, [full_rack(tmp_path, name) for name in names], "--into M9")
+    assert (config, job.racks.names[job.problem.goal.index("a-B2x")]) == ("tube_picker", "M9:A1")
+    told = capsys.readouterr().err
+    assert f"simulated as empty: {empty}" in told and "--config" in told
+
+
+@pytest.mark.parametrize(
+    ("shapes", "flags"),
+    [
+        ([("ABCDEFGH", 12)], "--rack all"),
+        ([("ABCDEFGH", 12)], "--consolidate"),
+        ([("ABCDEFGH", 12)], "--empty-rack E"),
+        ([("ABCDEFGH", 12)] * 2, "--config dual_robotiq"),
+        ([("ABCDEFGH", 12)] * 6, ""),
+        ([("ABCDEFGH", 12), ("ABCDEFGHI", 9)], ""),
+        ([("AB", 2)] * 2, ""),
+    ],
+)
+def test_other_jobs_stay_on_the_default_workcell(tmp_path, shapes, flags):
+    scans = [full_rack(tmp_path, name, *shape) for name, shape in zip("abcdef", shapes, strict=False)]
+    assert simulated(tmp_path, scans, flags)[0] == "dual_robotiq"
