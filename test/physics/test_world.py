@@ -72,6 +72,16 @@ def shifted(world, x=0.0, y=0.0, z=0.0):
 TAKE = [Operation(0, None, "2")]
 
 
+def test_a_simulation_that_diverges_fails_the_run_and_leaves_no_file(tmp_path, monkeypatch):
+    """MuJoCo itself would put every body back where it began, and go on."""
+    world = world_of(tmp_path, "triple_vacuum")
+    (folder := tmp_path / "empty").mkdir()
+    monkeypatch.chdir(folder)
+    world.engine.data.qvel[0] = 1e12
+    world.advance(0.1)
+    assert ("unstable" in world.violations[0], list(folder.iterdir())) == (True, [])
+
+
 @pytest.mark.parametrize("name", SHIPPED_WORKCELLS)
 def test_a_shipped_tool_sorts_by_contact_and_leaves_the_objects_centred(tmp_path, name):
     workcell = in_physics(tmp_path, tray_workcell(name, (1, 2)), PAIR)

@@ -1,6 +1,7 @@
 """Steps the MuJoCo model: drives its joints, and knows where each object is and which head holds it."""
 
 import math
+import sys
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -21,6 +22,7 @@ _SQUEEZE = 0.01  # metres by which closed fingers are told to close further, so 
 _MOST_NEWTONS_A_KILOGRAM = 10_000
 _UPRIGHT = math.cos(math.radians(15))
 _SEATED = 0.003  # how far above or below its place an object may be, and still stand in the cell
+_DIVERGED = [int(getattr(mujoco.mjtWarning, f"mjWARN_BAD{what}")) for what in ("QPOS", "QVEL", "QACC")]
 
 
 class Targets(NamedTuple):
@@ -33,11 +35,17 @@ class Targets(NamedTuple):
     openings: Sequence[float]
 
 
+def _warn(message: str) -> None:
+    """Left to itself, MuJoCo also writes a log into the current folder."""
+    print(f"MuJoCo: {message}", file=sys.stderr)
+
+
 class Engine:
     """Objects are numbered as in the scene. `holding` has the object of each head that holds one."""
 
     def __init__(self, workcell: Workcell, scene: Scene, start: Targets) -> None:
         self.workcell, self.scene, self.model = workcell, scene, scene.model
+        mujoco.set_mju_user_warning(_warn)
         self.data = mujoco.MjData(self.model)
         heads = list(enumerate(workcell.tool.heads))
         self._slides = {index: self.model.actuator(names_of(index)[1]).id for index, head in heads if head.slide}
@@ -77,6 +85,11 @@ class Engine:
         self.time += TIME_STEP
         for head in self.holding.keys() & self._fingers.keys():
             self._keep_on_arc(head)
+
+    @property
+    def has_diverged(self) -> bool:
+        """MuJoCo then puts every body back where it began, so that nothing afterwards can be judged."""
+        return bool(self.data.warning.number[_DIVERGED].any())
 
     def _keep_on_arc(self, head: int) -> None:
         """Give a pinched object the curvature that the integrator gives its head.

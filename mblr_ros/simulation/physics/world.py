@@ -111,6 +111,8 @@ class PhysicsWorld(World):
         contacts.forget()
         for controls in engine.controls_until(self._targets()):
             engine.step(controls)
+            if engine.has_diverged:
+                self.violate("the simulation has become unstable, as it does if bodies overlap or are extremely light")
             if not self.violations and (stray := contacts.stray()):
                 self.violate(stray)
             for head, item in list(engine.holding.items()):
