@@ -83,25 +83,25 @@ def test_a_photo_becomes_a_scan_that_is_planned_from_and_a_picture(mblr, tmp_pat
     assert (picture[y - 4 : y + 4, x - 4 : x + 4] == (255, 60, 0)).all(axis=2).any()  # the cross of an unread cell
 
 
+@pytest.mark.parametrize("module", [6, 11, 17])
+def test_every_large_sharp_marker_on_a_square_label_is_read(mblr, module):
+    def label(number):
+        marker = np.kron(np.pad(symbol("aruco_5x5_1000", str(number)), 1, constant_values=255), np.ones((module,) * 2))
+        return np.pad(np.pad(marker, 1, constant_values=180), module // 2, constant_values=255)
+
+    sheet = np.block([[label(8 * row + column) for column in range(8)] for row in range(8)])
+    image = np.pad(sheet, module, constant_values=255).astype(np.uint8)
+    assert "64 read" in mblr("see", "rack.png", "--shape", "8x8", image=image)[1]
+
+
 @needs_zxing
-@pytest.mark.parametrize("border", [0, 400], ids=["near", "from afar"])
+@pytest.mark.parametrize("border", [0, 400, 1200], ids=["near", "from afar", "from very far"])
 def test_the_grid_of_a_rack_of_tubes_is_found_from_its_data_matrix_codes(mblr, border):
     bench = Bench(tray_workcell("tube_picker", (3, 4)), vision("datamatrix"), pixels=80, negative=True)
     labels = [f"00{n}" for n in range(12)]
     image = np.pad(bench.photo(labels), ((border, border), (border, border), (0, 0)), "edge")
     assert (
-        mblr(
-            "see",
-            "rack.png",
-            "--shape",
-            "3x4",
-            "--codes",
-            "datamatrix",
-            "--output",
-            "scan.json",
-            image=image,
-        )[0]
-        == 0
+        mblr("see", "rack.png", "--shape", "3x4", "--codes", "datamatrix", "--output", "scan.json", image=image)[0] == 0
     )
     assert scan() == labels
 

@@ -58,7 +58,10 @@ def find_markers(image: Image, codes: str, sides: tuple[float, float]) -> list[S
     settings = aruco.DetectorParameters() if modern else aruco.DetectorParameters_create()
     settings.errorCorrectionRate, settings.maxErroneousBitsInBorderRate = 0.0, 0.0
     settings.minMarkerPerimeterRate, settings.maxMarkerPerimeterRate = (4 * side / max(image.shape) for side in sides)
-    settings.minMarkerDistanceRate, settings.polygonalApproxAccuracyRate = 0.02, 0.05
+    settings.polygonalApproxAccuracyRate = 0.05
+    # Of outlines near each other, OpenCV before 4.9 tries only the largest. Later ones miss some that are kept apart.
+    if not hasattr(settings, "minGroupDistance"):
+        settings.minMarkerDistanceRate = 0.02
     settings.adaptiveThreshWinSizeMin, settings.adaptiveThreshWinSizeMax = 7, 23
     settings.adaptiveThreshWinSizeStep, settings.perspectiveRemoveIgnoredMarginPerCell = 16, 0.25
     settings.cornerRefinementMethod, settings.perspectiveRemovePixelPerCell = aruco.CORNER_REFINE_CONTOUR, 8

@@ -24,6 +24,7 @@ _ORDERS = {
     "bottom-left": [3, 2, 1, 0],
 }
 _FEWEST_CODES, _MOST_OUTSIDE = 4, 2
+_LEAST_FILLED = 0.3  # codes that span less of a window show that the rack is far away, so that some may be missed
 _ADVICE = "give the pixels of the corner cells with --corners"
 
 
@@ -103,10 +104,15 @@ def _all_codes(levels: Image, shape: tuple[int, int], codes: str) -> list[Sighti
     widest = min(levels.shape[0] / shape[0], levels.shape[1] / shape[1])  # the pitch, if the rack fills the image
     if codes in MARKER_FAMILIES:
         return find_markers(levels, codes, (max(widest / 12, 10), widest))
-    # The decoder finds few codes in a whole image, so it is given overlapping windows.
-    decoder, side = MatrixDecoder(codes), max(int(widest), 3)
-    windows = product(*(range(0, extent - side // 2, side // 3) for extent in levels.shape))
-    return distinct([code for top, left in windows for code in decoder.find(levels, left, top, side, attempts=2)])
+    # The decoder finds few codes in a whole image, so it is given overlapping windows, about a pitch wide.
+    decoder, found = MatrixDecoder(codes), list[Sighting]()
+    for side in (max(int(widest / parts), 3) for parts in (1, 2, 4, 8)):
+        windows = product(*(range(0, extent - side // 2, side // 3) for extent in levels.shape))
+        more = [code for top, left in windows for code in decoder.find(levels, left, top, side, attempts=2)]
+        found = distinct(found + more)
+        if found and np.median([np.ptp(code.corners, axis=0).max() for code in found]) > side * _LEAST_FILLED:
+            break
+    return found
 
 
 def _lattice(centres: Array) -> tuple[Array, Array]:
