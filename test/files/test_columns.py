@@ -147,6 +147,7 @@ def test_two_readings_are_refused_until_a_flag_chooses(tmp_path, content, refusa
         (GRID + "\nP,positive control\nC,x5,x6,x7", "", "line 6: .* a row of the grid or a legend"),
         ("Rack,Well,Code\nP,A1,x\nQ,A1,y", "--rack all --shape 3x1x1", "3 layers, but there are 2 racks"),
         ("A1 x1 50\nA2 50\nA3 x3 50", "--label-column 2", "line 2 has fewer fields"),
+        ("Well,Volume,,\nA1,1.5,,\nA2,2.5,,", "", "no column of labels"),
         (NO_I, "--skip-row H", "there is a row H"),
         (NO_I, "--skip-row 9", "takes a letter"),
         ("Well,Code\nA1,x", "--position-column Code", "'Code' holds no positions"),

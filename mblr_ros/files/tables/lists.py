@@ -185,6 +185,8 @@ def _label_column(table: Columns, columns: Sequence[int], hints: Hints) -> int:
         if (flagged := table.flagged_one("--label-column", hints.label_column)) is None:
             raise BadInput("--label-column must name a column, since a scan needs its labels")
         return flagged
+    if table.heading:  # a spreadsheet's blank margin would pass for the labels of an empty rack
+        columns = [column for column in columns if table.title(column) or table.distinct(column)]
     roles = {column: _label_role(table, column) for column in columns}
     tiers = [[column for column in columns if roles[column] == role] for role in words.LABEL_ROLES]
     unknown = [column for column in columns if roles[column] is None and table.distinct(column)]
