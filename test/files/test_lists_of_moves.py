@@ -314,6 +314,19 @@ def test_a_pull_list_that_names_one_of_two_racks_is_refused(tmp_path):
         goal(tmp_path, SCAN, "Barcode,To rack\nt1,N", "--into M --into N")
 
 
+@pytest.mark.parametrize(
+    ("content", "flags", "refusal"),
+    [
+        ("From,1", "--destination-column 2", "names no object"),
+        ("Pick,Barcode,To\nx,t1,B2\nx", "", "line 3 has a mark"),
+        ("x\nx", "--into M --select-column 1", "has a mark"),
+    ],
+)
+def test_a_list_of_only_titles_or_marks_is_refused(tmp_path, content, flags, refusal):
+    with pytest.raises(BadInput, match=refusal):
+        goal(tmp_path, SCAN, content, flags)
+
+
 def test_into_names_the_rack_that_a_pick_list_leaves_out(tmp_path):
     assert goal(tmp_path, SCAN, "Rack,From,Lot,To\nK8,A1,Q5,B2", "--into M") == "- t2 t3 - - - - t1"
 

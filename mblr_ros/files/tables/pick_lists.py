@@ -88,6 +88,8 @@ def read_pick_list(rows: Sequence[Row], table: Columns, hints: Hints, known: Kno
     """`table` is what `pick_table` has found in the rows."""
     notes: list[str] = []
     body, titles = split_titles(table.lines, known)
+    if not body:
+        raise BadInput("the list names no object")
     titles += titles_above([row for row in rows if row.line < table.line], known)
     table = selected(Columns(table.heading, body), hints, notes)
     to_key, to_places = key_of(table, sides(table)[1], _TO, hints.destination_column, known)

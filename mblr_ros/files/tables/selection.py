@@ -48,4 +48,6 @@ def _is_mark(text: str) -> bool:
 
 
 def _without(row: Row, columns: list[int]) -> Row:
-    return row._replace(fields=["" if column in columns else text for column, text in enumerate(row.fields)])
+    if not any(fields := ["" if column in columns else text for column, text in enumerate(row.fields)]):
+        raise BadInput(f"line {row.line} has a mark, and names no object")
+    return row._replace(fields=fields)
