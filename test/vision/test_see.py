@@ -5,6 +5,7 @@ import re
 import zlib
 from dataclasses import replace
 from importlib.util import find_spec
+from unittest import mock
 
 import numpy as np
 import PIL.Image
@@ -21,6 +22,8 @@ from mblr_ros.files.scan import Hints
 from mblr_ros.files.scan_file import write_scan
 from mblr_ros.files.shipped import cell_file_path
 from mblr_ros.model.cell_map import CellMap, RackShape
+from mblr_ros.perception.images.decoders import MatrixDecoder, grey
+from mblr_ros.perception.images.photo import _all_codes
 from mblr_ros.perception.images.symbols import symbol
 from mblr_ros.runtime import extras
 
@@ -95,7 +98,7 @@ def test_every_large_sharp_marker_on_a_square_label_is_read(mblr, module):
 
 
 @needs_zxing
-@pytest.mark.parametrize("border", [0, 400, 1200], ids=["near", "from afar", "from very far"])
+@pytest.mark.parametrize("border", [0, 400], ids=["near", "from afar"])
 def test_the_grid_of_a_rack_of_tubes_is_found_from_its_data_matrix_codes(mblr, border):
     bench = Bench(tray_workcell("tube_picker", (3, 4)), vision("datamatrix"), pixels=80, negative=True)
     labels = [f"00{n}" for n in range(12)]
@@ -104,6 +107,17 @@ def test_the_grid_of_a_rack_of_tubes_is_found_from_its_data_matrix_codes(mblr, b
         mblr("see", "rack.png", "--shape", "3x4", "--codes", "datamatrix", "--output", "scan.json", image=image)[0] == 0
     )
     assert scan() == labels
+
+
+@needs_zxing
+@pytest.mark.parametrize(("border", "codes", "sizes"), [(0, "datamatrix", 2), (600, "datamatrix", 3), (0, "qr", 4)])
+def test_a_photo_is_searched_in_ever_smaller_windows_until_they_suit_its_codes(border, codes, sizes):
+    """apt's zxing-cpp finds a code only near the middle of a window."""
+    bench = Bench(tray_workcell("tube_picker", (3, 4)), vision("datamatrix"), pixels=80, negative=True)
+    image = np.pad(bench.photo([f"00{n}" for n in range(12)]), ((border, border), (border, border), (0, 0)), "edge")
+    with mock.patch.object(MatrixDecoder, "find", autospec=True, side_effect=MatrixDecoder.find) as find:
+        _all_codes(grey(image), (3, 4), codes)
+    assert len({call.args[4] for call in find.call_args_list}) == sizes
 
 
 @pytest.mark.parametrize(

@@ -110,7 +110,7 @@ def _all_codes(levels: Image, shape: tuple[int, int], codes: str) -> list[Sighti
         windows = product(*(range(0, extent - side // 2, side // 3) for extent in levels.shape))
         more = [code for top, left in windows for code in decoder.find(levels, left, top, side, attempts=2)]
         found = distinct(found + more)
-        if found and np.median([np.ptp(code.corners, axis=0).max() for code in found]) > side * _LEAST_FILLED:
+        if 2 * sum(np.ptp(code.corners, axis=0).max() > side * _LEAST_FILLED for code in found) > len(found):
             break
     return found
 
