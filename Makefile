@@ -21,10 +21,11 @@ NATIVE := CMakeLists.txt setup.py pyproject.toml package.xml \
 demo: setup
 	@$(BIN)/mblr demo $(ARGS)
 
-# The tests start hundreds of processes. Under PYTHONDONTWRITEBYTECODE each would compile the package again.
+# The tests start hundreds of processes. Under PYTHONDONTWRITEBYTECODE each would compile the package again,
+# and each would keep a pool of BLAS threads spinning.
 test: lint
 	@$(BIN)/python -m compileall -q mblr_ros
-	$(BIN)/pytest --numprocesses 3 --dist loadscope $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 3 --dist loadscope $(ARGS)
 
 mutants: setup $(VENV)/.test-tools
 	PYTHONPATH=test $(BIN)/python -m mutants $(ARGS)
