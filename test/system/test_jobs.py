@@ -119,30 +119,38 @@ class TestAStopThatIsAskedForComes(OnOneCell):
         command = [*MBLR, "run", "--fresh", "--namespace", workcell.namespace]
         return subprocess.Popen(command, stdout=output, stderr=subprocess.PIPE, text=True, start_new_session=True)
 
-    def assert_cancelled_on_exit(self, workcell, process):
+    def await_exit(self, process):
         try:
             errors = process.communicate(timeout=PATIENCE / 3)[1]
         finally:
             process.kill()
         assert (process.returncode in (1, 130), "Traceback" in errors) == (True, False), errors
+
+    def assert_cancelled_on_exit(self, workcell, process):
+        self.await_exit(process)
         assert (workcell.status().state, Code(workcell.status().error_code)) == (Status.STOPPED, Code.CANCELLED)
         assert not workcell.assert_true_account().moving
 
     def test_when_the_commands_reader_has_gone_and_ctrl_c_follows(self, workcell):
         process = self.start_run(workcell, subprocess.PIPE)
-        assert process.stdout.readline()
+        workcell.await_truth(lambda truth: truth.moving)
         process.stdout.close()
         process.stdout = None
-        until(lambda: process.poll() is not None or workcell.truth().moving)
         process.send_signal(signal.SIGINT)
         self.assert_cancelled_on_exit(workcell, process)
 
     def test_when_the_commands_reader_has_gone_and_nothing_follows(self, workcell):
+        def cancels():  # the planner's, since the job may end before the executor has a plan
+            return workcell.nodes.log("planner").read_text().count("the job was cancelled")
+
+        before = cancels()
         reading, writing = os.pipe()
         os.close(reading)
         process = self.start_run(workcell, writing)
         os.close(writing)
-        self.assert_cancelled_on_exit(workcell, process)
+        self.await_exit(process)
+        until(lambda: cancels() > before, "the cancel")
+        assert not workcell.assert_true_account().moving
 
     @pytest.mark.parametrize("number", [signal.SIGHUP, signal.SIGQUIT], ids=lambda number: number.name)
     def test_when_the_commands_terminal_closes(self, workcell, number):
