@@ -21,8 +21,8 @@ NATIVE := CMakeLists.txt setup.py pyproject.toml package.xml \
 demo: setup
 	@$(BIN)/mblr demo $(ARGS)
 
-# The tests start hundreds of processes. Under PYTHONDONTWRITEBYTECODE each would compile the package again,
-# and each would keep a pool of BLAS threads spinning.
+# The tests start hundreds of processes. Under PYTHONDONTWRITEBYTECODE each would compile the package again.
+# Without the limit on BLAS threads, each would keep a pool of them spinning.
 test: lint
 	@$(BIN)/python -m compileall -q mblr_ros
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 3 --dist loadscope $(ARGS)

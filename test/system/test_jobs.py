@@ -133,6 +133,7 @@ class TestAStopThatIsAskedForComes(OnOneCell):
 
     def test_when_the_commands_reader_has_gone_and_ctrl_c_follows(self, workcell):
         process = self.start_run(workcell, subprocess.PIPE)
+        assert process.stdout.readline()
         workcell.await_truth(lambda truth: truth.moving)
         process.stdout.close()
         process.stdout = None
@@ -150,6 +151,8 @@ class TestAStopThatIsAskedForComes(OnOneCell):
         os.close(writing)
         self.await_exit(process)
         until(lambda: cancels() > before, "the cancel")
+        status = workcell.status()
+        assert (status.state, status.error_code) in ((Status.STOPPED, Code.CANCELLED), (Status.IDLE, Code.SUCCESS))
         assert not workcell.assert_true_account().moving
 
     @pytest.mark.parametrize("number", [signal.SIGHUP, signal.SIGQUIT], ids=lambda number: number.name)
