@@ -14,6 +14,9 @@ from mblr_ros.model.replay import travel_and_cost
 from mblr_ros.model.tool import Tool
 from mblr_ros.planners.encoding import Encoded
 
+# What the kernels' counted work is worth, so that iterations and seconds can be shared out alike.
+SECONDS_PER_ITERATION = 1e-4
+
 
 @dataclass(frozen=True)
 class Request:

@@ -1,9 +1,11 @@
 // A* search with an incumbent plan as its upper bound, as in branch and bound.
 #include "search.hpp"
 
+#include <optional>
 #include <queue>
 
 #include "bound.hpp"
+#include "flow/estimate.hpp"
 #include "nodes.hpp"
 
 namespace mblr::exact {
@@ -39,7 +41,7 @@ struct Waiting {
 
 class Search {
  public:
-  Search(const Instance& instance, const std::vector<Step>& incumbent, const Stop& stop)
+  Search(const Instance& instance, const std::vector<Step>& incumbent, const flow::FlowBound* flow, const Stop& stop)
       : instance_(instance),
         stop_(stop),
         counted_(!instance.weighted),
@@ -49,10 +51,12 @@ class Search {
         root_(instance),
         state_(instance),
         best_(incumbent),
-        to_beat_{counted_ * static_cast<int>(incumbent.size()), plan_cost(instance, incumbent)} {}
+        to_beat_{counted_ * static_cast<int>(incumbent.size()), plan_cost(instance, incumbent)} {
+    if (flow) flow_.emplace(*flow);
+  }
 
   Result run(double most_bytes, long most_expansions) {
-    consider({where(state_.arm, state_.front), 0, 0, -1, 0, kNothing});
+    consider({where(state_.arm, state_.front), 0, 0, -1, 0, kNothing}, 0);
     for (long expansions = 0; !queue_.empty(); ++expansions) {
       const Waiting next = queue_.top();
       if (!Rank{next.operations, next.estimate}.beats(to_beat_)) break;
@@ -90,14 +94,14 @@ class Search {
     restore(index);
     list_children(index);
     const int arm = state_.arm, front = state_.front;
-    for (const Node& child : children_) {
+    for (const auto& [child, least_cost] : children_) {
       if ((work_ += instance_.cells) > 8192 && (work_ = 0, stop_())) return false;
       const int known = nodes_.find(child.key);
       if (known >= 0 && !rank(child).beats(rank(nodes_[known]))) continue;
       const Step step{child.cell, child.put, state_.cells[child.cell]};
       state_.apply(step);
       path_.push_back(step);
-      consider(child);
+      consider(child, least_cost);
       path_.pop_back();
       state_.undo(step, arm, front);
     }
@@ -114,6 +118,10 @@ class Search {
     std::sort(puts_.begin(), puts_.end());
     puts_.erase(std::unique(puts_.begin(), puts_.end()), puts_.end());
 
+    // A plan with fewer operations beats the best one at any cost, so there a bound on the cost rules nothing out.
+    const bool is_priced = flow_ && (!counted_ || none_to_spare);
+    if (is_priced) flow_->measure(state_);
+
     children_.clear();
     for (int cell = 0; cell < instance_.cells; ++cell) {
       if (instance_.keep[cell]) continue;
@@ -122,16 +130,18 @@ class Search {
         const bool fits = load < instance_.heads && load + (put == kNothing) <= instance_.buffers;
         if (step.take == kNothing ? put == kNothing : !fits) continue;
         if (none_to_spare && !parent_bound_.may_advance(step)) continue;
-        const Key next = key + where(cell, front_after(step)) + lying(cell, put) - lying(cell, step.take);
         const double cost = node.cost + approach_cost(instance_, arm, front, step) + handling_cost(instance_, step);
-        children_.push_back({next, cost, node.operations + counted_, index, cell, put});
+        const double least_cost = is_priced ? cost + flow_->after(step, to_beat_.operations - node.operations - 1) : 0;
+        if (is_priced && least_cost >= to_beat_.cost) continue;
+        const Key next = key + where(cell, front_after(step)) + lying(cell, put) - lying(cell, step.take);
+        children_.push_back({{next, cost, node.operations + counted_, index, cell, put}, least_cost});
         nodes_.prefetch(next);
       }
     }
   }
 
-  // `state_` and `path_` are the node's.
-  void consider(const Node& node) {
+  // `state_` and `path_` are the node's, and no plan through it costs less than `least_cost`.
+  void consider(const Node& node, double least_cost) {
     const Needed needed = bound_.operations(state_);
     const int operations = node.operations + counted_ * needed.operations;
     if (operations > to_beat_.operations) return;
@@ -141,7 +151,7 @@ class Search {
       if (finished.beats(to_beat_)) to_beat_ = finished, best_ = path_;
     }
     const CostBound left = bound_.cost(state_, needed);
-    const double estimate = node.cost + (counted_ ? left.fewest : std::min(left.fewest, left.more));
+    const double estimate = std::max(least_cost, node.cost + (counted_ ? left.fewest : std::min(left.fewest, left.more)));
     if (Rank{operations, estimate}.beats(to_beat_)) queue_.push({estimate, operations, nodes_.add(node)});
   }
 
@@ -150,11 +160,12 @@ class Search {
   const bool counted_, front_matters_;  // whether operations come first; whether a change of head costs anything
   Bound bound_;
   OperationBound parent_bound_;
+  std::optional<flow::Estimate> flow_;
   const State root_;
   State state_;  // the state that is being expanded
   std::vector<Step> path_, best_;  // the steps to `state_`; the best whole plan so far
   std::vector<int> puts_;
-  std::vector<Node> children_;
+  std::vector<std::pair<Node, double>> children_;  // each with its flow bound
   Rank to_beat_;  // the rank of `best_`
   double proven_ = 0;  // the best lower bound so far
   long work_ = 0;
@@ -164,9 +175,9 @@ class Search {
 
 }  // namespace
 
-Result search(const Instance& instance, const std::vector<Step>& incumbent, double most_bytes, long most_expansions,
-              const Stop& stop) {
-  return Search(instance, incumbent, stop).run(most_bytes, most_expansions);
+Result search(const Instance& instance, const std::vector<Step>& incumbent, const flow::FlowBound* flow,
+              double most_bytes, long most_expansions, const Stop& stop) {
+  return Search(instance, incumbent, flow, stop).run(most_bytes, most_expansions);
 }
 
 }  // namespace mblr::exact
