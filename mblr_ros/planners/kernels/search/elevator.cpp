@@ -1,10 +1,12 @@
 // Karp's elevator (Knuth, TAOCP vol. 3, 5.4.8) shows that the arm can cross each gap fully loaded with objects that
-// must cross it. His rule swaps at every chance. Here each buffer keeps its object until it has to.
+// must cross it. His rule swaps at every chance. Here the arm swaps only to place an object, or when it must.
 #include "elevator.hpp"
 
 #include <algorithm>
 #include <numeric>
+#include <utility>
 
+#include "range_counts.hpp"
 #include "window.hpp"
 
 namespace mblr::search {
@@ -15,99 +17,113 @@ struct Token {
   int kind, target;
 };
 
-// The tokens along the row, and which of a stretch is bound furthest either way.
-class Row {
- public:
-  explicit Row(std::vector<Token> tokens) : tokens_(std::move(tokens)), size_(static_cast<int>(tokens_.size())) {
-    for (const int way : {-1, 1}) {
-      auto& tree = trees_[way > 0];
-      tree.resize(2 * size_);
-      std::iota(tree.begin() + size_, tree.end(), 0);
-      for (int node = size_ - 1; node > 0; --node) tree[node] = further(way, tree[2 * node], tree[2 * node + 1]);
-    }
-  }
-
-  const Token& operator[](int place) const { return tokens_[place]; }
-
-  void exchange(int place, Token& token) {
-    std::swap(tokens_[place], token);
-    for (const int way : {-1, 1}) {
-      auto& tree = trees_[way > 0];
-      for (int node = (place + size_) / 2; node > 0; node /= 2)
-        tree[node] = further(way, tree[2 * node], tree[2 * node + 1]);
-    }
-  }
-
-  int furthest(int way, int from, int to) const {
-    const auto& tree = trees_[way > 0];
-    int best = from;
-    for (int low = std::min(from, to) + size_, high = std::max(from, to) + size_ + 1; low < high; low /= 2, high /= 2) {
-      if (low % 2) best = further(way, best, tree[low++]);
-      if (high % 2) best = further(way, best, tree[--high]);
-    }
-    return best;
-  }
-
- private:
-  int further(int way, int a, int b) const { return way * tokens_[b].target > way * tokens_[a].target ? b : a; }
-
-  std::vector<Token> tokens_;
-  int size_;
-  std::vector<int> trees_[2];
-};
-
-// Makes one buffer hold a token that must cross, at every gap from `from` to `to` that still has one.
-// Returns its steps, with places for cells.
-Steps sweep_buffer(Row& row, Token& held, int way, int from, int to) {
-  Steps steps;
-  const auto exchange = [&](int place) {
-    steps.push_back({place, held.kind, row[place].kind});
-    row.exchange(place, held);
-  };
-  const auto beyond = [way](int a, int b) { return way * a > way * b; };
-  for (int at = from; !beyond(held.target, to);) {
-    if (!beyond(at, held.target)) {
-      exchange(at = held.target);
-    } else if (const int passed = row.furthest(way, from, at); beyond(row[passed].target, at)) {
-      // The buffer should have changed to that token on its way here.
-      for (; !steps.empty() && !beyond(passed, steps.back().cell); steps.pop_back())
-        row.exchange(steps.back().cell, held);
-      exchange(at = passed);
-    } else {
-      while (at != to && !beyond(row[at].target, at)) at += way;
-      if (at == to) break;
-      exchange(at);
-    }
-  }
-  return steps;
-}
-
 // Two steps in a row at one cell become one, and a step that changes nothing is dropped.
 void append(Steps& steps, Step step) {
   if (!steps.empty() && steps.back().cell == step.cell) step.take = steps.back().take, steps.pop_back();
   if (step.put != step.take) steps.push_back(step);
 }
 
-// The places where the arm turns. It goes to the far end, and on its way back goes over each stretch again for
-// as long as objects remain that must cross it.
-std::vector<int> turns(const std::vector<Token>& tokens, int buffers) {
-  const int size = static_cast<int>(tokens.size()) - buffers;
-  std::vector<int> crossing(size + 1);
-  for (int place = -buffers; place < size; ++place) {
-    const int target = tokens[place + buffers].target;
-    if (target > std::max(place, 0)) ++crossing[std::max(place, 0)], --crossing[target];
+// The tool always holds one token for each buffer. Gap g lies between the places g and g + 1.
+//
+// Each gap has a number of trips left: upward crossings, each with a crossing back. Its slack is the seats on those
+// trips that no token needs. A token that crosses the wrong way, or for nothing, uses up a seat. Any walk that overdraws
+// neither has the least travel, and there is always a way on: up if the gap above has more trips left than the gap
+// below, and otherwise down.
+class Elevator {
+ public:
+  // `tokens` are the tool's, and then the row's.
+  Elevator(const std::vector<Token>& tokens, int buffers)
+      : buffers_(buffers),
+        held_(tokens.begin(), tokens.begin() + buffers),
+        row_(tokens.begin() + buffers, tokens.end()),
+        top_(static_cast<int>(row_.size()) - 1),
+        slack_(row_.size()),
+        trips_(count_trips(tokens)) {}
+
+  // The steps have places for cells.
+  Steps run() {
+    while (at_ > 0 || trips_[0] > 0) {
+      decide();
+      move();
+    }
+    place();
+    return steps_;
   }
-  std::partial_sum(crossing.begin(), crossing.end(), crossing.begin());
-  std::vector<int> route{0, size - 1};
-  std::vector<std::size_t> open;
-  for (int place = size - 1; place >= 0; --place) {
-    const std::size_t again = place ? std::max(0, crossing[place - 1] - 1) / buffers : 0;
-    while (open.size() < again) open.push_back(route.size()), route.insert(route.end(), {0, place});
-    for (; open.size() > again; open.pop_back()) route[open.back()] = place;
+
+ private:
+  std::vector<int> count_trips(const std::vector<Token>& tokens) {
+    std::vector<int> trips(row_.size());
+    for (int index = 0; index < static_cast<int>(tokens.size()); ++index) {
+      const int place = std::max(0, index - buffers_), target = tokens[index].target;
+      if (target > place) ++trips[place], --trips[target];
+    }
+    std::partial_sum(trips.begin(), trips.end(), trips.begin());
+    for (int gap = 0; gap < top_; ++gap) {
+      const int crossing = std::exchange(trips[gap], std::max(1, (trips[gap] + buffers_ - 1) / buffers_));
+      slack_[gap] = trips[gap] * buffers_ - crossing;
+    }
+    return trips;
   }
-  route.push_back(0);
-  return route;
-}
+
+  // Orders tokens by how far they are bound in the arm's direction.
+  auto nearer() const {
+    return [way = way_](const Token& a, const Token& b) { return way * a.target < way * b.target; };
+  }
+
+  void place() {
+    for (Token& token : held_) {
+      if (token.target == at_) return exchange(token);
+    }
+  }
+
+  bool is_bound(const Token& token, int way) const { return way * token.target > way * at_; }
+
+  int wasted_seats(int way) const {
+    const auto is_wasted = [&](const Token& token) { return !is_bound(token, way); };
+    return static_cast<int>(std::count_if(held_.begin(), held_.end(), is_wasted));
+  }
+
+  // `saved` wasted seats are about to be filled by an exchange.
+  bool may_go(int way, int saved = 0) const {
+    if (way > 0) return trips_[at_] > 0 && wasted_seats(way) - saved <= slack_[at_];
+    // The arm must not leave for good while there are trips to make above it.
+    return at_ > 0 && wasted_seats(way) - saved <= slack_[at_ - 1] && (trips_[at_ - 1] > 0 || trips_[at_] == 0);
+  }
+
+  // Places a token if it can, and otherwise exchanges one only if it must.
+  void decide() {
+    place();
+    if (may_go(way_)) return;
+    if (!(is_bound(row_[at_], way_) && may_go(way_, 1))) way_ = -way_;
+    if (!may_go(way_)) exchange(*std::min_element(held_.begin(), held_.end(), nearer()));
+  }
+
+  void exchange(Token& held) {
+    append(steps_, {at_, held.kind, row_[at_].kind});
+    std::swap(held, row_[at_]);
+  }
+
+  // With a wasted seat the arm crosses one gap. Otherwise it goes on to the nearest target, as nothing changes before.
+  void move() {
+    int next = at_ + way_;
+    if (const int wasted = wasted_seats(way_)) {
+      slack_[std::min(at_, next)] -= wasted;
+    } else {
+      next = std::min_element(held_.begin(), held_.end(), nearer())->target;
+      if (way_ < 0) next = std::max(next, trips_.last_zero(0, at_ - 1) + 1);
+    }
+    if (way_ > 0) trips_.decrement(at_, next);
+    at_ = next;
+  }
+
+  const int buffers_;
+  std::vector<Token> held_, row_;
+  const int top_;  // the last place
+  std::vector<int> slack_;
+  RangeCounts trips_;
+  int at_ = 0, way_ = 1;  // the arm's place, and its direction: 1 for up, -1 for down
+  Steps steps_;
+};
 
 // The tool's tokens, then those of `cells`. Tokens of a kind keep their order, so the fewest cross each gap.
 std::vector<Token> tokens_along(const Instance& instance, const std::vector<int>& cells, const std::vector<int>& end,
@@ -146,21 +162,8 @@ std::optional<Steps> sweep_row(const Instance& instance, const Targets& targets)
   const auto detour = [&](int cell) { return instance.leg(instance.arm, cell) + instance.leg(cell, instance.rest); };
   if (detour(cells.back()) < detour(cells.front())) std::reverse(cells.begin(), cells.end());
 
-  std::vector<Token> tokens = tokens_along(instance, cells, end, buffers);
-  const std::vector<int> route = turns(tokens, buffers);
-  Row row({tokens.begin() + buffers, tokens.end()});
-  Steps steps, sweep;
-  for (std::size_t leg = 1; leg < route.size(); ++leg) {
-    const int way = leg % 2 ? 1 : -1;
-    sweep.clear();
-    for (int slot = 0; slot < buffers; ++slot) {
-      const Steps own = sweep_buffer(row, tokens[slot], way, route[leg - 1], route[leg]);
-      sweep.insert(sweep.end(), own.begin(), own.end());
-    }
-    std::stable_sort(sweep.begin(), sweep.end(),
-                     [way](const Step& a, const Step& b) { return way * a.cell < way * b.cell; });
-    for (const Step& step : sweep) append(steps, {cells[step.cell], step.put, step.take});
-  }
+  Steps steps = Elevator(tokens_along(instance, cells, end, buffers), buffers).run();
+  for (Step& step : steps) step.cell = cells[step.cell];
   return steps;
 }
 
