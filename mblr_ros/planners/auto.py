@@ -1,48 +1,82 @@
 """`auto`: one anytime search for every problem, tool and objective. docs/auto.md has the method."""
 
+import threading
 from collections.abc import Sequence
+from concurrent.futures import wait
+from functools import partial
+
+import numpy as np
 
 from mblr_ros.model.plan import Operation
 from mblr_ros.model.replay import travel_and_cost
 from mblr_ros.planners import cycle_switching, dp, exact
+from mblr_ros.planners.beside import beside
 from mblr_ros.planners.bounds import Bounds, lower_bounds
 from mblr_ros.planners.flow_bound import flow_bound, with_flow_bound
 from mblr_ros.planners.kernels import _search
 from mblr_ros.planners.request import SECONDS_PER_ITERATION, Outcome, Request
 
-_LARGE = 1500  # cells
-# Work in Python that cannot be interrupted, for each cell: `dp`'s for each buffer, and decoding a long plan.
-_DP_SECONDS = 5e-6
+_FEW_CELLS, _MANY_CELLS = 150, 1500
+_DP_SHARE = 0.15  # of the time
+_SHORT_LIMIT = 0.1  # seconds
+_CHEAP_OPERATION = 0.1  # as a share of the cost of crossing the lattice
+# Work in Python that cannot be interrupted, for each cell: `dp`'s, and decoding a long plan.
+_DP_SECONDS = 1.5e-5
 _DECODING_SECONDS = 4e-6
-# In operations: a problem that is always worth a try at a proof, and those that are if operations come first.
+# In operations: the problems that are always worth a try at a proof, and those that are if operations come first.
 _SMALL, _PROVABLE_IN_A_SECOND, _MOST_PROVABLE = 30, 70, 130
-_SMALL_GAP = 0.01  # leaves the flow bound nothing to add
 _PROOF_MEMORY = 2**28  # bytes
+_SMALL_GAP = 0.01  # leaves the flow bound nothing to add
 
 
 def solve(request: Request) -> Outcome:
     bounds = lower_bounds(request)
-    starts = _starts(request)
+    start = _start(request, bounds)
+    if start and request.should_stop():
+        return Outcome(start)
     if bounds.operations <= _most_provable(request):
-        proof = _try_to_prove(request, starts, bounds)
-        return proof if proof.optimal else Outcome(_improve(request, [proof.operations], bounds), proof.lower_bound)
-    if not starts or _gap(request, starts[0], bounds.on_cost(len(starts[0]))) < _SMALL_GAP:
-        return Outcome(_improve(request, starts, bounds))
-    return with_flow_bound(request, starts[0], lambda: _improve(request, starts, bounds))
+        proof = _try_to_prove(request, start, bounds)
+        return proof if proof.optimal else Outcome(_improve(request, proof.operations, bounds), proof.lower_bound)
+    if not start or _gap(request, start, bounds.on_cost(len(start))) < _SMALL_GAP:
+        return Outcome(_improve(request, start, bounds))
+    return with_flow_bound(request, start, partial(_improve, bounds=bounds))
 
 
-def _starts(request: Request) -> list[Sequence[Operation]]:
-    """The plans to start from: that of `dp`, so that `auto` is no worse, or a simpler one if time is short."""
-    cells = len(request.problem)
-    # With the fewest operations on a large lattice, `dp` is hard to beat. With weights it is easy.
-    share = request.share(0.7 if cells > _LARGE and not request.costs.weighted else 0.15)
-    one_buffer = cells * _DP_SECONDS if cells > _LARGE else 0.0
-    # How far `dp` gets depends on the clock, which must not matter when iterations are counted.
-    if not request.iterations and one_buffer * min(request.tool.buffers, 3) <= share.seconds_left:
-        return [dp.solve(share).operations]
-    if request.iterations or one_buffer < request.seconds_left / 2:
-        return [cycle_switching.solve(request).operations]
-    return []
+def _start(request: Request, bounds: Bounds) -> Sequence[Operation]:
+    """A plan to start from, so that `auto` is no worse than `dp`. It is empty if the search needs none."""
+    if request.iterations:
+        return cycle_switching.solve(request).operations  # how far `dp` gets depends on the clock
+    if not _beats_dp_easily(request):
+        return _race_dp(request, bounds)
+    share, cells = request.share(_DP_SHARE), len(request.problem)
+    return dp.solve(share).operations if cells <= _MANY_CELLS or cells * _DP_SECONDS <= share.seconds_left else []
+
+
+def _beats_dp_easily(request: Request) -> bool:
+    """It does on a small lattice, or where cheap extra operations keep several buffers full: `dp` never adds one."""
+    problem, tool, costs = request.problem, request.tool, request.costs
+    if len(problem) <= _MANY_CELLS and request.seconds_left < _SHORT_LIMIT:
+        return False
+    if len(problem) <= _FEW_CELLS:
+        return True
+    if not costs.weighted or min(tool.buffers, tool.heads - 1) < 2:
+        return False
+    if costs.table is not None or np.any(costs.head_change):
+        return False
+    crossing = costs.travel * float(np.linalg.norm(np.ptp(problem.positions, axis=0)))
+    return costs.operation + costs.pick + costs.put < _CHEAP_OPERATION * crossing
+
+
+def _race_dp(request: Request, bounds: Bounds) -> Sequence[Operation]:
+    """Give `dp` all the time that it would have alone. If it is slow, the other workers search meanwhile."""
+    with beside(request, dp.solve) as rival:
+        wait([rival], min(_DP_SHARE * request.seconds_left, threading.TIMEOUT_MAX))
+        if rival.done() or request.workers == 1:
+            return rival.result().operations
+        others = request.changed(workers=request.workers - 1, cancel=threading.Event())
+        rival.add_done_callback(lambda _: others.cancel.set())
+        own = _improve(others, [], bounds)
+        return request.best([rival.result().operations, own])
 
 
 def _most_provable(request: Request) -> float:
@@ -51,14 +85,15 @@ def _most_provable(request: Request) -> float:
     return _SMALL if request.costs.weighted else max(_SMALL, min(_PROVABLE_IN_A_SECOND * seconds**0.25, _MOST_PROVABLE))
 
 
-def _try_to_prove(request: Request, starts: Sequence[Sequence[Operation]], bounds: Bounds) -> Outcome:
+def _try_to_prove(request: Request, start: Sequence[Operation], bounds: Bounds) -> Outcome:
     """Try to prove a plan optimal. A brief search comes first, because a good plan lets the exact search prune."""
     glance = 10 * bounds.operations + 1
     if request.iterations:
         glance, expansions = min(glance, request.iterations), 10 * request.iterations
     else:
         glance, expansions = min(glance, 1 + int(0.05 * request.seconds_left / SECONDS_PER_ITERATION)), None
-    easy = exact.prove_if_easy(request, _improve(request.share(0.2).changed(iterations=glance), starts, bounds))
+    incumbent = _improve(request.share(0.2).changed(iterations=glance), start, bounds)
+    easy = exact.prove_if_easy(request, incumbent)
     if easy.optimal:
         return easy
     flow = flow_bound(request, easy.operations)
@@ -77,11 +112,11 @@ def _gap(request: Request, operations: Sequence[Operation], lower_bound: float) 
     return 1 - lower_bound / cost if cost else 0.0
 
 
-def _improve(request: Request, starts: Sequence[Sequence[Operation]], bounds: Bounds) -> list[Operation]:
+def _improve(request: Request, start: Sequence[Operation], bounds: Bounds) -> list[Operation]:
     encoded = request.encoded
     steps = _search.search(
         encoded,
-        [encoded.encode_steps(start) for start in starts],
+        [encoded.encode_steps(start)] if start else [],
         0 if bounds.weighted else bounds.operations,
         bounds.on_cost(bounds.operations),
         max(request.seconds_left - len(request.problem) * _DECODING_SECONDS, 0.6 * request.seconds_left),
