@@ -19,8 +19,9 @@ def plan_on_robot(workcell: Workcell, problem: Problem, tool: Tool, costs: Costs
     if costs.weighted or costs.table is not None:
         result, aim = plan(problem, tool, costs, **search), ""
     else:
-        result = _in_travel(robot.plan(problem, tool, **search))
-        aim = "; the planner has minimised these, and not the cost above"
+        timed = robot.plan(problem, tool, **search)
+        result = _in_travel(timed)
+        aim = f"; the planner has minimised these, and not the cost above (gap {timed.gap:.1%})"
     note = f"{workcell.name} needs about {robot.seconds(result):.1f} robot seconds{aim}"
     return replace(result, notes=(*result.notes, note))
 

@@ -3,13 +3,18 @@
 import math
 import random
 import threading
+from collections import Counter
+from itertools import pairwise
 
 import numpy as np
 import pytest
-from support.problems import FEATURES, random_case, shuffled, unpruned_optimum
+from support.problems import FEATURES, random_case, request_for, shuffled, unpruned_optimum
 
-from mblr_ros import Costs, Problem, Tool, plan
+from mblr_ros import Costs, Problem, Tool, plan, replay
+from mblr_ros.planners import auto as auto_planner
 from mblr_ros.planners import dp
+from mblr_ros.planners.kernels import _search
+from mblr_ros.planners.request import Outcome
 
 EVEN = Costs(1, 1)
 TRAVEL_FIRST = Costs(1, 100_000)
@@ -30,12 +35,11 @@ def with_kinds(shape, kinds, seed):
 
 def least_travel_in_a_row(problem, buffers):
     """Each gap up to the last wrong cell is crossed there and back, once for each load that must cross it."""
-    places, travel, balance = problem.positions[:, 0], 0.0, {}
+    places, travel, balance, crossing = problem.positions[:, 0], 0.0, Counter(), 0
     for cell in range(problem.wrong_cells(problem.start)[-1]):
-        balance[problem.start[cell]] = balance.get(problem.start[cell], 0) + 1
-        balance[problem.goal[cell]] = balance.get(problem.goal[cell], 0) - 1
-        balance = {label: count for label, count in balance.items() if count}
-        crossing = sum(count for count in balance.values() if count > 0)
+        for label, change in ((problem.start[cell], 1), (problem.goal[cell], -1)):
+            crossing += max(0, balance[label] + change) - max(0, balance[label])
+            balance[label] += change
         travel += 2 * max(1, math.ceil(crossing / buffers)) * (places[cell + 1] - places[cell])
     return travel
 
@@ -76,6 +80,23 @@ def test_stopped_before_it_can_search_it_has_the_plan_of_dp(monkeypatch):
     assert plan(problem, tool, time_limit=3600, cancel=cancel).operations == expected.operations
 
 
+@pytest.mark.parametrize("workers", [1, 2])
+@pytest.mark.parametrize(("shape", "tool", "costs"), [((50, 50), Tool(3), Costs()), ((50, 50), Tool(2, 2), EVEN)])
+def test_on_a_large_lattice_dp_gets_the_whole_time_and_is_waited_for(monkeypatch, shape, tool, costs, workers):
+    problem, deadlines = shuffled(shape, 1), []
+    best = auto(problem, tool, costs, iterations=2000, workers=2)
+
+    def finish_at_the_deadline(request):
+        deadlines.append(request.deadline)
+        request.cancel.wait(request.seconds_left)
+        return Outcome(best.operations)
+
+    monkeypatch.setattr(dp, "solve", finish_at_the_deadline)
+    request = request_for(problem, tool, costs, seconds=0.02).changed(workers=workers)
+    assert replay(problem, auto_planner.solve(request).operations, tool, costs).cost <= best.cost
+    assert deadlines == [request.deadline]
+
+
 @pytest.mark.parametrize(("buffers", "most"), [(2, 0.67), (3, 0.55), (6, 0.47)])
 def test_extra_stops_make_more_buffers_pay(buffers, most):
     problem = shuffled((10, 10), 2)
@@ -102,12 +123,12 @@ def test_slow_changes_of_head_are_avoided(tool):
     assert result.cost < 0.85 * plan(problem, tool, costs, planner="dp", time_limit=600).cost
 
 
-@pytest.mark.parametrize(("cells", "buffers"), [(60, 1), (60, 2), (150, 3), (150, 16), (2000, 2), (2000, 5)])
+@pytest.mark.parametrize(("cells", "buffers"), [(60, 1), (60, 2), (150, 3), (150, 16), (2000, 5), (10_000, 3)])
 def test_a_row_gets_the_least_travel_at_once(cells, buffers):
     problem = shuffled((cells,), 5)
     result = auto(problem, Tool(buffers), TRAVEL_FIRST, iterations=1)
     assert result.travel == least_travel_in_a_row(problem, buffers)
-    assert len(result.operations) < 3 * cells
+    assert len(result.operations) < 1.7 * cells
 
 
 def test_so_does_a_row_with_equal_labels_and_unequal_pitch():
@@ -118,6 +139,22 @@ def test_so_does_a_row_with_equal_labels_and_unequal_pitch():
         buffers = rng.randint(1, 4)
         result = auto(problem, Tool(buffers), TRAVEL_FIRST, iterations=1)
         assert result.travel == least_travel_in_a_row(problem, buffers), seed
+
+
+def test_so_do_short_rows_of_every_kind():
+    for seed in range(600):
+        rng = random.Random(seed)
+        cells, buffers = rng.randint(2, 24), rng.randint(1, 5)
+        start = [str(rng.randrange(rng.choice([3, 100]))) for _ in range(cells)]
+        # Shuffled in blocks, so that the arm must pass gaps that nothing crosses.
+        cuts = [0, *sorted(rng.sample(range(cells), rng.randint(0, 2))), cells]
+        goal = [label for low, high in pairwise(cuts) for label in rng.sample(start[low:high], high - low)]
+        problem = Problem(start, goal)
+        if start != goal:
+            request = request_for(problem, Tool(buffers), TRAVEL_FIRST)
+            steps = _search.search(request.encoded, [], 0, math.inf, 600, 1e-300, 0, 1, request.cancel)
+            travel = replay(problem, request.encoded.decode_steps(steps), request.tool).travel
+            assert travel == least_travel_in_a_row(problem, buffers), seed
 
 
 def test_a_row_sheds_needless_operations():

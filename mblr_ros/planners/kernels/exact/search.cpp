@@ -151,7 +151,8 @@ class Search {
       if (finished.beats(to_beat_)) to_beat_ = finished, best_ = path_;
     }
     const CostBound left = bound_.cost(state_, needed);
-    const double estimate = std::max(least_cost, node.cost + (counted_ ? left.fewest : std::min(left.fewest, left.more)));
+    const double simple = counted_ ? left.fewest : std::min(left.fewest, left.more);
+    const double estimate = std::max(least_cost, node.cost + simple);
     if (Rank{operations, estimate}.beats(to_beat_)) queue_.push({estimate, operations, nodes_.add(node)});
   }
 

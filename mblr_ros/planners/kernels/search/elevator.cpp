@@ -26,9 +26,9 @@ void append(Steps& steps, Step step) {
 // The tool always holds one token for each buffer. Gap g lies between the places g and g + 1.
 //
 // Each gap has a number of trips left: upward crossings, each with a crossing back. Its slack is the seats on those
-// trips that no token needs. A token that crosses the wrong way, or for nothing, uses up a seat. Any walk that overdraws
-// neither has the least travel, and there is always a way on: up if the gap above has more trips left than the gap
-// below, and otherwise down.
+// trips that no token needs. A token that crosses the wrong way, or for nothing, uses up a seat. Any walk that
+// overdraws neither has the least travel, and there is always a way on: up if the gap above has more trips left than
+// the gap below, and otherwise down.
 class Elevator {
  public:
   // `tokens` are the tool's, and then the row's.

@@ -2,7 +2,6 @@
 #include "ascent.hpp"
 
 #include <algorithm>
-#include "tune.hpp"
 
 namespace mblr::flow {
 namespace {
@@ -14,9 +13,11 @@ constexpr double kMostPrices = 1.5e6;
 
 // Long steps climb quickly, but overvalue columns. So the step follows a target for that error, which shrinks to almost
 // nothing by the time that the bound has stopped climbing, or the budget is spent.
+// Its numbers were tuned on random lattices of 36 to 400 cells.
 class Schedule {
  public:
-  explicit Schedule(const Budget& budget) : budget_(budget), seconds_(budget.left()) {}
+  Schedule(const Budget& budget, int nodes)
+      : budget_(budget), seconds_(budget.left()), step_(std::min(0.05, 10 / std::pow(nodes, 1.5))) {}
 
   bool is_over() const { return progress_ >= 1; }
   double step() const { return step_; }
@@ -24,7 +25,7 @@ class Schedule {
   void record(double best_bound, double error) {
     bounds_.push_back(best_bound);
     const bool is_climbing = bounds_.size() <= kWatched || best_bound > kClimb * bounds_.end()[-kWatched - 1];
-    progress_ += is_climbing ? 0 : 1 / TUNE(R, 60);
+    progress_ += is_climbing ? 0 : 1.0 / kSettlingRounds;
     progress_ = budget_.left() > 0 ? std::max(progress_, 1 - budget_.left() / seconds_) : 1;
     const double target = kFirstError * std::pow(kLastError / kFirstError, progress_ * progress_);
     step_ = std::min(1.0, step_ * std::clamp(std::pow(target / (error + 1e-9), 0.2), 0.7, 1.2));
@@ -32,11 +33,12 @@ class Schedule {
 
  private:
   static constexpr int kWatched = 5;  // rounds, in which a climbing bound grows by the factor kClimb
+  static constexpr int kSettlingRounds = 120;
   static constexpr double kClimb = 1.002, kFirstError = 0.1, kLastError = 0.002;
 
   const Budget& budget_;
   const double seconds_;
-  double step_ = 0.01, progress_ = 0;  // `progress_` runs from 0 to 1
+  double step_, progress_ = 0;  // `progress_` runs from 0 to 1
   std::vector<double> bounds_;
 };
 
@@ -71,14 +73,13 @@ std::unique_ptr<FlowBound> ascend(const Instance& instance, long operations, dou
   const Network& network = result->network;
   Certificate& best = result->certificate;
 
-  Schedule schedule(budget);
+  Schedule schedule(budget, network.nodes);
   std::vector<double> prices = first_prices(network);
   Master master(network.rows, prices, schedule.step());
   Pricer pricer(network);
   for (;;) {
     Certificate latest(network, std::move(prices), pricer, master, budget);
     schedule.record(std::max(best.bound, latest.bound), latest.error());
-    if (TUNE(LOG, 0)) printf("t=%.3f bound %.4f step %.4f err %.4f\n", budget.now(), operations / latest.bound, schedule.step(), latest.error());
     if (latest.bound > best.bound) best = std::move(latest);
     if (schedule.is_over() || budget.stopped()) break;
     prices = master.improve(schedule.step(), budget);

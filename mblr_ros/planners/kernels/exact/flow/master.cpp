@@ -5,7 +5,6 @@
 #include <cstring>
 
 #include "hashing.hpp"
-#include "tune.hpp"
 
 namespace mblr::flow {
 namespace {
@@ -58,7 +57,7 @@ std::vector<double> Master::improve(double step, Budget& budget) {
       centre_[row] += shift, prices_[row] += shift;
       moved = std::max(moved, std::abs(centre_[row] - first[row]));
     }
-    budget.charge(0.2 * (entries_.size() + rows_.size()));
+    budget.charge(0.3 * (entries_.size() + rows_.size()));
   } while (++sweeps < kMostSweeps && moved < kTrustRadius && !budget.stopped());
   for (double& price : mean) price /= sweeps;
   tidy();

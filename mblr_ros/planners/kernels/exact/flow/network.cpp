@@ -42,6 +42,7 @@ Network::Network(const Instance& instance, const Demands& demands, long most_ope
     for (const int cell : closed.cells) closed_row[node(cell)] = row;
   }
   if (!instance.weighted) count_row = rows.add(1, -kInfinity, static_cast<double>(most_operations));
+  add_loading_rows();
   add_commodities();
   follow_holes();
 }
@@ -54,6 +55,23 @@ void Network::add_cell_rows() {
     arrival_row.push_back(demands.must_take[cell] ? rows.add(1, 1, kInfinity) : kNoRow);
     take_row.push_back(demands.must_take[cell] && knows_front ? rows.add(1, 1, kInfinity) : kNoRow);
     put_row.push_back(demands.must_put[cell] && knows_front ? rows.add(1, 1, kInfinity) : kNoRow);
+  }
+}
+
+// Without these rows, the arm could circle at full load without ever having been loaded. For each load there is a
+// choice, which is 1 if some take reaches that load. If it is not, every cell must be left with less.
+void Network::add_loading_rows() {
+  loading_rows_.assign(instance.buffers + 1, kNoRow);
+  for (int load = static_cast<int>(instance.held.size()) + 1; load <= instance.buffers; ++load) {
+    if (load == 1) continue;  // every plan reaches it
+    const int first = loading_rows_[load] = rows.add(1 + nodes, 0, kInfinity);
+    Column& is_reached = choices.emplace_back();
+    is_reached.add(first, -1);
+    for (int node = 0; node < nodes; ++node) {
+      if (!demands.must_take[cell(node)] && !demands.must_put[cell(node)]) continue;
+      rows.low[first + 1 + node] = 1;
+      is_reached.add(first + 1 + node);
+    }
   }
 }
 
@@ -126,6 +144,11 @@ void Network::add_action(int node, int load, Action action, Column& column) cons
   column.add(put_row[node], puts);
   column.add(closed_row[node]);
   column.add(count_row);
+  const int next_load = after(load, action).load;
+  if (action == kTake) column.add(loading_rows_[next_load]);
+  for (int higher = next_load + 1; higher <= instance.buffers; ++higher) {
+    if (loading_rows_[higher] != kNoRow) column.add(loading_rows_[higher] + 1 + node);
+  }
 }
 
 void Network::describe(const Move& move, Column& column) const {

@@ -94,12 +94,14 @@ class Network {
 
  private:
   void add_cell_rows();
+  void add_loading_rows();
   void add_commodities();
   void follow_holes();
 
   const double unit_;
   std::vector<Port> first_port_, ports_;  // at the start; after any operation
   int first_commodity_row_ = 0, first_hole_row_ = 0, first_arm_row_ = 0, empty_at_no_load_ = 0;
+  std::vector<int> loading_rows_;  // for each load, or kNoRow: the takes that reach it, and then a row for each node
   std::vector<int> node_of_;  // for each cell of the lattice, or -1
 };
 

@@ -89,7 +89,8 @@ void Pricer::scan(int from, Port port, Action action, Excess& excess) {
     if (network.holes && to != from) {
       reduced_cost -= hole_gains[to];
       if (made_hole >= 0) reduced_cost -= prices_[network.hole_rows(to) + made_hole];
-      if (action == kPut && network.hole_of[to] >= 0) reduced_cost += prices_[network.hole_rows(from) + network.hole_of[to]];
+      const int filled_hole = action == kPut ? network.hole_of[to] : -1;
+      if (filled_hole >= 0) reduced_cost += prices_[network.hole_rows(from) + filled_hole];
     }
     if (reduced_cost >= 0) continue;  // all that follows only adds to it
     if (to == from ? !network.may_repeat(port, action) : hole_seats < 0) continue;

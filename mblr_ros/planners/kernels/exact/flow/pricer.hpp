@@ -16,7 +16,7 @@ struct Excess {
 
 // Of one look at every column, in the units of a Budget.
 inline double pricing_work(double nodes, double passengers, int seats) {
-  return nodes * nodes * (8 + 0.017 * passengers * (1 + seats));
+  return nodes * nodes * (11 + 0.024 * passengers * (1 + seats));
 }
 
 class Pricer {
