@@ -3,7 +3,8 @@
     pip install ortools
     python benchmarks/auto_buffers.py --plot docs/images/auto_buffers.png
 
-OR-Tools gets ten times the time limit. Figures are geometric means, as shares of the best plan for one buffer.
+OR-Tools gets ten times the time limit. Figures are shares of the best plan for one buffer: the geometric mean of the
+cases, and their standard deviation.
 """
 
 import argparse
@@ -15,6 +16,7 @@ import numpy as np
 from auto_ortools import route
 from matplotlib.figure import Figure
 from planner_speed import shuffled
+from scipy.stats import gmean
 
 from mblr_ros import Costs, Tool, plan, replay
 from mblr_ros.model.lattice import parse_shape, shape_text
@@ -30,7 +32,7 @@ STYLES = {
 
 
 def measure(options: argparse.Namespace) -> dict[str, np.ndarray]:
-    """For each planner, travel and cost (columns) for each number of buffers (rows)."""
+    """For each planner, the shares by number of buffers, then by case, and then travel and cost."""
     costs = Costs(options.operation_cost, 1)
     problems = [shuffled(options.shape, seed) for seed in range(options.seeds)]
     cases = list(product(map(Tool, BUFFERS), problems))
@@ -44,19 +46,20 @@ def measure(options: argparse.Namespace) -> dict[str, np.ndarray]:
         }
         found["OR-Tools"] = replay(problem, routed.result(), tool, costs)
         values = {name: (result.travel, result.cost) for name, result in found.items()}
-        least_travel = plan(problem, tool, Costs(0, 1), planner="cycle-following").lower_bound
+        least_travel = plan(problem, tool, Costs(0, 1), time_limit=options.time_limit).lower_bound
         values["lower bound"] = least_travel, found["auto"].lower_bound
         single = plan(problem, Tool(1), costs, planner="cycle-switching")
         for name, (travel, cost) in values.items():
             shares[name].append((travel / single.travel, cost / single.cost))
-    return {name: np.exp(np.log(rows).reshape(len(BUFFERS), -1, 2).mean(axis=1)) for name, rows in shares.items()}
+    return {name: np.reshape(rows, (len(BUFFERS), -1, 2)) for name, rows in shares.items()}
 
 
-def print_table(results: dict[str, np.ndarray]) -> None:
-    print("| Buffers | " + " | ".join(results) + " |\n" + "|---" * (len(results) + 1) + "|")
-    for row, buffers in enumerate(BUFFERS):
-        entries = (f"{values[row, 0]:.2f} / {values[row, 1]:.2f}" for values in results.values())
-        print(f"| {buffers} | {' | '.join(entries)} |")
+def print_tables(results: dict[str, np.ndarray]) -> None:
+    for column, title in enumerate(("Travel", "Cost")):
+        print(f"\n{title}\n\n| Buffers | " + " | ".join(results) + " |\n" + "|---" * (len(results) + 1) + "|")
+        for row, buffers in enumerate(BUFFERS):
+            cases = (values[row, :, column] for values in results.values())
+            print(f"| {buffers} | {' | '.join(f'{gmean(shares):.2f} ± {shares.std():.2f}' for shares in cases)} |")
 
 
 def draw(results: dict[str, np.ndarray], options: argparse.Namespace) -> None:
@@ -64,7 +67,7 @@ def draw(results: dict[str, np.ndarray], options: argparse.Namespace) -> None:
     panels = figure.subplots(1, 2, sharey=True)
     for column, title in enumerate(("Travel", f"Cost at weights {options.operation_cost:g}:1")):
         for name, values in results.items():
-            panels[column].plot(BUFFERS, values[:, column], label=name, **STYLES[name])
+            panels[column].plot(BUFFERS, gmean(values[..., column], axis=1), label=name, **STYLES[name])
         panels[column].set(title=f"{title}, {shape_text(options.shape)} cells", xlabel="buffers", xticks=BUFFERS)
         panels[column].grid(alpha=0.25)
     panels[0].set(ylabel="share of one buffer's", ylim=(0, 1.1))
@@ -76,12 +79,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--shape", type=parse_shape, default=(10, 10))
     parser.add_argument("--operation-cost", type=float, default=1.0)
-    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--seeds", type=int, default=20)
     parser.add_argument("--time-limit", type=float, default=1.0)
     parser.add_argument("--plot", type=Path)
     options = parser.parse_args()
     results = measure(options)
-    print_table(results)
+    print_tables(results)
     if options.plot:
         draw(results, options)
 

@@ -14,7 +14,7 @@ from planner_speed import shuffled
 
 from mblr_ros import Costs, Problem, Tool, plan
 
-SEEDS = range(2)
+SEEDS = range(5)
 FEWEST, EVEN, DEAR = Costs(), Costs(1, 1), Costs(20, 1)
 
 
@@ -49,20 +49,20 @@ KINDS = (
 )
 
 
-def ratio(problem: Problem, tool: Tool, costs: Costs) -> tuple[float, float]:
-    """auto's cost over the rival's, and its gap to the lower bound."""
+def ratio(problem: Problem, tool: Tool, costs: Costs) -> float:
+    """auto's cost over the better rival's."""
     auto, *rivals = (plan(problem, tool, costs, planner=name) for name in ("auto", "dp", "mcts"))
     if not costs.weighted and any(len(rival.operations) < len(auto.operations) for rival in rivals):
-        return math.inf, auto.gap
-    return auto.cost / min(rival.cost for rival in rivals), auto.gap
+        return math.inf
+    return auto.cost / min(rival.cost for rival in rivals)
 
 
 def main() -> int:
-    print("| Problem | Buffers, heads | Mean | Worst | Gap to the bound |\n|---|---|---|---|---|")
+    print("| Problem | Buffers, heads | Mean | Worst |\n|---|---|---|---|")
     worst = 0.0
     for name, make, tool, costs in KINDS:
-        ratios, gaps = zip(*(ratio(make(seed), tool, costs) for seed in SEEDS), strict=True)
-        figures = f"{statistics.geometric_mean(ratios):.3f} | {max(ratios):.3f} | {statistics.mean(gaps):.1%}"
+        ratios = [ratio(make(seed), tool, costs) for seed in SEEDS]
+        figures = f"{statistics.geometric_mean(ratios):.3f} | {max(ratios):.3f}"
         print(f"| {name} | {tool.buffers}, {tool.heads} | {figures} |", flush=True)
         worst = max(worst, *ratios)
     return int(worst > 1 + 1e-9)

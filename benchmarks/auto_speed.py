@@ -26,10 +26,11 @@ LARGE = (
     ((10_000,), TRAVEL_FIRST, 1),
     ((100_000,), TRAVEL_FIRST, 3),
 )
-MOST_TRAVEL, MOST_MIB = 0.6, 1024
+MOST_TRAVEL, MOST_MIB, MOST_OPERATIONS_A_CELL = 0.6, 1024, 1.7
 # Shape, buffers, costs.
 ENDLESS = (
     ((5, 5), 3, EVEN),
+    ((10, 10), 3, EVEN),
     ((20, 20), 4, Costs()),
     ((38, 38), 16, EVEN),
     ((100, 100), 3, Costs()),
@@ -55,7 +56,8 @@ def large_case(shape: tuple[int, ...], costs: Costs, limit: float) -> bool:
         f"| {len(result.operations) / len(problem):.2f} |",
         flush=True,
     )
-    short_enough = excess < 1e-12 if len(shape) == 1 else share <= MOST_TRAVEL
+    few_operations = len(result.operations) < MOST_OPERATIONS_A_CELL * len(problem)
+    short_enough = excess < 1e-12 and few_operations if len(shape) == 1 else share <= MOST_TRAVEL
     return short_enough and mebibytes < MOST_MIB and in_time(result.seconds, limit)
 
 

@@ -3,7 +3,6 @@
 import threading
 from collections.abc import Sequence
 from concurrent.futures import wait
-from functools import partial
 
 import numpy as np
 
@@ -13,16 +12,14 @@ from mblr_ros.planners import cycle_switching, dp, exact
 from mblr_ros.planners.beside import beside
 from mblr_ros.planners.bounds import Bounds, lower_bounds
 from mblr_ros.planners.flow_bound import flow_bound, with_flow_bound
-from mblr_ros.planners.kernels import _search
+from mblr_ros.planners.local_search import glance, improve
 from mblr_ros.planners.request import SECONDS_PER_ITERATION, Outcome, Request
 
 _FEW_CELLS, _MANY_CELLS = 150, 1500
 _DP_SHARE = 0.15  # of the time
 _SHORT_LIMIT = 0.1  # seconds
 _CHEAP_OPERATION = 0.1  # as a share of the cost of crossing the lattice
-# Work in Python that cannot be interrupted, for each cell: `dp`'s, and decoding a long plan.
-_DP_SECONDS = 1.5e-5
-_DECODING_SECONDS = 4e-6
+_DP_SECONDS = 1.5e-5  # for each cell; this is work in Python, which cannot be interrupted
 # In operations: the problems that are always worth a try at a proof, and those that are if operations come first.
 _SMALL, _PROVABLE_IN_A_SECOND, _MOST_PROVABLE = 30, 70, 130
 _PROOF_MEMORY = 2**28  # bytes
@@ -36,10 +33,10 @@ def solve(request: Request) -> Outcome:
         return Outcome(start)
     if bounds.operations <= _most_provable(request):
         proof = _try_to_prove(request, start, bounds)
-        return proof if proof.optimal else Outcome(_improve(request, proof.operations, bounds), proof.lower_bound)
+        return proof if proof.optimal else Outcome(improve(request, proof.operations, bounds), proof.lower_bound)
     if not start or _gap(request, start, bounds.on_cost(len(start))) < _SMALL_GAP:
-        return Outcome(_improve(request, start, bounds))
-    return with_flow_bound(request, start, partial(_improve, bounds=bounds))
+        return Outcome(improve(request, start, bounds))
+    return with_flow_bound(request, start, bounds)
 
 
 def _start(request: Request, bounds: Bounds) -> Sequence[Operation]:
@@ -75,7 +72,7 @@ def _race_dp(request: Request, bounds: Bounds) -> Sequence[Operation]:
             return rival.result().operations
         others = request.changed(workers=request.workers - 1, cancel=threading.Event())
         rival.add_done_callback(lambda _: others.cancel.set())
-        own = _improve(others, [], bounds)
+        own = improve(others, [], bounds)
         return request.best([rival.result().operations, own])
 
 
@@ -87,13 +84,7 @@ def _most_provable(request: Request) -> float:
 
 def _try_to_prove(request: Request, start: Sequence[Operation], bounds: Bounds) -> Outcome:
     """Try to prove a plan optimal. A brief search comes first, because a good plan lets the exact search prune."""
-    glance = 10 * bounds.operations + 1
-    if request.iterations:
-        glance, expansions = min(glance, request.iterations), 10 * request.iterations
-    else:
-        glance, expansions = min(glance, 1 + int(0.05 * request.seconds_left / SECONDS_PER_ITERATION)), None
-    incumbent = _improve(request.share(0.2).changed(iterations=glance), start, bounds)
-    easy = exact.prove_if_easy(request, incumbent)
+    easy = exact.prove_if_easy(request, glance(request, start, bounds))
     if easy.optimal:
         return easy
     flow = flow_bound(request, easy.operations)
@@ -103,26 +94,12 @@ def _try_to_prove(request: Request, start: Sequence[Operation], bounds: Bounds) 
     if slack > 2.5 and bounds.operations > _SMALL:
         return Outcome(easy.operations, lower_bound)
     long_shot = slack > 1 and bounds.operations > (_SMALL * 2 // 3 if bounds.weighted else _SMALL)
-    search = request.share(0.15 if long_shot else 0.4).changed(iterations=expansions)
+    search = request.share(0.15 if long_shot else 0.4).changed(
+        iterations=request.iterations and 10 * request.iterations
+    )
     return exact.improve(search, easy.operations, _PROOF_MEMORY, flow)
 
 
 def _gap(request: Request, operations: Sequence[Operation], lower_bound: float) -> float:
     cost = travel_and_cost(request.problem, operations, request.costs)[1]
     return 1 - lower_bound / cost if cost else 0.0
-
-
-def _improve(request: Request, start: Sequence[Operation], bounds: Bounds) -> list[Operation]:
-    encoded = request.encoded
-    steps = _search.search(
-        encoded,
-        [encoded.encode_steps(start)] if start else [],
-        0 if bounds.weighted else bounds.operations,
-        bounds.on_cost(bounds.operations),
-        max(request.seconds_left - len(request.problem) * _DECODING_SECONDS, 0.6 * request.seconds_left),
-        (request.iterations or 0) * SECONDS_PER_ITERATION,
-        request.seed,
-        request.workers,
-        request.cancel,
-    )
-    return encoded.decode_steps(steps)

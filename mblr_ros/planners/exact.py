@@ -4,25 +4,25 @@ import sys
 from collections.abc import Sequence
 
 from mblr_ros.model.plan import Operation
-from mblr_ros.planners import dp, mcts
+from mblr_ros.planners import dp
+from mblr_ros.planners.bounds import lower_bounds
 from mblr_ros.planners.flow_bound import flow_bound
 from mblr_ros.planners.kernels import _exact
+from mblr_ros.planners.local_search import glance
 from mblr_ros.planners.request import Outcome, Request
 
 MEMORY_LIMIT = 2**30  # bytes
-_SHARE_TO_START = 0.15  # of the time, at most, for each planner that supplies a first plan
-_ROLLOUTS_PER_CELL = 100
+_SHARE_TO_START = 0.15  # of the time, at most, for `dp`'s first plan
 # An easy problem is proven within this many states times cells, which is sooner than the flow bound is ready.
-_EASY_WORK = 5000
+_EASY_WORK = 40_000
 
 
 def solve(request: Request) -> Outcome:
-    plans = [dp.solve(request.share(_SHARE_TO_START)).operations]
-    if not request.should_stop():
-        brief = request.share(_SHARE_TO_START).changed(iterations=_ROLLOUTS_PER_CELL * len(request.problem))
-        plans.append(mcts.solve(brief).operations)
-    easy = prove_if_easy(request, request.best(plans))
-    return easy if easy.optimal else improve(request, easy.operations, flow=flow_bound(request, easy.operations))
+    easy = prove_if_easy(request, dp.solve(request.share(_SHARE_TO_START)).operations)
+    if easy.optimal or request.should_stop():
+        return easy
+    incumbent = glance(request, easy.operations, lower_bounds(request))
+    return improve(request, incumbent, flow=flow_bound(request, incumbent))
 
 
 def prove_if_easy(request: Request, incumbent: Sequence[Operation]) -> Outcome:

@@ -10,6 +10,7 @@ from support.problems import FEATURES, random_case, request_for, shuffled
 from mblr_ros import Costs, Problem, Tool, plan, replay
 from mblr_ros.planners import cycle_following, exact
 from mblr_ros.planners import flow_bound as module
+from mblr_ros.planners.bounds import lower_bounds
 from mblr_ros.planners.flow_bound import flow_bound, with_flow_bound
 
 EVEN = Costs(1, 1)
@@ -48,7 +49,7 @@ def test_it_never_exceeds_the_optimum_under_any_mix_of_features():
 
 @pytest.mark.parametrize("feature", FEATURES)
 def test_nor_under_one_feature(feature):
-    assert any([check_seed(seed, [feature]) for seed in range(24)])
+    assert sum(bool(check_seed(seed, [feature])) for seed in range(24)) > 12
 
 
 @pytest.mark.parametrize("iterations", [2, 4, 10])
@@ -56,9 +57,22 @@ def test_nor_when_it_is_stopped_early(iterations):
     assert sum(bool(check_seed(seed, iterations=iterations)) for seed in range(120)) > 20
 
 
-@pytest.mark.parametrize("seed", [3477, 3531])
-def test_nor_in_a_rare_case(seed):
-    assert check_seed(seed)
+@pytest.mark.parametrize(
+    ("seed", "features"),
+    [
+        pytest.param(3477, None, id="a right object is taken and put back"),
+        pytest.param(108, ["table", "weights"], id="the bound is tight to the last bit"),
+        pytest.param(173, ["change table", "table", "empties"], id="a parked object is taken again at once"),
+    ],
+)
+def test_nor_in_a_rare_case(seed, features):
+    assert check_seed(seed, features)
+
+
+def test_prices_that_were_not_checked_to_the_end_prove_nothing():
+    request = request_for(shuffled((4, 4), 0), Tool(2), EVEN)
+    request.cancel.set()
+    assert flow_bound(request, cycle_following.solve(request).operations) is None
 
 
 @pytest.mark.parametrize("unit", [2.0**-150, 2.0**150])
@@ -114,8 +128,9 @@ def test_a_tray_of_64_is_proven(planner):
     assert plan(shuffled((8, 8), 0), Tool(2), planner=planner, time_limit=600).optimal
 
 
-def test_a_problem_too_large_for_the_time_is_not_begun():
-    request = request_for(shuffled((20, 20), 0), Tool(2), EVEN, iterations=2000)
+@pytest.mark.parametrize(("shape", "iterations"), [((20, 20), 2000), ((30, 30), 10**9)])
+def test_a_problem_too_large_for_the_time_or_the_memory_is_not_begun(shape, iterations):
+    request = request_for(shuffled(shape, 0), Tool(2), EVEN, iterations=iterations)
     assert flow_bound(request, cycle_following.solve(request).operations) is None
 
 
@@ -134,14 +149,15 @@ def test_a_search_that_ends_does_not_wait_for_the_bound(monkeypatch):
         ended_by_cancel.append(request.cancel.is_set())
         return found
 
-    def search(_, start):
+    def search(_, start, __):
         assert began.wait(60)
         return list(start)
 
     monkeypatch.setattr(module, "flow_bound", watched)
+    monkeypatch.setattr(module, "improve", search)
     request = request_for(shuffled((25, 25), 0), Tool(3), EVEN, seconds=3600).changed(workers=2)
     start = cycle_following.solve(request).operations
-    assert with_flow_bound(request, start, search).operations == list(start)
+    assert with_flow_bound(request, start, lower_bounds(request)).operations == list(start)
     assert ended_by_cancel == [True] and not request.cancel.is_set()
 
 
@@ -154,11 +170,12 @@ def test_a_timed_search_gets_the_bound_with_any_number_of_workers(monkeypatch, w
         settled.set()
         return found
 
-    def search(request, start):
-        assert request.iterations or settled.wait(60)
+    def search(_, start, __):
+        assert settled.wait(60)
         return list(start)
 
     monkeypatch.setattr(module, "flow_bound", watched)
+    monkeypatch.setattr(module, "improve", search)
     request = request_for(TRAY, Tool(2), EVEN, seconds=3600).changed(workers=workers)
     simple = plan(TRAY, Tool(2), EVEN, planner="cycle-following")
-    assert with_flow_bound(request, simple.operations, search).lower_bound > 1.1 * simple.lower_bound
+    assert with_flow_bound(request, simple.operations, lower_bounds(request)).lower_bound > 1.1 * simple.lower_bound

@@ -8,8 +8,8 @@ namespace {
 
 // With fewer rounds than this, the bound seldom passes the simple ones.
 constexpr int kFewestRounds = 20;
-// The prices take about 100 bytes for each node and commodity.
-constexpr double kMostPrices = 1.5e6;
+// Nodes times commodities. Each takes some hundred bytes, and setting them out cannot be interrupted.
+constexpr double kMostPrices = 5e5;
 
 // Long steps climb quickly, but overvalue columns. So the step follows a target for that error, which shrinks to almost
 // nothing by the time that the bound has stopped climbing, or the budget is spent.

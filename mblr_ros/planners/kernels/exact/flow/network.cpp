@@ -123,8 +123,7 @@ Port Network::after(int load, Action action) const {
 }
 
 bool Network::is_direct(int from, int to) const {
-  if (from == to) return false;
-  return take_row[from] == kNoRow || put_row[to] == kNoRow || instance.start[cell(from)] == instance.goal[cell(to)];
+  return from != to && instance.start[cell(from)] == instance.goal[cell(to)];
 }
 
 bool Network::changes_head(const Move& move) const {

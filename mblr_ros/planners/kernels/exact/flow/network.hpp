@@ -62,7 +62,7 @@ class Network {
   bool may_repeat(Port port, Action action) const {
     return repeats_cells && (!knows_front || port.just_took == (action == kPut));
   }
-  // Whether a take at `from` and a put at `to` can be of one object without a grip to spare.
+  // Whether the first object taken at `from` can be the last one put at `to`.
   bool is_direct(int from, int to) const;
   double leg_cost(int from, int to) const { return instance.travel_cost * instance.leg(cell(from), cell(to)) / unit_; }
   double change_cost(int from, int to) const { return instance.head_change(cell(from), cell(to)) / unit_; }
