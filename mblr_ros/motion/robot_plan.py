@@ -21,7 +21,7 @@ def plan_on_robot(workcell: Workcell, problem: Problem, tool: Tool, costs: Costs
     else:
         timed = robot.plan(problem, tool, **search)
         result = _in_travel(timed)
-        aim = f"; the planner has minimised these, and not the cost above (gap {timed.gap:.1%})"
+        aim = f"; the planner has minimised these (gap {timed.gap:.1%}), and not the cost above"
     note = f"{workcell.name} needs about {robot.seconds(result):.1f} robot seconds{aim}"
     return replace(result, notes=(*result.notes, note))
 

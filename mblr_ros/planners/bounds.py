@@ -1,4 +1,4 @@
-"""Lower bounds on the operations and the cost of any plan. docs/algorithms.md gives the arguments."""
+"""The simple lower bounds on the operations and the cost of any plan. docs/bounds.md gives the arguments."""
 
 from dataclasses import dataclass
 

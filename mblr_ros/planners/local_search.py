@@ -29,5 +29,5 @@ def improve(request: Request, start: Sequence[Operation], bounds: Bounds) -> lis
 
 def glance(request: Request, start: Sequence[Operation], bounds: Bounds) -> list[Operation]:
     """A good plan in a small part of the request's time."""
-    most = request.iterations or 1 + int(0.05 * request.seconds_left / SECONDS_PER_ITERATION)
-    return improve(request.share(0.2).changed(iterations=min(10 * bounds.operations + 1, most)), start, bounds)
+    most = request.iterations or 1 + 0.05 * request.seconds_left / SECONDS_PER_ITERATION
+    return improve(request.share(0.2).changed(iterations=int(min(10 * bounds.operations + 1, most))), start, bounds)

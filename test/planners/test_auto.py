@@ -81,8 +81,10 @@ def test_stopped_before_it_can_search_it_has_the_plan_of_dp(monkeypatch):
 
 
 @pytest.mark.parametrize("workers", [1, 2])
-@pytest.mark.parametrize(("shape", "tool", "costs"), [((50, 50), Tool(3), Costs()), ((50, 50), Tool(2, 2), EVEN)])
-def test_on_a_large_lattice_dp_gets_the_whole_time_and_is_waited_for(monkeypatch, shape, tool, costs, workers):
+@pytest.mark.parametrize(
+    ("shape", "tool", "costs"), [((50, 50), Tool(3), Costs()), ((50, 50), Tool(2, 2), EVEN), ((20, 20), Tool(3), EVEN)]
+)
+def test_where_dp_is_hard_to_beat_it_gets_the_whole_time_and_is_waited_for(monkeypatch, shape, tool, costs, workers):
     problem, deadlines = shuffled(shape, 1), []
     best = auto(problem, tool, costs, iterations=2000, workers=2)
 
@@ -95,6 +97,19 @@ def test_on_a_large_lattice_dp_gets_the_whole_time_and_is_waited_for(monkeypatch
     request = request_for(problem, tool, costs, seconds=0.02).changed(workers=workers)
     assert replay(problem, auto_planner.solve(request).operations, tool, costs).cost <= best.cost
     assert deadlines == [request.deadline]
+
+
+def test_a_cancel_reaches_dp_on_its_own_thread(monkeypatch):
+    cancel, solve, heard = threading.Event(), dp.solve, []
+
+    def cancel_then_solve(request):
+        cancel.set()
+        heard.append(request.should_stop())
+        return solve(request)
+
+    monkeypatch.setattr(dp, "solve", cancel_then_solve)
+    plan(shuffled((20, 20), 1), Tool(2), time_limit=3600, cancel=cancel)
+    assert heard == [True]
 
 
 @pytest.mark.parametrize(("buffers", "most"), [(2, 0.67), (3, 0.55), (6, 0.47)])

@@ -1,6 +1,7 @@
 """What must hold for every planner. `plan` replays each answer, so a plan that comes back is legal."""
 
 import functools
+import sys
 import threading
 
 import pytest
@@ -75,6 +76,14 @@ def test_a_time_limit_too_short_to_search_gives_a_plan(planner):
     problem = shuffled((10, 10), 0)
     result = plan(problem, Tool(3), Costs(1, 1), planner=planner, time_limit=1e-9)
     assert len(result.operations) > len(problem.wrong_cells(problem.start)) and not result.optimal
+
+
+@pytest.mark.parametrize("planner", ["auto", "exact"])
+@pytest.mark.parametrize(
+    ("problem", "costs"), [(shuffled((4, 4), 0), Costs(1, 1)), (Problem(["1", "0", *map(str, range(2, 200))]), Costs())]
+)
+def test_the_longest_time_limit_means_no_limit(planner, problem, costs):
+    assert plan(problem, Tool(2), costs, planner=planner, time_limit=sys.float_info.max).optimal
 
 
 @pytest.mark.parametrize(

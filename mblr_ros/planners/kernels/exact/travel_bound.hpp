@@ -1,4 +1,4 @@
-// How far the arm must still travel, at least. docs/algorithms.md gives the argument for each part.
+// How far the arm must still travel, at least. docs/bounds.md gives the argument for each part.
 #pragma once
 
 #include "distances.hpp"
