@@ -9,6 +9,7 @@ import math
 import random
 import statistics
 import sys
+from itertools import product
 
 from planner_speed import shuffled
 
@@ -47,11 +48,13 @@ KINDS = (
     ("10x10, single head, 2 empty, weights 1:1", relabelled(lambda n: str(n) if n > 1 else None), Tool(1, 1), EVEN),
     ("24 of 96 tubes into a rack, fewest operations", picking, Tool(4), FEWEST),
 )
+# Every mix of these shapes, tools, objectives and time limits.
+HURRIED = ((40, 40), (70, 70), (100, 100), (10_000,)), (Tool(3), Tool(2, 2)), (FEWEST, EVEN), (0.05, 0.2, 1.0)
 
 
-def ratio(problem: Problem, tool: Tool, costs: Costs) -> float:
+def ratio(problem: Problem, tool: Tool, costs: Costs, limit: float = 1.0) -> float:
     """auto's cost over the better rival's."""
-    auto, *rivals = (plan(problem, tool, costs, planner=name) for name in ("auto", "dp", "mcts"))
+    auto, *rivals = (plan(problem, tool, costs, planner=name, time_limit=limit) for name in ("auto", "dp", "mcts"))
     if not costs.weighted and any(len(rival.operations) < len(auto.operations) for rival in rivals):
         return math.inf
     return auto.cost / min(rival.cost for rival in rivals)
@@ -65,7 +68,10 @@ def main() -> int:
         figures = f"{statistics.geometric_mean(ratios):.3f} | {max(ratios):.3f}"
         print(f"| {name} | {tool.buffers}, {tool.heads} | {figures} |", flush=True)
         worst = max(worst, *ratios)
-    return int(worst > 1 + 1e-9)
+    hurried = [ratio(shuffled(shape, 0), *settings) for shape, *settings in product(*HURRIED)]
+    behind = sum(share > 1 + 1e-9 for share in hurried)
+    print(f"\nLarge lattices, short limits: behind in {behind} of {len(hurried)} cases, at worst {max(hurried):.3f}")
+    return int(behind or worst > 1 + 1e-9)
 
 
 if __name__ == "__main__":
