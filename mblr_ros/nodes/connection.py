@@ -7,6 +7,7 @@ import uuid
 from typing import Any, TypeVar
 
 import rclpy
+from rclpy.action import ActionClient
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
@@ -54,6 +55,10 @@ class Connection:
             self._executor.wake()
             self._thread.join()
             self._executor.shutdown()
+            # rclpy leaves these alive, and with them the node's threads and sockets.
+            for waitable in list(self._node.waitables):
+                if isinstance(waitable, ActionClient):
+                    waitable.destroy()
             self._node.destroy_node()
             self._context.try_shutdown()
 
