@@ -23,9 +23,11 @@ demo: setup
 
 # The tests start hundreds of processes. Under PYTHONDONTWRITEBYTECODE each would compile the package again.
 # Without the limit on BLAS threads, each would keep a pool of them spinning.
+# A test that hangs in native code fails after five minutes, with the stack of each thread.
 test: lint
 	@$(BIN)/python -m compileall -q mblr_ros
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 3 --dist loadscope $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 3 --dist loadscope \
+		--max-worker-restart 0 -o faulthandler_timeout=300 -o faulthandler_exit_on_timeout=true $(ARGS)
 
 mutants: setup $(VENV)/.test-tools
 	PYTHONPATH=test $(BIN)/python -m mutants $(ARGS)
