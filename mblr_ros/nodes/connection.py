@@ -7,12 +7,12 @@ import uuid
 from typing import Any, TypeVar
 
 import rclpy
-from rclpy.action import ActionClient
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
 from mblr_ros.bringup.loopback import domain_id
 from mblr_ros.ros.names import DEFAULT_NAMESPACE, checked_namespace
+from mblr_ros.ros.node import destroy_with_actions
 from mblr_ros.runtime.clock import Clock
 
 _Self = TypeVar("_Self", bound="Connection")
@@ -55,11 +55,7 @@ class Connection:
             self._executor.wake()
             self._thread.join()
             self._executor.shutdown()
-            # rclpy leaves these alive, and with them the node's threads and sockets.
-            for waitable in list(self._node.waitables):
-                if isinstance(waitable, ActionClient):
-                    waitable.destroy()
-            self._node.destroy_node()
+            destroy_with_actions(self._node)
             self._context.try_shutdown()
 
     def _spin(self) -> None:

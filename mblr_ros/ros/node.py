@@ -1,4 +1,4 @@
-"""The base class of the nodes, and the loop that runs one as a process."""
+"""The base class of the nodes, the loop that runs one as a process, and the freeing of one."""
 
 import signal
 import sys
@@ -29,6 +29,13 @@ class WorkcellNode(Node):  # type: ignore[misc]
     def wind_down(self) -> bool:
         """Return True once the node may end. After a signal it is called repeatedly, while the node still spins."""
         return True
+
+
+def destroy_with_actions(node: Node) -> None:
+    """`destroy_node` alone leaves action clients and servers alive, and with them the node's threads and sockets."""
+    for waitable in list(node.waitables):
+        waitable.destroy()
+    node.destroy_node()
 
 
 def run_node(make_node: Callable[[], WorkcellNode]) -> int:

@@ -28,6 +28,7 @@ from ur_msgs.srv import SetIO, SetPayload
 from mblr_ros.devices.common.driver_context import DriverContext
 from mblr_ros.devices.common.driver_names import DriverNames
 from mblr_ros.motion.trajectory import Trajectory
+from mblr_ros.ros.node import destroy_with_actions
 from mblr_ros.ros.qos import LATCHED
 from mblr_ros.ros.servers import GoalServer
 from mblr_ros.runtime.clock import Clock
@@ -140,9 +141,7 @@ class Bench(ScriptedClock):
     def close(self):
         self._executor.shutdown()
         for node in (self.node, self.peer):
-            for action in list(node.waitables):
-                action.destroy()
-            node.destroy_node()
+            destroy_with_actions(node)
 
 
 class Ears(ReentrantCallbackGroup):
