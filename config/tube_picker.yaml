@@ -19,6 +19,7 @@ tool:
   bracket_length: 0.05
   # Each head's tip, in tool0, with its slide up. The heads stand in a row, two pitches apart, so that several can work
   # in one stop. The stroke lifts a tube clear of the others, so the arm travels level.
+  # Inputs 8 and 9 are left free, because they are the arm's Safeguard Reset by default.
   heads:
     - &head
       name: one
@@ -28,12 +29,12 @@ tool:
       tip_length: 0.02
       tip_width: 0.006
       gripper: &cup {type: digital_output, output: 0, input: 0, vacuum: 60, grip_seconds: 0.15, release_seconds: 0.1}
-      slide: &slide {stroke: 0.055, down_seconds: 0.15, up_seconds: 0.15, output: 4, up_input: 4, down_input: 8}
+      slide: &slide {stroke: 0.055, down_seconds: 0.15, up_seconds: 0.15, output: 4, up_input: 4, down_input: 12}
     - <<: *head
       name: two
       position: [-0.009, 0, 0.17]
       gripper: {<<: *cup, output: 1, input: 1}
-      slide: {<<: *slide, output: 5, up_input: 5, down_input: 9}
+      slide: {<<: *slide, output: 5, up_input: 5, down_input: 13}
     - <<: *head
       name: three
       position: [0.009, 0, 0.17]

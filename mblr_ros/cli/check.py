@@ -30,6 +30,7 @@ def run(options: argparse.Namespace) -> int:
     from mblr_ros.motion.robot import Robot
     from mblr_ros.motion.statics import static_faults
     from mblr_ros.motion.tilt import exceeds
+    from mblr_ros.workcell.wiring import wiring_warnings
 
     workcell = load_workcell(options.config)
     workcell = workcell.with_shape_text(options.shape)
@@ -59,6 +60,8 @@ def run(options: argparse.Namespace) -> int:
             found = probe.examine()
         faults += _section("Drivers", found.faults, "the arm, the grippers and the camera all answer")
         notes += found.notes
+    for warning in wiring_warnings(workcell.tool):
+        print(f"Warning: {harmless(warning)}.")
     for note in notes:
         print(f"Note: {harmless(note)}.")
     if faults:
