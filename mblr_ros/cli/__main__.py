@@ -7,9 +7,10 @@ import pkgutil
 import sys
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from mblr_ros import cli
+from mblr_ros.cli._abbreviations import written_out
 from mblr_ros.cli._terminal import discard_output
 from mblr_ros.model.errors import BadInput, MblrError
 
@@ -17,6 +18,9 @@ DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 
 
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(allow_abbrev=False, **settings)
+
     def error(self, message: str) -> NoReturn:
         self.exit(BAD_INPUT, f"{self.prog}: {message}\nSee `{self.prog} --help`.\n")
 
@@ -54,7 +58,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     arguments = sys.argv[1:] if arguments is None else arguments
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a label must not crash an ASCII terminal
-    options = _parsed(arguments)
+    options = _parsed(written_out(arguments))
     try:
         status: int = options.run(options)
         sys.stdout.flush()
