@@ -272,7 +272,7 @@ def test_the_command_writes_each_format_and_keeps_text_as_text(tmp_path, capsys)
 
 
 def test_a_released_journal_gives_a_report_that_does_not_claim_a_camera(tmp_path, capsys):
-    journal, report = ROOT / "test/released/journal/killed.jsonl", tmp_path / "report.json"
+    journal, report = ROOT / "test/released/8b2c5f4/journal/killed.jsonl", tmp_path / "report.json"
     assert mblr(capsys, "report", journal, "-o", report, "--job", 1)[0] == 0
     objects = json.loads(report.read_text())["objects"]
     assert [(one["status"], one["confirmed"]) for one in objects] == [("moved", None)] * 2 + [("stayed", None)] * 4

@@ -1,32 +1,21 @@
-"""The arguments of `mblr`. command.yaml came from the release, commit 8b2c5f4, and must not be regenerated."""
+"""The arguments of `mblr`."""
 
 import argparse
 import itertools
 import json
 
-import pytest
-from released.facts import released
+from released.facts import each_entry
+from released.parsers import parser_of
 
-from mblr_ros.cli.__main__ import main
-
-COMMANDS = released("command.yaml")
-VALUES = {"text": "some text", "number": "0.5", "numbers": "2,3", "planners": "dp,auto", "whole": "3"}
-
-
-class Built(BaseException):
-    """Carries the parser out of `main`, before any command runs."""
-
-
-def parser_of(command):
-    def hand_over(parser, *_, **__):
-        raise Built(parser)
-
-    with pytest.MonkeyPatch.context() as patch, pytest.raises(Built) as built:
-        patch.setattr(argparse.ArgumentParser, "parse_known_args", hand_over)
-        main([command])
-    (commands,) = (action for action in built.value.args[0]._actions if action.nargs == argparse.PARSER)
-    assert command in commands.choices
-    return commands.choices[command]
+VALUES = {
+    "text": "some text",
+    "number": "0.5",
+    "numbers": "2,3",
+    "planners": "dp,auto",
+    "planner": "dp",
+    "mounts": "wrist,slides",
+    "whole": "3",
+}
 
 
 def takes(action, kind):
@@ -58,19 +47,19 @@ def assert_kept(name, action, then):
         assert takes(action, then["takes"]), name
 
 
-@pytest.mark.parametrize("command", COMMANDS)
-def test_the_positionals_keep_their_places(command):
-    then = COMMANDS[command]["positionals"]
-    now = [action for action in parser_of(command)._actions if not action.option_strings]
+@each_entry("command.yaml")
+def test_the_positionals_keep_their_places(name, then, folder):
+    then = then["positionals"]
+    now = [action for action in parser_of(name)._actions if not action.option_strings]
     assert len(now) >= len(then)
-    for action, (name, facts) in zip(now, then.items(), strict=False):
-        assert_kept(name, action, facts)
+    for action, (metavar, facts) in zip(now, then.items(), strict=False):
+        assert_kept(metavar, action, facts)
     assert [action.dest for action in now[len(then) :] if action.nargs not in ("?", "*")] == []
 
 
-@pytest.mark.parametrize("command", COMMANDS)
-def test_the_flags_are_kept_and_no_new_one_is_required(command):
-    then, parser = COMMANDS[command]["flags"], parser_of(command)
+@each_entry("command.yaml")
+def test_the_flags_are_kept_and_no_new_one_is_required(name, then, folder):
+    then, parser = then["flags"], parser_of(name)
     now = {flag: action for action in parser._actions for flag in action.option_strings}
     assert [flag for flag in then if flag not in now] == []
     for flag, facts in then.items():
@@ -78,10 +67,9 @@ def test_the_flags_are_kept_and_no_new_one_is_required(command):
     assert [flag for flag, action in now.items() if action.required and flag not in then] == []
 
 
-@pytest.mark.parametrize("command", COMMANDS)
-def test_flags_that_went_together_still_do(command):
-    then = COMMANDS[command]
-    for group in parser_of(command)._mutually_exclusive_groups:
+@each_entry("command.yaml")
+def test_flags_that_went_together_still_do(name, then, folder):
+    for group in parser_of(name)._mutually_exclusive_groups:
         flags = [set(action.option_strings) & set(then["flags"]) for action in group._group_actions]
         for one, other in itertools.combinations(filter(None, flags), 2):
             assert one | other <= set(then.get("exclusive", ()))

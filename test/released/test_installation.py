@@ -1,15 +1,11 @@
-"""The launch files and the executables.
-
-installation.yaml came from the release, commit 8b2c5f4, and must not be regenerated.
-"""
+"""The launch files and the executables."""
 
 import re
 
 import pytest
-from released.facts import released
-from support.files import ROOT
+from released.facts import HERE, each_entry, each_release
 
-INSTALLATION = released("installation.yaml")
+ROOT = HERE.parents[1]
 
 
 def installed_executables():
@@ -24,19 +20,20 @@ def installed_executables():
     return dict(re.findall(r"\binstall_executable\(\s*(\S+)\s+([^\s)]+)", text))
 
 
-@pytest.mark.parametrize("name", INSTALLATION["executables"])
-def test_colcon_installs_the_executable_from_a_module_that_exists(name):
-    module = ROOT.joinpath(*installed_executables()[name].split("."))
-    assert module.with_suffix(".py").is_file() or (module / "__init__.py").is_file()
+@each_release("installation.yaml")
+def test_colcon_installs_each_executable_from_a_module_that_exists(then):
+    for name in then["executables"]:
+        module = ROOT.joinpath(*installed_executables()[name].split("."))
+        assert module.with_suffix(".py").is_file() or (module / "__init__.py").is_file(), name
 
 
-@pytest.mark.parametrize("name", INSTALLATION["launch"])
-def test_the_launch_file_is_there(name):
+@each_entry("installation.yaml", "launch")
+def test_the_launch_file_is_there(name, then, folder):
     assert (ROOT / "launch" / name).is_file()
 
 
-@pytest.mark.parametrize("name", INSTALLATION["launch"])
-def test_the_launch_file_keeps_its_arguments(name):
+@each_entry("installation.yaml", "launch")
+def test_the_launch_file_keeps_its_arguments(name, then, folder):
     """Describing a launch file starts nothing."""
     # Not `launch`: in a checkout, the folder of that name would pass for it.
     pytest.importorskip("launch_ros", reason="only a ROS installation has launch, which reads the launch files")
@@ -48,8 +45,8 @@ def test_the_launch_file_keeps_its_arguments(name):
     description = get_launch_description_from_python_launch_file(str(ROOT / "launch" / name))
     now = {argument.name: argument for argument in description.get_launch_arguments()}
     assert [key for key, argument in now.items() if argument.default_value is None] == []
-    for key, then in INSTALLATION["launch"][name].items():
-        assert perform_substitutions(LaunchContext(), now[key].default_value) == then["default"], key
+    for key, old in then.items():
+        assert perform_substitutions(LaunchContext(), now[key].default_value) == old["default"], key
         if now[key].choices is not None:
-            assert "choices" in then, f"{key} took any value"
-            assert set(then["choices"]) <= set(now[key].choices), key
+            assert "choices" in old, f"{key} took any value"
+            assert set(old["choices"]) <= set(now[key].choices), key

@@ -1,15 +1,11 @@
 """The generated messages, services and actions.
 
-interface_types.yaml came from the release, commit 8b2c5f4, and must not be regenerated. ROS matches types by their
-fields, so a released type may not gain one. It may gain a constant.
+ROS matches types by their fields, so a released type may not gain one. It may gain a constant.
 """
 
 import importlib
 
-import pytest
-from released.facts import released
-
-TYPES = released("interface_types.yaml")
+from released.facts import each_entry
 
 
 def generated(name):
@@ -33,8 +29,8 @@ def fields(message):
     return lines
 
 
-@pytest.mark.parametrize("name", TYPES)
-def test_a_type_has_exactly_its_released_fields_and_keeps_its_constants(name):
-    message, constants = generated(name), TYPES[name].get("constants", {})
-    assert fields(message) == TYPES[name]["fields"]
+@each_entry("interface_types.yaml")
+def test_a_type_has_exactly_its_released_fields_and_keeps_its_constants(name, then, folder):
+    message, constants = generated(name), then.get("constants", {})
+    assert fields(message) == then["fields"]
     assert {constant: getattr(message, constant, None) for constant in constants} == constants
