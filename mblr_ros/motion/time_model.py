@@ -97,12 +97,13 @@ def time_moves(stops: Stops, starts: Indices, ends: Indices, first: Indices, sec
         return np.zeros(0)
     deck, segment_planner = stops.workcell.deck, stops.segment_planner
     empty, load = np.zeros(deck.size, bool), np.full(len(stops.workcell.tool.heads), int(loaded))
-    places = zip(starts, first, ends, second, strict=True)
+    # On a small lattice, a sample has the same few moves many times.
+    places, which = np.unique(np.column_stack([starts, first, ends, second]), axis=0, return_inverse=True)
     segments = [stops.segment(Stop(a, i), Stop(b, j), empty, load * deck.cell_sizes[a]) for a, i, b, j in places]
     paths, exists = segment_planner.paths(segments)
     if not exists.all():
         paths = segment_planner.paths(segments, rounding=TIGHT)[0]
-    return np.array([move.duration for move in segment_planner.parameterizer.time(paths)])
+    return np.array([move.duration for move in segment_planner.parameterizer.time(paths)])[which.ravel()]
 
 
 class _Fit:
