@@ -7,6 +7,8 @@ PIP := $(BIN)/python -m pip --quiet --disable-pip-version-check
 # A sourced ROS installation must not mix with the wheels.
 unexport PYTHONPATH AMENT_PREFIX_PATH CMAKE_PREFIX_PATH COLCON_PREFIX_PATH LD_LIBRARY_PATH
 unexport ROS_DISTRO RMW_IMPLEMENTATION _ROS_WHEELS_BOOTSTRAP_COMPLETE
+# Otherwise each process would compile the package and the tests again.
+unexport PYTHONDONTWRITEBYTECODE
 
 ifneq ($(MAKECMDGOALS),clean)
 OBSTACLE := $(shell $(PYTHON) preflight.py 2>/dev/null || echo "$(PYTHON) is missing or too old: install Python 3.10 to 3.13.")
@@ -16,18 +18,24 @@ endif
 NATIVE := CMakeLists.txt setup.py pyproject.toml package.xml \
 	$(shell find msg srv action cmake driver_interfaces) $(shell find mblr_ros -name '*.[ch]pp')
 
-.PHONY: demo test mutants lint setup clean
+.PHONY: demo test test-slow test-all mutants lint setup clean
 
 demo: setup
 	@$(BIN)/mblr demo $(ARGS)
 
-# The tests start hundreds of processes. Under PYTHONDONTWRITEBYTECODE each would compile the package again.
-# Without the limit on BLAS threads, each would keep a pool of them spinning.
+# Without the limit on BLAS threads, each of the tests' many processes would keep a pool of them spinning.
 # A test that hangs in native code fails after five minutes, with the stack of each thread.
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 3 --dist loadscope --no-loadscope-reorder \
+	--max-worker-restart 0 -o faulthandler_timeout=300 -o faulthandler_exit_on_timeout=true
+
 test: lint
-	@$(BIN)/python -m compileall -q mblr_ros
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 3 --dist loadscope \
-		--max-worker-restart 0 -o faulthandler_timeout=300 -o faulthandler_exit_on_timeout=true $(ARGS)
+	$(PYTEST) -m "not slow" $(ARGS)
+
+test-slow: setup $(VENV)/.test-tools
+	$(PYTEST) -m slow $(ARGS)
+
+test-all: lint
+	$(PYTEST) $(ARGS)
 
 mutants: setup $(VENV)/.test-tools
 	PYTHONPATH=test $(BIN)/python -m mutants $(ARGS)

@@ -6,3 +6,8 @@ import pytest
 # Humble's pytest 6 has no `pythonpath` setting.
 sys.path.insert(0, str(Path(__file__).parent))
 pytest.register_assert_rewrite("support")
+
+
+def pytest_collection_modifyitems(items):
+    """The tests of the whole system take longest, so they start first, and no worker is left alone with one."""
+    items.sort(key=lambda item: not item.nodeid.startswith("test/system/"))

@@ -33,3 +33,8 @@ def test_a_wheel_gets_every_kind_of_file_that_the_package_reads():
     suffixes = {path.suffix for path in (ROOT / "mblr_ros").rglob("*") if path.is_file()}
     built_or_shipped_anyway = {".py", ".pyc", ".pyi", ".typed", ".cpp", ".hpp", ".so"}
     assert [suffix for suffix in suffixes - built_or_shipped_anyway if f'"*{suffix}"' not in listed] == []
+
+
+def test_the_tests_that_colcon_is_told_to_run_exist():
+    (listed,) = re.findall(r"set\(about_the_installation([^)]*)\)", (ROOT / "cmake" / "tests.cmake").read_text())
+    assert [path for path in listed.split() if not (ROOT / "test" / path).exists()] == []

@@ -4,12 +4,15 @@ import os
 import random
 from collections import Counter
 
+import pytest
 from support.campaign import Errand, Tally, random_errand, random_errand_by_rack, random_tray
 from support.direct import TICK, DirectWorkcell, Killed, deck_robot, kill, request_for, robot_of
 
 from mblr_ros.files.shipped import SHIPPED_WORKCELLS
 from mblr_ros.runtime.faults import Code
 from mblr_ros.simulation.fault_names import FAULTS
+
+pytestmark = pytest.mark.slow
 
 JOBS = int(os.environ.get("CAMPAIGN_JOBS", 60))
 FIRST_SEED = int(os.environ.get("CAMPAIGN_SEED", 0))

@@ -110,6 +110,7 @@ LABELS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", LABELS)
 @pytest.mark.parametrize("layout", ["grid", "list", "list reversed", "headless list", "bare"])
 def test_random_racks_are_never_misread(tmp_path, kind, layout):
@@ -284,6 +285,7 @@ def test_a_doubtful_label_stays_and_is_pointed_out(tmp_path, capsys, label, note
     assert note in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_damage_never_crashes_a_reader(tmp_path):
     rng = random.Random(1)
     pieces = [*',;\t "\n#:-A1', "", "Rack ", "Status", "Dest", "\ufeff", "\N{SUPERSCRIPT TWO}", "B0", "99"]

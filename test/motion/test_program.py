@@ -41,6 +41,7 @@ def test_shipped_cells_run_jobs(name, shape):
     assert all(10 <= len(step.move.times) <= 130 for step in made.steps if step.move)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", UR_MODELS)
 def test_every_model_runs_a_job_when_calibrated(model):
     workcell = load_workcell("triple_vacuum").with_shape((3, 3))

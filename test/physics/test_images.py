@@ -20,6 +20,8 @@ from mblr_ros.simulation.physics import opengl, recording, rendering
 from mblr_ros.simulation.physics.lens import lens_for, marker_numbers
 from mblr_ros.view.colours import object_colours
 
+pytestmark = pytest.mark.slow
+
 TRAY = tray_workcell("dual_robotiq", (2, 2))
 
 

@@ -23,6 +23,8 @@ from mblr_ros.motion.trajectory import Trajectory
 from mblr_ros.perception.images.deck_reader import tolerance
 from mblr_ros.simulation.physics.scene import own_geometry
 
+pytestmark = pytest.mark.slow
+
 PAIR = ["2", "1"]
 
 

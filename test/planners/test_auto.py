@@ -57,6 +57,7 @@ def test_small_cases_are_solved_and_proven(feature):
         assert rank(result) == pytest.approx(unpruned_optimum(problem, tool, costs)), seed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("feature", [*FEATURES, None])
 def test_it_is_no_worse_than_the_papers_planners(feature):
     for seed in range(2 if feature else 12):

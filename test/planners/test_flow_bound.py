@@ -41,6 +41,7 @@ def check_seed(seed, features=None, iterations=400):
         raise AssertionError(f"seed {seed}") from error
 
 
+@pytest.mark.slow
 def test_it_never_exceeds_the_optimum_under_any_mix_of_features():
     shares = [share for seed in range(2400) if (share := check_seed(seed))]
     # A bound that is often tight would often be wrong if its argument had a hole.

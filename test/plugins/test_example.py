@@ -15,6 +15,8 @@ from support.ros import isolate, mblr
 import mblr_ros
 from mblr_ros import BadInput, Cancelled, PlanningFailed, Problem, Tool, plan, plugin, plugin_registry, testing
 
+pytestmark = pytest.mark.slow
+
 EXAMPLE = ROOT / "examples" / "plugin"
 DEMO = ["demo", "--config", "cell.yaml", "--planner", "example", "--speed", 50, "--seed", 1]
 

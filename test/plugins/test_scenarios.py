@@ -7,6 +7,8 @@ from support.ros import cell_file, isolate
 
 from mblr_ros.testing import GripperScenarios
 
+pytestmark = pytest.mark.slow
+
 
 def one_blind_head(document):
     tool = document["tool"]

@@ -13,6 +13,8 @@ from mblr_ros.files.shipped import SHIPPED_WORKCELLS, TRAY_WORKCELLS
 from mblr_ros.runtime.faults import Code
 from mblr_ros.simulation.fault_names import FAULTS
 
+pytestmark = pytest.mark.slow
+
 JOBS_A_TOOL = -(-int(os.environ.get("NODE_CAMPAIGN_JOBS", 3)) // len(SHIPPED_WORKCELLS))
 
 

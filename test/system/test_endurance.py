@@ -3,11 +3,14 @@
 import os
 
 import psutil
+import pytest
 from action_msgs.msg import GoalStatus
 from mblr_ros.action import Rearrange
 from support.ros import fake_workcell, until
 
 from mblr_ros.runtime.faults import Code
+
+pytestmark = pytest.mark.slow
 
 JOBS = int(os.environ.get("ENDURANCE_JOBS", 10))
 MEBIBYTE = 2**20

@@ -15,6 +15,8 @@ from mblr_ros.bringup.supervisor import Supervisor
 from mblr_ros.cli.demo import _report
 from mblr_ros.model.cell_map import CellMap
 
+pytestmark = pytest.mark.slow
+
 
 def test_the_demo_sorts_in_physics_and_records_a_gif(tmp_path):
     (tmp_path / "row.csv").write_text("Position,Barcode\nA1,No Tube\nA2,tube a\n")

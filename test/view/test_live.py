@@ -67,6 +67,7 @@ def orange_pixels(browser):
     return ((red > 0.5) & (green < 0.6 * red) & (blue < 0.6 * green)).sum()
 
 
+@pytest.mark.slow
 def test_the_page_shows_the_robot_and_faults_and_asks_for_nothing_outside(view, tmp_path):
     view.show_arrangement((2, 3), [*MARKUP, "試料", None], [5])
     view.show_held([MARKUP[1], None])

@@ -1,8 +1,11 @@
+import pytest
 from support.browser import chromium, requested_urls, wait_for
 from support.files import MARKUP, written
 
 from mblr_ros import Problem, Tool, plan
 from mblr_ros.view.player import player_page
+
+pytestmark = pytest.mark.slow
 
 CELL_TITLES = "return [...document.querySelectorAll('#cells title')].map(title => title.textContent)"
 
