@@ -1,6 +1,7 @@
 """Convex solids, and whether two of them come close, for many placements at once."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -25,7 +26,7 @@ class Solid:
     half: Vector = ZERO
     disc: float = 0.0
 
-    @property
+    @cached_property
     def bound(self) -> float:
         """The radius of a sphere about its origin that encloses it."""
         return float(np.hypot(np.hypot(*self.half[:2]) + self.disc, self.half[2]))

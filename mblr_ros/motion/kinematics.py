@@ -26,13 +26,15 @@ def as_poses(frames: Array) -> Array:
 
 def compose(frames: Array, offset: Array) -> Array:
     """Each frame times the 4x4 matrix `offset`."""
-    composed: Array = np.einsum("aim,ab->bim", frames, offset)
+    composed = np.empty(frames.shape)
+    # One product for each coordinate, so that each stays too small for BLAS to wake its threads.
+    np.matmul(offset.T, frames.swapaxes(0, 1), out=composed.swapaxes(0, 1))
     return composed
 
 
 def carry(frames: Array, points: Array) -> Array:
     """Where the (k, 3) points, fixed in each frame, are: (k, 3, m)."""
-    carried: Array = np.einsum("aim,ka->kim", frames[:3], points) + frames[3]
+    carried: Array = (points @ frames[:3].swapaxes(0, 1)).swapaxes(0, 1) + frames[3]
     return carried
 
 
@@ -49,7 +51,7 @@ class Kinematics:
     def links(self, joints: Array) -> list[Array]:
         """The frame after each joint, for (m, 6) joint angles. The last is `tool0`."""
         angles = np.ascontiguousarray(joints.T)
-        frames = [np.broadcast_to(np.eye(4, 3)[:, :, None], (4, 3, len(joints)))]
+        frames = [np.eye(4, 3)[:, :, None].repeat(len(joints), axis=2)]
         for origin, cos, sin in zip(self._origins, np.cos(angles), np.sin(angles), strict=True):
             frame = compose(frames[-1], origin)
             frame[0], frame[1] = cos * frame[0] + sin * frame[1], cos * frame[1] - sin * frame[0]
