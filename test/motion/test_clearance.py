@@ -1,4 +1,5 @@
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -11,6 +12,8 @@ from mblr_ros.files.shipped import SHIPPED_WORKCELLS
 from mblr_ros.motion.clearance import Scenes
 from mblr_ros.motion.errors import MotionRefused
 from mblr_ros.motion.robot import Robot
+from mblr_ros.motion.segment_planner import Segment, SegmentPlanner
+from mblr_ros.workcell.arm import JOINTS
 from mblr_ros.workcell.body import Part
 from mblr_ros.workcell.obstacles import Obstacle
 
@@ -162,3 +165,24 @@ def test_the_box_around_a_tip_hides_no_contact_with_the_arm(robot, monkeypatch):
     assert quick == contacts()
     tips = [index for index, body in enumerate(clearance._bodies) if body.part == Part.TIP]
     assert any(body in tips and against > 0 for each in quick for body, against in each)
+
+
+def test_an_unread_cell_counts_as_occupied(robot):
+    crowded = Robot(changed(robot.workcell, lattice={"shape": (1, 2), "pitch": (0.044, 0.044)}))
+    take = partial(crowded.program, ["a", None], [Operation(0, None, "a")], joints=robot.rest_joints, held=[None, None])
+    assert take().steps
+    with pytest.raises(MotionRefused, match="the object in A2"):
+        take(occupied_unknown=[1])
+
+
+@pytest.mark.parametrize("side", [1, -1], ids=["upper", "lower"])
+def test_a_joint_may_not_pass_its_limit_between_two_stops_that_keep_it(robot, monkeypatch, side):
+    start = robot.rest_joints
+    hop = Segment(start, start + np.eye(6)[0] * 0.2, 0.1, 0.1, np.zeros(16, bool), np.zeros(2, bool))
+    (free,) = SegmentPlanner(robot.workcell).move([hop])
+    beyond_the_stops = (side * (free.positions - start)).max(axis=0)
+    joint = 1 + beyond_the_stops[1:].argmax()
+    limits = np.array(robot.workcell.arm.position_limits)
+    limits[joint, int(side > 0)] = start[joint] + side * beyond_the_stops[joint] / 2
+    monkeypatch.setattr(type(robot.workcell.arm), "position_limits", limits)
+    assert SegmentPlanner(robot.workcell).move([hop]) == [f"joint {JOINTS[joint]} would pass its limit"]

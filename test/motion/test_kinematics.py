@@ -1,10 +1,14 @@
 import numpy as np
 import pytest
+import yaml
 from scipy.spatial.transform import Rotation
 from support.motion import miscalibrated
+from support.workcells import tray_document, written
 
+from mblr_ros import BadInput
 from mblr_ros.devices.ur.models import UR_MODELS
 from mblr_ros.devices.ur.settings import UrArm
+from mblr_ros.files.cell_file import load_workcell
 from mblr_ros.geometry.poses import nearest_turn, pose, roll_pitch_yaw
 from mblr_ros.motion.kinematics import BRANCHES, Kinematics, as_poses, carry
 
@@ -83,3 +87,20 @@ def test_point_motion_matches_differences():
 @pytest.mark.parametrize("angles", [(0.3, -1.1, 2.5), (0.4, np.pi / 2, 1.0), (3.0, -np.pi / 2, -2.0)])
 def test_angles_survive_a_round_trip(angles):
     assert np.allclose(pose(rpy=roll_pitch_yaw(pose(rpy=angles)[:3, :3])), pose(rpy=angles))
+
+
+@pytest.mark.parametrize("angle", ["roll", "pitch", "yaw"])
+def test_a_calibration_that_turns_a_joint_by_degrees_is_refused(tmp_path, angle):
+    def load_turned_by(radians):
+        links = ("shoulder", "upper_arm", "forearm", "wrist_1", "wrist_2", "wrist_3")
+        origins = [
+            dict(zip(("x", "y", "z", "roll", "pitch", "yaw"), each, strict=True)) for each in UR_MODELS["ur5e"].origins
+        ]
+        origins[2][angle] += radians
+        (tmp_path / "arm.yaml").write_text(yaml.safe_dump({"kinematics": dict(zip(links, origins, strict=True))}))
+        arm = {"model": "ur5e", "calibration": "arm.yaml"}
+        return load_workcell(written(tmp_path, tray_document("dual_robotiq", arm=arm)))
+
+    assert load_turned_by(0.04).arm.calibrated_origins
+    with pytest.raises(BadInput, match="its forearm is too far"):
+        load_turned_by(0.06)

@@ -49,6 +49,12 @@ TARGETS = (
         ),
     ),
     Target(
+        tests="test/motion",
+        sources=("mblr_ros/motion/*.py",),
+        without=("mblr_ros/motion/braking.py",),
+        uses_ros=False,
+    ),
+    Target(
         tests="test/plugins",
         sources=(
             "mblr_ros/plugin_registry.py",
