@@ -7,12 +7,12 @@ import uuid
 from typing import Any, TypeVar
 
 import rclpy
-from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
 from mblr_ros.bringup.loopback import domain_id
 from mblr_ros.ros.names import DEFAULT_NAMESPACE, checked_namespace
 from mblr_ros.ros.node import destroy_with_actions
+from mblr_ros.ros.spinning import SPIN_SECONDS, LeanExecutor
 from mblr_ros.runtime.clock import Clock
 
 _Self = TypeVar("_Self", bound="Connection")
@@ -36,7 +36,7 @@ class Connection:
             start_parameter_services=False,
             enable_rosout=False,
         )
-        self._executor = SingleThreadedExecutor(context=self._context)
+        self._executor = LeanExecutor(context=self._context)
         self._executor.add_node(self._node)
         self._closed = False
         self._failure: Exception | None = None
@@ -61,7 +61,7 @@ class Connection:
     def _spin(self) -> None:
         while not self._closed:
             try:
-                self._executor.spin_once(timeout_sec=0.1)
+                self._executor.spin_once(timeout_sec=SPIN_SECONDS)
             except Exception as error:  # this thread must live on, for it also carries the cancel
                 if self._failure is None:  # it may come again with every message
                     traceback.print_exception(error)

@@ -24,6 +24,8 @@ class SimulatedArm:
         self._driver = FakeUrDriver(context, world, settings["speed"], settings["mock"])
         noise, seed = settings["encoder_noise"], settings["seed"]
         self._joint_states = FakeJointStates(context, arm.joint_names, arm.control_period, noise, seed)
+        if settings["speed"] > 1:  # no rate is true to a compressed time, and the full one takes a fifth of the CPU
+            self._joint_states.longest_burst = 2
 
     def update(self, gripper_joints: Mapping[str, float]) -> None:
         self._joint_states.publish(self._controller.joints, self._controller.velocities, gripper_joints)

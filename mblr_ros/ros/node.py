@@ -8,12 +8,12 @@ from typing import Any
 
 import rclpy
 from rclpy.clock import Clock, ClockType
-from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
 from mblr_ros.model.errors import BadInput, MblrError
 from mblr_ros.ros.names import DEFAULT_NAMESPACE
+from mblr_ros.ros.spinning import SPIN_SECONDS, LeanExecutor
 
 _WIND_DOWN_SECONDS = 8.0
 
@@ -50,10 +50,10 @@ def run_node(make_node: Callable[[], WorkcellNode]) -> int:
     except MblrError as error:
         print(f"mblr: {error}", file=sys.stderr)
         return 2 if isinstance(error, BadInput) else 1
-    executor = SingleThreadedExecutor()
+    executor = LeanExecutor()
     executor.add_node(node)
     while not signals:
-        executor.spin_once(timeout_sec=0.1)
+        executor.spin_once(timeout_sec=SPIN_SECONDS)
     deadline = time.monotonic() + _WIND_DOWN_SECONDS
     while not node.wind_down() and time.monotonic() < deadline:
         executor.spin_once(timeout_sec=0.02)

@@ -10,7 +10,6 @@ from mblr_ros.geometry.poses import Array
 from mblr_ros.ros.qos import RELIABLE
 
 ENCODER_NOISE = 1e-5  # radians, as a standard deviation
-_LONGEST_BURST = 32
 
 
 class FakeJointStates:
@@ -18,6 +17,8 @@ class FakeJointStates:
 
     All joints come in alphabetical order. The arm's have noise, and the grippers report no velocity.
     """
+
+    longest_burst = 32
 
     def __init__(self, context: FakeContext, arm_joints: Sequence[str], period: float, noise: float, seed: int) -> None:
         self._context, self._arm_joints, self._noise = context, arm_joints, noise
@@ -28,7 +29,7 @@ class FakeJointStates:
     def publish(self, joints: Array, velocities: Array, gripper_joints: Mapping[str, float]) -> None:
         now, names = self._context.stamp.nanoseconds, [*self._arm_joints, *gripper_joints]
         last, self._cycle = self._cycle, now // self._period
-        stamps = np.arange(max(last, self._cycle - _LONGEST_BURST) + 1, self._cycle + 1) * self._period
+        stamps = np.arange(max(last, self._cycle - self.longest_burst) + 1, self._cycle + 1) * self._period
         if not (len(stamps) and names and self._context.manager.is_active("joint_state_broadcaster")):
             return
         arm = joints + np.outer((stamps - now) / 1e9, velocities)
