@@ -61,7 +61,7 @@ def test_without_the_plugin_its_cell_file_is_refused_with_the_known_types(copy):
 
 
 def test_with_the_plugin_the_demo_sorts(copy, site):
-    done = mblr(*DEMO, cwd=copy, **with_plugin(site))
+    done = mblr(*DEMO, cwd=copy, cold=True, **with_plugin(site))
     assert done.returncode == 0, done.stderr
     assert "The camera sees the goal." in done.stdout
 

@@ -12,6 +12,7 @@ from pathlib import Path
 
 import psutil
 import yaml
+from support.warm import WarmProcess
 
 from mblr_ros import Problem
 from mblr_ros.bringup.loopback import loopback_environment, private_domain
@@ -78,11 +79,31 @@ class InBackground(threading.Thread):
         return self._value
 
 
+class WarmSupervisor(Supervisor):
+    def start(self, name):
+        process, log = self._processes[name], self.log(name)
+        arguments = ["--ros-args", "-r", f"__ns:={process.namespace}", *process.ros_arguments]
+        isolate()
+        self.children[name] = WarmProcess(f"mblr_ros.nodes.{name}", arguments, os.environ, log.parent, log, log)
+
+
 @contextmanager
 def fake_workcell(
-    folder, config="dual_robotiq", *, speed=20.0, start=SCRAMBLED, shape=SHAPE, mock=False, edit=None, **system
+    folder,
+    config="dual_robotiq",
+    *,
+    speed=20.0,
+    start=SCRAMBLED,
+    shape=SHAPE,
+    mock=False,
+    edit=None,
+    cold=False,
+    **system,
 ):
-    """The nodes as `mblr up` starts them, and a client. `edit` may change or drop processes first."""
+    """The nodes as `mblr up` has them, and a client. `edit` may change or drop processes first.
+
+    With `cold`, each node is a new interpreter, for a test of how that starts or ends.
+    """
     from support.witness import Witness
 
     isolate()
@@ -91,7 +112,8 @@ def fake_workcell(
     processes = {process.executable: process for process in processes}
     if edit:
         edit(processes)
-    with Supervisor(list(processes.values()), folder, quiet=True) as nodes, Witness(described.namespace) as workcell:
+    supervisor = Supervisor if cold else WarmSupervisor
+    with supervisor(list(processes.values()), folder, quiet=True) as nodes, Witness(described.namespace) as workcell:
         workcell.nodes, workcell.folder = nodes, folder
         try:
             if {"planner", "executor", "fake_hardware"} <= processes.keys():
@@ -139,11 +161,23 @@ class Command:
         assert "Traceback" not in self.output
 
 
-def mblr(*arguments, cwd=None, **environment):
+def mblr(*arguments, cwd=None, cold=False, **environment):
+    """Run the command to its end. With `cold` it is a new interpreter, as it must be to heed a PYTHONPATH."""
     isolate()
-    command = [*MBLR, *map(str, arguments)]
-    done = subprocess.run(
-        command, cwd=cwd, env=os.environ | environment, capture_output=True, text=True, timeout=2 * PATIENCE
-    )
+    command, environment = [*MBLR, *map(str, arguments)], os.environ | environment
+    if cold:
+        done = subprocess.run(command, cwd=cwd, env=environment, capture_output=True, text=True, timeout=2 * PATIENCE)
+    else:
+        done = subprocess.CompletedProcess(command, *_run_warm(arguments, environment, cwd or Path.cwd()))
     assert "Traceback" not in done.stderr, done.stderr
     return done
+
+
+def _run_warm(arguments, environment, cwd):
+    with tempfile.TemporaryDirectory() as folder:
+        output, errors = Path(folder, "output"), Path(folder, "errors")
+        process = WarmProcess("mblr_ros.cli.__main__", arguments, environment, cwd, output, errors)
+        try:
+            return process.wait(2 * PATIENCE), output.read_text(), errors.read_text()
+        finally:
+            process.kill()

@@ -12,6 +12,9 @@ from support.ros import SCRAMBLED, SORTED, until
 
 from mblr_ros.runtime.faults import Code
 
+# For the scenarios in which the length of the job does not matter.
+ONE_EXCHANGE = ["2", "1", *SORTED[2:]]
+
 
 class ScenariosForOneTool:
     def test_the_papers_planners_sort_a_tray(self):
@@ -30,7 +33,7 @@ class ScenariosForOneTool:
 
     def test_bad_goals_are_refused_and_the_node_lives_on(self):
         workcell = self.workcell
-        workcell.stock()
+        workcell.stock(ONE_EXCHANGE)
         for fields, cause in (
             ({"goal": LatticeArrangement(shape=[3, 2], labels=SORTED)}, "shape 3x2"),
             ({"goal": LatticeArrangement(shape=[2**32 - 1] * 3, labels=SORTED)}, "limit"),
@@ -106,7 +109,7 @@ class ScenariosForOneTool:
             ("camera_silent", Code.CAMERA_FAULT, "camera"),
             ("camera_frozen", Code.CAMERA_FAULT, "frozen"),
         ):
-            workcell.stock()
+            workcell.stock(SCRAMBLED if code == Code.CAMERA_FAULT else ONE_EXCHANGE)
             workcell.inject_fault(fault, after=1, seconds=-1)
             stopped = workcell.assert_stopped(workcell.rearrange(), code, cause)
             assert workcell.status().state == Status.STOPPED

@@ -13,7 +13,7 @@ from support.ros import MBLR, PATIENCE, fake_workcell, mblr, until
 from mblr_ros.ros.qos import LATCHED, RELIABLE
 from mblr_ros.runtime.faults import Code
 
-TRAY = list("53168247")
+TRAY = list("78654321")  # one exchange from the goal of most jobs here
 NATURAL, REVERSED = sorted(TRAY), sorted(TRAY, reverse=True)
 
 
@@ -86,7 +86,7 @@ class TestAJobKeepsItsGoal(OnOneCell):
         assert "[CAMERA_FAULT]" in run(workcell, "--goal", "picks.csv").stderr
         (workcell.folder / "picks.csv").unlink()
         workcell.inject_fault("clear")
-        workcell.assert_sorted(workcell.rearrange(resume=True), list("73168245"))
+        workcell.assert_sorted(workcell.rearrange(resume=True), list("18654327"))
 
     def test_but_not_one_that_is_refused_and_that_displaces_none(self, workcell):
         workcell.inject_fault("trajectory_abort", after=1)
@@ -255,7 +255,7 @@ class TestUnderAUsersCamera(OnOneCell):
         assert workcell.set("planner", auto_execute=True) == ""
         until(lambda: "as the last job left it" in workcell.nodes.log("planner").read_text(), "the planner's look")
         assert workcell.truth().working_seconds == reached.working_seconds
-        workcell.restock(TRAY)
+        workcell.restock(list("21345678"))
         workcell.await_truth(lambda truth: list(truth.labels) == NATURAL)
         assert workcell.set("planner", auto_execute=False) == ""
         until(lambda: workcell.set("planner", seed=0) == "", "the end of the job")

@@ -51,7 +51,7 @@ def test_mblr_up_leaves_nothing_behind(tmp_path, doing, signals):
 
 @pytest.mark.parametrize("node", ["executor", "planner"])
 def test_a_node_that_is_told_to_end_stops_the_arm_first(tmp_path, node):
-    with fake_workcell(tmp_path, "triple_vacuum") as workcell:
+    with fake_workcell(tmp_path, "triple_vacuum", cold=True) as workcell:
         workcell.stock()
         workcell.set("fake_hardware", slider=0)
         job = workcell.start_job()
