@@ -1,3 +1,4 @@
+import gc
 import sys
 from pathlib import Path
 
@@ -11,3 +12,12 @@ pytest.register_assert_rewrite("support")
 def pytest_collection_modifyitems(items):
     """The tests of the whole system take longest, so they start first, and no worker is left alone with one."""
     items.sort(key=lambda item: not item.nodeid.startswith("test/system/"))
+
+
+@pytest.hookimpl(hookwrapper=True)
+def pytest_collection():
+    """Collecting imports every library. The garbage collector would walk through all of that again and again."""
+    gc.disable()
+    yield
+    gc.freeze()
+    gc.enable()

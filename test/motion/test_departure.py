@@ -34,6 +34,7 @@ def test_from_the_mock_hardwares_singular_pose(name):
     assert np.array_equal(run_job(robot, joints=MOCK_START, steps=2).finish.positions[-1], robot.rest_joints)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SHIPPED_WORKCELLS)
 def test_a_job_goes_on_from_any_instant(name):
     robot, random = Robot(tray_workcell(name)), np.random.default_rng(0)
@@ -61,6 +62,7 @@ def test_a_half_inserted_object_comes_out_straight_even_if_its_cell_is_unread(ro
         robot.program(FULL, [], joints=joints, held=held)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("yaw", [0, 90, 180, 270])
 @pytest.mark.parametrize("wrist", [-6.27, -4.0, 4.0, 6.27])
 def test_a_wrist_near_a_full_turn_goes_the_shortest_way_there_is(robot, yaw, wrist):
@@ -85,6 +87,7 @@ def test_whole_turns_of_any_joint_are_kept(robot):
     assert np.allclose(run_job(robot, joints=joints, steps=2).finish.positions[-1], joints)
 
 
+@pytest.mark.slow
 def test_from_random_poses(robot):
     poses = np.random.default_rng(0).uniform(-np.pi, np.pi, (40, 6))
     free = [joints for joints in poses if robot.collision(joints, [True] * 16, [True, False]) is None][:8]

@@ -28,6 +28,7 @@ def program(robot, operations=EXCHANGE, arrangement=FULL, **options):
     return robot.program(arrangement, operations, **{"joints": robot.rest_joints, "held": [None, None]} | options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SHIPPED_WORKCELLS)
 @pytest.mark.parametrize("shape", [(1,), (12,), (10, 10), (2, 3, 3)])
 def test_shipped_cells_run_jobs(name, shape):
@@ -112,6 +113,7 @@ def test_nothing_winds_up_over_a_long_plan():
     assert np.array_equal(made.finish.positions[-1], robot.rest_joints)
 
 
+@pytest.mark.slow
 def test_a_rack_behind_the_base_does_not_flip_the_pan():
     for angle in np.radians(np.arange(0, 360, 45)):
         lattice = {
@@ -202,6 +204,7 @@ def test_a_cell_out_of_reach_is_refused_by_cell_and_head():
     assert robot.costs().table[0, 29] > 100
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SHIPPED_WORKCELLS)
 def test_costs_predict_the_programs_seconds(name):
     robot = Robot(tray_workcell(name, (5, 5)))

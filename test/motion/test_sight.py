@@ -35,6 +35,7 @@ def box(name, center, size):
     return Obstacle(name=name, center=center, size=size)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SHIPPED_WORKCELLS)
 @pytest.mark.parametrize("position", [None, (-0.45, 0.1, 0.7), (-0.45, 0.1, 1.5), (-0.1, 0.0, 1.3), (-0.4, 0.7, 1.0)])
 def test_the_waiting_arm_hides_no_cell_even_if_the_camera_is_a_little_off(name, position):

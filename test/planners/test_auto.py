@@ -81,6 +81,7 @@ def test_stopped_before_it_can_search_it_has_the_plan_of_dp(monkeypatch):
     assert plan(problem, tool, time_limit=3600, cancel=cancel).operations == expected.operations
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("workers", [1, 2])
 @pytest.mark.parametrize(
     ("shape", "tool", "costs"), [((50, 50), Tool(3), Costs()), ((50, 50), Tool(2, 2), EVEN), ((20, 20), Tool(3), EVEN)]

@@ -27,12 +27,14 @@ def check_against_unpruned(problem, tool, costs):
     assert poor.lower_bound <= least * (1 + 1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("features", [*([feature] for feature in FEATURES), *MIXES], ids=", ".join)
 def test_each_feature_against_an_unpruned_search(features):
     for seed in range(12):
         check_against_unpruned(*random_case(seed, [(4,), (2, 2), (2, 2), (4,), (2, 2), (5,)][seed % 6], features))
 
 
+@pytest.mark.slow
 def test_features_together_against_an_unpruned_search():
     for seed in range(1000, 1150):
         check_against_unpruned(*random_case(seed, [(4,), (2, 2)][seed % 2]))

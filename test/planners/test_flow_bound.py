@@ -48,6 +48,7 @@ def test_it_never_exceeds_the_optimum_under_any_mix_of_features():
     assert len(shares) > 2000 and sum(share > 0.999 for share in shares) > 600
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("feature", FEATURES)
 def test_nor_under_one_feature(feature):
     assert sum(bool(check_seed(seed, [feature])) for seed in range(24)) > 12
@@ -104,6 +105,7 @@ def wrist_seconds(problem):
 TRAY = shuffled((6, 6), 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("problem", "tool", "costs", "most"),
     [

@@ -27,6 +27,8 @@ from support.ros import PATIENCE, SCRAMBLED, SHAPE, SORTED, Command, fresh_names
 
 from mblr_ros import BadInput, Client
 
+pytestmark = pytest.mark.slow
+
 GRAPH, PARAMETERS, JOURNAL = released("graph.yaml"), released("parameters.yaml"), released("journal/meaning.yaml")
 NODES = ["planner", "executor", "fake_hardware", "markers"]
 

@@ -1,5 +1,6 @@
 """Seeded random problems with every feature of the model, and a search that prunes nothing."""
 
+import functools
 import heapq
 import itertools
 import math
@@ -130,7 +131,12 @@ def unpruned_optimum(problem, tool, costs):
     legs = (costs.travel * (_distances(problem) if costs.table is None else costs.table)).tolist()
     changes = np.broadcast_to(costs.head_change, (size, size)).tolist()
     counts_changes = np.any(costs.head_change)
-    order = itertools.count()
+    order, movable = itertools.count(), set(range(size)) - problem.keep
+
+    @functools.cache
+    def change_price(last, step):
+        return sum(changes[a][b] for a, b in head_changes(last + step)[len(head_changes(last)) :])
+
     first = (problem.start, tuple(sorted(problem.held)), problem.arm, ())
     queue, seen = [(0, 0.0, next(order), first)], set()
     while queue:
@@ -143,7 +149,7 @@ def unpruned_optimum(problem, tool, costs):
         cells, held, arm, last = state
         if not held and not problem.wrong_cells(cells):
             heapq.heappush(queue, (count, cost + legs[arm][problem.rest], next(order), None))
-        for cell, put in itertools.product(set(range(size)) - problem.keep, {None, *held}):
+        for cell, put in itertools.product(movable, {None, *held}):
             take, after = cells[cell], list(held)
             if put is not None:
                 after.remove(put)
@@ -157,6 +163,6 @@ def unpruned_optimum(problem, tool, costs):
             following = ((*cells[:cell], put, *cells[cell + 1 :]), tuple(sorted(after)), cell, step)
             if following not in seen:
                 price = legs[arm][cell] + costs.operation + costs.pick * bool(take) + costs.put * bool(put)
-                price += sum(changes[a][b] for a, b in head_changes(last + step)[len(head_changes(last)) :])
+                price += change_price(last, step)
                 heapq.heappush(queue, (count + (not costs.weighted), cost + price, next(order), following))
     return None

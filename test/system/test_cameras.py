@@ -42,6 +42,7 @@ def test_a_stream_is_heard_and_nonsense_in_it_is_named(tmp_path, qos):
         assert workcell.plan().error_message == ""
 
 
+@pytest.mark.slow
 def test_a_camera_that_reports_once_gives_an_unverified_result(tmp_path):
     config = cell_file(tmp_path, "triple_vacuum", lambda workcell: workcell.update(camera={"reports": "once"}))
     with fake_workcell(tmp_path, config) as workcell:

@@ -23,6 +23,7 @@ def test_the_demo_reports_a_sorted_tray(tmp_path):
     assert all(word in done.stdout for word in ("operations", "travel", "robot seconds", "missed_grasp"))
 
 
+@pytest.mark.slow
 def test_the_demo_fails_if_the_camera_does_not_see_the_goal():
     done = mblr("demo", "--shape", "2x2", "--speed", 50, "--fault", "drop", ROS_DOMAIN_ID="")
     assert done.returncode == 1
@@ -66,6 +67,7 @@ def test_check_names_what_hides_a_cell_from_the_camera(tmp_path):
     assert (done.returncode, "obstacle 'lamp' hides A1, A2" in done.stdout) == (1, True)
 
 
+@pytest.mark.slow
 def test_a_slow_fake_is_not_taken_for_a_broken_one(tmp_path):
     """A move that takes over 4 s longer than planned would be a fault, were the fake not to say how slow it is."""
     with fake_workcell(tmp_path, start=["1", "2"], shape=(2,), speed=0.01, mock=True) as workcell:
@@ -108,6 +110,7 @@ def test_an_operator_pauses_cancels_declares_and_finishes(tmp_path):
         assert list(workcell.assert_true_account().labels) == SORTED[::-1]
 
 
+@pytest.mark.slow
 def test_a_scanners_file_is_published_and_sorted(tmp_path):
     def no_camera(processes):
         processes["fake_hardware"].parameters["camera"] = False
@@ -129,6 +132,7 @@ def test_a_scanners_file_is_published_and_sorted(tmp_path):
             until(lambda: list(workcell.plan().plan.start.labels) == ["b", "a"])
 
 
+@pytest.mark.slow
 def test_markers_show_the_lattice_the_objects_the_arm_and_the_route(tmp_path):
     with fake_workcell(tmp_path, markers=True) as workcell:
         groups = {

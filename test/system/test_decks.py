@@ -1,5 +1,6 @@
 """Decks and slides, through the real nodes."""
 
+import pytest
 from mblr_ros.msg import RackArrangement
 from support.files import EXAMPLES, complaints, written
 from support.ros import fake_workcell, mblr, until
@@ -7,6 +8,8 @@ from support.workcells import deck_file
 
 from mblr_ros.ros.qos import RELIABLE
 from mblr_ros.runtime.faults import Code
+
+pytestmark = pytest.mark.slow
 
 MIXED = ["2", "1", "3", "4", "5", None, "8", "7", "9", "10"]
 

@@ -23,6 +23,8 @@ from mblr_ros.ros.qos import LATCHED, RELIABLE
 from mblr_ros.runtime.faults import Code
 from mblr_ros.workcell.driver import DriverSettings
 
+pytestmark = pytest.mark.slow
+
 
 def grippers(workcell):
     return [head["gripper"] for head in workcell["tool"]["heads"]]

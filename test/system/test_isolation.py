@@ -15,6 +15,8 @@ import rclpy
 from rclpy.action import ActionClient
 from mblr_ros.action import Rearrange
 
+pytestmark = pytest.mark.slow
+
 rclpy.init()
 node = rclpy.create_node("outsider")
 client = ActionClient(node, Rearrange, "/mblr/rearrange")

@@ -228,6 +228,7 @@ class TestAStopThatIsAskedForComes(OnOneCell):
         workcell.assert_sorted(workcell.rearrange(resume=True), REVERSED)
 
 
+@pytest.mark.slow
 class TestUnderAUsersCamera(OnOneCell):
     own_camera = True
 

@@ -3,11 +3,14 @@
 import csv
 import json
 
+import pytest
 from support.files import written
 from support.ros import fake_workcell, mblr
 from support.workcells import TWIN_RACKS, deck_file
 
 from mblr_ros.runtime.faults import Code
+
+pytestmark = pytest.mark.slow
 
 
 def rows_of(path, *columns):

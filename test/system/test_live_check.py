@@ -8,6 +8,8 @@ from support.ros import PATIENCE, SHAPE, cell_file, fake_workcell, until
 from mblr_ros.files.cell_file import load_workcell
 from mblr_ros.nodes import driver_probe
 
+pytestmark = pytest.mark.slow
+
 
 def hardware_alone(processes):
     for name in set(processes) - {"fake_hardware"}:

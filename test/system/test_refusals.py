@@ -45,6 +45,7 @@ def test_the_camera_node_names_the_extra_that_it_lacks():
     assert (done.returncode, done.stderr.startswith("mblr: this needs the extra `vision`")) == (1, True), done.stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("part", "calls", "told"),
     [("Renderer.__init__", 0, "mblr: no graphics"), ("PhysicsCamera._publish", 3, "no graphics")],

@@ -11,6 +11,8 @@ from support.witness import Witness
 
 from mblr_ros.runtime.faults import Code
 
+pytestmark = pytest.mark.slow
+
 
 def alive(processes):
     return [p for p in processes if p.is_running() and p.status() != psutil.STATUS_ZOMBIE]

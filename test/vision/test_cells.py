@@ -32,6 +32,7 @@ def spot(image, bench, cell, colour, radius, aside=(0, 0)):
     return cv2.circle(image.copy(), centre, round(radius * bench.pixels), colour, -1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("codes", ["aruco_5x5_1000", "aruco_4x4_50", "aruco_7x7_250", "apriltag_36h11", *MATRIX_CODES])
 @pytest.mark.parametrize("workcell", [TUBES, TRAY], ids=["tubes", "tray"])
 def test_every_cell_is_read_from_a_slanting_camera(workcell, codes):
@@ -57,6 +58,7 @@ def test_a_code_that_no_message_could_carry_is_unread():
         assert bench.reader().read(bench.photo(LABELS)).unread == [3]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("codes", "by_image"), [("aruco_5x5_1000", False), ("aruco_5x5_1000", True), ("colours", False)]
 )
