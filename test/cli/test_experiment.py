@@ -8,6 +8,8 @@ from mblr_ros.experiments import paper
 from mblr_ros.experiments.paper import EXPERIMENTS, expected_largest_share
 from mblr_ros.model.cycles import find_cycles
 
+pytestmark = pytest.mark.slow
+
 
 def run(capsys, folder, name, *flags):
     return mblr(capsys, "experiment", name, "--out", folder, "--sizes", "4,9", "--trials", 2, *flags)

@@ -104,6 +104,7 @@ def test_what_the_camera_has_yet_to_show_or_shows_otherwise_is_unconfirmed(tmp_p
     assert told(workcell, "confirmed")["5"] == (False,)
 
 
+@pytest.mark.slow
 def test_a_kill_at_any_instant_leaves_a_true_report(tmp_path):
     start, seen = ["2", "1", None, None, None, None], set()
     whole = DirectWorkcell(tmp_path, start, seed=10_000)

@@ -33,6 +33,7 @@ def gripping(robot, cell, shift=(0, 0, 0)):
     return moved._stops.posture.grips[cell, 0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SHIPPED_WORKCELLS)
 @pytest.mark.parametrize("shape", [(6, 6), (12,)])
 def test_shipped_cells_are_sound(name, shape):

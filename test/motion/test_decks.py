@@ -105,6 +105,7 @@ def test_a_tilted_rack_is_left_along_its_own_axis(tmp_path):
     assert play(robot, program, start, robot.rest_joints, [None] * 4)[0][7] == "a"
 
 
+@pytest.mark.slow
 def test_heads_that_are_chosen_in_the_search_beat_those_chosen_after_it(picker):
     job, tool = made_up_job(picker.workcell, 3), picker.workcell.tool.capacity
     search = {"iterations": 300, "workers": 1, "time_limit": 600}
@@ -117,6 +118,7 @@ def test_heads_that_are_chosen_in_the_search_beat_those_chosen_after_it(picker):
     assert picker.plan(job, tool, **search).operations == inside.operations
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("buffers", [1, 2, 4])
 @pytest.mark.parametrize("seed", range(4))
 def test_a_reordered_plan_is_legal_with_swaps_equal_labels_and_held_objects(buffers, seed):

@@ -18,6 +18,7 @@ def test_the_papers_examples(start, planner, operations, travel):
     assert (len(result.operations), result.travel) == (operations, travel)
 
 
+@pytest.mark.slow
 def test_switching_is_optimal_on_every_row_of_five():
     for start in itertools.permutations("12345"):
         result = plan(Problem(start), planner="cycle-switching")
@@ -61,6 +62,7 @@ def least_arborescence_travel(problem):
     return sum(detour for detour, _, _ in least) + sum(far(*leg) for owner in legs for leg in owner)
 
 
+@pytest.mark.slow
 def test_switching_follows_the_least_arborescence():
     compared = 0
     for seed in range(30):

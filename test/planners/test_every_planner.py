@@ -19,6 +19,7 @@ def solved_case(seed):
     return case, unpruned_optimum(*case)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("planner", PLANNERS)
 def test_bound_then_optimum_then_cost(planner):
     planned = 0

@@ -23,6 +23,7 @@ def search(problem, tool, costs, work, starts=(), seed=0, bounds=(0, 0.0)):
     return found, replay(problem, found, tool, costs).cost
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("shape", "work", "cases"),
     [((2,), 2e-4, 60), ((6,), 5e-4, 300), ((3, 4), 1e-3, 300), ((30,), 2e-3, 150), ((15, 20), 4e-3, 40)],
