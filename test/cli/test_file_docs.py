@@ -30,6 +30,7 @@ def test_the_program_in_the_manual(capsys):
     assert capsys.readouterr().out.startswith("A1 None 4")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", ["files.md", "pictures.md"])
 def test_the_commands_in_the_manual(tmp_path, monkeypatch, capsys, page):
     shutil.copytree(EXAMPLES, tmp_path / "examples")

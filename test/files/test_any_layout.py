@@ -11,6 +11,8 @@ from mblr_ros import BadInput
 from mblr_ros.model.cell_map import CellMap
 from mblr_ros.model.lattice import row_letters
 
+pytestmark = pytest.mark.slow
+
 LABELS = [
     lambda n: f"{n * 7919 + 1300:010}",
     lambda n: f"LIC-{n + 1}",

@@ -77,6 +77,7 @@ def totals(output):
     return [int(number) for number in output.split()[-4:]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("uses_ros", [False, True])
 def test_survivors_are_listed_until_they_are_killed_or_explained(project, uses_ros):
     (project / "door.py").write_text(source := DOOR.replace("turns -= 1", "turns -= 1\n            assert turns >= 0"))

@@ -52,6 +52,7 @@ def numbers(value, key=""):
             yield name, value, index
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SHIPPED_WORKCELLS)
 def test_an_absurd_number_is_refused_with_its_key_and_its_range(tmp_path, name):
     document, path, tried = every_key(name), tmp_path / "cell.yaml", 0
