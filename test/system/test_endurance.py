@@ -22,7 +22,7 @@ def usage(workcell):
 
 
 def test_jobs_in_a_row_leave_memory_and_threads_flat(tmp_path):
-    with fake_workcell(tmp_path, start=["1", "2", None], shape=(3,), speed=100.0) as workcell:
+    with fake_workcell(tmp_path, start=["1", "2", None], shape=(3,), speed=100.0, cold=True) as workcell:
         workcell.stock(["1", "2", None])
         goals = (["2", "1", ""], ["1", "2", ""])
         for job in range(JOBS):
