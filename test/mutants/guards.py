@@ -48,6 +48,7 @@ class Source:
         self._file = str(self._module.__file__)
         if not Path(self._file).samefile(self.path):
             raise ImportError(f"{self.path} is hidden by {self._file}")
+        gc.unfreeze()  # the tests' conftest freezes what was imported, and `get_objects` would leave that out
         self._functions = [
             found
             for found in gc.get_objects()

@@ -61,6 +61,7 @@ def project(tmp_path):
     (tmp_path / "checks").mkdir()
     for name, text in {"door.py": DOOR, "checks/test_door.py": TESTS, "harmless.txt": ""}.items():
         (tmp_path / name).write_text(text)
+    (tmp_path / "checks" / "conftest.py").write_text((Path(__file__).parents[1] / "conftest.py").read_text())
     return tmp_path
 
 
