@@ -61,6 +61,7 @@ def project(tmp_path):
     (tmp_path / "checks").mkdir()
     for name, text in {"door.py": DOOR, "checks/test_door.py": TESTS, "harmless.txt": ""}.items():
         (tmp_path / name).write_text(text)
+    (tmp_path / "checks" / "conftest.py").write_text((Path(__file__).parents[1] / "conftest.py").read_text())
     return tmp_path
 
 
@@ -77,6 +78,7 @@ def totals(output):
     return [int(number) for number in output.split()[-4:]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("uses_ros", [False, True])
 def test_survivors_are_listed_until_they_are_killed_or_explained(project, uses_ros):
     (project / "door.py").write_text(source := DOOR.replace("turns -= 1", "turns -= 1\n            assert turns >= 0"))

@@ -41,12 +41,14 @@ def check_seed(seed, features=None, iterations=400):
         raise AssertionError(f"seed {seed}") from error
 
 
+@pytest.mark.slow
 def test_it_never_exceeds_the_optimum_under_any_mix_of_features():
     shares = [share for seed in range(2400) if (share := check_seed(seed))]
     # A bound that is often tight would often be wrong if its argument had a hole.
     assert len(shares) > 2000 and sum(share > 0.999 for share in shares) > 600
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("feature", FEATURES)
 def test_nor_under_one_feature(feature):
     assert sum(bool(check_seed(seed, [feature])) for seed in range(24)) > 12
@@ -103,6 +105,7 @@ def wrist_seconds(problem):
 TRAY = shuffled((6, 6), 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("problem", "tool", "costs", "most"),
     [

@@ -17,6 +17,8 @@ from support.ros import PATIENCE, SCRAMBLED, SHAPE, SORTED, Command, fresh_names
 
 from mblr_ros import BadInput, Client
 
+pytestmark = pytest.mark.slow
+
 CELLS = HERE / "720d21e" / "cells"
 NODES = ["planner", "executor", "fake_hardware", "markers"]
 

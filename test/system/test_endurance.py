@@ -3,11 +3,14 @@
 import os
 
 import psutil
+import pytest
 from action_msgs.msg import GoalStatus
 from mblr_ros.action import Rearrange
 from support.ros import fake_workcell, until
 
 from mblr_ros.runtime.faults import Code
+
+pytestmark = pytest.mark.slow
 
 JOBS = int(os.environ.get("ENDURANCE_JOBS", 10))
 MEBIBYTE = 2**20
@@ -19,7 +22,7 @@ def usage(workcell):
 
 
 def test_jobs_in_a_row_leave_memory_and_threads_flat(tmp_path):
-    with fake_workcell(tmp_path, start=["1", "2", None], shape=(3,), speed=100.0) as workcell:
+    with fake_workcell(tmp_path, start=["1", "2", None], shape=(3,), speed=100.0, cold=True) as workcell:
         workcell.stock(["1", "2", None])
         goals = (["2", "1", ""], ["1", "2", ""])
         for job in range(JOBS):
