@@ -13,7 +13,7 @@ class PendingGoal:
     """A goal on its way. Its attributes fill in as the server answers.
 
     Every call is made on the spinning thread: rclpy's ActionClient drops an answer that beats its own bookkeeping.
-    `on_sending` is called at the last moment before the goal leaves.
+    `on_sending` is called at the last moment before the goal leaves. If it returns False, the goal is `withheld`.
     """
 
     def __init__(
@@ -23,10 +23,11 @@ class PendingGoal:
         client: Any,
         goal: Any,
         on_feedback: Callable[[Any], None] | None = None,
-        on_sending: Callable[[], None] = lambda: None,
+        on_sending: Callable[[], bool] = lambda: True,
     ) -> None:
         self._node, self._clock = node, clock
         self.accepted: bool | None = None
+        self.withheld = False
         self.status = GoalStatus.STATUS_UNKNOWN
         self.result: Any = None
         self._handle: Any = None
@@ -34,8 +35,11 @@ class PendingGoal:
         feedback = (lambda message: on_feedback(message.feedback)) if on_feedback else None
 
         def send() -> None:
-            on_sending()
-            client.send_goal_async(goal, feedback).add_done_callback(self._answered)
+            if on_sending():
+                client.send_goal_async(goal, feedback).add_done_callback(self._answered)
+            else:
+                self.withheld, self.accepted = True, False
+                clock.wake()
 
         node.executor.create_task(send)
 

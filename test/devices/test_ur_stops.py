@@ -1,10 +1,12 @@
 """Stops in the middle of a real move, judged by the simulation's lagging arm."""
 
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 import pytest
 from control_msgs.action import FollowJointTrajectory
+from rclpy.clock import ClockType
+from rclpy.time import Time
 from support.direct import robot_of
 from support.modelled_ur import ModelledUr
 from support.motion import run_job
@@ -156,6 +158,108 @@ def test_when_every_ramp_is_rejected_the_move_is_cancelled(bench):
     stage = Stage(bench)
     assert stage.interrupt(0.2, lambda: setattr(stage.ur, "accepts", False)) == CANCELLED
     assert "on a cancel" in stage.ur.world.violations[0]
+
+
+def stall(bench, seconds):
+    """Let the controller run on while the executor's process gets no CPU."""
+    bench.ticks += round(seconds / TICK)
+    bench.ros_time += seconds
+    bench.node.get_clock().set_ros_time_override(Time(seconds=bench.ros_time, clock_type=ClockType.ROS_TIME))
+
+
+@pytest.fixture
+def hold_up(bench, monkeypatch):
+    """Each of the `hitches` befalls one ramp: while it is worked out, or while it waits for the spinning thread."""
+
+    def hold_up(where, *hitches):
+        waiting, stop = list(hitches), Brakes.stop
+
+        def held_up(*arguments):
+            if waiting and where == "working":
+                waiting.pop(0)()
+            elif waiting:
+                bench.after(0, waiting.pop(0))
+            return stop(*arguments)
+
+        monkeypatch.setattr(Brakes, "stop", held_up)
+
+    return hold_up
+
+
+@pytest.mark.parametrize("where", ["working", "waiting"])
+@pytest.mark.parametrize("slider", [100, 50])
+@pytest.mark.parametrize("delays", [[0.1], [0.5], [0.1] * 20, [0.3] * 20], ids=["0.1", "0.5", "all 0.1", "all 0.3"])
+def test_a_ramp_that_is_late_is_made_anew_and_never_sent(bench, hold_up, where, slider, delays):
+    stage = Stage(bench, slider, move=swap().slowed(0.4), interpolate_from_desired_state=True)
+    hold_up(where, *(partial(stall, bench, delay) for delay in delays))
+    assert stage.interrupt(0.15) == BRAKED
+    assert stage.ur.asked == 2
+    stage.assert_smooth()
+
+
+def test_one_long_delay_does_not_put_the_next_ramp_off_as_long(bench, hold_up):
+    stage = Stage(bench, move=swap().slowed(0.3))
+    hold_up("working", partial(stall, bench, 1.0))
+    assert stage.interrupt(0.15) == BRAKED
+    assert (stage.ur.ended_at - stage.objected_at) * TICK < 1.0 + 0.8
+
+
+def test_a_move_that_has_ended_during_the_delay_gets_no_ramp(bench, hold_up):
+    stage = Stage(bench)
+    hold_up("working", partial(stall, bench, swap().duration))
+    assert stage.interrupt(0.4) == ["succeeded 0"]
+    assert stage.ur.asked == 1
+    stage.assert_smooth()
+
+
+def test_when_every_ramp_is_late_the_move_is_cancelled(bench, hold_up):
+    stage = Stage(bench, move=swap().slowed(0.02))
+    hold_up("working", *[partial(stall, bench, 1.6)] * 20)
+    assert stage.interrupt(0.005) == CANCELLED
+    assert stage.ur.asked == 1
+
+
+def test_a_ramp_is_made_anew_if_the_slider_was_moved_meanwhile(bench, hold_up):
+    stage = Stage(bench, 25)
+    hold_up("working", lambda: (stage.ur.set_slider(100), bench.deliver()))
+    assert stage.interrupt(0.2) == BRAKED
+    stage.assert_smooth()
+
+
+def test_a_ramp_is_not_sent_if_the_arm_was_stopped_meanwhile(bench, hold_up):
+    stage = Stage(bench)
+    hold_up("working", lambda: (stage.ur.set_mode(SafetyMode.PROTECTIVE_STOP), bench.deliver()))
+    assert stage.interrupt(0.4) == CANCELLED
+    assert stage.ur.asked == 1
+
+
+def test_a_delay_while_feedback_is_awaited_is_not_taken_for_silence(bench, hold_up):
+    def stall_twice():
+        stall(bench, 0.4)
+        stage.ur.gives_feedback = False
+        bench.after(2 * TICK, partial(stall, bench, 0.4))
+        bench.set_after(0.4 + 4 * TICK, stage.ur, gives_feedback=True)
+
+    stage = Stage(bench, move=swap().slowed(0.3))
+    hold_up("working", stall_twice)
+    assert stage.interrupt(0.15) == BRAKED
+    stage.assert_smooth()
+
+
+@pytest.mark.parametrize("ahead", [0.0, -7.0])
+def test_feedback_that_is_always_late_does_not_make_the_ramp_late(bench, ahead):
+    stage = Stage(bench)
+    stage.ur.ahead, stage.ur.feedback_delay = ahead, 0.14
+    assert stage.interrupt(0.3) == BRAKED
+    stage.assert_smooth()
+
+
+def test_a_move_that_was_slow_to_arrive_does_not_put_its_ramp_off_as_long(bench):
+    stage = Stage(bench, move=swap().slowed(0.3))
+    stage.ur.deaf = True
+    bench.set_after(1.0, stage.ur, deaf=False)
+    assert stage.interrupt(0.15) == BRAKED
+    assert (stage.ur.ended_at - stage.objected_at) * TICK < 0.8
 
 
 def test_a_ramp_that_is_accepted_too_late_is_cancelled(bench):

@@ -19,6 +19,7 @@ class ModelledUr(ScriptedUr):
         FakeControllerManager(bench.peer, lambda: True).load(bench.names.arm_controller, "any", parameters)
         self.latency, self.ahead, self.speed, self.obeys_slider, self.gives_feedback = 0.003, 0.0, 1.0, True, True
         self.runs, self.setpoints, self._time, self._fed_at = [], [], bench.ros_time, 0
+        self.feedback_delay = 0.0
 
     def _advance_to(self, time):
         self.world.slider = self.slider if self.obeys_slider else 1.0
@@ -63,4 +64,7 @@ class ModelledUr(ScriptedUr):
         feedback.header.stamp = Time(seconds=self._time + self.ahead).to_msg()
         feedback.desired.positions = self.controller.setpoint[::-1].tolist()
         feedback.desired.velocities = self.controller.setpoint_velocities[::-1].tolist()
-        handle.publish_feedback(feedback)
+        if self.feedback_delay:
+            self.bench.after(self.feedback_delay, lambda: handle.is_active and handle.publish_feedback(feedback))
+        else:
+            handle.publish_feedback(feedback)

@@ -6,9 +6,12 @@ controller enters it at the very point that it has reached in the move.
 
 That is exact at full speed. With the slider down, the stamp is right only for the expected time of arrival, and a late
 copy makes the setpoint jump. A controller that starts from its last command is then left to blend into the copy.
+
+A copy that came after its braking point would pull the command back. One that is late is made anew, and never sent.
 """
 
 import math
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,14 +26,19 @@ from mblr_ros.ros.calls import PendingGoal
 # All in seconds on the wall's clock.
 _FEEDBACK_WITHIN = 0.3  # the controller sends it every 0.05 s
 _TRANSPORT = 0.002
-_LEAD = (0.04, 0.2)  # the least and the most time that a stop is given to reach the controller
+_MAKING = 0.025  # the time that the first ramp is given to be worked out and leave
+_LEAD = (0.04, 0.2)  # the least and the most time that it is then given to reach the controller
+_KEEP_TRYING = 3.0
+_CATCHING_UP = 0.1
 _SHORTEST_RAMP = 0.1
 _LONGEST_BLEND = 0.25
 _SETTLING = 0.2
 _ANSWER = 1.0
 
 _STANDSTILL, _SIMULATED = 0.001, 1.2  # rates of the controller's clock
-_ATTEMPTS = 3
+_SLIDER_MOVED = 0.05
+_REJECTIONS = 3  # a ramp that arrives after its own end is rejected, and the move goes on
+_GROWTH = 8  # the most by which the time for making a ramp is multiplied after a late one
 # A blend cuts across this many seconds of the trajectory, and needs a share of the braking limits for itself.
 _BLEND, _BLEND_SHARE, _BLENDS_UP_TO = 0.08, 0.75, 0.6
 
@@ -41,6 +49,7 @@ class Progress(NamedTuple):
     stamp: float
     time: float
     rate: float
+    slider: float
 
     def at(self, stamp: float) -> float:
         return self.time + self.rate * (stamp - self.stamp)
@@ -60,9 +69,9 @@ class RunningMove:
     def __init__(self, stopping: Stopping, trajectory: Trajectory, goal: Any) -> None:
         context, self._controller, self._status, self._brakes, self._period = stopping
         self._node, self._clock, self._trajectory = context.node, context.clock, trajectory
-        self._setpoints: list[Setpoint] = []
+        self._setpoints: list[Setpoint] = []  # the first, and the last two
         self._clock_offset = math.inf
-        self._sent_at, self._heard_at = self._clock.now(), -math.inf
+        self._sent_at, self._sent_stamp, self._heard_at = self._clock.now(), self._ros_now(), -math.inf
         self._round_trip = 0.0
         self.goal = PendingGoal(self._node, self._clock, self._controller.client, goal, self._hear)
 
@@ -85,19 +94,25 @@ class RunningMove:
         if self._status.slider < _STANDSTILL:
             self._await_end(self.goal, 0.0)
             return
-        self._clock.until(lambda: self._setpoints or not self._runs(self.goal), _FEEDBACK_WITHIN)
-        for _ in range(_ATTEMPTS):
-            if not self._runs(self.goal) or not (progress := self._progress()):
+        rejected, allowance, deadline = 0, _MAKING, self._clock.now() + _KEEP_TRYING
+        while rejected < _REJECTIONS and self._clock.now() < deadline and (progress := self._await_progress()):
+            began = self._clock.now()
+            ramp, seconds = self._send_ramp(progress, allowance)
+            goals.append(ramp)
+            if not self._await_news(lambda: goals[-1].accepted is not None, allowance + _ANSWER):
                 return
-            ramp, seconds = self._send_ramp(progress)
-            if ramp is not self.goal:
-                goals.append(ramp)
-            if not self._clock.until(lambda ramp=ramp: ramp.accepted is not None, _ANSWER):  # type: ignore[misc]
-                return
-            # A ramp that comes after its own end is rejected, and the move goes on.
             if ramp.accepted:
                 self._await_end(ramp, seconds)
                 return
+            if ramp.withheld:
+                # One long delay may not come again, and the arm would run on for as long as is allowed for it.
+                allowance = float(np.clip(2 * (self._clock.now() - began), allowance, _GROWTH * allowance))
+            else:
+                rejected += 1
+
+    def _await_news(self, heard: Callable[[], bool], seconds: float) -> bool:
+        """If this whole process was held up, the time is over before the spinning thread has had its turn."""
+        return self._clock.until(heard, seconds) or self._clock.until(heard, _CATCHING_UP)
 
     def _runs(self, goal: PendingGoal) -> bool:
         """Whether the goal may yet move the arm. During a safety stop, a ramp would only start the arm later."""
@@ -112,50 +127,74 @@ class RunningMove:
         if setpoint := self._controller.setpoint(feedback, self._status.slider):
             # The controller may run on another machine. The feedback that came quickest tells the offset best.
             self._clock_offset = min(self._clock_offset, self._ros_now() - setpoint.stamp)
-            self._setpoints, self._heard_at = [*self._setpoints[-1:], setpoint], self._clock.now()
+            self._setpoints = [*self._setpoints[:1], *self._setpoints[1:][-1:], setpoint]
+            self._heard_at = self._clock.now()
             self._clock.wake()
 
-    def _progress(self) -> Progress | None:
-        """None if the controller does not say where it is, or is a simulation that outruns any stop."""
-        setpoints, heard_at, rate = self._setpoints, self._heard_at, self._status.slider
-        if self._clock.now() - heard_at > _FEEDBACK_WITHIN:
+    def _await_progress(self) -> Progress | None:
+        """None if the move is over, or the controller does not say where it is, or outruns any stop in a simulation."""
+
+        def heard_or_over() -> bool:
+            return self._clock.now() - self._heard_at <= _FEEDBACK_WITHIN or not self._runs(self.goal)
+
+        if not self._await_news(heard_or_over, _FEEDBACK_WITHIN) or not self._runs(self.goal):
             return None
-        times = [time_at(self._trajectory, setpoint.positions, setpoint.velocities) for setpoint in setpoints]
-        if times[-1] > _SIMULATED * (heard_at - self._sent_at) + 2 * self._period:
+        setpoints, heard_at, slider = self._setpoints, self._heard_at, self._status.slider
+        earlier, last = setpoints[-2:][0], setpoints[-1]
+        time, rate = self._time_of(last), slider
+        if time > _SIMULATED * (heard_at - self._sent_at) + 2 * self._period:
             return None
         # Not every controller obeys the slider, so its rate is measured unless the slider has just moved.
-        earlier, last = setpoints[0], setpoints[-1]
-        if last.stamp > earlier.stamp and abs(earlier.slider - rate) < 0.01:
-            rate = (times[-1] - times[0]) / (last.stamp - earlier.stamp)
-        return Progress(last.stamp, times[-1], max(rate, _STANDSTILL))
+        if last.stamp > earlier.stamp and abs(earlier.slider - slider) < 0.01:
+            rate = (time - self._time_of(earlier)) / (last.stamp - earlier.stamp)
+        return Progress(last.stamp, time, max(rate, _STANDSTILL), slider)
 
-    def _send_ramp(self, progress: Progress) -> tuple[PendingGoal, float]:
-        """The goal that will bring the arm to rest, and how many seconds it needs. Near its end, that is the move."""
-        rate, arrival = progress.rate, self._arrival()
-        lead = float(np.clip(2 * self._round_trip, *_LEAD))
+    def _time_of(self, setpoint: Setpoint) -> float:
+        return time_at(self._trajectory, setpoint.positions, setpoint.velocities)
+
+    def _send_ramp(self, progress: Progress, allowance: float) -> tuple[PendingGoal, float]:
+        """The goal that will bring the arm to rest, and how many seconds it needs. Near its end, that is the move.
+
+        The ramp is withheld unless it can leave within the `allowance`, as it might arrive after its braking point.
+        """
+        rate, lead = progress.rate, float(np.clip(2 * self._round_trip, *_LEAD))
+        least_offset = self._least_clock_offset()
+        leaves_by = self._ros_now() + allowance
+        braking_at = progress.at(self._arrival(leaves_by, least_offset) + lead)
         since, blend = progress.time - lead, min(_BLEND, rate * _LONGEST_BLEND)
         blends = rate <= _BLENDS_UP_TO and self._controller.starts_from_desired_state
         shortest, share = (blend, _BLEND_SHARE) if blends else (rate * _SHORTEST_RAMP, 1.0)
-        ramp = self._brakes.stop(self._trajectory, since, progress.at(arrival + lead), shortest, share / rate**2)
+        ramp = self._brakes.stop(self._trajectory, since, braking_at, shortest, share / rate**2)
         if ramp is None:
             return self.goal, (self._trajectory.duration - progress.time) / rate
         goal = self._controller.goal(ramp)
 
-        def align() -> None:
-            arrival = self._arrival()
+        def align() -> bool:
+            arrival = self._arrival(self._ros_now(), self._clock_offset)
             reached = progress.at(arrival) - since
             if blends:
                 # The controller skips ahead by this much when it starts from its last command.
                 begin_at(goal, ramp, reached + (2 - rate) * self._period, blend)
             else:
                 goal.trajectory.header.stamp = stamp_of(arrival - reached)
+            same_rate = abs(self._status.slider - progress.slider) < _SLIDER_MOVED
+            return self._runs(self.goal) and same_rate and self._ros_now() <= leaves_by
 
         sent = PendingGoal(self._node, self._clock, self._controller.client, goal, on_sending=align)
         return sent, (since + ramp.duration - progress.time) / rate
 
-    def _arrival(self) -> float:
-        """The controller's time at which it would begin a goal that is sent now."""
-        return self._ros_now() - self._clock_offset + _TRANSPORT + self._period / 2
+    def _least_clock_offset(self) -> float:
+        """If all feedback was held up, the controller is further on than it seems.
+
+        But it began the move only after that was sent. If this leaves room for the clocks to agree, they are taken to.
+        """
+        first = self._setpoints[0]
+        if_begun_at_once = self._sent_stamp - (first.stamp - self._time_of(first))
+        return min(self._clock_offset, max(if_begun_at_once, 0.0))
+
+    def _arrival(self, leaving: float, clock_offset: float) -> float:
+        """The controller's time at which it would begin a goal that is `leaving` at this time of ours."""
+        return leaving - clock_offset + _TRANSPORT + self._period / 2
 
     def _ros_now(self) -> float:
         return float(self._node.get_clock().now().nanoseconds / 1e9)
