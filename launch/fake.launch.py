@@ -20,11 +20,12 @@ from mblr_ros.bringup.processes import fake_processes, physics_processes
 
 
 def start(context: Any) -> list[Any]:
-    arguments, run = context.launch_configurations, Run()
+    arguments = context.launch_configurations
+    run = Run(arguments)
     system, seed = system_of(arguments), number(arguments, "seed", int)
     processes_for = physics_processes if arguments["physics"] == "true" else fake_processes
     processes = processes_for(system, tray_of(arguments, system), run.folder, number(arguments, "speed"), seed)
-    return run.node_actions(processes, arguments, loopback_environment())
+    return run.node_actions(processes, loopback_environment())
 
 
 def generate_launch_description() -> LaunchDescription:

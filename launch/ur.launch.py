@@ -25,7 +25,8 @@ from mblr_ros.ros.names import checked_namespace
 
 
 def start(context: Any) -> list[Any]:
-    arguments, run = context.launch_configurations, Run()
+    arguments = context.launch_configurations
+    run = Run(arguments)
     system = replace(system_of(arguments), image_topic=arguments["image_topic"])
     speed_scale = number(arguments, "speed_scale")
     starts_driver, mock = (arguments[name] == "true" for name in ("start_driver", "use_mock_hardware"))
@@ -36,14 +37,14 @@ def start(context: Any) -> list[Any]:
         tray, environment = tray_of(arguments, system), loopback_environment()
         processes = mock_processes(system, tray, run.folder, speed_scale, number(arguments, "seed", int))
         actions = [SetEnvironmentVariable(name, value) for name, value in environment.items()]
-        actions += run.node_actions(processes, arguments, environment)
+        actions += run.node_actions(processes, environment)
         actions += gripper_actions(workcell, DriverNames.of(workcell.driver, simulation_namespace(system)), True, run)
     else:
-        actions = run.node_actions(real_processes(system, speed_scale=speed_scale, allow_unmeasured=mock), arguments)
+        actions = run.node_actions(real_processes(system, speed_scale=speed_scale, allow_unmeasured=mock))
         if starts_driver and not mock:
             actions += gripper_actions(workcell, DriverNames.of(workcell.driver), False, run)
     if arguments["tool_frames"] == "true":
-        actions.append(tool_action(workcell, checked_namespace(system.namespace)))
+        actions.append(tool_action(workcell, checked_namespace(system.namespace), run))
     return [*actions, arm_action(workcell, arguments, run)] if starts_driver else actions
 
 

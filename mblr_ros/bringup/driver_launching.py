@@ -8,7 +8,6 @@ from typing import Any
 from ament_index_python.packages import get_package_share_directory
 from launch.actions import GroupAction, IncludeLaunchDescription
 from launch.launch_description_sources import PythonLaunchDescriptionSource
-from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
 from mblr_ros.bringup.controller_files import arm_controllers, gripper_controllers, manager_of
@@ -18,12 +17,11 @@ from mblr_ros.devices.common.driver_names import DriverNames, broadcaster_of
 from mblr_ros.devices.ur.launch_arguments import driver_arguments
 from mblr_ros.workcell.description import Workcell
 
-_MANAGER = "ros2_control_node"
 _SPAWNER_SECONDS = "60"  # many nodes start at once, and a Robotiq takes seconds to activate
 
 
-def tool_action(workcell: Workcell, namespace: str) -> Any:
-    return _description(tool_urdf(workcell), namespace, "tool", "tool_joint_states")
+def tool_action(workcell: Workcell, namespace: str, run: Run) -> Any:
+    return _description(tool_urdf(workcell), namespace, "tool", "tool_joint_states", run)
 
 
 def arm_action(workcell: Workcell, arguments: Arguments, run: Run) -> Any:
@@ -40,9 +38,10 @@ def arm_action(workcell: Workcell, arguments: Arguments, run: Run) -> Any:
     settings["controllers_file"] = str(controllers)
     settings["controller_spawner_timeout"] = arguments.get("controller_spawner_timeout", _SPAWNER_SECONDS)
     driver = PythonLaunchDescriptionSource(str(share / "launch" / "ur_control.launch.py"))
+    # No filter: the driver's programs, and their names, differ between distros and between a real arm and a mock.
     return GroupAction(
         [IncludeLaunchDescription(driver, launch_arguments=settings.items())],
-        launch_configurations={"launch-prefix": run.outlasting(_MANAGER), "launch-prefix-filter": _MANAGER},
+        launch_configurations={"launch-prefix": run.prefix("ur_driver"), "launch-prefix-filter": ""},
     )
 
 
@@ -59,28 +58,27 @@ def gripper_actions(workcell: Workcell, names: DriverNames, mock: bool, run: Run
         file.write_text(gripper_controllers(joint, controller, mock))
         namespace, _, name = controller.rpartition("/")
         topic = f"{controller}_description"
-        yield _description(gripper_urdf(joint, frame, mock), namespace or "/", name, names["joint_states"])
+        yield _description(gripper_urdf(joint, frame, mock), namespace or "/", name, names["joint_states"], run)
         remappings = [("controller_manager:__node", manager_of(name)), ("robot_description", topic)]
         remappings.append(("~/robot_description", topic))  # Humble's name for it
         if f"{namespace}/joint_states" != names["joint_states"]:
             remappings.append(("joint_states", names["joint_states"]))
-        yield Node(
-            package="controller_manager",
-            executable=_MANAGER,
+        yield run.node(
+            "controller_manager",
+            "ros2_control_node",
             namespace=namespace or "/",
             parameters=[str(file)],
             remappings=remappings,
-            prefix=run.outlasting(_MANAGER),
         )
         flags = ["-c", manager_of(controller), "-p", str(file), "--controller-manager-timeout", _SPAWNER_SECONDS]
-        yield Node(package="controller_manager", executable="spawner", arguments=[broadcaster_of(name), name, *flags])
+        yield run.node("controller_manager", "spawner", arguments=[broadcaster_of(name), name, *flags])
 
 
-def _description(urdf: str, namespace: str, name: str, joint_states: str) -> Any:
+def _description(urdf: str, namespace: str, name: str, joint_states: str, run: Run) -> Any:
     """Publish the URDF on the topic `<name>_description`, and its frames in TF."""
-    return Node(
-        package="robot_state_publisher",
-        executable="robot_state_publisher",
+    return run.node(
+        "robot_state_publisher",
+        "robot_state_publisher",
         namespace=namespace,
         name=f"{name}_state_publisher",
         parameters=[{"robot_description": ParameterValue(urdf, value_type=str)}],

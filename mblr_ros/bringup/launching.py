@@ -1,20 +1,21 @@
 """The arguments and actions that the two launch files share. Only they import this, because it needs `launch`."""
 
 import atexit
+import os
+import re
 import shlex
 import shutil
 import sys
 import tempfile
 from collections.abc import Mapping, Sequence
-from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ament_index_python.packages import get_package_share_directory
+from ament_index_python.packages import get_package_share_directory, get_packages_with_prefixes
 from launch.actions import DeclareLaunchArgument, Shutdown
 from launch_ros.actions import Node
 
-from mblr_ros.bringup.processes import OBJECTIVES, Process, System
+from mblr_ros.bringup.processes import EXECUTOR, OBJECTIVES, Process, System
 from mblr_ros.files.reading import read_scan, start_problem
 from mblr_ros.files.scan import Hints
 from mblr_ros.files.shipped import DEFAULT_WORKCELL, SHIPPED_WORKCELLS
@@ -98,56 +99,54 @@ def tray_of(arguments: Arguments, system: System) -> Problem:
 
 
 class Run:
-    """One launch. `folder` takes its files."""
+    """One launch. `folder` takes its files. Every process that it starts needs a `prefix`."""
 
-    def __init__(self) -> None:
+    def __init__(self, arguments: Arguments) -> None:
+        self._arguments = arguments
         self.folder = Path(tempfile.mkdtemp(prefix="mblr-"))
         atexit.register(shutil.rmtree, self.folder, ignore_errors=True)
-        self._executor_runs = self.folder / "executor runs"
-        self._executor_runs.touch()
+        self._lock = self.folder / "executor.lock"
+        self._lock.touch()
 
-    def outlasting(self, program: str) -> str:
-        """The launch prefix with which the program ends only after the executor."""
+    def prefix(self, program: str) -> str:
+        """The launch prefix with which the program ends after the executor, and with the launch at the latest."""
         python = self.folder / program  # launch names a process after the first word of its command
         if not python.is_symlink():
             python.symlink_to(Path(sys.executable).resolve())
-        return shlex.join([str(python), "-I", str(Path(__file__).with_name("outlast.py")), str(self._executor_runs)])
+        script, turn = Path(__file__).with_name("outlast.py"), "first" if program == EXECUTOR else "later"
+        ours = shlex.join(map(str, [python, "-I", "-S", script, os.getpid(), self._lock, turn]))
+        if re.match(self._arguments.get("launch-prefix-filter", ""), program):
+            return f"{ours} {self._arguments.get('launch-prefix', '')}"
+        return ours
 
-    def node_actions(
-        self, processes: Sequence[Process], arguments: Arguments, environment: Arguments | None = None
-    ) -> list[Any]:
+    def node(self, package: str, executable: str, **settings: Any) -> Any:
+        return Node(package=package, executable=executable, prefix=self.prefix(executable), **settings)
+
+    def node_actions(self, processes: Sequence[Process], environment: Arguments | None = None) -> list[Any]:
         """The launch actions that start the processes. An `environment` marks a simulation.
 
         A simulation ends as a whole when one node fails. A real workcell does not, because the executor must outlive
         the planner to stop the arm in good order.
         """
-
-        def on_exit(executable: str, event: Any, context: Any) -> list[Any]:
-            if executable == "executor":
-                self._executor_runs.unlink(missing_ok=True)
-            failed = environment and event.returncode and not context.is_shutdown
-            return [Shutdown(reason=f"{event.process_name} failed")] if failed else []
-
-        shared: dict[str, Any] = {
-            "namespace": processes[0].namespace,
-            "additional_env": environment,
-            "output": "screen",
-        }
+        shared = {"namespace": processes[0].namespace, "additional_env": environment, "output": "screen"}
+        on_exit = _end_all_if_failed if environment else None
         actions = [
-            Node(
-                package=_PACKAGE,
-                executable=process.executable,
-                ros_arguments=process.ros_arguments,
-                prefix=self.outlasting(process.executable) if process.executable == "fake_hardware" else None,
-                on_exit=partial(on_exit, process.executable),
-                **shared,
-            )
+            self.node(_PACKAGE, process.executable, ros_arguments=process.ros_arguments, on_exit=on_exit, **shared)
             for process in processes
         ]
-        if arguments["rviz"] == "true":
-            settings = Path(get_package_share_directory(_PACKAGE), "config", "mblr.rviz")
-            frame = f"{system_of(arguments).workcell().arm.tf_prefix}base"
-            actions.append(
-                Node(package="rviz2", executable="rviz2", arguments=["-d", str(settings), "-f", frame], **shared)
-            )
+        if self._arguments["rviz"] == "true":
+            actions.append(self._rviz(shared))
         return actions
+
+    def _rviz(self, shared: Mapping[str, Any]) -> Any:
+        if "rviz2" not in get_packages_with_prefixes():
+            raise BadInput("rviz:=true needs the ROS package rviz2; install it, or leave that argument out")
+        settings = Path(get_package_share_directory(_PACKAGE), "config", "mblr.rviz")
+        frame = f"{system_of(self._arguments).workcell().arm.tf_prefix}base"
+        return self.node("rviz2", "rviz2", arguments=["-d", str(settings), "-f", frame], **shared)
+
+
+def _end_all_if_failed(event: Any, context: Any) -> list[Any]:
+    if event.returncode and not context.is_shutdown:
+        return [Shutdown(reason=f"{event.process_name} failed")]
+    return []

@@ -25,6 +25,7 @@ from mblr_ros.simulation.physics.opengl import prepare_physics
 from mblr_ros.workcell.description import Workcell
 from mblr_ros.workcell.ranges import LONGEST_TIMEOUT, SLOWEST_SPEED_SCALE
 
+EXECUTOR = "executor"
 OBJECTIVES = ("seconds", "fewest", "weights")
 # The ranges of the fake workcell's `speed`, and of the planner node's `time_limit` in seconds.
 FAKE_SPEEDS = (0.01, 1000.0)
@@ -86,7 +87,7 @@ def real_processes(system: System, **executor: Any) -> list[Process]:
     drivers = {name: value for name, value in executor.items() if name == "driver_namespace"}
     return [
         Process("planner", namespace, shared | system.planning | {"auto_execute": system.auto_execute}),
-        Process("executor", namespace, shared | executor | journal),
+        Process(EXECUTOR, namespace, shared | executor | journal),
         *([Process("markers", namespace, shared | drivers)] if system.markers else []),
         *([Process("camera", namespace, shared | {"image_topic": system.image_topic})] if system.image_topic else []),
     ]

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from mblr_ros.bringup.loopback import loopback_environment
-from mblr_ros.bringup.processes import Process
+from mblr_ros.bringup.processes import EXECUTOR, Process
 from mblr_ros.model.errors import BadInput, MblrError
 
 _PR_SET_PDEATHSIG = 1
@@ -67,8 +67,9 @@ class Supervisor:
                 raise MblrError(f"the {name} node ended with status {status}{': ' if last else ''}{last}")
 
     def stop(self) -> None:
-        """Stop the nodes in the order of starting, so that the hardware is there while the executor stops the arm."""
-        for child in self.children.values():
+        """Stop the nodes one by one. The executor is the first, so that the arm stands before anything else ends."""
+        for name in sorted(self.children, key=lambda name: name != EXECUTOR):
+            child = self.children[name]
             child.terminate()
             try:
                 child.wait(_PATIENCE)

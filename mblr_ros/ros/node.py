@@ -16,6 +16,7 @@ from mblr_ros.model.errors import BadInput, MblrError
 from mblr_ros.ros.names import DEFAULT_NAMESPACE
 
 _WIND_DOWN_SECONDS = 8.0
+_ENDING = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGQUIT)
 
 
 class WorkcellNode(Node):  # type: ignore[misc]
@@ -39,9 +40,9 @@ def destroy_with_actions(node: Node) -> None:
 
 
 def run_node(make_node: Callable[[], WorkcellNode]) -> int:
-    """Spin on one thread until SIGINT or SIGTERM. A second signal changes nothing: the arm must be stopped first."""
+    """Spin on one thread until a signal to end. A second signal changes nothing: the arm must be stopped first."""
     signals: list[int] = []
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+    for number in _ENDING:
         signal.signal(number, lambda number, _: signals.append(number))
     # rclpy's own handlers would close the context under a running trajectory.
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
@@ -59,7 +60,7 @@ def run_node(make_node: Callable[[], WorkcellNode]) -> int:
         executor.spin_once(timeout_sec=0.02)
     for _ in range(10):  # lets the last result go out
         executor.spin_once(timeout_sec=0.005)
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+    for number in _ENDING:
         signal.signal(number, signal.SIG_IGN)  # Python restores the deadly defaults as it exits
     executor.shutdown()
     node.destroy_node()

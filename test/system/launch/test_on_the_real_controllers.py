@@ -9,7 +9,7 @@ pytest.importorskip("launch_testing", reason="no launch_testing here, and so no 
 import launch_testing
 import numpy as np
 from rclpy.qos import DurabilityPolicy, QoSProfile
-from support.launching import assert_our_nodes_ended_cleanly, include, skipped
+from support.launching import assert_our_nodes_ended_cleanly, include, no_launch
 from support.real_driver import absent
 from support.ros import fresh_namespace, mblr, until
 from support.witness import Witness
@@ -27,7 +27,7 @@ def generate_test_description(config):
     namespace = fresh_namespace()
     arguments = {"config": config, "namespace": namespace, "shape": "2x2", "speed_scale": "1"}
     launch = (
-        skipped() if ABSENT else include("ur.launch.py", start_driver="true", use_mock_hardware="true", **arguments)
+        no_launch() if ABSENT else include("ur.launch.py", start_driver="true", use_mock_hardware="true", **arguments)
     )
     return launch, {"namespace": namespace}
 

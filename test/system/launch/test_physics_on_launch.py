@@ -8,7 +8,7 @@ import pytest
 pytest.importorskip("launch_testing", reason="no launch_testing here; test_physics.py runs the same nodes")
 
 import launch_testing
-from support.launching import include, skipped
+from support.launching import include, no_launch
 from support.ros import fresh_namespace
 from support.witness import Witness
 
@@ -18,7 +18,7 @@ needs_physics = unittest.skipUnless(find_spec("mujoco"), "the extra `physics` is
 @pytest.mark.launch_test
 def generate_test_description():
     arguments = {"namespace": fresh_namespace(), "shape": "1x2", "physics": "true", "auto_execute": "false"}
-    return include("fake.launch.py", **arguments) if find_spec("mujoco") else skipped(), arguments
+    return include("fake.launch.py", **arguments) if find_spec("mujoco") else no_launch(), arguments
 
 
 @needs_physics
