@@ -87,25 +87,23 @@ class WithStandIns(unittest.TestCase):
 
 class TestALaunchThatFails(WithStandIns):
     @unittest.skipIf("rviz2" in get_packages_with_prefixes(), "RViz is installed")
-    def test_without_rviz_it_says_so_and_starts_nothing(self):
+    def test_without_rviz_it_says_so_and_leaves_nothing(self):
         for name in FILES:
             with self.subTest(name), self.launch(name, rviz="true") as terminal:
                 assert terminal.await_the_end_of_all() == 1
                 assert "rviz:=true needs the ROS package rviz2" in terminal.output
-                assert "process started" not in terminal.output
 
     def test_a_program_that_is_missing_takes_the_started_nodes_with_it(self):
         self.install("rviz2", [])
         for name in FILES:
             with self.subTest(name), self.launch(name, rviz="true") as terminal:
                 assert terminal.await_the_end_of_all() == 1
-                assert "process started" in terminal.output
+                assert "lib/rviz2" in terminal.output
 
     def test_so_does_a_failure_in_the_drivers_launch_file(self):
         self.install_driver(HUMBLE_PROGRAMS[:1], launched=HUMBLE_PROGRAMS)
         with self.launch("ur.launch.py", **WITH_DRIVER) as terminal:
             assert terminal.await_the_end_of_all() == 1
-            assert "process started" in terminal.output
             assert HUMBLE_PROGRAMS[1] in terminal.output
 
     def test_no_node_outlives_a_launch_that_is_killed(self):

@@ -1,0 +1,91 @@
+"""`ros2 launch` is ended while the arm moves fast on the UR driver's own controllers, and every core is busy."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import unittest
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+
+pytest.importorskip("launch_testing", reason="no launch_testing here, and so no UR driver")
+
+from launch_ros.substitutions import ExecutableInPackage
+from support.launching import Terminal, no_launch
+from support.real_driver import (
+    FAST,
+    SPAWNER_ARGUMENTS,
+    TRAY,
+    Commands,
+    absent,
+    activate_the_arm,
+    await_the_controllers,
+    lagging_arm,
+)
+from support.ros import PATIENCE, fresh_namespace
+from support.witness import Witness
+
+from launch import LaunchContext
+
+ABSENT = absent("pid_controller", "gripper_controllers")
+TRIES = 3
+
+
+@pytest.mark.launch_test
+def generate_test_description():
+    return no_launch()
+
+
+@contextmanager
+def every_core_busy():
+    """Linux may share the CPU out by session, so each spinner has its own."""
+    spin = [sys.executable, "-ISc", "while True: pass"]
+    spinners = [subprocess.Popen(spin, start_new_session=True) for _ in os.sched_getaffinity(0)]
+    try:
+        yield
+    finally:
+        for spinner in spinners:
+            spinner.kill()
+            spinner.wait()
+
+
+def end_during_a_fast_move(end):
+    namespace, spawner = fresh_namespace(), ExecutableInPackage("spawner", "controller_manager")
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        Terminal(Path(folder), "ur.launch.py", namespace=namespace, **lagging_arm(Path(folder))) as terminal,
+        Witness(namespace) as workcell,
+    ):
+        workcell.await_nodes()
+        subprocess.run([spawner.perform(LaunchContext()), *SPAWNER_ARGUMENTS], check=True, timeout=2 * PATIENCE)
+        await_the_controllers(workcell)
+        activate_the_arm(workcell)
+        commands = Commands(workcell)
+        workcell.stock(TRAY)
+        assert workcell.park().error_message == ""
+        sent = commands.start_a_job()
+        with every_core_busy():
+            commands.await_speed(FAST, sent)
+            end(terminal)
+            terminal.await_the_end_of_all()
+        return commands.stop()
+
+
+@unittest.skipIf(ABSENT, ABSENT)
+class TestTheArmIsBraked(unittest.TestCase):
+    def assert_braked(self, end):
+        for _ in range(TRIES):
+            stop = end_during_a_fast_move(end)
+            print(f"STOP {self._testMethodName} {stop}")
+            stop.assert_smooth(1.0)
+            if stop.had_a_ramp(1.0):
+                return
+        self.fail("the arm was never braked by a ramp")
+
+    def test_on_ctrl_c(self):
+        self.assert_braked(Terminal.press_ctrl_c)
+
+    def test_when_the_launch_is_killed(self):
+        self.assert_braked(lambda terminal: terminal.launch.kill())
