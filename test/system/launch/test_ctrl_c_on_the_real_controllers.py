@@ -13,7 +13,7 @@ import pytest
 pytest.importorskip("launch_testing", reason="no launch_testing here, and so no UR driver")
 
 from launch_ros.substitutions import ExecutableInPackage
-from support.launching import Terminal, no_launch
+from support.launching import Terminal, lives, no_launch
 from support.real_driver import (
     FAST,
     SPAWNER_ARGUMENTS,
@@ -65,11 +65,11 @@ def end_during_a_fast_move(end):
         commands = Commands(workcell)
         workcell.stock(TRAY)
         assert workcell.park().error_message == ""
-        sent = commands.start_a_job()
+        processes, sent = terminal.processes(), commands.start_a_job()
         with every_core_busy():
             commands.await_speed(FAST, sent)
             end(terminal)
-            terminal.await_the_end_of_all()
+            commands.record_until(lambda: not any(map(lives, processes)), "every process to end")
         return commands.stop()
 
 
