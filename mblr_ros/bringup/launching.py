@@ -63,6 +63,8 @@ def shared_arguments(auto_execute: bool) -> list[Any]:
         argument("journal", "", "The journal's file, if not the default."),
         switch("auto_execute", auto_execute, "Start by itself when an unsorted arrangement appears."),
         switch("rviz", False, "Open RViz on the workcell's markers."),
+        # launch's own 5 s are for processes that all end at once.
+        argument("sigterm_timeout", "20", "Seconds after Ctrl-C at which launch begins to end processes by force."),
     ]
 
 

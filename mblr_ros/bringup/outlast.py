@@ -20,7 +20,7 @@ from contextlib import suppress
 
 _PR_SET_PDEATHSIG = 1
 _ENDING = {signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGQUIT}
-_PATIENCE = 8.0  # as long as the executor gives itself, and less than the 10 s after which `ros2 launch` kills
+_PATIENCE = 10.0  # for the executor, which gives itself 8 s, and then again for the program
 _GLANCE = 0.05
 
 
