@@ -181,13 +181,13 @@ class Commands:
         now = time.time()
         self.record_until(lambda: seconds(self._latest().header.stamp) > now and self.speed() < STANDING, "rest")
 
-    def stop(self):
+    def stop(self, slider=1.0):
         last_speed = float(self.speed())
         states = [deserialize_message(content, self._kind) for content in self._heard]
         times = np.array([seconds(state.header.stamp) for state in states])
         commands = np.array([state.output.positions for state in states])
         actual = np.array([state.feedback.positions for state in states])
-        velocities = np.array([np.multiply(s.reference.velocities, s.speed_scaling_factor) for s in states])
+        velocities = slider * np.array([state.reference.velocities for state in states])
         moves, spans = np.diff(commands, axis=0), np.diff(times)
         steps = moves - velocities[:-1] * spans[:, None]
         # The braking is read off cycles that were heard, as a line across lost ones would have corners.

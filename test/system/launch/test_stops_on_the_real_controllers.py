@@ -55,7 +55,7 @@ def cancel_a_fast_move(workcell, commands, slider):
     commands.record_until(lambda: sent.over, "the job's end")
     commands.await_rest()
     workcell.assert_stopped(sent.result, Code.CANCELLED)
-    return commands.stop()
+    return commands.stop(slider)
 
 
 @unittest.skipIf(ABSENT, ABSENT)
