@@ -24,7 +24,7 @@ from support.real_driver import (
     await_the_controllers,
     lagging_arm,
 )
-from support.ros import PATIENCE, fresh_namespace
+from support.ros import PATIENCE, fresh_namespace, until
 from support.witness import Witness
 
 from launch import LaunchContext
@@ -64,7 +64,7 @@ def end_during_a_fast_move(end, speed_scale):
         activate_the_arm(workcell)
         commands = Commands(workcell)
         workcell.stock(TRAY)
-        assert workcell.park().error_message == ""
+        until(lambda: not workcell.park().error_message, "the grippers' controllers")
         processes, sent = terminal.processes(), commands.start_a_job()
         with every_core_busy():
             commands.await_speed(FAST * speed_scale, sent)
