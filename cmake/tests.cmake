@@ -2,10 +2,10 @@ find_package(ament_cmake_pytest REQUIRED)
 find_package(launch_testing_ament_cmake REQUIRED)
 
 # `make test-all` tests the behaviour. These meet what differs in a ROS installation: the kernels and interfaces that
-# colcon has built, and its own PuLP, openpyxl, matplotlib, rich and OpenCV.
+# colcon has built, and its own launch, PuLP, openpyxl, matplotlib, rich and OpenCV.
 set(about_the_installation
   bringup nodes planners/test_search_kernel.py planners/test_opt.py planners/test_assignment.py
-  files/test_workbook.py view/test_picture.py cli/test_progress.py vision)
+  files/test_workbook.py view/test_picture.py cli/test_progress.py vision released/test_installation.py)
 list(TRANSFORM about_the_installation PREPEND "${PROJECT_SOURCE_DIR}/test/")
 list(POP_FRONT about_the_installation first)
 list(JOIN about_the_installation " " others)

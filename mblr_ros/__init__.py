@@ -1,7 +1,8 @@
 """Sort objects in a lattice with an arm that carries several at once. Importing this loads no ROS."""
 
+from importlib import import_module
 from pkgutil import extend_path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 # In a checkout, the generated interfaces and the kernels lie in the installed copy of the package.
 __path__ = extend_path(__path__, __name__)
@@ -15,28 +16,139 @@ from mblr_ros.model.tool import Tool
 from mblr_ros.planners.registry import PLANNERS
 from mblr_ros.planners.solve import plan
 
+if TYPE_CHECKING:
+    from mblr_ros.api.check import CheckSection, WorkcellCheck, check_workcell
+    from mblr_ros.api.comparing import compare
+    from mblr_ros.api.connected import connect
+    from mblr_ros.api.job import Job
+    from mblr_ros.api.markers import write_markers
+    from mblr_ros.api.plan_files import verify, write_plan
+    from mblr_ros.api.reading import read_goal, read_list, read_scans
+    from mblr_ros.api.running import RunningWorkcell
+    from mblr_ros.api.scan_feed import ScanFeed
+    from mblr_ros.api.see import PhotoReading, read_photo
+    from mblr_ros.api.simulated import simulate
+    from mblr_ros.api.tasks import Task, read_task
+    from mblr_ros.api.teach import TaughtRack, read_joints, teach_rack
+    from mblr_ros.execution.job import JobProgress, JobResult, JobState
+    from mblr_ros.execution.status import Status
+    from mblr_ros.files.cell_file import load_workcell
+    from mblr_ros.files.goal_file import GoalOptions
+    from mblr_ros.files.report import Report, ReportLine, read_reports
+    from mblr_ros.files.scan import ReadOptions, Scan
+    from mblr_ros.files.scan_file import write_scan
+    from mblr_ros.goals.lists import MoveList
+    from mblr_ros.goals.types import Arrange, Consolidate, Goal, Pick, Pull, Sort
+    from mblr_ros.model.arrangement import Arrangement, Held
+    from mblr_ros.model.layout import Layout, Rack, Site
+    from mblr_ros.nodes.client import Client as Client
+    from mblr_ros.runtime.faults import Code, Fault
+    from mblr_ros.view.comparison import Trial
+    from mblr_ros.workcell.description import Workcell
+
+# These load only when asked for, so that a planner or a node starts without the rest.
+_MODULES = {
+    "api.check": "CheckSection WorkcellCheck check_workcell",
+    "api.comparing": "compare",
+    "api.connected": "connect",
+    "api.job": "Job",
+    "api.markers": "write_markers",
+    "api.plan_files": "verify write_plan",
+    "api.reading": "read_goal read_list read_scans",
+    "api.running": "RunningWorkcell",
+    "api.scan_feed": "ScanFeed",
+    "api.see": "PhotoReading read_photo",
+    "api.simulated": "simulate",
+    "api.tasks": "Task read_task",
+    "api.teach": "TaughtRack read_joints teach_rack",
+    "execution.job": "JobProgress JobResult JobState",
+    "execution.status": "Status",
+    "files.cell_file": "load_workcell",
+    "files.goal_file": "GoalOptions",
+    "files.report": "Report ReportLine read_reports",
+    "files.scan": "ReadOptions Scan",
+    "files.scan_file": "write_scan",
+    "goals.lists": "MoveList",
+    "goals.types": "Arrange Consolidate Goal Pick Pull Sort",
+    "model.arrangement": "Arrangement Held",
+    "model.layout": "Layout Rack Site",
+    "nodes.client": "Client",
+    "runtime.faults": "Code Fault",
+    "view.comparison": "Trial",
+    "workcell.description": "Workcell",
+}
+
+# `Client` is public too, but a star import must load no ROS.
 __all__ = [
     "PLANNERS",
+    "Arrange",
+    "Arrangement",
     "BadInput",
     "Cancelled",
+    "CheckSection",
+    "Code",
+    "Consolidate",
     "Costs",
+    "Fault",
+    "Goal",
+    "GoalOptions",
+    "Held",
     "IllegalPlan",
+    "Job",
+    "JobProgress",
+    "JobResult",
+    "JobState",
+    "Layout",
     "MblrError",
+    "MoveList",
     "Operation",
+    "PhotoReading",
+    "Pick",
     "Plan",
     "PlanningFailed",
     "Problem",
+    "Pull",
+    "Rack",
+    "ReadOptions",
     "Replay",
+    "Report",
+    "ReportLine",
+    "RunningWorkcell",
+    "Scan",
+    "ScanFeed",
+    "Site",
+    "Sort",
+    "Status",
+    "Task",
+    "TaughtRack",
     "Tool",
+    "Trial",
+    "Workcell",
+    "WorkcellCheck",
+    "check_workcell",
+    "compare",
+    "connect",
+    "load_workcell",
     "plan",
+    "read_goal",
+    "read_joints",
+    "read_list",
+    "read_photo",
+    "read_reports",
+    "read_scans",
+    "read_task",
     "replay",
+    "simulate",
+    "teach_rack",
+    "verify",
+    "write_markers",
+    "write_plan",
+    "write_scan",
 ]
 
 
 def __getattr__(name: str) -> Any:
-    """`Client` loads ROS, so it is imported only when asked for."""
-    if name == "Client":
-        from mblr_ros.nodes.client import Client
-
-        return Client
+    for module, names in _MODULES.items():
+        if name in names.split():
+            return getattr(import_module(f"{__name__}.{module}"), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

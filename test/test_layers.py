@@ -18,7 +18,7 @@ ORDER = (
     {"model"},
     {"geometry", "plugin_registry"},
     {"planners", "workcell"},
-    {"motion"},
+    {"motion", "goals"},
     {"runtime"},
     {"perception"},
     {"execution"},
@@ -28,6 +28,7 @@ ORDER = (
     {"files", "view"},
     {"experiments", "bringup"},
     {"nodes"},
+    {"api"},
     {"cli", "testing"},
 )
 RANK = {layer: rank for rank, line in enumerate(ORDER) for layer in line}

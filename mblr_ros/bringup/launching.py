@@ -16,10 +16,8 @@ from launch.actions import DeclareLaunchArgument, Shutdown
 from launch_ros.actions import Node
 
 from mblr_ros.bringup.processes import EXECUTOR, OBJECTIVES, Process, System
-from mblr_ros.files.reading import read_scan, start_problem
-from mblr_ros.files.scan import Hints
 from mblr_ros.files.shipped import DEFAULT_WORKCELL, SHIPPED_WORKCELLS
-from mblr_ros.files.workcell_start import scan_in
+from mblr_ros.files.start_file import read_problem
 from mblr_ros.model.errors import BadInput, quoted
 from mblr_ros.model.lattice import parse_shape
 from mblr_ros.model.problem import Problem
@@ -96,8 +94,7 @@ def tray_of(arguments: Arguments, system: System) -> Problem:
     workcell = system.workcell()
     if not arguments["start"]:
         return made_up_job(workcell, number(arguments, "seed", int))
-    hints = Hints(shape=system.shape).on(workcell.deck.cells)
-    return start_problem(scan_in(workcell, read_scan(Path(arguments["start"]), hints)), hints)
+    return read_problem(Path(arguments["start"]), workcell, system.shape)
 
 
 class Run:

@@ -8,10 +8,11 @@ from typing import Any
 import yaml
 
 from mblr_ros.bringup.loopback import free_tcp_ports
-from mblr_ros.execution.job_goal import JobGoal
 from mblr_ros.files.cell_file import load_workcell
 from mblr_ros.files.problem_file import problem_document
 from mblr_ros.files.shipped import DEFAULT_WORKCELL, SHIPPED_WORKCELLS
+from mblr_ros.goals.settled import goal_of
+from mblr_ros.goals.types import Sort
 from mblr_ros.model.checks import LARGEST_SEED, between, whole_number
 from mblr_ros.model.costs import Costs
 from mblr_ros.model.errors import BadInput
@@ -82,7 +83,7 @@ def real_processes(system: System, **executor: Any) -> list[Process]:
     if system.image_topic:
         checked_topic("image_topic", system.image_topic)
     config = system.config if system.config in SHIPPED_WORKCELLS else str(Path(system.config).resolve())
-    shared = {"config": config, "shape": shape_text(workcell.deck.cells.shape)}
+    shared = {"config": config, "shape": shape_text(workcell.layout.shape)}
     journal = {"journal": str(Path(system.journal).expanduser().resolve())} if system.journal else {}
     drivers = {name: value for name, value in executor.items() if name == "driver_namespace"}
     return [
@@ -142,7 +143,7 @@ def _simulated(
     whole_number("the seed", hardware["seed"], 0, LARGEST_SEED)
     start = folder / "start.json"
     start.write_text(json.dumps(problem_document(problem, Costs())))
-    natural = JobGoal.from_problem(problem) == JobGoal()
+    natural = goal_of(problem) == Sort()
     planning = system.planning | ({} if natural else {"auto_goal": str(start)})
     journal = system.journal or str(folder / "journal.jsonl")
     system = replace(system, shape=problem.shape, planning=planning, journal=journal)

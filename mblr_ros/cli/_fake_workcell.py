@@ -1,54 +1,29 @@
-"""What `mblr up` and `mblr demo` share: their flags, and a simulation that runs for the length of a `with` block."""
+"""What `mblr up` and `mblr demo` share: their flags, and the simulation that those describe."""
 
 import argparse
-import os
 import random
-import tempfile
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from contextlib import AbstractContextManager
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from mblr_ros.cli._inputs import add_further_scans, add_reading_options
-from mblr_ros.cli._jobs import Job
+from mblr_ros.cli._inputs import add_further_scans, add_reading_options, reading, start_files
 from mblr_ros.cli._planning import PLANNER_HELP
-from mblr_ros.cli._running import add_namespace_option, interrupt_once, require_ros
-from mblr_ros.cli._simulated_job import add_config_option, simulated_job
-from mblr_ros.files.output import check_targets, write_whole
-from mblr_ros.model.cell_map import CellMap
-from mblr_ros.model.checks import LARGEST_SEED, whole_number
-from mblr_ros.model.errors import BadInput
-from mblr_ros.ros.names import checked_namespace
+from mblr_ros.cli._running import add_namespace_option, interrupt_once
+from mblr_ros.files.shipped import DEFAULT_WORKCELL
 from mblr_ros.view.text import harmless
 
 if TYPE_CHECKING:
-    from mblr_ros.bringup.supervisor import Supervisor
-    from mblr_ros.nodes.fake_client import FakeClient
-    from mblr_ros.workcell.description import Workcell
+    from mblr_ros.api.fake_nodes import FakeNodes
 
 
-@dataclass
-class FakeWorkcell:
-    """A running simulation. `seed` is the seed of the made-up job, or None if the start came from a file."""
-
-    workcell: "Workcell"
-    job: Job
-    seed: int | None
-    client: "FakeClient"
-    supervisor: "Supervisor"
-    view_url: str
-
-    @property
-    def shown_cells(self) -> CellMap:
-        """Several racks are shown under the user's names for them."""
-        racks, own = self.job.racks.racks, self.workcell.deck.cells
-        return racks if len(racks.racks) > 1 and racks.size == own.size and not own.racks else own
+class _Unsaid(str):
+    """The default workcell, in whose place the job's racks may call for another."""
 
 
 def add_fake_workcell_options(parser: argparse.ArgumentParser, speed: str) -> None:
     add = parser.add_argument
-    add_config_option(parser)
+    config = "a cell file, or a shipped workcell (default %(default)s)"
+    add("--config", default=_Unsaid(DEFAULT_WORKCELL), metavar="CELL", help=config)
     add("--start", type=Path, metavar="FILE", help="the objects in the lattice, and its shape (default: made up)")
     add_further_scans(parser)
     add("--speed", type=float, metavar="FACTOR", help=f"times faster than real time (default {speed})")
@@ -64,71 +39,33 @@ def add_fake_workcell_options(parser: argparse.ArgumentParser, speed: str) -> No
     add_reading_options(parser)
 
 
-@contextmanager
-def fake_workcell(options: argparse.Namespace, speed: float, auto_execute: bool, quiet: bool) -> Iterator[FakeWorkcell]:
-    interrupt_once()
-    require_ros()
-    from mblr_ros.bringup import loopback, processes
-    from mblr_ros.bringup.supervisor import Supervisor
+def chosen_seed(options: argparse.Namespace) -> int:
+    return random.randrange(10_000) if options.seed is None else int(options.seed)
 
-    if options.record and not options.physics:
-        raise BadInput("--record needs --physics")
-    check_targets(filter(None, [options.record]), (".gif", ".mp4"), ())
-    seed = random.randrange(10_000) if options.seed is None else whole_number("the seed", options.seed, 0, LARGEST_SEED)
-    config, workcell, job = simulated_job(options, seed)
-    problem = job.problem
-    planning = {
-        name: value for name in ("planner", "buffers", "time_limit") if (value := getattr(options, name)) is not None
-    }
-    system = processes.System(
-        config=config,
-        namespace=checked_namespace(options.namespace),
-        auto_execute=auto_execute,
-        markers=not quiet,
-        journal=options.journal or "",
-        planning=planning,
+
+def fake_workcell(
+    options: argparse.Namespace, seed: int, speed: float, **settings: Any
+) -> AbstractContextManager["FakeNodes"]:
+    from mblr_ros.api.fake_nodes import fake_nodes, read_rehearsal
+
+    interrupt_once()
+    config = None if isinstance(options.config, _Unsaid) else options.config
+    planning = {name: getattr(options, name) for name in ("planner", "buffers", "time_limit")}
+    return fake_nodes(
+        read_rehearsal(config, start_files(options), options.goal, seed=seed, **reading(options)),
+        namespace=options.namespace,
+        speed=speed if options.speed is None else options.speed,
+        seed=seed,
+        planning={name: value for name, value in planning.items() if value is not None},
+        journal=options.journal,
+        view=options.view,
+        physics=options.physics,
+        film=options.record,
+        tell=_tell_of_film,
+        **settings,
     )
-    with ExitStack() as stack:
-        if not stack.enter_context(loopback.claimed(f"cell {loopback.domain_id()} {system.namespace}")):
-            raise BadInput(
-                f"a fake workcell already runs in {system.namespace}; choose another --namespace or ROS_DOMAIN_ID"
-            )
-        folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="mblr-")))
-        os.environ.update(loopback.loopback_environment(), ROS_LOG_DIR=str(folder))
-        speed = speed if options.speed is None else options.speed
-        if options.physics:
-            log = folder / "motion.jsonl" if options.record else None
-            nodes = processes.physics_processes(system, problem, folder, speed, seed, log)
-            if log:  # once the nodes have ended, and after a failure too
-                stack.callback(_save_film, workcell, log, options.record)
-        else:
-            nodes = processes.fake_processes(system, problem, folder, speed, seed)
-        view = None
-        if options.view:
-            from mblr_ros.view.live import LiveView
-
-            view = LiveView(workcell)
-            stack.callback(view.close)
-        supervisor = stack.enter_context(Supervisor(nodes, folder, quiet))
-        from mblr_ros.nodes.fake_client import FakeClient
-
-        client = stack.enter_context(FakeClient(system.namespace))
-        if view:
-            from mblr_ros.nodes.live_viewer import Viewer
-
-            stack.enter_context(Viewer(system.namespace, workcell, nodes[-1].parameters["driver_namespace"], view))
-        client.await_nodes(supervisor.check)
-        yield FakeWorkcell(workcell, job, None if options.start else seed, client, supervisor, view.url if view else "")
 
 
-def _save_film(workcell: "Workcell", log: Path, target: Path) -> None:
-    if not log.exists():  # the hardware never started
-        return
-    from mblr_ros.simulation.physics.recording import film
-    from mblr_ros.view.colours import object_colours
-
-    print(f"Rendering {harmless(str(target))}; Ctrl-C gives it up.", flush=True)
-    interrupt_once()
-    data, speed = film(workcell, log, target.suffix.lower(), object_colours)
-    write_whole(target, data)
-    print(f"Wrote {harmless(str(target))}, at {'the' if speed == 1 else f'{speed} times the'} robot's speed.")
+def _tell_of_film(line: str) -> None:
+    print(harmless(line), flush=True)
+    interrupt_once()  # the Ctrl-C that ended the nodes has been spent

@@ -4,10 +4,12 @@ import argparse
 from collections.abc import Callable
 from dataclasses import fields
 from pathlib import Path
+from typing import Any
 
-from mblr_ros.files.scan import Hints
+from mblr_ros.cli._terminal import tell
+from mblr_ros.files.goal_file import GoalOptions
+from mblr_ros.files.scan import ReadOptions
 from mblr_ros.files.tables.delimited import SEPARATORS
-from mblr_ros.model.cell_map import CellMap
 from mblr_ros.model.lattice import parse_shape
 
 START_HELP = "a grid or a list (CSV, TSV, text, .xlsx), a scanner's JSON or XML, or a problem (JSON, YAML)"
@@ -84,8 +86,30 @@ def add_reading_options(parser: argparse.ArgumentParser, goal: bool = True) -> N
         add(f"--{flag}-column", metavar="NAME", help=what)
 
 
-def reading_hints(options: argparse.Namespace, cells: CellMap | None = None) -> Hints:
-    """`cells` are those of the workcell that the files describe, if there is one."""
-    given = {field.name: getattr(options, field.name, None) for field in fields(Hints)}
-    hints = Hints.of(given | {"shape": None if options.shape is None else parse_shape(options.shape)})
-    return hints.on(cells) if cells else hints
+def read_options(options: argparse.Namespace) -> ReadOptions:
+    given = _given(ReadOptions, options)
+    if "shape" in given:
+        given["shape"] = parse_shape(given["shape"])
+    return ReadOptions(**given)
+
+
+def goal_options(options: argparse.Namespace) -> GoalOptions:
+    return GoalOptions(**_given(GoalOptions, options))
+
+
+def reading(options: argparse.Namespace) -> dict[str, Any]:
+    """The keyword arguments of the functions that read a start and a goal."""
+    return {"goal_options": goal_options(options), "options": read_options(options), "tell": tell}
+
+
+def start_files(options: argparse.Namespace) -> list[Path]:
+    return [options.start, *options.more] if options.start else []
+
+
+def input_files(options: argparse.Namespace) -> list[Path | None]:
+    return [*start_files(options), options.goal]
+
+
+def _given(kind: Any, options: argparse.Namespace) -> dict[str, Any]:
+    values = {field.name: getattr(options, field.name, None) for field in fields(kind)}
+    return {name: value for name, value in values.items() if value is not None}

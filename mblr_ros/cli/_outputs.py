@@ -1,18 +1,14 @@
-"""Printing results and saving pictures."""
+"""Printing results, and the flags that save them."""
 
 import argparse
 import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from mblr_ros.files.output import check_targets, write_whole
+from mblr_ros.api.plan_files import PICTURE_SUFFIXES, check_drawable
+from mblr_ros.files.output import check_targets
 from mblr_ros.files.worklist import csv_text
-from mblr_ros.model.errors import BadInput
-from mblr_ros.model.plan import Plan
 from mblr_ros.model.problem import Problem
-
-IMAGE_SUFFIXES = (".png", ".svg", ".pdf")
-MAX_PICTURE_CELLS = 10_000
 
 
 def show_csv(rows: Iterable[Sequence[object]]) -> None:
@@ -31,18 +27,6 @@ def add_final_scan_option(parser: argparse.ArgumentParser) -> None:
 
 
 def check_pictures(paths: Sequence[Path], problem: Problem, inputs: Iterable[Path | None]) -> None:
-    check_targets(paths, (*IMAGE_SUFFIXES, ".html"), inputs)
-    if paths and len(problem) > MAX_PICTURE_CELLS:
-        raise BadInput(f"a picture shows at most {MAX_PICTURE_CELLS:,} cells, and this lattice has {len(problem):,}")
-
-
-def save_pictures(paths: Iterable[Path], plan: Plan) -> None:
-    for path in paths:
-        if path.suffix.lower() == ".html":
-            from mblr_ros.view.player import player_page
-
-            write_whole(path, player_page(plan).encode())
-        else:
-            from mblr_ros.view.picture import plan_picture
-
-            write_whole(path, plan_picture(plan, path.suffix[1:].lower()))
+    check_targets(paths, PICTURE_SUFFIXES, inputs)
+    if paths:
+        check_drawable(problem)

@@ -1,13 +1,16 @@
-"""The flags that set the objective and the search."""
+"""The flags that set the workcell, the objective and the search."""
 
 import argparse
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from mblr_ros.files.problem_file import WEIGHTS, cost_fields
+from mblr_ros.files.problem_file import WEIGHTS, with_weights
 from mblr_ros.model.costs import Costs
 from mblr_ros.model.errors import BadInput
 from mblr_ros.planners.registry import PLANNERS, checked_planner
 from mblr_ros.planners.solve import DEFAULT_PLANNER, DEFAULT_TIME_LIMIT
+
+if TYPE_CHECKING:
+    from mblr_ros.workcell.description import Workcell
 
 PLANNER_HELP = f"{', '.join(PLANNERS)}, or a plugin's planner (default {DEFAULT_PLANNER})"
 
@@ -36,10 +39,21 @@ def add_cost_options(parser: argparse.ArgumentParser) -> None:
         group.add_argument(f"--{name.replace('_', '-')}-cost", type=float, metavar="COST", help=_WEIGHT_HELP[name])
 
 
+def given_weights(options: argparse.Namespace) -> dict[str, float]:
+    return {name: value for name in WEIGHTS if (value := getattr(options, f"{name}_cost")) is not None}
+
+
 def chosen_costs(options: argparse.Namespace, from_file: Costs) -> Costs:
     """A flag replaces the file's weight of the same name."""
-    flags = {name: value for name in WEIGHTS if (value := getattr(options, f"{name}_cost")) is not None}
-    return Costs(**cost_fields(from_file) | flags) if flags else from_file
+    return with_weights(from_file, given_weights(options))
+
+
+def chosen_workcell(config: str | None) -> "Workcell | None":
+    if config is None:
+        return None
+    from mblr_ros.files.cell_file import load_workcell
+
+    return load_workcell(config)
 
 
 def add_search_options(parser: argparse.ArgumentParser) -> None:

@@ -1,26 +1,21 @@
 """The report and the final scan that `mblr run`, `mblr demo` and `mblr report` write."""
 
 import argparse
-from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from mblr_ros.cli._jobs import tell
+from mblr_ros.api.job import Job, NoReport
+from mblr_ros.cli._inputs import read_options
 from mblr_ros.cli._outputs import add_final_scan_option
-from mblr_ros.execution.history import JobHistory, last_job
-from mblr_ros.execution.journal import Record
-from mblr_ros.files.named_racks import NamedRacks
+from mblr_ros.cli._terminal import tell
 from mblr_ros.files.output import check_targets
-from mblr_ros.files.report_file import REPORT_SUFFIXES, write_report
-from mblr_ros.model.cell_map import CellMap
+from mblr_ros.files.report import REPORT_SUFFIXES, Report
+from mblr_ros.files.scan_file import write_scan
 from mblr_ros.model.errors import BadInput, MblrError
 
-if TYPE_CHECKING:
-    from mblr_ros.nodes.client import Client
-
 REPORT_HELP = "write what became of each object: .csv, .xlsx or .json; may be repeated"
+_LATER = "`mblr report JOURNAL` can write it later"
 
 
 def add_report_options(parser: argparse.ArgumentParser) -> None:
@@ -34,35 +29,33 @@ def check_report_options(options: argparse.Namespace, inputs: Iterable[Path | No
         raise BadInput(f"{min(both).name} cannot be both the report and the final scan")
 
 
-def counts_text(history: JobHistory) -> str:
-    counts = Counter(one.status for one in history.outcomes)
-    return ", ".join(f"{count} {status}" for status, count in counts.most_common()) or "no objects"
+def counts_text(report: Report) -> str:
+    return ", ".join(f"{count} {status}" for status, count in report.counts.most_common()) or "no objects"
 
 
-def write_files(history: JobHistory, racks: NamedRacks, options: argparse.Namespace) -> None:
+def write_files(report: Report, options: argparse.Namespace) -> None:
     for path in options.report:
-        write_report(path, history, racks.names)
-        tell([f"wrote {path}: {counts_text(history)}"])
+        report.write(path)
+        tell(f"wrote {path}: {counts_text(report)}")
     for path in options.final_scan:
-        racks.write_scan(path, history.labels, history.unread)
-        tell([f"wrote {path}"])
+        write_scan(report.arrangement, path)
+        tell(f"wrote {path}")
 
 
 @contextmanager
-def reporting(client: "Client", options: argparse.Namespace, racks: Callable[[CellMap], NamedRacks]) -> Iterator[None]:
-    """Write the files once the job in the `with` block has ended, however that is."""
-    if not (options.report or options.final_scan):
-        yield
-        return
-    journal, before = client._last_job()
-    # Only a journal that is the same now can stand in for the executor's later.
-    is_local = _local_job(journal) == before
+def reporting(job: Job, options: argparse.Namespace, renames: bool = True) -> Iterator[None]:
+    """End the job with the `with` block, however that ends, and write its files.
+
+    With `renames`, the flags name the racks, also those of a job that was begun without them.
+    """
 
     def write() -> None:
-        if (records := _records(client, journal, is_local)) == before:
-            return tell(["nothing is reported, since no plan began"])
-        history = JobHistory(records)
-        write_files(history, racks(history.cells), options)
+        job.cancel()
+        try:
+            if options.report or options.final_scan:
+                write_files(job.report.renamed(read_options(options)) if renames else job.report, options)
+        except NoReport:
+            tell("nothing is reported, since no plan began")
 
     try:
         yield
@@ -70,25 +63,9 @@ def reporting(client: "Client", options: argparse.Namespace, racks: Callable[[Ce
         try:
             write()
         except MblrError as error:  # the job's own failure matters more
-            tell([f"{error}; `mblr report {journal}` can write it later"])
+            tell(f"{error}; {_LATER}")
         raise
     try:
         write()
     except MblrError as error:
-        raise MblrError(f"the job is done, but {error}; `mblr report {journal}` can write it later") from None
-
-
-def _records(client: "Client", journal: str, is_local: bool) -> list[Record]:
-    try:
-        return client._last_job()[1]
-    except MblrError:  # the executor has died
-        if not is_local:
-            raise
-        return last_job(Path(journal))
-
-
-def _local_job(journal: str) -> list[Record] | None:
-    try:
-        return last_job(Path(journal))
-    except BadInput:
-        return None
+        raise MblrError(f"the job is done, but {error}; {_LATER}") from None

@@ -4,34 +4,24 @@ import argparse
 import signal
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
-from mblr_ros.cli._terminal import discard_output
+from mblr_ros.cli._terminal import discard_output, tell
 from mblr_ros.model.errors import MblrError
 from mblr_ros.ros.names import DEFAULT_NAMESPACE
+from mblr_ros.runtime.extras import require_ros as require_ros
 from mblr_ros.view.text import harmless
 
 if TYPE_CHECKING:
-    from mblr_ros.nodes.client import Client
-
-
-def require_ros() -> None:
-    if not find_spec("rclpy"):
-        raise MblrError("this command needs ROS 2, and Python cannot find rclpy; source your ROS installation")
+    from mblr_ros.api.job import Job
+    from mblr_ros.execution.job import JobProgress
+    from mblr_ros.execution.status import Status
 
 
 def add_namespace_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--namespace", default=DEFAULT_NAMESPACE, metavar="NAME", help="the nodes' namespace (default %(default)s)"
     )
-
-
-def connect(options: argparse.Namespace) -> "Client":
-    require_ros()
-    from mblr_ros.nodes.client import Client
-
-    return Client(options.namespace)
 
 
 def interrupt_once() -> None:
@@ -48,8 +38,8 @@ def interrupt_once() -> None:
 
 
 @contextmanager
-def progress_display() -> Iterator[Callable[[Any], None]]:
-    """Yields a function that shows Rearrange feedback: a bar on a terminal, and lines otherwise."""
+def progress_display() -> Iterator[Callable[["JobProgress"], None]]:
+    """Yields a function that shows a job's progress: a bar on a terminal, and lines otherwise."""
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TextColumn
 
@@ -64,15 +54,17 @@ def progress_display() -> Iterator[Callable[[Any], None]]:
             stack.callback(_take_down, bar)
         task = bar.add_task("starting", start=False, count="0/?", holding="")  # it pulses until started
 
-        def show(feedback: Any) -> None:
-            held = ", ".join(harmless(label) for label in feedback.held if label)
+        def show(progress: "JobProgress") -> None:
+            held = ", ".join(harmless(label) for label in progress.held if label)
             held = held and f"holding {held}"
-            bar.update(task, description=feedback.state, holding=held)
-            if total := feedback.total:
-                done = feedback.completed
+            bar.update(task, description=progress.state.value, holding=held)
+            if total := progress.total:
+                done = progress.completed
                 bar.update(task, completed=done, total=total, count=f"{done:{len(str(total))}}/{total}")
                 bar.start_task(task)
-            line = f"{feedback.completed}/{feedback.total} operations  {held}" if feedback.total else feedback.state
+            line = (
+                f"{progress.completed}/{progress.total} operations  {held}" if progress.total else progress.state.value
+            )
             if not console.is_terminal and line != shown[0]:
                 shown[0] = line
                 try:
@@ -91,17 +83,17 @@ def _take_down(bar: Any) -> None:
         discard_output()
 
 
-def heads_text(status: Any) -> list[tuple[str, str]]:
+def show_progress(job: "Job") -> None:
+    with progress_display() as show:
+        for progress in job.follow():
+            if progress.remark:
+                tell(progress.remark)
+            else:
+                show(progress)
+
+
+def heads_text(status: "Status") -> list[tuple[str, str]]:
     return [
         (f"head {name}", "unknown" if head in status.unknown else f"holds {label}" if label else "empty")
         for head, (name, label) in enumerate(zip(status.heads, status.held, strict=True))
     ]
-
-
-def failure(result: Any) -> MblrError:
-    """The error, and so the exit status, for a result whose code is not 0."""
-    from mblr_ros.model.errors import BadInput
-    from mblr_ros.runtime.faults import Code
-
-    unusable = result.error_code in (Code.BAD_INPUT, Code.ILLEGAL_PLAN, Code.MOTION_REFUSED)
-    return (BadInput if unusable else MblrError)(f"{harmless(result.error_message)} [{Code(result.error_code).name}]")

@@ -1,7 +1,14 @@
-"""Copes with a standard output whose reader has gone away."""
+"""Lines beside the result, and a standard output whose reader has gone away."""
 
 import os
 import sys
+
+from mblr_ros.view.text import harmless
+
+
+def tell(line: str) -> None:
+    """Standard error takes it, so that standard output has the result alone."""
+    print(harmless(f"mblr: {line}"), file=sys.stderr, flush=True)
 
 
 def discard_output() -> None:

@@ -2,13 +2,14 @@
 
 import argparse
 
-from mblr_ros.cli._running import add_namespace_option, connect
+from mblr_ros.api.connected import connect
+from mblr_ros.cli._running import add_namespace_option
 
 configure = add_namespace_option
 
 
 def run(options: argparse.Namespace) -> int:
-    with connect(options) as client:
-        was_running = client.cancel()
+    with connect(options.namespace) as workcell:
+        was_running = workcell.cancel()
     print("Cancelled. `mblr run` finishes the job from here." if was_running else "No job is running.")
     return 0

@@ -2,7 +2,8 @@
 
 import argparse
 
-from mblr_ros.cli._running import add_namespace_option, connect
+from mblr_ros.api.connected import connect
+from mblr_ros.cli._running import add_namespace_option
 from mblr_ros.model.errors import quoted
 from mblr_ros.model.labels import label_text
 
@@ -16,7 +17,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    with connect(options) as client:
-        client.declare(options.head, options.holds)
+    with connect(options.namespace) as workcell:
+        workcell.declare(options.head, options.holds)
     print(f"Head {quoted(options.head)} holds {label_text(options.holds or None)}.")
     return 0

@@ -4,15 +4,12 @@ import argparse
 import re
 from pathlib import Path
 
+from mblr_ros.api.markers import MOST_MARKERS, write_markers
 from mblr_ros.cli.see import CODES_HELP
-from mblr_ros.files.output import check_targets, write_whole
 from mblr_ros.model.checks import between
 from mblr_ros.model.errors import BadInput, counted
-from mblr_ros.runtime.extras import require_extra
 from mblr_ros.view.text import harmless
-from mblr_ros.workcell.vision import DEFAULT_CODES, VisionSettings
-
-_MOST = 2500
+from mblr_ros.workcell.vision import DEFAULT_CODES
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -25,16 +22,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    require_extra("vision")
-    from mblr_ros.perception.images.symbols import symbol
-    from mblr_ros.view.marker_sheet import marker_sheet
-
-    codes, side = VisionSettings(codes=options.codes).codes, between("--size", options.size, 1, 200, "millimetres")
-    check_targets([options.output], (".pdf",), ())
-    symbols = [(label, symbol(codes, label)) for label in _labels(options.labels)]
-    title = f"{counted(len(symbols), 'marker')} of {codes}, {side:g} mm"
-    write_whole(options.output, marker_sheet(symbols, side, 4 if codes == "qr" else 1, options.paper, title))
-    print(f"Wrote {title}, to {harmless(str(options.output))}. Print it at 100%.")
+    side, labels = between("--size", options.size, 1, 200, "millimetres"), _labels(options.labels)
+    write_markers(options.output, labels, size=side / 1000, codes=options.codes, paper=options.paper)
+    markers = f"{counted(len(labels), 'marker')} of {options.codes}, {side:g} mm"
+    print(f"Wrote {markers}, to {harmless(str(options.output))}. Print it at 100%.")
     return 0
 
 
@@ -45,9 +36,7 @@ def _labels(texts: list[str]) -> list[str]:
         if ends := re.fullmatch(r"([0-9]{1,18})\.\.([0-9]{1,18})", text):
             if not (numbers := range(int(ends[1]), int(ends[2]) + 1)):
                 raise BadInput(f"the range {text} runs backward")
-            labels += [str(number).zfill(len(ends[1])) for number in numbers[: _MOST + 1]]
+            labels += [str(number).zfill(len(ends[1])) for number in numbers[: MOST_MARKERS + 1]]
         else:
             labels.append(text)
-    if len(labels) > _MOST:
-        raise BadInput(f"one file takes at most {_MOST:,} markers")
     return labels

@@ -2,15 +2,15 @@
 
 import argparse
 
-from mblr_ros.cli._running import add_namespace_option, connect, failure, interrupt_once
+from mblr_ros.api.connected import connect
+from mblr_ros.cli._running import add_namespace_option, interrupt_once
 
 configure = add_namespace_option
 
 
 def run(options: argparse.Namespace) -> int:
-    with connect(options) as client:
+    with connect(options.namespace) as workcell:
         interrupt_once()
-        if (result := client.park()).error_code:
-            raise failure(result)
+        workcell.park()
     print("The arm is at rest.")
     return 0

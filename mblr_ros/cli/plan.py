@@ -1,41 +1,32 @@
 """Plan a rearrangement, and print, save or draw it. Needs no ROS."""
 
 import argparse
-from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from mblr_ros.cli._inputs import START_HELP, add_further_scans, add_reading_options
-from mblr_ros.cli._jobs import input_files, read_job
-from mblr_ros.cli._outputs import add_final_scan_option, add_picture_option, check_pictures, save_pictures, show_csv
+from mblr_ros.api.plan_files import PLAN_SUFFIXES, write_plan
+from mblr_ros.api.tasks import read_task
+from mblr_ros.cli._inputs import START_HELP, add_further_scans, add_reading_options, input_files, reading, start_files
+from mblr_ros.cli._outputs import add_final_scan_option, add_picture_option, check_pictures, show_csv
 from mblr_ros.cli._planning import (
     PLANNER_HELP,
     add_cost_options,
     add_search_options,
     chosen_costs,
+    chosen_workcell,
     planner_name,
     search_settings,
 )
-from mblr_ros.files.output import check_targets, write_whole
+from mblr_ros.files.output import check_targets
 from mblr_ros.files.plan_file import plan_json
-from mblr_ros.files.scan_file import SCAN_SUFFIXES
-from mblr_ros.files.worklist import csv_bytes, worklist, xlsx_bytes
-from mblr_ros.model.errors import BadInput
-from mblr_ros.model.plan import Plan
-from mblr_ros.model.replay import replay
+from mblr_ros.files.scan_file import SCAN_SUFFIXES, write_scan
+from mblr_ros.files.worklist import worklist
 from mblr_ros.model.tool import Tool
-from mblr_ros.planners.solve import DEFAULT_PLANNER, plan
-from mblr_ros.view.text import plan_text, tool_text
+from mblr_ros.planners.solve import DEFAULT_PLANNER
+from mblr_ros.view.text import plan_text
 
 if TYPE_CHECKING:
     from mblr_ros.workcell.description import Workcell
-
-_WRITERS: dict[str, Callable[[Plan], bytes]] = {
-    ".json": lambda result: f"{plan_json(result)}\n".encode(),
-    ".csv": lambda result: csv_bytes(worklist(result)),
-    ".xlsx": lambda result: xlsx_bytes(worklist(result)),
-    ".txt": lambda result: f"{plan_text(result)}\n".encode(),
-}
 
 
 class _Unsaid(int):
@@ -63,42 +54,28 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    workcell = _workcell(options.config)
-    tool = _tool_of(workcell, options) if workcell else Tool(int(options.buffers), options.heads)
-    problem, costs, racks, _ = read_job(options, workcell, tool)
-    check_targets(options.output, list(_WRITERS), input_files(options))
+    workcell = chosen_workcell(options.config)
+    task = read_task(start_files(options), options.goal, workcell, _tool(workcell, options), **reading(options))
+    check_targets(options.output, PLAN_SUFFIXES, input_files(options))
     check_targets(options.final_scan, SCAN_SUFFIXES, [*input_files(options), *options.output])
-    check_pictures(options.picture, problem, input_files(options))
-    costs, search = chosen_costs(options, costs), {"planner": options.planner, **search_settings(options)}
-    if workcell:
-        from mblr_ros.motion.robot_plan import plan_on_robot
-
-        result = plan_on_robot(workcell.with_shape(problem.shape), problem, tool, costs, **search)
-    else:
-        result = plan(problem, tool, costs, **search)
+    check_pictures(options.picture, task.problem, input_files(options))
+    plan = task.plan(chosen_costs(options, task.costs), planner=options.planner, **search_settings(options))
     for path in options.output:
-        write_whole(path, _WRITERS[path.suffix.lower()](result))
+        write_plan(plan, path)
     for path in options.final_scan:
-        racks.write_scan(path, replay(problem, result).end, {cell for cell in problem.keep if not problem.start[cell]})
-    save_pictures(options.picture, result)
+        write_scan(task.end(plan), path)
+    for path in options.picture:
+        write_plan(plan, path)
     if options.csv:
-        show_csv(worklist(result))
+        show_csv(worklist(plan))
     else:
-        print(plan_json(result) if options.json else plan_text(result))
+        print(plan_json(plan) if options.json else plan_text(plan))
     return 0
 
 
-def _workcell(config: str | None) -> "Workcell | None":
-    if config is None:
-        return None
-    from mblr_ros.files.cell_file import load_workcell
-
-    return load_workcell(config)
-
-
-def _tool_of(workcell: "Workcell", options: argparse.Namespace) -> Tool:
+def _tool(workcell: "Workcell | None", options: argparse.Namespace) -> Tool:
+    if workcell is None:
+        return Tool(int(options.buffers), options.heads)
     own = workcell.tool.capacity
-    tool = own if isinstance(options.buffers, _Unsaid) else Tool(options.buffers, own.heads)
-    if options.heads not in (None, own.heads) or tool.buffers > own.buffers:
-        raise BadInput(f"{workcell.name} has {tool_text(own)}; `mblr compare` tries other tools")
-    return tool
+    heads = own.heads if options.heads is None else options.heads
+    return Tool(min(own.buffers, heads) if isinstance(options.buffers, _Unsaid) else options.buffers, heads)

@@ -1,14 +1,13 @@
 """Write what became of each object in a job, from the journal. Needs no ROS."""
 
 import argparse
+from collections import deque
 from pathlib import Path
 
-from mblr_ros.cli._inputs import add_place_option
-from mblr_ros.cli._jobs import racks_of
+from mblr_ros.cli._inputs import add_place_option, read_options
 from mblr_ros.cli._outputs import add_final_scan_option
 from mblr_ros.cli._reporting import REPORT_HELP, check_report_options, counts_text, write_files
-from mblr_ros.execution.history import JobHistory, jobs, last_job
-from mblr_ros.execution.journal import Record, read_journal
+from mblr_ros.files.report import Report, read_reports
 from mblr_ros.model.errors import BadInput, counted, naming
 from mblr_ros.view.text import aligned
 
@@ -33,30 +32,32 @@ def run(options: argparse.Namespace) -> int:
     if not (options.report or options.final_scan):
         _list_jobs(options.journal, options.job)
         return 0
-    records = last_job(options.journal) if options.job is None else _numbered(options.journal, options.job)
+    if options.job is None:
+        last = deque(read_reports(options.journal), maxlen=1)
+    else:
+        last = deque([_numbered(options.journal, options.job)])
     with naming(options.journal):
-        if not records:
+        if not last:
             raise BadInput("no job has begun")
-        history = JobHistory(records)
-    write_files(history, racks_of(history.cells, options), options)
+        counts_text(last[0])  # a damaged job is refused here, under the journal's name
+    write_files(last[0].renamed(read_options(options)), options)
     return 0
 
 
-def _numbered(journal: Path, wanted: int) -> list[Record]:
+def _numbered(journal: Path, wanted: int) -> Report:
     number = 0
-    for number, records in enumerate(jobs(read_journal(journal)), 1):
+    for number, report in enumerate(read_reports(journal), 1):
         if number == wanted:
-            return records
+            return report
     raise BadInput(f"{journal} has {counted(number, 'job')}, and no job {wanted}")
 
 
 def _list_jobs(journal: Path, wanted: int | None) -> None:
     rows = [["job", "begun", "ended with", "objects"]]
-    listed = enumerate(jobs(read_journal(journal)), 1) if wanted is None else [(wanted, _numbered(journal, wanted))]
-    for number, records in listed:
+    listed = enumerate(read_reports(journal), 1) if wanted is None else [(wanted, _numbered(journal, wanted))]
+    for number, report in listed:
         try:
-            history = JobHistory(records)
-            rows.append([str(number), history.begun, history.code or "not ended", counts_text(history)])
+            rows.append([str(number), report.begun, report.code or "not ended", counts_text(report)])
         except BadInput as error:
             rows.append([str(number), "", "", str(error)])
     print(aligned(rows, right=[0]) if rows[1:] else "No job has begun.")

@@ -2,7 +2,12 @@
 
 import argparse
 
-from mblr_ros.cli._running import add_namespace_option, connect, failure, heads_text
+from mblr_ros.api.connected import connect
+from mblr_ros.api.job import error_of
+from mblr_ros.cli._running import add_namespace_option, heads_text
+from mblr_ros.execution.status import Status
+from mblr_ros.model.errors import MblrError
+from mblr_ros.runtime.faults import Code
 from mblr_ros.view.text import aligned
 
 
@@ -12,16 +17,23 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    with connect(options) as client:
-        checked = client.check_heads() if options.check else None
-        status = client.status()
+    with connect(options.namespace) as workcell:
+        try:
+            if options.check:
+                workcell.check_heads()
+        except MblrError as error:
+            if getattr(error, "code", None) != Code.LINK_LOST:
+                _show(workcell.status())
+            raise
+        _show(workcell.status())
+    return 0
+
+
+def _show(status: Status) -> None:
     pending = ", with a pause pending" if status.pause_requested and status.state != "paused" else ""
     rows = [
         ("state", status.state + pending),
         ("operations", f"{status.completed} of {status.total}"),
         *heads_text(status),
     ]
-    print(aligned(rows + ([("cause", str(failure(status)))] if status.error_code else [])))
-    if checked and checked.error_code:
-        raise failure(checked)
-    return 0
+    print(aligned(rows + ([("cause", str(error_of(status.fault)))] if status.fault else [])))

@@ -8,19 +8,16 @@ output, and the residuals to standard error. This never moves the arm.
 import argparse
 import math
 import sys
+from functools import partial
 from typing import TYPE_CHECKING
 
-from mblr_ros.cli._running import require_ros
-from mblr_ros.model.errors import BadInput, MblrError, quoted, some
+from mblr_ros.api.teach import FULL_TURN, read_joints, teach_rack
+from mblr_ros.model.errors import BadInput, MblrError, quoted
 from mblr_ros.model.lattice import parse_shape
+from mblr_ros.runtime.extras import require_ros
 
 if TYPE_CHECKING:
-    from mblr_ros.geometry.poses import Array
     from mblr_ros.workcell.description import Workcell
-    from mblr_ros.workcell.lattice import Lattice
-    from mblr_ros.workcell.teaching import Touch
-
-_DOUBTFUL_METRES = 0.001
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -54,74 +51,33 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     from mblr_ros.files.cell_file import load_workcell
-    from mblr_ros.files.lattice_section import lattice_section
-    from mblr_ros.workcell.teaching import fit_lattice
 
     workcell = load_workcell(options.cell)
-    taught = _taught(workcell, options.rack)
-    lattice = taught if options.shape is None else taught.with_shape(parse_shape(options.shape))
-    touches = _touches(workcell, lattice, options)
-    fit = fit_lattice(lattice, touches)
-    print(lattice_section(fit.lattice))
-    for touch, residual in zip(touches, fit.residuals, strict=True):
-        _say(f"{lattice.cell_name(touch.cell)}: {residual * 1000:.2f} mm from the fit")
-    _say(f"Residual: {math.sqrt((fit.residuals**2).mean()) * 1000:.2f} mm (root mean square)")
-    if fit.residuals.max() > _DOUBTFUL_METRES:
-        _say("That is a loose fit. Check the head's position and the arm's calibration, and touch again.")
-    elif len(touches) <= 1 + sum(side > 1 for side in lattice.block):
-        _say("So few touches nearly always fit. One more would check them.")
-    try:
-        misfits = workcell.with_lattice(fit.lattice).deck.overlaps()
-    except BadInput as error:
-        misfits = [str(error)]
-    for misfit in misfits:
-        _say(f"The rest of the cell file does not suit this lattice yet: {misfit}")
+    points = [(name, _metres(name, values, options.mm)) for name, *values in options.point]
+    joints = [(name, _radians(name, values, options.degrees)) for name, *values in options.joints]
+    ask = partial(_joints_on_enter, workcell, options.head or workcell.tool.heads[0].name)
+    taught = teach_rack(
+        workcell,
+        points=points,
+        joints=[*joints, *((name, ask) for name in options.live)],
+        rack=options.rack,
+        shape=None if options.shape is None else parse_shape(options.shape),
+        head=options.head,
+        slide=options.slide,
+    )
+    print(taught.section)
+    for name, metres in taught.residuals:
+        _say(f"{name}: {metres * 1000:.2f} mm from the fit")
+    mean_square = sum(metres**2 for _, metres in taught.residuals) / len(taught.residuals)
+    _say(f"Residual: {math.sqrt(mean_square) * 1000:.2f} mm (root mean square)")
+    for note in taught.notes:
+        _say(note)
     return 0
 
 
-def _taught(workcell: "Workcell", rack: str | None) -> "Lattice":
-    deck = workcell.deck
-    if rack is None and len(deck.racks) > 1:
-        raise BadInput(f"one rack is taught at a time; pass --rack with one of {some(deck.cells.rack_names, 10)}")
-    return (deck.racks[0] if rack is None else deck.rack_named(rack)).lattice
-
-
-def _touches(workcell: "Workcell", lattice: "Lattice", options: argparse.Namespace) -> list["Touch"]:
-    import numpy as np
-
-    from mblr_ros.motion.robot import Robot
-    from mblr_ros.workcell.teaching import Touch, check_touchable
-
-    robot, head = Robot(workcell), _head(workcell, options.head)
-    stroke = workcell.tool.heads[head].stroke
-    if stroke and (options.joints or options.live) and not options.slide:
-        raise BadInput("this head is on a slide; say where that is during the touches, with --slide up or --slide down")
-    stroke *= options.slide == "down"
-    touches = [
-        Touch(_index(lattice, name), np.array(_numbers(name, values)) / (1000 if options.mm else 1))
-        for name, *values in options.point
-    ]
-    for name, *values in options.joints:
-        joints = np.radians(_numbers(name, values)) if options.degrees else np.array(_numbers(name, values))
-        if np.abs(joints[:5]).max() > math.tau + 1e-3:
-            raise BadInput(f"a joint at {name} is beyond a full turn{'' if options.degrees else '; add --degrees?'}")
-        touches.append(Touch.from_pose(_index(lattice, name), robot.head_pose(joints, head, stroke)))
-    if not options.mm and any(np.abs(touch.point).max() > 3 for touch in touches):
-        raise BadInput("a point is more than 3 m from the base; add --mm if it is in millimetres")
-    live = [_index(lattice, name) for name in options.live]
-    # Before anyone has guided the arm in vain.
-    check_touchable(lattice, [*(touch.cell for touch in touches), *live])
-    for index in live:
-        request = f"Bring the tip of head {quoted(workcell.tool.heads[head].name)} to {lattice.cell_name(index)}"
-        touches.append(Touch.from_pose(index, robot.head_pose(_joints_on_enter(workcell, request), head, stroke)))
-    return touches
-
-
-def _joints_on_enter(workcell: "Workcell", request: str) -> "Array":
-    require_ros()
-    from mblr_ros.nodes.driver_probe import read_joints
-
-    _say(f"{request}, then press Enter.")
+def _joints_on_enter(workcell: "Workcell", head: str, cell: str) -> tuple[float, ...]:
+    require_ros()  # before anyone has guided the arm in vain
+    _say(f"Bring the tip of head {quoted(head)} to {cell}, then press Enter.")
     if not sys.stdin.readline():
         raise MblrError("the input ended before every cell was touched")
     joints = read_joints(workcell)
@@ -130,20 +86,22 @@ def _joints_on_enter(workcell: "Workcell", request: str) -> "Array":
     return joints
 
 
-def _head(workcell: "Workcell", name: str | None) -> int:
-    names = [head.name for head in workcell.tool.heads]
-    if name is not None and name not in names:
-        raise BadInput(f"there is no head {quoted(name)}; choose from {', '.join(names)}")
-    return 0 if name is None else names.index(name)
+def _metres(name: str, values: list[str], in_millimetres: bool) -> list[float]:
+    numbers = _numbers(name, values)
+    if in_millimetres:
+        return [number / 1000 for number in numbers]
+    if max(map(abs, numbers)) > 3:
+        raise BadInput("a point is more than 3 m from the base; add --mm if it is in millimetres")
+    return numbers
 
 
-def _index(lattice: "Lattice", name: str) -> int:
-    """A rack's cell may be given with the rack's name, as in `S2:B7`."""
-    prefix = f"{getattr(lattice, 'name', '')}:".upper()
-    try:
-        return lattice.cell_named(name[len(prefix) :] if name.upper().startswith(prefix) else name)
-    except BadInput as error:
-        raise BadInput(f"{error}; --shape sets another shape") from None
+def _radians(name: str, values: list[str], in_degrees: bool) -> list[float]:
+    numbers = _numbers(name, values)
+    if in_degrees:
+        return [math.radians(number) for number in numbers]
+    if max(map(abs, numbers[:5])) > FULL_TURN:
+        raise BadInput(f"a joint at {name} is beyond a full turn; add --degrees?")
+    return numbers
 
 
 def _numbers(name: str, values: list[str]) -> list[float]:

@@ -1,52 +1,59 @@
-"""Decides which goal a job pursues, and gets that goal into the journal before anything else is done."""
+"""Decides which job a request means, and gets that job into the journal before anything else is done."""
 
 from collections.abc import Callable
 from contextlib import suppress
 
-from mblr_ros.execution.job_goal import JobGoal
-from mblr_ros.execution.kept_goals import KeptGoals, Step
+from mblr_ros.execution.events import Accepted, Opened, Step
+from mblr_ros.execution.job import Job, JobRequest
+from mblr_ros.execution.job_book import JobBook
+from mblr_ros.goals.types import Sort
 from mblr_ros.model.errors import BadInput
+from mblr_ros.model.layout import Layout
 from mblr_ros.runtime.faults import Code, Fault
-
-Keep = Callable[[Step, JobGoal | None], KeptGoals]
 
 
 class Admission:
-    """Admits goals. One that was sent while the executor was away waits here, and is journalled with the next job."""
+    """Admits requests. One that came while the executor was away waits here, and is journalled with the next."""
 
-    def __init__(self, keep: Keep) -> None:
-        self._keep = keep
-        self._waiting: list[JobGoal] = []
+    def __init__(self, keep: Callable[[Step], JobBook], layout: Layout) -> None:
+        self._keep, self._layout = keep, layout.bare
+        self._waiting: list[JobRequest] = []
 
-    def admit(self, job_goal: JobGoal) -> KeptGoals:
-        """Begin a job. Its goal becomes the journal's unfinished one, unless it is a dry run or `is_undecided`."""
+    def new_job(self, request: JobRequest) -> Job:
+        return Job(request.id, request.goal, self._layout.with_racks(request.racks))
+
+    def admit(self, request: JobRequest) -> JobBook:
+        """The request becomes the journal's unfinished job, unless it is a dry run, resumes one, or `is_undecided`."""
         try:
-            kept = self._keep(Step.BEGIN, None)
+            book = self._keep(Opened())
             while self._waiting:
                 with suppress(BadInput):  # whoever sent it has had an error, and it would have been refused
-                    kept = self._admit(self._waiting[0], kept)
+                    book = self._admit(self._waiting[0], book)
                 del self._waiting[0]
-            return self._admit(job_goal, kept)
+            return self._admit(request, book)
         except Fault as fault:
-            if fault.code != Code.BUSY and not job_goal.automatic:
-                self._waiting.append(job_goal)
+            if fault.code not in (Code.BUSY, Code.BAD_INPUT) and not request.automatic:
+                self._waiting.append(request)
             raise
 
-    def _admit(self, job_goal: JobGoal, kept: KeptGoals) -> KeptGoals:
-        if unfinished := kept.unfinished:
-            if job_goal.automatic:
+    def _admit(self, request: JobRequest, book: JobBook) -> JobBook:
+        if unfinished := book.unfinished:
+            if request.automatic:
                 raise Fault(Code.BUSY, "the last job is unfinished, so auto_execute waits")
-            if job_goal.resume:
-                return kept
+            if request.resume:
+                return book
             # A pick list read against a half-done lattice would name other objects.
-            if not job_goal.fresh and (kept.half_done or (job_goal.natural and not unfinished.job_goal.natural)):
+            forgets_a_goal = isinstance(request.goal, Sort) and not isinstance(unfinished.goal, Sort)
+            if not request.fresh and (book.half_done or forgets_a_goal):
                 raise BadInput("the last job is unfinished: `mblr run` alone finishes it, and --fresh begins a new one")
-        return kept if job_goal.dry_run or is_undecided(job_goal, kept) else self._keep(Step.ACCEPTED, job_goal)
+        elif request.only_resume:
+            raise BadInput("no job is unfinished")
+        return book if request.dry_run or is_undecided(request, book) else self._keep(Accepted(self.new_job(request)))
 
 
-def is_undecided(job_goal: JobGoal, kept: KeptGoals) -> bool:
+def is_undecided(request: JobRequest, book: JobBook) -> bool:
     """Whether the goal depends on what the camera shows.
 
     The last job may have gone without an object. If that object is back, this job takes up the last job's goal.
     """
-    return kept.short is not None and (job_goal.automatic or job_goal == JobGoal(resume=True))
+    return book.short is not None and (request.automatic or (request.resume and request.goal == Sort()))

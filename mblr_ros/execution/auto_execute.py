@@ -1,7 +1,6 @@
 """Decides when the parameter `auto_execute` starts a job by itself."""
 
-from mblr_ros.execution.job import JobResult
-from mblr_ros.execution.job_goal import JobGoal
+from mblr_ros.execution.job import JobRequest, JobResult
 from mblr_ros.perception.frames import Perception
 from mblr_ros.perception.view import View
 
@@ -16,16 +15,16 @@ class AutoStarter:
     def __init__(self, perception: Perception, needed: frozenset[int]) -> None:
         self._perception, self._needed = perception, needed
         self.armed = True
-        self._tried: list[tuple[View, int]] = []
+        self._tried: list[tuple[View, object]] = []
 
     def news(self) -> View | None:
         """Return the settled arrangement if every needed cell is read and it differs from those already tried."""
-        view = self._perception.settled()
-        if view is None or not self.armed or not self._perception.whole or view.unread & self._needed:
+        view, edition = self._perception.settled(), self._perception.sensor.edition()
+        if view is None or edition is None or not self.armed or view.unread & self._needed:
             return None
-        if any(edition == self._edition() and not view.changes_from(tried) for tried, edition in self._tried):
+        if any(edition == its_edition and not view.changes_from(tried) for tried, its_edition in self._tried):
             return None
-        self._tried = [(view, self._edition())]
+        self._tried = [(view, edition)]
         return view
 
     def obstacle(self) -> str:
@@ -36,18 +35,14 @@ class AutoStarter:
         hidden = sorted(view.unread & self._needed) if view else []
         return f"the camera cannot read {self._perception.names(hidden)}" if hidden else ""
 
-    def job_ended(self, job_goal: JobGoal, job_result: JobResult) -> None:
-        if job_result.fault is None and job_result.end and not job_goal.dry_run:
+    def job_ended(self, request: JobRequest, job_result: JobResult) -> None:
+        if job_result.fault is None and job_result.end and not request.dry_run:
             self.armed = True
             # This node's frames may be a little behind those by which the executor has seen the end.
             views = filter(None, (self._perception.settled(), job_result.end))
-            self._tried = [(view, self._edition()) for view in views if view is job_result.end or not view.unread]
+            edition = self._perception.sensor.edition()
+            self._tried = [(view, edition) for view in views if view is job_result.end or not view.unread]
         elif job_result.declined and job_result.fault:
-            # Something came in the way before the job had begun. A single report is tried when the next one comes.
-            self._tried = [] if self._perception.streaming else self._tried
+            self._perception.sensor.offer_again()  # something came in the way before the job had begun
         elif job_result.fault and not job_result.refused:
             self.armed = False
-
-    def _edition(self) -> int:
-        """A number that changes with each single report, which is news even if it is the same. It is 0 for a stream."""
-        return 0 if self._perception.streaming else self._perception.frames

@@ -13,6 +13,7 @@ class Control:
         self._clock = clock
         self.cancel = threading.Event()
         self.paused = False
+        self.planner_is_here = False  # in this very thread, so that it needs no heartbeat
         self._heartbeats = 0
 
     def request_cancel(self) -> None:
@@ -34,5 +35,5 @@ class Control:
 
     def await_heartbeat(self, after: int, watch: Watch) -> None:
         """Block until more than `after` heartbeats have been heard. Raise a Fault if none comes in time."""
-        if not self._clock.until(lambda: self._heartbeats > after, HEARTBEAT_TIMEOUT, watch):
+        if not self._clock.until(lambda: self.planner_is_here or self._heartbeats > after, HEARTBEAT_TIMEOUT, watch):
             raise Fault(Code.LINK_LOST, f"the planner node has been silent for {HEARTBEAT_TIMEOUT:g} s")

@@ -1,16 +1,21 @@
-"""Keeps track of what each head holds and where each object stands, by applying the journal's records."""
+"""Keeps the executor's ledger and its journal in step."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import datetime, timezone
 from typing import NamedTuple
 
-from mblr_ros.execution.job_goal import JobGoal
-from mblr_ros.execution.journal import CHECKPOINT, Journal, Record, recorded_label
-from mblr_ros.execution.kept_goals import KeptGoals, Step
-from mblr_ros.model.cell_map import CellMap
+from mblr_ros.execution import events
+from mblr_ros.execution.events import Event, JobEvent
+from mblr_ros.execution.job import Job
+from mblr_ros.execution.job_book import JobBook
+from mblr_ros.execution.journal import Journal
+from mblr_ros.execution.ledger import Ledger
+from mblr_ros.execution.records import DAMAGE, event_from, job_id, record_of
+from mblr_ros.model.arrangement import Held, OnHeads, labels_of
 from mblr_ros.model.errors import quoted
-from mblr_ros.model.labels import Label
+from mblr_ros.model.labels import Label, Labels
+from mblr_ros.model.layout import Layout
 from mblr_ros.perception.view import View
 from mblr_ros.runtime.faults import Code, Fault
 
@@ -25,200 +30,151 @@ class GraspEvent(NamedTuple):
 
 
 class InventoryTracker:
-    """The state that the journal describes. Every change to it is also written to the journal.
+    """The state that the journal describes, for this workcell's heads and layout. Every change is journalled.
 
     An intent is written before it is acted on, and a failure to write it stops the job. An outcome is applied even if
     it cannot be written, because it has already happened.
 
     Attributes:
-        held: The label on each head, or None.
-        origins: The cell from which each head's object came, where that is known. It tells the object's size.
-        pending: By head, each grip or release that has begun and whose outcome is not known.
-        report: The key of the camera's single report that the arm's work has outdated, if any.
         recovered_seconds_ago: At start-up, the age of the last record of the arm's work.
     """
 
-    def __init__(self, journal: Journal, heads: Sequence[str], cells: CellMap) -> None:
-        self._journal, self._heads, self._cells = journal, list(heads), cells
-        self.held: list[Label] = [None] * len(heads)
-        self.origins: list[int | None] = [None] * len(heads)
-        self.pending: dict[int, GraspEvent] = {}
-        self._same_cells = True
-        self.goals = KeptGoals()
-        self._doubted: set[int] = set()
-        self._lattice: list[Label] | None = None
-        self._unread: frozenset[int] = frozenset()
-        self.report = ""
+    def __init__(self, journal: Journal, heads: Sequence[str], layout: Layout) -> None:
+        self._journal, self._heads, self._layout = journal, list(heads), layout
+        self._ledger = Ledger()
         self.recovered_seconds_ago = math.inf
-        self._unwritten: list[Record] = []
+        self._unwritten: list[Event] = []
         self._recover()
+
+    @property
+    def on_heads(self) -> OnHeads:
+        """What each head holds."""
+        return tuple(map(self._held_by, self._heads))
+
+    @property
+    def held(self) -> Labels:
+        """The label on each head."""
+        return labels_of(self.on_heads)
+
+    @property
+    def pending(self) -> dict[int, GraspEvent]:
+        """By head, each grip or release that has begun and whose outcome is not known."""
+        begun = {self._heads.index(name): grasp for name, grasp in self._ledger.pending.items()}
+        return {head: GraspEvent(head, grasp.cell, grasp.label, grasp.grips) for head, grasp in begun.items()}
 
     @property
     def unknown(self) -> list[int]:
         """The heads whose content is not known."""
-        return sorted(self._doubted.union(self.pending.copy()))  # another thread may ask
+        return sorted(map(self._heads.index, self._ledger.unknown))
 
     @property
     def lattice(self) -> View | None:
         """How the objects stand according to the arm's own moves, or None if that is not known."""
-        return View(tuple(self._lattice), self._unread) if self._lattice is not None and not self.unknown else None
+        tracked = self._ledger.tracked
+        return View(tracked.labels, tracked.unread) if tracked and self._has_our_cells else None
 
-    def keep_goal(self, step: Step, job_goal: JobGoal | None = None) -> None:
-        """Record a step in a goal's life. A full disk is reported by the job's first intent, before any grip."""
-        self._note({"event": step.value, **(self._cells.record() | job_goal.record() if job_goal else {})})
-
-    def begin_job(self, start: View, job_goal: JobGoal, report: str, order: Sequence[Label] = ()) -> None:
-        """Write a checkpoint of the whole state.
-
-        `report` is the key of an outdated single report, if any. `order` is what a goal of natural order comes to.
-        """
-        held = dict(zip(self._heads, self.held, strict=True))
-        lattice = {**self._cells.record(), "labels": list(start.labels), "unread": sorted(start.unread)}
-        if self._cells.racks:
-            lattice["origins"] = dict(zip(self._heads, self.origins, strict=True))
-        if job_goal.goal is None:
-            lattice["order"] = list(order)
-        self._intend({"event": CHECKPOINT, "held": held, **lattice, **job_goal.record(), "report": report})
+    @property
+    def jobs(self) -> JobBook:
+        jobs = self._ledger.jobs
+        return jobs if self._has_our_cells else JobBook(jobs.stack)
 
     @property
     def job_half_done(self) -> bool:
-        return self.goals.half_done
+        return self.jobs.half_done
+
+    @property
+    def report(self) -> str:
+        """The key of a scanner's report that the arm's work has outdated, if any."""
+        return self._ledger.report
+
+    def keep(self, event: JobEvent) -> None:
+        """Record a step in a job's life. A full disk is reported by the job's first intent, before any grip."""
+        self._note(event)
+
+    def begin_plan(self, start: View, job: Job, report: str, order: Labels = ()) -> None:
+        """Write a checkpoint of the whole state. The arguments are as in `PlanBegan`."""
+        held, origins = dict(zip(self._heads, self.held, strict=True)), {n: self._origin(n) for n in self._heads}
+        self._intend(events.PlanBegan(job, start.labels, start.unread, held, origins, order, report))
 
     def overtake(self, report: str, lattice_known: bool) -> None:
-        """Record that a single report came in mid-job, so that no later job takes it for the present."""
-        self._note({"event": "overtaken", "report": report, "lattice_known": lattice_known})
+        self._note(events.Overtaken(report, lattice_known))
 
-    def end_job(self, code: Code, message: str, unconfirmed: Sequence[int] | None = None) -> None:
-        """`unconfirmed` are the cells that the camera does not show as the record has them, or None with no stream."""
-        self._note({"event": "ended", "code": code.name, "message": message, "unconfirmed": unconfirmed})
+    def end_plan(self, code: Code, message: str, unconfirmed: Iterable[int] | None = None) -> None:
+        self._note(events.PlanEnded(code, message, None if unconfirmed is None else frozenset(unconfirmed)))
 
-    def begin(self, grasp_event: GraspEvent, report: str) -> None:
-        """Record the intent to grip or release. `report` is the key of the single report that this outdates, if any."""
-        event = "gripping" if grasp_event.grips else "releasing"
-        self._intend(self._about(event, grasp_event) | ({"report": report} if report else {}))
+    def begin(self, grasp: GraspEvent, report: str) -> None:
+        """Record the intent to grip or release. `report` is the key of the scanner's report that this outdates."""
+        self._intend(events.GraspBegan(self._heads[grasp.head], grasp.cell, grasp.label, grasp.grips, report))
 
     def finish(self, head: int, succeeded: bool) -> None:
-        outcomes = ("missed", "gripped") if self.pending[head].grips else ("kept", "released")
-        self._note(self._about(outcomes[succeeded], self.pending[head]))
+        grasp = self._ledger.pending[self._heads[head]]
+        self._note(events.GraspEnded(grasp.head, grasp.cell, grasp.label, grasp.grips, succeeded))
 
     def lose(self, head: int, where: str) -> None:
-        self._note({"event": "lost", "head": self._heads[head], "label": self.held[head], "where": where})
+        self._note(events.Lost(self._heads[head], self.held[head], where))
 
     def doubt(self, head: int) -> None:
         if head not in self.unknown:
-            self._note({"event": "doubted", "head": self._heads[head]})
+            self._note(events.Doubted(self._heads[head]))
 
     def declare(self, head: int, label: Label) -> None:
-        self._intend({"event": "declared", "head": self._heads[head], "label": label})
+        self._intend(events.Declared(self._heads[head], label))
 
     def flush(self) -> None:
         """Raise Fault if some outcome is still not on the disk."""
         while self._unwritten:
-            self._journal.write(self._unwritten[0])
+            self._write(self._unwritten[0])
             del self._unwritten[0]
 
-    def _about(self, event: str, grasp_event: GraspEvent) -> Record:
-        head, name = self._heads[grasp_event.head], self._cells.cell_name(grasp_event.cell)
-        return {"event": event, "head": head, "label": grasp_event.label, "cell": grasp_event.cell, "cell_name": name}
+    @property
+    def _has_our_cells(self) -> bool:
+        """The last plan may have run with another cell file."""
+        plan = self._ledger.plan
+        return plan is None or plan.job.layout.has_cells_of(self._layout)
 
-    def _intend(self, record: Record) -> None:
+    def _held_by(self, head: str) -> Held | None:
+        one, cell, kinds = self._ledger.held.get(head), self._origin(head), self._layout.kinds
+        return Held(one.label, kinds[cell] if kinds and cell is not None else "") if one else None
+
+    def _origin(self, head: str) -> int | None:
+        one = self._ledger.held.get(head)
+        return one.taken_from if one and self._has_our_cells else None
+
+    def _write(self, event: Event) -> None:
+        # A grip that another cell file's plan has begun is settled under that plan's names.
+        plan = self._ledger.plan
+        self._journal.write(record_of(event, plan.job.layout if plan else self._layout))
+
+    def _intend(self, event: Event) -> None:
         self.flush()
-        self._journal.write(record)
-        self._apply(record)
+        self._write(event)
+        self._apply(event)
 
-    def _note(self, record: Record) -> None:
-        self._apply(record)
-        self._unwritten.append(record)
+    def _note(self, event: Event) -> None:
+        self._apply(event)
+        self._unwritten.append(event)
         try:
             self.flush()
         except Fault:
             return  # the next intent raises it, before anything else is gripped
 
+    def _apply(self, event: Event) -> None:
+        ledger = Ledger() if isinstance(event, events.PlanBegan) else self._ledger
+        ledger.apply(event)
+        self._ledger = ledger
+
     def _recover(self) -> None:
-        # The journal may have been written for another tool, so play it on its own heads first.
-        heads, self._heads = self._heads, list(self._heads)
         for line, record in self._journal.recovered:
             try:
-                self._apply(record)
+                self._apply(event := event_from(record | {"id": job_id(record, line)}))
                 age = datetime.now(timezone.utc) - datetime.fromisoformat(record["time"])
-                if record["event"] not in tuple(Step):  # a goal alone touches nothing
-                    self.recovered_seconds_ago = max(0.0, age.total_seconds())
-            except (KeyError, TypeError, ValueError, IndexError, AttributeError):
+            except DAMAGE:
                 raise self._journal.damaged(line) from None
-        for head in range(len(heads), len(self._heads)):
-            if self.held[head] is not None or head in self.unknown:
-                raise Fault(
-                    Code.JOURNAL_FAULT,
-                    f"the journal {self._journal.path} has an object on head {quoted(self._heads[head])}, which this "
-                    "workcell lacks; empty the heads by hand, then move the file away",
-                )
-        self._heads, self.held, self.origins = heads, self.held[: len(heads)], self.origins[: len(heads)]
-
-    def _head(self, name: str) -> int:
-        if name not in self._heads:
-            self._heads.append(name)
-            self.held.append(None)
-            self.origins.append(None)
-        return self._heads.index(name)
-
-    def _apply(self, record: Record) -> None:
-        event = record["event"]
-        if event == CHECKPOINT:
-            self._restore(record)
-        elif event == Step.ACCEPTED:
-            self.goals = self.goals.accepted(JobGoal.from_record(record), CellMap.from_record(record))
-        elif event == Step.CHECKED:
-            self.goals = self.goals.checked(JobGoal.from_record(record))
-        elif event == Step.WITHDRAWN:
-            self.goals = self.goals.withdrawn()
-        elif event in ("gripping", "releasing"):
-            head = self._head(record["head"])
-            self.pending[head] = GraspEvent(head, int(record["cell"]), str(record["label"]), event == "gripping")
-            self.report = record.get("report", self.report)
-        elif event in ("gripped", "released"):
-            head, label = self._head(record["head"]), recorded_label(record["label"])
-            self.held[head], left = (label, None) if event == "gripped" else (None, label)
-            if self._lattice is not None:
-                self._lattice[record["cell"]] = left
-            self.origins[head] = self._known(record["cell"]) if event == "gripped" else None
-            self.pending.pop(head, None)
-        elif event in ("missed", "kept"):
-            self.pending.pop(self._head(record["head"]), None)
-        elif event == "overtaken":
-            self.report, self._lattice = record["report"], self._lattice if record["lattice_known"] else None
-        elif event == "doubted":
-            self._doubted.add(self._head(record["head"]))
-        elif event in ("lost", "declared"):
-            head = self._head(record["head"])
-            label = recorded_label(record["label"]) if event == "declared" else None
-            self.held[head], self.origins[head] = label, self._origin_of(label, head)
-            self._doubted.discard(head)
-            self.pending.pop(head, None)
-            self._lattice = None  # an object is not where our own moves put it
-            self.goals = self.goals.object_lost()
-        elif event == "ended":
-            if record["code"] == Code.SUCCESS.name:
-                self.goals = self.goals.succeeded(self.lattice)
-        else:
-            raise ValueError(event)
-
-    def _restore(self, checkpoint: Record) -> None:
-        cells = CellMap.from_record(checkpoint)
-        self._same_cells = cells == self._cells
-        for name, label in checkpoint["held"].items():
-            head = self._head(name)
-            self.held[head] = recorded_label(label)
-            self.origins[head] = self._known(checkpoint.get("origins", {}).get(name))
-        self._lattice = list(map(recorded_label, checkpoint["labels"])) if self._same_cells else None
-        self._unread, self.report = frozenset(checkpoint["unread"]), checkpoint["report"]
-        self.goals = KeptGoals.begun(JobGoal.from_record(checkpoint), cells)
-
-    def _known(self, cell: int | None) -> int | None:
-        """The cell of a record, unless the job that wrote it had other racks."""
-        return range(self._cells.size)[cell] if cell is not None and self._same_cells else None
-
-    def _origin_of(self, label: Label, head: int) -> int | None:
-        """A cell in which the object stood that an operator has found on this head, if the journal tells of one."""
-        if (pending := self.pending.get(head)) and pending.label == label:
-            return self._known(pending.cell)
-        return self.origins[head] if label == self.held[head] else None
+            if not isinstance(event, JobEvent):  # a goal alone touches nothing
+                self.recovered_seconds_ago = max(0.0, age.total_seconds())
+        if others := sorted({*self._ledger.held, *self._ledger.unknown}.difference(self._heads)):
+            raise Fault(
+                Code.JOURNAL_FAULT,
+                f"the journal {self._journal.path} has an object on head {quoted(others[0])}, which this "
+                "workcell lacks; empty the heads by hand, then move the file away",
+            )

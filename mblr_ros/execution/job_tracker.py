@@ -1,17 +1,20 @@
 """The executor's record of a job that may span several plans: its goal, and whether the arm was stopped meanwhile."""
 
+from mblr_ros.execution.events import Accepted, Checked, Closed, Opened, Step, Withdrawn
 from mblr_ros.execution.hardware import ArmInterface, ArmStop
 from mblr_ros.execution.inventory import InventoryTracker
-from mblr_ros.execution.job_goal import JobGoal
-from mblr_ros.execution.kept_goals import KeptGoals, Step
+from mblr_ros.execution.job import Job, new_job_id
+from mblr_ros.execution.job_book import JobBook
 from mblr_ros.execution.orders import Order
+from mblr_ros.goals.settled import goal_of, is_pursued_by
+from mblr_ros.model.layout import Layout
 from mblr_ros.model.problem import Problem
-from mblr_ros.workcell.description import Workcell
+from mblr_ros.runtime.faults import Code, Fault
 
 
 class JobTracker:
-    def __init__(self, workcell: Workcell, tracker: InventoryTracker, arm: ArmInterface) -> None:
-        self._workcell, self._tracker, self._arm = workcell, tracker, arm
+    def __init__(self, layout: Layout, tracker: InventoryTracker, arm: ArmInterface) -> None:
+        self._layout, self._tracker, self._arm = layout.bare, tracker, arm
         self._stop_before_job: ArmStop | None = None
 
     @property
@@ -19,25 +22,46 @@ class JobTracker:
         """Whether the planner has begun a job and not ended it, whether or not a plan is running."""
         return self._stop_before_job is not None
 
-    def keep(self, step: Step, job_goal: JobGoal | None = None) -> KeptGoals:
-        """Take a step of a job, and return the goals that the journal then keeps."""
-        unfinished = self._tracker.goals.unfinished
-        if step in (Step.BEGIN, Step.END):
-            self._stop_before_job = self._arm.last_stop() if step == Step.BEGIN else None
-        # The goal of a half-done job is given up only for another.
-        elif step == Step.ACCEPTED or (step != Step.ASK and unfinished and not unfinished.begun):
-            self._tracker.keep_goal(step, job_goal)
-        return self._tracker.goals
+    @property
+    def unfinished(self) -> Job | None:
+        """The unfinished job, if it is for this workcell's sites."""
+        job = self._tracker.jobs.unfinished
+        return job if job and job.layout.has_cells_of(self._layout) else None
+
+    def keep(self, step: Step) -> JobBook:
+        """Take a step of a job, and return the jobs that the journal then keeps."""
+        unfinished = self._tracker.jobs.unfinished
+        match step:
+            case Opened():
+                self._stop_before_job = self._arm.last_stop()
+            case Closed():
+                self._stop_before_job = None
+            case Accepted():
+                self._check_sites(step.job)
+                self._tracker.keep(step)
+            # A half-done job is given up only for another.
+            case Checked() | Withdrawn() if unfinished and not unfinished.begun:
+                self._tracker.keep(step)
+        return self._tracker.jobs
 
     def stop_before(self, order: Order) -> ArmStop:
         """The arm's last stop before the order was given. For the planner node's orders, that is before their job."""
         return (order.supervised and self._stop_before_job) or self._arm.last_stop()
 
-    def claim_goal(self, problem: Problem, dry_run: bool) -> tuple[JobGoal, bool]:
-        """Return the goal that a plan serves, and whether it was journalled just now or is the unfinished job's."""
-        own = self._tracker.goals.unfinished
-        if own and own.cells == self._workcell.deck.cells and own.job_goal.is_pursued_by(problem):
-            return own.job_goal, False
+    def claim(self, problem: Problem, dry_run: bool) -> tuple[Job, bool]:
+        """Return the job that a plan serves, and whether it was journalled just now or is the unfinished one."""
+        if (own := self.unfinished) and is_pursued_by(own.goal, problem):
+            return own, False
+        job = Job(new_job_id(), goal_of(problem), self._layout)
         if not dry_run:
-            self.keep(Step.ACCEPTED, JobGoal.from_problem(problem))
-        return JobGoal.from_problem(problem), not dry_run
+            self.keep(Accepted(job))
+        return job, not dry_run
+
+    def _check_sites(self, job: Job) -> None:
+        """A plan gives only the cells' numbers, and those would mean other places here."""
+        if not job.layout.has_cells_of(self._layout):
+            raise Fault(
+                Code.BAD_INPUT,
+                f"the planner has {job.layout}, but the executor has {self._layout}: "
+                "give both nodes the same cell file and shape",
+            )

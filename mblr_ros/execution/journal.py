@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any
 
 from mblr_ros.model.errors import BadInput, quoted
-from mblr_ros.model.labels import Label
 from mblr_ros.runtime.faults import Code, Fault
 
 FORMAT = 1
@@ -126,12 +125,6 @@ def _header_flaw(line: bytes) -> str:
     if header.get("format") != FORMAT:
         return f"has format {quoted(header.get('format'))}, and this release reads format {FORMAT}"
     return ""
-
-
-def recorded_label(value: object) -> Label:
-    if value is None or isinstance(value, str):
-        return value
-    raise TypeError(value)
 
 
 def _record(line: bytes) -> Record | None:

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from mblr_ros.execution.job_goal import JobGoal
-from mblr_ros.model.labels import Arrangement
+from mblr_ros.model.arrangement import OnHeads
+from mblr_ros.model.labels import Labels
 from mblr_ros.model.plan import Operation
 from mblr_ros.model.problem import Problem
 from mblr_ros.perception.view import PendingChanges
@@ -30,7 +30,7 @@ class Progress(NamedTuple):
 
     completed: int = 0
     total: int = 0
-    held: Arrangement = ()
+    held: Labels = ()
     unknown: tuple[int, ...] = ()
     waiting: bool = False
 
@@ -45,11 +45,9 @@ class PlanResult(NamedTuple):
 
 
 class Inventory(NamedTuple):
-    """What a planner must know of the executor before it plans. `origins` are those of InventoryTracker."""
+    """What a planner must know of the executor before it plans."""
 
-    held: Arrangement
+    held: OnHeads
     parked: bool
     speed_scale: float
     pending_changes: PendingChanges
-    unfinished: JobGoal | None
-    origins: Sequence[int | None] = ()

@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from mblr_ros.execution.control import Control
+from mblr_ros.execution.events import Closed, Withdrawn
 from mblr_ros.execution.hardware import ArmInterface, GripperInterface, SlideInterface
 from mblr_ros.execution.heads import Heads
 from mblr_ros.execution.inventory import GraspEvent, InventoryTracker
 from mblr_ros.execution.job_tracker import JobTracker
-from mblr_ros.execution.kept_goals import Step
 from mblr_ros.execution.orders import Inventory, Order, PlanResult, Progress
 from mblr_ros.execution.slides import Slides
 from mblr_ros.geometry.poses import Array
@@ -19,8 +19,7 @@ from mblr_ros.model.errors import quoted, some
 from mblr_ros.model.labels import label_text
 from mblr_ros.model.problem import Problem
 from mblr_ros.model.replay import replay
-from mblr_ros.motion.program import Program
-from mblr_ros.motion.program import Step as MotionStep
+from mblr_ros.motion.program import Program, Step
 from mblr_ros.motion.robot import Robot
 from mblr_ros.motion.trajectory import Trajectory
 from mblr_ros.perception.arm_shadow import ShadowLog
@@ -30,7 +29,6 @@ from mblr_ros.perception.stale_frames import StaleFrameFilter
 from mblr_ros.perception.view import View
 from mblr_ros.runtime.clock import Clock, Watch
 from mblr_ros.runtime.faults import PLAN_REFUSALS, WORTH_ANOTHER_PLAN, Code, Fault, as_fault
-from mblr_ros.workcell.problems import held_sizes
 
 _PARKED_WITHIN = 0.01  # radians
 
@@ -63,7 +61,7 @@ class PlanRunner:
         self._rig, self._workcell, self._tracker = rig, rig.robot.workcell, rig.tracker
         self.heads = Heads(self._workcell, rig.grippers, rig.tracker)
         self._slides = Slides(rig.slides)
-        self.job = JobTracker(self._workcell, rig.tracker, rig.arm)
+        self.job = JobTracker(self._workcell.layout, rig.tracker, rig.arm)
         self._completed = self._total = 0
         self._predicted = 0.0
         self._place: int | None = None
@@ -78,10 +76,7 @@ class PlanRunner:
         joints = rig.arm.standing_joints(rig.control.check)
         turns_aside = (joints - rig.robot.rest_joints + np.pi) % (2 * np.pi) - np.pi
         parked = bool(np.abs(turns_aside).max() < _PARKED_WITHIN)
-        unfinished = self._tracker.goals.unfinished
-        job_goal = unfinished.job_goal if unfinished and unfinished.cells == self._workcell.deck.cells else None
-        held, origins = tuple(self._tracker.held), tuple(self._tracker.origins)
-        return Inventory(held, parked, rig.speed_scale, self._stale_frames.pending_changes(), job_goal, origins)
+        return Inventory(self._tracker.on_heads, parked, rig.speed_scale, self._stale_frames.pending_changes())
 
     def run(self, order: Order) -> PlanResult:
         """Carry out the order. This never raises: any error is returned, with a true account of what is held."""
@@ -98,11 +93,11 @@ class PlanRunner:
         except Exception as error:
             fault = as_fault(error)
             if order.supervised and fault.code not in WORTH_ANOTHER_PLAN:
-                self.job.keep(Step.END)  # a planner that has died will not say so
+                self.job.keep(Closed())  # a planner that has died will not say so
         return PlanResult(fault, self.progress(), verified, self._predicted)
 
     def progress(self, waiting: bool = False) -> Progress:
-        return Progress(self._completed, self._total, tuple(self._tracker.held), tuple(self._tracker.unknown), waiting)
+        return Progress(self._completed, self._total, self._tracker.held, tuple(self._tracker.unknown), waiting)
 
     def _check_parts(self, ask_grippers: bool) -> None:
         self._rig.check_fit()
@@ -124,10 +119,9 @@ class PlanRunner:
             [None for _ in cells],
             [],
             joints=self._standing_joints(),
-            held=self._tracker.held,
+            held=self._tracker.on_heads,
             speed=rig.speed_scale,
             occupied_unknown=cells,
-            origins=self._tracker.origins,
         )
         if program.finish:
             try:
@@ -140,21 +134,21 @@ class PlanRunner:
     def _execute(self, order: Order, problem: Problem) -> bool:
         rig = self._rig
         replay(problem, order.operations, self._workcell.tool.capacity)
-        job_goal, claimed = self.job.claim_goal(problem, order.dry_run)
+        job, claimed = self.job.claim(problem, order.dry_run)
         try:
             self._check_parts(not order.dry_run)
             start = self._confirm_start(problem, order.dry_run)
-            monitor = SceneMonitor(rig.perception, start, rig.clock)
+            monitor = rig.perception.sensor.monitor(start)
             program = self._program(order, start)
         except Exception as error:
             if claimed and as_fault(error).code in PLAN_REFUSALS:
-                self.job.keep(Step.WITHDRAWN)
+                self.job.keep(Withdrawn())
             raise
         self._predicted = program.seconds
         if order.dry_run:
             self._perform(order, program, monitor)
             return False
-        self._tracker.begin_job(start, job_goal, self._stale_frames.pending_changes().report, problem.goal)
+        self._tracker.begin_plan(start, job, self._stale_frames.pending_changes().report, problem.goal)
         try:
             self._perform(order, program, monitor)
             verified = monitor.verify(rig.control.check)
@@ -165,10 +159,10 @@ class PlanRunner:
                 self.heads.doubt_sensorless()
             fault = self.heads.last_look(as_fault(error), self._whereabouts)
             self._stale_frames.job_ended(monitor)
-            self._tracker.end_job(fault.code, str(fault), monitor.not_shown())
+            self._tracker.end_plan(fault.code, str(fault), monitor.not_shown())
             raise fault from fault.__cause__
         self._stale_frames.job_ended(monitor)
-        self._tracker.end_job(Code.SUCCESS, "", [] if verified else None)
+        self._tracker.end_plan(Code.SUCCESS, "", [] if verified else None)
         self._tracker.flush()
         return verified
 
@@ -177,11 +171,10 @@ class PlanRunner:
             start.labels,
             order.operations,
             joints=self._standing_joints(),
-            held=self._tracker.held,
+            held=self._tracker.on_heads,
             speed=self._rig.speed_scale,
             dry_run=order.dry_run,
             occupied_unknown=sorted(start.unread),
-            origins=self._tracker.origins,
         )
 
     def _perform(self, order: Order, program: Program, monitor: SceneMonitor) -> None:
@@ -227,7 +220,7 @@ class PlanRunner:
         self._slides.prepare(self._watch(None, None))
 
     def _update_payload(self) -> None:
-        loaded = held_sizes(self._workcell.deck, self._tracker.held, self._tracker.origins)
+        loaded = [self._workcell.deck.size_of(held) for held in self._tracker.on_heads]
         self._rig.arm.set_payload(self._rig.robot.payload(loaded))
 
     def _wait_until_allowed(self, completed: int, supervised: bool, announce: bool = True) -> None:
@@ -248,7 +241,7 @@ class PlanRunner:
                 return self._shadows.add_wait(began, rig.clock.now())
             rig.clock.until(lambda: not control.paused, 0.2, watch)
 
-    def _approach(self, stop: Sequence[MotionStep], monitor: SceneMonitor) -> None:
+    def _approach(self, stop: Sequence[Step], monitor: SceneMonitor) -> None:
         cell, move = stop[0].cell, stop[0].move
         # Without a move there was no time for a new frame, and the tool hides the cells anyway.
         watch, frames = self._watch(cell, None), self._rig.perception.frames if move else -1

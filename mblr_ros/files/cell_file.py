@@ -15,7 +15,7 @@ from mblr_ros.model.errors import BadInput, quoted
 from mblr_ros.workcell.arm import Arm
 from mblr_ros.workcell.description import Workcell
 from mblr_ros.workcell.gripper import GripperSettings
-from mblr_ros.workcell.rack import Rack
+from mblr_ros.workcell.site import SiteSection
 
 FORMAT = 1
 
@@ -30,7 +30,7 @@ def load_workcell(name_or_path: str | Path) -> Workcell:
     if not found:
         shipped = ", ".join(SHIPPED_WORKCELLS)
         raise BadInput(f"there is no cell file {quoted(str(name_or_path), 200)}; the shipped workcells are {shipped}")
-    reader = Reader(path, {Arm: _arm, GripperSettings: _gripper, Rack: read_rack})
+    reader = Reader(path, {Arm: _arm, GripperSettings: _gripper, SiteSection: read_rack})
     entries = reader.entries(reader.root, "")
     if "format" not in entries:
         reader.fail(reader.root, "", f"missing key: format (a cell file begins with `format: {FORMAT}`)")

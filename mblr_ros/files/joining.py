@@ -7,29 +7,31 @@ from pathlib import Path
 
 from mblr_ros.files.scan import Hints, Scan
 from mblr_ros.files.tables.columns import NONE
-from mblr_ros.files.tables.rack_names import find_rack, placed_name
+from mblr_ros.files.tables.rack_names import placed_name
 from mblr_ros.files.tables.rows import Contents, Entry, Verbatim
 from mblr_ros.model.errors import BadInput, quoted, some
-
-_ONLY_ALONE = ("held", "keep", "parking", "sizes", "rest", "arm")
+from mblr_ros.model.rack_names import find_rack
 
 
 def document_contents(scan: Scan) -> Contents:
     """A problem file's start as a table."""
-    if keys := [key for key in _ONLY_ALONE if scan.details.get(key)] + ["costs"] * scan.costs.weighted:
-        raise BadInput(f"a problem file with {quoted(keys[0])} describes a whole job, and no rack can be added to it")
-    cells, unread = scan.rack_map, set(scan.unread)
+    start, layout = scan.arrangement, scan.layout
+    of_a_job = {"held": start.held, "keep": start.keep, "parking": layout.parking, "sizes": layout.kinds}
+    others = {"rest": layout.rest, "arm": start.arm, "costs": scan.costs.weighted}
+    if key := next((key for key, value in (*of_a_job.items(), *others.items()) if value), None):
+        raise BadInput(f"a problem file with {quoted(key)} describes a whole job, and no rack can be added to it")
+
+    def text(cell: int) -> str:
+        label = start.labels[cell]
+        return "?" if cell in start.unread else Verbatim(label) if label else ""
+
+    names = layout.site_names
     entries = [
-        Entry(
-            rack.name,
-            *divmod(index, rack.columns),
-            "?" if cell in unread else Verbatim(label) if (label := scan.labels[cell]) else "",
-            0,
-        )
-        for rack, span in zip(cells.racks, cells.spans, strict=True)
+        Entry(name, *divmod(index, site.columns), text(cell), 0)
+        for name, site, span in zip(names, layout.sites, layout.spans, strict=True)
         for index, cell in enumerate(span)
     ]
-    return Contents(entries, "a problem file", frozenset(cells.rack_names))
+    return Contents(entries, "a problem file", frozenset(names))
 
 
 def named_by_file(tables: Mapping[Path, Contents], hints: Hints) -> dict[Path, Contents]:
@@ -64,7 +66,7 @@ def joined(tables: Mapping[Path, Contents]) -> Contents:
 def placed_in_order(racks: Sequence[str], new: Sequence[str], hints: Hints) -> Hints:
     """Unless names or `--place` say otherwise, the scanned racks take the deck's in order, and new ones follow."""
     assert hints.deck
-    deck = hints.deck.rack_names
+    deck = hints.deck.site_names
 
     def standing(name: str) -> int | None:
         return find_rack(placed_name(name, hints), deck)

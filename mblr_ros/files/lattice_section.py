@@ -7,14 +7,14 @@ from typing import Any
 from mblr_ros.workcell.labware import PRESETS
 from mblr_ros.workcell.lattice import Lattice
 from mblr_ros.workcell.objects import Objects
-from mblr_ros.workcell.rack import Rack
+from mblr_ros.workcell.site import SiteSection
 
 
 def lattice_section(lattice: Lattice) -> str:
     """The `lattice` section, or the entry of `racks`. It leaves out what a default or the rack's preset says."""
     implied = {field.name: field.default for field in fields(lattice)}
     values = {name: getattr(lattice, name) for name in implied}
-    if not isinstance(lattice, Rack):
+    if not isinstance(lattice, SiteSection):
         return "\n".join(["lattice:", *(f"  {line}" for line in _lines(values, implied))])
     implied |= {"assumed": lattice.assumed}
     if lattice.labware in PRESETS:

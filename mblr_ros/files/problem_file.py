@@ -1,7 +1,8 @@
 """The JSON and YAML form of a problem, in both directions."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -10,11 +11,14 @@ import numpy as np
 from mblr_ros.files.documents import listed, numbers, whole, with_keys
 from mblr_ros.files.scan import Hints, Scan
 from mblr_ros.files.source import checked_text
+from mblr_ros.goals.types import Arrange
 from mblr_ros.model import lattice
+from mblr_ros.model.arrangement import Arrangement, Held
 from mblr_ros.model.checks import whole_number
 from mblr_ros.model.costs import Costs
 from mblr_ros.model.errors import BadInput, quoted
-from mblr_ros.model.labels import Arrangement, as_labels
+from mblr_ros.model.labels import Labels, as_labels
+from mblr_ros.model.layout import Layout
 from mblr_ros.model.problem import Problem
 
 FORMAT = 1
@@ -44,24 +48,45 @@ def scan_document(document: Any, hints: Hints, main_key: str = "start") -> Scan:
     main_key = main_key if main_key in fields else "start"
     labels, nested_shape = _labels(main_key, fields[main_key])
     shape = _shape(len(labels), _given_shape(fields.get("shape")), nested_shape, hints)
-    details: dict[str, Any] = {}
-    if "positions" in fields:
-        details["positions"] = numbers("each of the positions", fields["positions"])
-    if "names" in fields:
-        details["names"] = _labels("names", fields["names"])[0]
-        if len(details["names"]) != len(labels) or None in details["names"]:
-            raise BadInput(f"names must give a name to each of the {len(labels)} cells")
-    details |= {key: _labels(key, fields[key])[0] for key in ("held", "sizes", "held_sizes") if key in fields}
-    cell = cell_finder(shape, details.get("names"))
-    details |= {key: cell(key, fields[key]) for key in ("rest", "arm") if key in fields}
-    sets = {key: [cell(key, item) for item in listed(key, fields.get(key, []))] for key in _CELL_SETS}
-    unread = set(sets.pop("unread"))
+    layout = _layout(fields, shape)
+    cell = cell_finder(shape, layout.names)
+    rest, arm = (cell(key, fields[key]) if key in fields else None for key in ("rest", "arm"))
+    keep, free, parking, unread = (
+        frozenset(cell(key, item) for item in listed(key, fields.get(key, []))) for key in _CELL_SETS
+    )
     goal, goal_shape = _labels("goal", fields["goal"]) if "goal" in fields else (None, None)
     if goal_shape and goal_shape != shape:
         raise BadInput(f"the goal is {lattice.shape_text(goal_shape)}, but the start is {lattice.shape_text(shape)}")
     known = tuple(None if index in unread else label for index, label in enumerate(labels)) if unread else labels
-    costs = _costs(fields.get("costs", {}))
-    return Scan(shape, known, tuple(sorted(unread)), goal=goal, details=details | sets, costs=costs)
+    layout = replace(layout, rest=rest or 0, parking=parking)
+    own_goal = Arrange(goal or (), free=free) if goal is not None or free else None
+    arrangement = Arrangement(layout, known, unread, _held(fields), keep, arm)
+    return Scan(arrangement, goal=own_goal, costs=_costs(fields.get("costs", {})))
+
+
+def _layout(fields: dict[str, Any], shape: lattice.Shape) -> Layout:
+    cells = math.prod(shape)
+
+    def texts(key: str, what: str) -> tuple[str, ...] | None:
+        if key not in fields:
+            return None
+        given = _labels(key, fields[key])[0]
+        if len(given) != cells or None in given:
+            raise BadInput(f"{key} must {what} each of the {cells} cells")
+        return tuple(map(str, given))
+
+    layout = replace(Layout.named(shape, texts("names", "give a name to")), kinds=texts("sizes", "name a size for"))
+    if "positions" not in fields:
+        return layout
+    points = lattice.as_positions(numbers("each of the positions", fields["positions"]), cells)
+    return replace(layout, positions=tuple(map(tuple, points.tolist())))
+
+
+def _held(fields: dict[str, Any]) -> tuple[Held, ...]:
+    labels, sizes = (_labels(key, fields[key])[0] if key in fields else () for key in ("held", "held_sizes"))
+    held = list(filter(None, labels))
+    kinds = sizes if len(sizes) == len(held) else [None] * len(held)
+    return tuple(Held(label, kind or "") for label, kind in zip(held, kinds, strict=True))
 
 
 def check_format(document: Any) -> None:
@@ -69,7 +94,7 @@ def check_format(document: Any) -> None:
         raise BadInput(f"this version reads format {FORMAT}, not {quoted(document['format'])}")
 
 
-def _labels(name: str, value: Any) -> tuple[Arrangement, lattice.Shape | None]:
+def _labels(name: str, value: Any) -> tuple[Labels, lattice.Shape | None]:
     """A flat list, or a list of rows together with their shape."""
     items = listed(name, value)
     sides = [len(items)]
@@ -134,6 +159,10 @@ def cost_fields(costs: Costs) -> dict[str, Any]:
     """The keyword arguments that make these costs."""
     names = (*WEIGHTS, "table") if costs.weighted else ("table",)
     return {name: getattr(costs, name) for name in names if getattr(costs, name) is not None}
+
+
+def with_weights(costs: Costs, weights: Mapping[str, float]) -> Costs:
+    return Costs(**cost_fields(costs) | dict(weights)) if weights else costs
 
 
 def problem_document(problem: Problem, costs: Costs) -> dict[str, Any]:

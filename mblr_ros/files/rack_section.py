@@ -10,10 +10,10 @@ from mblr_ros.files.typed_yaml import Entries, Reader, suggestion
 from mblr_ros.model.errors import BadInput, quoted
 from mblr_ros.workcell.labware import PRESETS, Labware
 from mblr_ros.workcell.objects import Objects
-from mblr_ros.workcell.rack import Rack
+from mblr_ros.workcell.site import SiteSection
 
 
-def read_rack(reader: Reader, node: yaml.Node, where: str) -> Rack:
+def read_rack(reader: Reader, node: yaml.Node, where: str) -> SiteSection:
     entries = reader.entries(node, where)
     labware = _labware(reader, entries, where)
     given, set_by_user = dict(labware.keys), set(entries)
@@ -25,7 +25,7 @@ def read_rack(reader: Reader, node: yaml.Node, where: str) -> Rack:
         advice = "give the rack its own objects, or `objects: {}` for the labware's"
         reader.fail(node, where, f"both its labware and the file's objects say what stands in this rack; {advice}")
     assumed = tuple(key for key in labware.assumed if key not in set_by_user)
-    return reader.section(Rack, node, where, skip=["objects"], assumed=assumed, **given)
+    return reader.section(SiteSection, node, where, skip=["objects"], assumed=assumed, **given)
 
 
 def _labware(reader: Reader, entries: Entries, where: str) -> Labware:

@@ -1,4 +1,4 @@
-"""Reads a start, from one file or from one for each rack, into a Problem."""
+"""Reads a start, from one file or from one for each rack, into a Scan."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -7,18 +7,18 @@ from pathlib import Path
 from mblr_ros.files.formats import Document, load_input, table_contents
 from mblr_ros.files.joining import document_contents, joined, named_by_file, placed_in_order
 from mblr_ros.files.problem_file import scan_document
-from mblr_ros.files.scan import Hints, Scan
+from mblr_ros.files.scan import Hints, Scan, rearranged
 from mblr_ros.files.source import readable
 from mblr_ros.files.summary import racks_text
-from mblr_ros.files.tables import words
 from mblr_ros.files.tables.columns import NoSuchColumn
 from mblr_ros.files.tables.pick_lists import has_sources_and_destinations
 from mblr_ros.files.tables.placing import assemble_on_deck, placed
-from mblr_ros.files.tables.rack_names import find_rack, placed_name
+from mblr_ros.files.tables.rack_names import placed_name, with_barcodes
 from mblr_ros.files.tables.racks import assemble, chosen_racks
 from mblr_ros.files.tables.rows import Contents
 from mblr_ros.model.errors import BadInput, naming, quoted, some
-from mblr_ros.model.problem import Problem
+from mblr_ros.model.labels import is_rounded
+from mblr_ros.model.rack_names import find_rack
 
 
 def read_scan(path: Path, hints: Hints) -> Scan:
@@ -35,7 +35,7 @@ def read_scans(paths: Sequence[Path], hints: Hints) -> Scan:
         with naming(paths[0]):
             scan = _from_file(paths[0], hints)
         scan = replace(scan, notes=tuple(f"{paths[0]}: {note}" for note in scan.notes))
-    return replace(scan, unread=()) if hints.unread == "empty" else scan
+    return rearranged(scan, unread=frozenset()) if hints.unread == "empty" else scan
 
 
 def _open(path: Path, hints: Hints) -> Contents | Scan:
@@ -67,22 +67,22 @@ def _opened(paths: Sequence[Path], hints: Hints) -> dict[Path, Contents]:
 def _from_file(path: Path, hints: Hints) -> Scan:
     opened = _open(path, hints)
     if isinstance(opened, Scan):
-        if not hints.deck and _new_racks(opened.rack_map.rack_names, hints):
+        if not hints.deck and _new_racks(opened.layout.site_names, hints):
             opened = document_contents(opened)
         else:
             scan = document_on_deck(opened, hints)
-            cells = scan.rack_map
+            names = scan.layout.site_names
             rounded = [
                 f"{quoted(label)} looks rounded by a spreadsheet"
                 for label in scan.labels
-                if label and words.is_rounded(label)
+                if label and is_rounded(label)
             ]
-            reading = f"{path}: a problem file, {racks_text(cells, scan, range(len(cells.racks)))}"
-            files = dict.fromkeys(cells.rack_names, path)
-            return replace(scan, notes=tuple(rounded[:1]), readings=(reading,), files=files, places=hints.places)
+            reading = f"{path}: a problem file, {racks_text(names, scan.arrangement, range(len(names)))}"
+            scan = replace(scan, notes=tuple(rounded[:1]), readings=(reading,), files=dict.fromkeys(names, path))
+            return rearranged(scan, layout=with_barcodes(scan.layout, hints.places))
     if opened.racks == [""] and len(hints.racks) == 1 and hints.racks != ("all",):
         opened = opened.renamed({"": hints.racks[0]})
-    elif (hints.by_file_name or hints.simulated) and hints.deck and len(hints.deck.racks) > 1:
+    elif (hints.by_file_name or hints.simulated) and hints.deck and len(hints.deck.sites) > 1:
         opened = named_by_file({path: opened}, hints)[path]
     return _from_tables({path: opened}, hints)
 
@@ -109,22 +109,23 @@ def _from_tables(tables: dict[Path, Contents], hints: Hints) -> Scan:
         if hints.deck
         else assemble(contents, chosen_racks(contents, hints), hints)
     )
-    cells, readings, files = scan.rack_map, [], dict[str, Path]()
+    names, readings, files = scan.layout.place_names, [], dict[str, Path]()
     for path, own in tables.items():
-        racks = _racks_of(own, scan, cells.rack_names, hints)
-        files |= {cells.rack_names[rack]: path for rack in racks}
+        racks = _racks_of(own, scan, names, hints)
+        files |= {names[rack]: path for rack in racks}
         moved = [f"{quoted(name)} at {quoted(at)}" for name in own.racks if (at := placed_name(name, hints)) != name]
         readings.append(
-            f"{path}: {own.layout}, {racks_text(cells, scan, racks)}{f', with {some(moved)}' * bool(moved)}"
+            f"{path}: {own.layout}, {racks_text(names, scan.arrangement, racks)}{f', with {some(moved)}' * bool(moved)}"
         )
     notes = (
         *scan.notes,
         *(f"no scan has the rack {quoted(name)}, so it is taken as a new, empty one" for name in into),
     )
-    if hints.simulated and hints.deck and (absent := [name for name in cells.rack_names if name not in scan.racks]):
+    if hints.simulated and hints.deck and (absent := [name for name in names if name not in scan.racks]):
         notes += (f"the deck's other racks are simulated as empty: {some(map(quoted, absent), 10)}",)
-        scan = replace(scan, racks=tuple(cells.rack_names))
-    return replace(scan, notes=notes, readings=tuple(readings), files=files, places=hints.places)
+        scan = replace(scan, racks=tuple(names))
+    scan = replace(scan, notes=notes, readings=tuple(readings), files=files)
+    return rearranged(scan, layout=with_barcodes(scan.layout, hints.places))
 
 
 def _racks_of(contents: Contents, scan: Scan, names: Sequence[str], hints: Hints) -> list[int]:
@@ -142,17 +143,18 @@ def document_on_deck(scan: Scan, hints: Hints) -> Scan:
         return scan
     if len(scan.labels) != deck.size:
         raise BadInput(f"the file has {len(scan.labels)} cells, but {deck} has {deck.size}")
-    for cell, name in enumerate(scan.details.get("names", ())):
+    for cell, name in enumerate(scan.layout.names or ()):
         if name != deck.cell_name(cell):
             raise BadInput(f"the file has the cell {quoted(name)} where the deck has {deck.cell_name(cell)}")
-    details = {**scan.details, "names": deck.names}
-    return replace(scan, shape=deck.shape, racks=tuple(deck.rack_names), details=details)
+    layout = replace(deck, parking=deck.parking | scan.layout.parking)
+    return rearranged(replace(scan, racks=tuple(deck.site_names)), layout=layout)
 
 
 def check_read(scan: Scan, hints: Hints) -> None:
     if scan.unread and hints.unread is None:
-        line, reason = scan.lines.get(scan.unread[0]), scan.reasons.get(scan.unread[0])
-        cells = some(map(scan.cell_name, scan.unread))
+        unread = sorted(scan.unread)
+        line, reason = scan.lines.get(unread[0]), scan.reasons.get(unread[0])
+        cells = some(map(scan.layout.cell_name, unread))
         other = f". {reason}; if that is not about the read, pass --status-column none" if reason else ""
         raise BadInput(
             f"{line + ': ' if line else ''}{cells} could not be read, and an object may stand there; "
@@ -160,11 +162,9 @@ def check_read(scan: Scan, hints: Hints) -> None:
         )
 
 
-def start_problem(scan: Scan, hints: Hints) -> Problem:
-    if absent := [name for name in hints.deck.rack_names if name not in scan.racks] if hints.deck else []:
+def check_whole(scan: Scan) -> None:
+    """A job's start must say something of every site."""
+    if absent := [name for name in scan.layout.site_names if scan.layout.is_deck and name not in scan.racks]:
         raise BadInput(
             f"nothing is said of the deck's rack {quoted(absent[0])}; add its scan, or pass --empty-rack if it is empty"
         )
-    check_read(scan, hints)
-    details = {**scan.details, "keep": [*scan.details.get("keep", ()), *scan.unread]}
-    return Problem(scan.labels, scan.goal, scan.shape, **details)

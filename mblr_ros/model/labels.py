@@ -7,13 +7,14 @@ from numbers import Integral
 from mblr_ros.model.errors import BadInput, quoted
 
 Label = str | None
-Arrangement = tuple[Label, ...]
+Labels = tuple[Label, ...]
 
 MAX_LABEL = 1000
 _DIGIT_RUNS = re.compile(r"([0-9]+)")
+_ROUNDED = re.compile(r"[0-9]([.,][0-9]+[Ee]\+?|[Ee]\+)[0-9]{1,2}|[1-9][0-9]{5}0{6,}")
 
 
-def as_labels(name: str, values: Iterable[object]) -> Arrangement:
+def as_labels(name: str, values: Iterable[object]) -> Labels:
     """Read a flat list of labels. A whole number becomes its digits; None and "" are nothing."""
     if isinstance(values, str | bytes | Mapping | set | frozenset) or not isinstance(values, Iterable):
         raise BadInput(f"{name} must be a list of labels, not {quoted(values)}")
@@ -33,6 +34,11 @@ def _as_label(name: str, index: int, value: object) -> Label:
 def label_text(label: Label) -> str:
     """A label as a message shows it: in quotes, or the word nothing."""
     return "nothing" if label is None else quoted(label)
+
+
+def is_rounded(label: str) -> bool:
+    """Whether this is a long number as a spreadsheet shows it, such as `4.7E+09`, or that written out again."""
+    return bool(_ROUNDED.fullmatch(label))
 
 
 def natural_key(label: str) -> tuple[list[tuple[int, str]], str]:

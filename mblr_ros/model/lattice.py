@@ -70,6 +70,25 @@ def row_letters(row: int) -> str:
     return (row_letters(higher - 1) if higher else "") + chr(ord("A") + last)
 
 
+def row_index(letters: str) -> int:
+    return sum((ord(letter) - ord("A") + 1) * 26**place for place, letter in enumerate(letters.upper()[::-1])) - 1
+
+
+def cell_at(shape: Shape, row: int | None, column: int, numbering: str | None) -> int:
+    """With no `row`, `column` is a running number, which goes by `rows` or by `columns` as `numbering` says."""
+    layers, rows, columns = layers_rows_columns(shape)
+    rows *= layers  # the layers of a single table follow each other
+    if row is None:
+        if column >= rows * columns:
+            raise BadInput(f"position {column + 1} lies outside shape {shape_text(shape)}")
+        if not (numbering or 1 in (rows, columns)):
+            raise BadInput("positions are numbers, which may run either way; pass --numbering rows or columns")
+        row, column = divmod(column, rows)[::-1] if numbering == "columns" else divmod(column, columns)
+    if row >= rows or column >= columns:
+        raise BadInput(f"{row_letters(row)}{column + 1} lies outside shape {shape_text(shape)}")
+    return row * columns + column
+
+
 def cell_name(shape: Sequence[int], cell: int) -> str:
     """`B7`. A row is row A; a block puts the layer first, as in `2:B7`."""
     row, column = divmod(cell, shape[-1])

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from mblr_ros.model import lattice
 from mblr_ros.model.checks import whole_number
 from mblr_ros.model.errors import BadInput, quoted, some
-from mblr_ros.model.labels import Arrangement, Label, as_labels, natural_key
+from mblr_ros.model.labels import Label, Labels, as_labels, natural_key
 from mblr_ros.model.tool import Tool
 
 
@@ -137,7 +137,7 @@ class Problem:
         placed = (self.start[cell] for cell in cells if cell not in self.keep)
         return [*filter(None, placed), *self._held(size)]
 
-    def _natural_goal(self) -> Arrangement:
+    def _natural_goal(self) -> Labels:
         if self.free:
             raise BadInput("free cells need a goal that says what the other cells must hold")
         goal = [label if cell in self.keep else None for cell, label in enumerate(self.start)]
@@ -152,7 +152,7 @@ class Problem:
                 goal[cell] = label
         return tuple(goal)
 
-    def _checked_goal(self, goal: Arrangement) -> Arrangement:
+    def _checked_goal(self, goal: Labels) -> Labels:
         if len(goal) != len(self):
             raise BadInput(f"the goal has {len(goal)} cells, but the start has {len(self)}")
         for cell in range(len(self)) if self.sizes else sorted(self.keep | self.free | self.parking):

@@ -8,7 +8,7 @@ import numpy as np
 
 from mblr_ros.model.costs import Costs
 from mblr_ros.model.errors import IllegalPlan, quoted, some
-from mblr_ros.model.labels import Arrangement, label_text
+from mblr_ros.model.labels import Labels, label_text
 from mblr_ros.model.plan import Operation, Plan
 from mblr_ros.model.problem import Problem
 from mblr_ros.model.tool import Tool
@@ -20,7 +20,7 @@ class Replay:
 
     travel: float
     cost: float
-    end: Arrangement
+    end: Labels
 
 
 def replay(
@@ -46,7 +46,7 @@ def travel_and_cost(problem: Problem, steps: Sequence[Operation], costs: Costs) 
     return travel, costs.travel * legs + _handling_cost(steps, costs)
 
 
-def _play(problem: Problem, operations: Sequence[Operation], tool: Tool) -> Arrangement:
+def _play(problem: Problem, operations: Sequence[Operation], tool: Tool) -> Labels:
     cells, held, keep = list(problem.start), list(problem.held), problem.keep
     size, heads, buffers = len(cells), tool.heads, tool.buffers
     for number, (cell, put, take) in enumerate(operations, 1):

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mblr_ros.geometry.poses import Array, Flags, pose
+from mblr_ros.model.arrangement import Arrangement, Held, labels_of
 from mblr_ros.model.checks import between, whole_number
 from mblr_ros.model.costs import Costs
 from mblr_ros.model.errors import BadInput, some
@@ -37,7 +38,6 @@ from mblr_ros.planners.head_search import StopTimes
 from mblr_ros.planners.solve import DEFAULT_PLANNER, DEFAULT_TIME_LIMIT, make_request, plan
 from mblr_ros.workcell.arm import JOINTS
 from mblr_ros.workcell.description import Workcell
-from mblr_ros.workcell.problems import held_sizes
 from mblr_ros.workcell.ranges import SLOWEST_SPEED_SCALE
 
 __all__ = ["STEP_OVERHEAD", "Program", "Robot", "Step"]
@@ -124,11 +124,10 @@ class Robot:
         operations: Iterable[Operation],
         *,
         joints: ArrayLike,
-        held: Sequence[Label],
+        held: Sequence[Held | None],
         speed: float = 1.0,
         dry_run: bool = False,
         occupied_unknown: Iterable[int] = (),
-        origins: Sequence[int | None] = (),
     ) -> Program:
         """Choose the heads, and make and check every trajectory, or raise MotionRefused.
 
@@ -139,17 +138,16 @@ class Robot:
             speed: A fraction of full speed. The paths stay the same.
             dry_run: Hover over each cell, and take it that nothing is gripped or released.
             occupied_unknown: Cells that may hold an object, whatever the arrangement says.
-            origins: The cell from which each head's object came. It is needed if the objects differ in size.
         """
         self._check_lengths(arrangement, held)
         unknown = [whole_number("each unknown cell", cell, 0, len(arrangement) - 1) for cell in occupied_unknown]
         start = self._standing(joints)
         stops = self._usable_stops.wound(start)
-        work = handlings(stops, arrangement, unknown, held, list(operations))
-        heads = choose_heads(stops, work, held, start, self._stop_times(stops, _fraction(speed))).heads
+        work = handlings(stops, arrangement, unknown, labels_of(held), list(operations))
+        heads = choose_heads(stops, work, labels_of(held), start, self._stop_times(stops, _fraction(speed))).heads
         doubtful = np.isin(np.arange(len(arrangement)), unknown)
         occupied = np.array([label is not None for label in arrangement]) | doubtful
-        outset = Outset(start, occupied, doubtful, np.array(held_sizes(self.workcell.deck, held, origins)))
+        outset = Outset(start, occupied, doubtful, np.array([self.workcell.deck.size_of(one) for one in held]))
         return make_program(stops, work, heads, outset, speed, dry_run)
 
     def costs(self, speed: float = 1.0) -> Costs:
@@ -180,18 +178,11 @@ class Robot:
     def seconds(self, plan: Plan) -> float:
         """The predicted seconds of the plan's checked motion, from the rest pose and back."""
         problem, heads = plan.problem, len(self.workcell.tool.heads)
-        held = [*problem.held, *[None] * heads][:heads]
-        origins = [problem.sizes.index(problem.size_of[label]) if problem.sizes and label else None for label in held]
-        return float(
-            self.program(
-                problem.start,
-                plan.operations,
-                joints=self.rest_joints,
-                held=held,
-                occupied_unknown=problem.keep,
-                origins=origins,
-            ).seconds
+        held = [*Arrangement.of(problem).held, *[None] * heads][:heads]
+        program = self.program(
+            problem.start, plan.operations, joints=self.rest_joints, held=held, occupied_unknown=problem.keep
         )
+        return float(program.seconds)
 
     def check_cells(self) -> list[str]:
         """List the faults of reach and clearance, by cell and head, in a full lattice."""

@@ -49,7 +49,7 @@ class CameraNode(WorkcellNode):
 
     def _hear(self, message: Any) -> None:
         """An image that cannot be read counts as one in which every cell is unread, so that no old reading stands."""
-        self._heard_at, cells = time.monotonic(), self._workcell.deck.cells
+        self._heard_at, cells = time.monotonic(), self._workcell.layout
         if not self._reader.calibrated:
             return
         try:

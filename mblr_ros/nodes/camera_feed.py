@@ -66,11 +66,11 @@ def feed(node: Node, perception: Perception) -> None:
         return max(0.0, (node.get_clock().now().nanoseconds - view.stamp) / 1e9) if view.stamp else 0.0
 
     def hear_whole(message: Any) -> None:
-        view = view_from("the arrangement", message, perception.cells.shape)
+        view = view_from("the arrangement", message, perception.layout.shape)
         perception.hear(view, age(view))
 
     def hear_rack(message: Any) -> None:
-        rack, view = rack_view_from(message, perception.cells)
+        rack, view = rack_view_from(message, perception.layout)
         perception.hear_rack(rack, view, age(view))
 
     def refusing(hear: Callable[[Any], None], message: Any) -> None:
@@ -82,5 +82,5 @@ def feed(node: Node, perception: Perception) -> None:
             perception.refuse(str(error))
 
     ArrangementListener(node, partial(refusing, hear_whole))
-    if racks := len(perception.cells.racks):
-        ArrangementListener(node, partial(refusing, hear_rack), racks)
+    if perception.layout.is_deck:
+        ArrangementListener(node, partial(refusing, hear_rack), len(perception.layout.sites))

@@ -1,20 +1,21 @@
 """Converts between ROS messages and the model's types. Whatever comes in is checked here."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
-from mblr_ros.execution.job_goal import JobGoal
+from mblr_ros.execution.job import Job
 from mblr_ros.execution.orders import Inventory, Order
-from mblr_ros.model.cell_map import CellMap, RackShape
+from mblr_ros.goals.types import Arrange, Goal, Sort, is_settled
+from mblr_ros.model.arrangement import Arrangement, Held, OnHeads, labels_of
 from mblr_ros.model.errors import BadInput, IllegalPlan, quoted
-from mblr_ros.model.labels import Arrangement, Label, as_labels
+from mblr_ros.model.labels import Label, Labels, as_labels
 from mblr_ros.model.lattice import Shape, as_shape, layers_rows_columns, shape_text
+from mblr_ros.model.layout import Layout, Site
 from mblr_ros.model.plan import Operation, Plan
 from mblr_ros.msg import Deck, LatticeArrangement, PickNSwap, PickNSwapPlan
-from mblr_ros.perception.view import PendingChanges, View
+from mblr_ros.perception.view import View
 from mblr_ros.srv import GetAccount
-from mblr_ros.workcell.description import Workcell
 
 LONGEST_LABEL = 1000
 MOST_OPERATIONS_A_CELL = 50
@@ -29,7 +30,7 @@ def strings(labels: Iterable[Label]) -> list[str]:
     return texts
 
 
-def labels_from(name: str, texts: Sequence[str]) -> Arrangement:
+def labels_from(name: str, texts: Sequence[str]) -> Labels:
     if any(len(text) > LONGEST_LABEL for text in texts):
         raise BadInput(f"{name} has a label longer than {LONGEST_LABEL} characters")
     return as_labels(name, texts)
@@ -51,16 +52,16 @@ def view_from(name: str, message: Any, shape: Shape) -> View:
     return _view(name, message)
 
 
-def rack_view_from(message: Any, cells: CellMap) -> tuple[int, View]:
-    """The number of the rack in a RackArrangement, and the view of that rack."""
-    if message.rack not in cells.rack_names:
-        raise BadInput(f"there is no rack {quoted(message.rack)} in {cells}")
-    rack, name = cells.rack_names.index(message.rack), f"the report of rack {quoted(message.rack)}"
-    if len(message.labels) != len(cells.spans[rack]):
-        raise BadInput(f"{name} has {len(message.labels)} labels for {len(cells.spans[rack])} cells")
+def rack_view_from(message: Any, layout: Layout) -> tuple[int, View]:
+    """The number of the site in a RackArrangement, and the view of its rack."""
+    if message.rack not in layout.site_names:
+        raise BadInput(f"there is no rack {quoted(message.rack)} in {layout}")
+    site, name = layout.site_names.index(message.rack), f"the report of rack {quoted(message.rack)}"
+    if len(message.labels) != len(layout.spans[site]):
+        raise BadInput(f"{name} has {len(message.labels)} labels for {len(layout.spans[site])} cells")
     if not (view := _view(name, message)).stamp:
         raise BadInput(f"{name} has no stamp, so its age is unknown")
-    return rack, view
+    return site, view
 
 
 def _view(name: str, message: Any) -> View:
@@ -73,26 +74,29 @@ def arrangement_message(shape: Sequence[int], labels: Iterable[Label], unread: I
     return LatticeArrangement(shape=list(shape), labels=strings(labels), unread=sorted(unread))
 
 
-def deck_message(cells: CellMap) -> Any:
-    racks = cells.racks
-    return Deck(racks=cells.rack_names, rows=[rack.rows for rack in racks], columns=[rack.columns for rack in racks])
+def deck_message(layout: Layout) -> Any:
+    sites = layout.sites if layout.is_deck else ()
+    return Deck(racks=[s.name for s in sites], rows=[s.rows for s in sites], columns=[s.columns for s in sites])
 
 
-def cells_of(deck: Any, status: Any) -> CellMap:
-    """The cells of the workcell that has published this Deck and this Status."""
-    racks = [RackShape(*rack) for rack in zip(deck.racks, deck.rows, deck.columns, strict=True)]
-    return CellMap.of_racks(racks) if racks else CellMap(tuple(status.shape))
+def layout_from(deck: Any, status: Any) -> Layout:
+    """The sites of the workcell that has published this Deck and this Status."""
+    sites = [Site(*site) for site in zip(deck.racks, deck.rows, deck.columns, strict=True)]
+    return Layout.deck(sites) if sites else Layout.lattice(tuple(status.shape))
 
 
-def job_goal_from(request: Any, shape: Shape) -> JobGoal:
+def goal_from(request: Any, shape: Shape) -> Goal:
     """The goal in any message with `goal`, `keep` and `free`. The goal's unread cells are left alone."""
     size = math.prod(shape)
     keep, free = cells_from("keep", request.keep, size), cells_from("free", request.free, size)
-    labels = view_from("the goal", request.goal, shape).labels if request.goal.labels else None
-    keep |= cells_from("the goal's unread", request.goal.unread, size)
-    return JobGoal(
-        labels, keep, free, dry_run=getattr(request, "dry_run", False), resume=getattr(request, "resume", False)
+    return _goal(
+        "the goal", request.goal, shape, keep | cells_from("the goal's unread", request.goal.unread, size), free
     )
+
+
+def _goal(name: str, message: Any, shape: Shape, keep: frozenset[int], free: frozenset[int]) -> Goal:
+    labels = view_from(name, message, shape).labels if message.labels else ()
+    return Arrange(labels, keep=keep, free=free) if labels or free else Sort(keep=keep)
 
 
 def plan_message(plan: Plan) -> Any:
@@ -113,40 +117,36 @@ def plan_message(plan: Plan) -> Any:
     )
 
 
-def order_from(goal: Any, workcell: Workcell, origins: Mapping[Label, int | None]) -> Order:
-    """The order in an ExecutePlan goal. `origins` has the cell from which each object on the tool came."""
+def order_from(goal: Any, layout: Layout, on_heads: OnHeads) -> Order:
+    """The order in an ExecutePlan goal. `on_heads` tells the kinds of the objects that the plan starts with."""
     if goal.park:
         return Order(dry_run=goal.dry_run, supervised=goal.supervised)
-    plan, shape, size = goal.plan, workcell.deck.cells.shape, workcell.deck.size
+    plan, shape, size = goal.plan, layout.shape, layout.size
     if len(plan.operations) > MOST_OPERATIONS_A_CELL * size:
         raise IllegalPlan(
             f"the plan has {len(plan.operations)} operations; the limit is {MOST_OPERATIONS_A_CELL} a cell"
         )
     start = view_from("the plan's start", plan.start, shape)
-    wanted = view_from("the plan's goal", plan.goal, shape).labels if plan.goal.labels else None
-    job_goal = JobGoal(wanted, start.unread, cells_from("free", plan.free, size))
-    held = labels_from("held", plan.held)
-    problem = job_goal.problem(workcell, start, held, [origins.get(label) for label in held])
+    wanted = _goal("the plan's goal", plan.goal, shape, start.unread, cells_from("free", plan.free, size))
+    known = {one.label: one for one in on_heads if one}
+    held = tuple(known.get(label, Held(label)) for label in labels_from("held", plan.held) if label)
+    problem = wanted.resolve(Arrangement(layout, start.labels, start.unread, held))
     operations = [Operation(step.cell, step.put or None, step.take or None) for step in plan.operations]
     return Order(problem, operations, goal.dry_run, goal.supervised)
 
 
-def account_message(inventory: Inventory, shape: Shape, seen: View | None) -> Any:
+def account_message(inventory: Inventory, unfinished: Job | None, shape: Shape, seen: View | None) -> Any:
     pending_changes = inventory.pending_changes
-    message = GetAccount.Response(held=strings(inventory.held), parked=inventory.parked, report=pending_changes.report)
+    held = strings(labels_of(inventory.held))
+    message = GetAccount.Response(held=held, parked=inventory.parked, report=pending_changes.report)
     message.speed_scale, message.seconds_since_touch = inventory.speed_scale, min(pending_changes.seconds_ago, 1e12)
     message.unseen = sorted(pending_changes.unseen)
     for name, view in (("lattice", pending_changes.lattice), ("seen", seen)):
         if view:
             setattr(message, name, arrangement_message(shape, view.labels, view.unread))
-    if job_goal := inventory.unfinished:
-        message.unfinished, message.goal = True, arrangement_message(shape, job_goal.goal or ())
-        message.keep, message.free = sorted(job_goal.keep), sorted(job_goal.free)
+    if unfinished:
+        goal = unfinished.goal
+        labels, free = (goal.labels, goal.free) if isinstance(goal, Arrange) and is_settled(goal) else ((), ())
+        message.unfinished, message.goal = True, arrangement_message(shape, labels)
+        message.keep, message.free = sorted(goal.keep), sorted(free)
     return message
-
-
-def inventory_from(message: Any, shape: Shape) -> Inventory:
-    lattice = view_from("the account", message.lattice, shape) if message.lattice.labels else None
-    pending_changes = PendingChanges(message.report, lattice, message.seconds_since_touch, frozenset(message.unseen))
-    unfinished = job_goal_from(message, shape) if message.unfinished else None
-    return Inventory(as_labels("held", message.held), message.parked, message.speed_scale, pending_changes, unfinished)

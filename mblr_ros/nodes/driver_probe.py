@@ -48,7 +48,7 @@ class Probe(Connection):
 
     def examine(self) -> Findings:
         """Each controller, topic or gripper that a job would need and not find, and what else the user should know."""
-        perception = Perception(self._workcell.camera, self._workcell.deck.cells, self._clock)
+        perception = Perception(self._workcell.camera, self._workcell.layout, self._clock)
         camera_feed.feed(self._node, perception)
         executor = self._node.create_client(GetParameters, "executor/get_parameters")
         # The absence of a safety mode or of the executor may only mean that discovery is still under way.

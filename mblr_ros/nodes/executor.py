@@ -1,10 +1,10 @@
 """The executor node: serves `execute_plan`, and keeps the account of what the tool holds."""
 
-import json
 import sys
 import traceback
 import uuid
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 from std_msgs.msg import Empty
@@ -18,21 +18,21 @@ from mblr_ros.devices.slide.driver import slide_drivers
 from mblr_ros.devices.ur.driver import UrArmDriver
 from mblr_ros.devices.ur.orphaned_trajectory import OrphanedTrajectory
 from mblr_ros.execution.control import Control
+from mblr_ros.execution.events import Step
 from mblr_ros.execution.inventory import InventoryTracker
-from mblr_ros.execution.job_goal import JobGoal
+from mblr_ros.execution.job_book import JobBook
 from mblr_ros.execution.journal import Journal
-from mblr_ros.execution.kept_goals import Step
 from mblr_ros.execution.orders import PlanResult, Progress
+from mblr_ros.execution.outcomes import job_records
 from mblr_ros.execution.plan_runner import PlanRunner, Rig
+from mblr_ros.execution.status import StatusKeeper
 from mblr_ros.model.errors import quoted
 from mblr_ros.model.labels import label_text
 from mblr_ros.motion.robot import Robot
 from mblr_ros.msg import Deck, Status
-from mblr_ros.nodes import camera_feed
+from mblr_ros.nodes import camera_feed, questions
 from mblr_ros.nodes.conversions import account_message, deck_message, labels_from, order_from, strings
-from mblr_ros.nodes.executor_link import EXECUTOR_ANSWERING, KEEP_GOAL
 from mblr_ros.nodes.executor_settings import executor_parameters, journal_path
-from mblr_ros.nodes.job_records import serve_last_job
 from mblr_ros.nodes.workcell_parameters import workcell_of
 from mblr_ros.perception.frames import Perception
 from mblr_ros.ros.diagnostics import ERROR, OK, WARN, Finding, Health
@@ -40,12 +40,13 @@ from mblr_ros.ros.node import WorkcellNode, run_node
 from mblr_ros.ros.qos import LATCHED, RELIABLE
 from mblr_ros.ros.servers import GoalServer, Worker, serve_later
 from mblr_ros.runtime.clock import Clock
-from mblr_ros.runtime.faults import PLAN_REFUSALS, Code, Fault, as_fault
-from mblr_ros.srv import DeclareHead, GetAccount, KeepGoal
+from mblr_ros.runtime.faults import Code, Fault, as_fault
+from mblr_ros.srv import Ask, DeclareHead, GetAccount
 
 _STATUS_PERIOD = 0.25
 POLL_PERIOD = 0.005  # how often a job looks at the joints and the pins, which wake nobody
 _BUSY = "the executor is busy with a job"
+_ANSWERING = "the executor is busy with another request"
 
 
 class ExecutorNode(WorkcellNode):
@@ -59,42 +60,43 @@ class ExecutorNode(WorkcellNode):
             self, self._waits, names, workcell.deck.widths, self._settings["loopback_modbus_port"]
         )
         self._arm, self._control = UrArmDriver(context, workcell), Control(self._waits)
-        on_tool, cells = context.for_grippers(self._settings["gripper_namespace"]), workcell.deck.cells
+        on_tool, layout = context.for_grippers(self._settings["gripper_namespace"]), workcell.layout
         grippers = gripper_drivers(workcell.tool.heads, on_tool)
-        perception = Perception(workcell.camera, cells, self._waits)
+        perception = Perception(workcell.camera, layout, self._waits)
         self._heads = [head.name for head in workcell.tool.heads]
         journal = Journal(journal_path(self, self._settings))
-        tracker = InventoryTracker(journal, self._heads, cells)
+        tracker = InventoryTracker(journal, self._heads, layout)
         self._rig = Rig(Robot(workcell), self._arm, grippers, perception, tracker, self._waits, self._control)
         self._rig.on_progress, self._rig.check_fit = self._report_progress, self._check_fit_to_move
         self._rig.slides = slide_drivers(workcell.tool.heads, on_tool)
         self._runner = PlanRunner(self._rig)
+        self._keeper = StatusKeeper(self._rig, self._runner)
         self._rig.robot.prepare()
 
         self._instance, self._rival_heard_at = uuid.uuid4().hex, float("-inf")
         self._goal: Any = None
-        self._state = Status.IDLE
-        self._fault: Fault | None = None
-        self._job_fault: Fault | None = None  # what stopped the planner's job, in a plan or between two
         self._closing = False
 
         camera_feed.feed(self, perception)
-        self.create_publisher(Deck, "deck", LATCHED).publish(deck_message(cells))
+        self.create_publisher(Deck, "deck", LATCHED).publish(deck_message(layout))
         self._status = self.create_publisher(Status, "status", LATCHED)
         self.create_subscription(Status, "status", self._hear_status, RELIABLE)
         self.create_subscription(Empty, "heartbeat", lambda _: self._control.hear_heartbeat(), RELIABLE)
         self.create_service(Trigger, "pause", lambda _, response: self._set_paused(True, response))
         self.create_service(Trigger, "resume", lambda _, response: self._set_paused(False, response))
         serve_later(self, GetAccount, "get_account", self._serve_account)
-        serve_later(self, KeepGoal, KEEP_GOAL, self._serve_goal)
         serve_later(self, DeclareHead, "declare_head", self._serve_declaration)
-        serve_last_job(self, journal.path)
+        self._serve_in_turn(questions.KEEP_JOB, Step, self._keep)
+        self._serve_in_turn(questions.INVENTORY, bool, lambda ask_grippers: self._runner.inventory(ask_grippers))
+        questions.serve_beside(self, questions.HELD, str | None, lambda _: tracker.on_heads)
+        questions.serve_beside(self, questions.JOURNAL, str | None, lambda _: str(journal.path.absolute()))
+        questions.serve_beside(self, questions.JOB_RECORDS, str | None, partial(job_records, journal.path))
         self._server = GoalServer(
             self, ExecutePlan, "execute_plan", accepts=self._accepts, begin=self._begin, cancel=self._cancel
         )
         self._health = Health(self, workcell.name, self._findings)
         self.every(_STATUS_PERIOD, self._tick)
-        if tracker.goals.unfinished:
+        if tracker.jobs.unfinished:
             self.every(_STATUS_PERIOD, OrphanedTrajectory(context, self._arm.status).cancel_if_held)
         self._publish_status()
 
@@ -119,11 +121,10 @@ class ExecutorNode(WorkcellNode):
         self._worker.start(task, then)
 
     def _begin(self, handle: Any) -> None:
-        self._goal, was_stopped = handle, self._state == Status.STOPPED
-        touches_objects = not (handle.request.park or handle.request.dry_run)
-        self._state = Status.RUNNING
+        self._goal, touches_objects = handle, not (handle.request.park or handle.request.dry_run)
+        self._keeper.plan_runs()
         self._start(
-            lambda: self._conclude(self._execute(handle.request), was_stopped, touches_objects),
+            lambda: self._conclude(self._execute(handle.request), touches_objects),
             lambda result: self._server.finish(handle, result, result.error_code == Code.SUCCESS),
         )
 
@@ -134,8 +135,7 @@ class ExecutorNode(WorkcellNode):
 
     def _execute(self, goal: Any) -> PlanResult:
         try:
-            tracker = self._rig.tracker
-            order = order_from(goal, self._workcell, dict(zip(tracker.held, tracker.origins, strict=True)))
+            order = order_from(goal, self._workcell.layout, self._rig.tracker.on_heads)
         except Exception as error:
             return PlanResult(as_fault(error), self._runner.progress()._replace(completed=0, total=0))
         return self._runner.run(order)
@@ -150,18 +150,13 @@ class ExecutorNode(WorkcellNode):
         if not self._waits.until(lambda: not self._health.clock_trouble(), 2.0, self._control.check):
             raise Fault(Code.CLOCK_FAULT, self._health.clock_trouble())
 
-    def _conclude(self, result: PlanResult, was_stopped: bool, touches_objects: bool) -> Any:
+    def _conclude(self, result: PlanResult, touches_objects: bool) -> Any:
         fault, progress = result.fault, result.progress
         if fault:
             self.get_logger().error(str(fault))
             if fault.code == Code.INTERNAL_ERROR:
                 traceback.print_exception(fault.__cause__)
-        if fault and fault.code not in PLAN_REFUSALS:
-            self._state, self._fault, self._job_fault = Status.STOPPED, fault, None
-        elif was_stopped and (fault or not touches_objects):
-            self._state = Status.STOPPED  # the job is as unfinished as it was, and for the same cause
-        else:
-            self._state, self._fault = Status.IDLE, fault
+        self._keeper.plan_ended(result, touches_objects)
         self._goal = None
         self._publish_status()
         return ExecutePlan.Result(
@@ -175,7 +170,7 @@ class ExecutorNode(WorkcellNode):
         )
 
     def _report_progress(self, progress: Progress) -> None:
-        self._state = Status.PAUSED if progress.waiting else Status.RUNNING
+        self._keeper.plan_runs(progress)
         self._goal.publish_feedback(
             ExecutePlan.Feedback(completed=progress.completed, total=progress.total, held=strings(progress.held))
         )
@@ -195,31 +190,31 @@ class ExecutorNode(WorkcellNode):
                 seen = (
                     self._rig.perception.look(self._control.check, inventory.pending_changes) if request.look else None
                 )
-                return account_message(inventory, self._workcell.deck.cells.shape, seen)
+                return account_message(inventory, self._runner.job.unfinished, self._workcell.layout.shape, seen)
             except Exception as error:
                 return GetAccount.Response(error_code=int(as_fault(error).code), error_message=str(error))
 
-        self._answer(GetAccount, account, reply)
-
-    def _serve_goal(self, request: Any, reply: Callable[[Any], None]) -> None:
-        def keep() -> Any:
-            try:
-                job_goal = JobGoal.from_record(json.loads(request.goal)) if request.goal else None
-                kept = self._runner.job.keep(Step(request.step), job_goal)
-                if request.error_code:
-                    self._job_fault = Fault(Code(request.error_code), request.error_message)
-            except Exception as error:
-                return KeepGoal.Response(error_code=int(as_fault(error).code), error_message=str(error))
-            self._publish_status()
-            return KeepGoal.Response(kept=json.dumps(kept.record() | {"origins": self._rig.tracker.origins}))
-
-        self._answer(KeepGoal, keep, reply)
-
-    def _answer(self, service: Any, task: Callable[[], Any], reply: Callable[[Any], None]) -> None:
         if self._worker.busy:
-            why = _BUSY if self._goal else EXECUTOR_ANSWERING
-            return reply(service.Response(error_code=int(Code.BUSY), error_message=why))
-        self._start(task, reply)
+            return reply(GetAccount.Response(**self._busy()))
+        self._start(account, reply)
+
+    def _keep(self, step: Step) -> JobBook:
+        book = self._keeper.keep(step)
+        self._publish_status()
+        return book
+
+    def _serve_in_turn(self, name: str, kind: Any, answer: Callable[[Any], Any]) -> None:
+        """Serve a question that needs the workcell to itself."""
+
+        def begin(request: Any, reply: Callable[[Any], None]) -> None:
+            if self._worker.busy:
+                return reply(Ask.Response(ask_again=self._goal is None, **self._busy()))
+            self._start(lambda: questions.response_to(request, kind, answer), reply)
+
+        serve_later(self, Ask, name, begin)
+
+    def _busy(self) -> dict[str, Any]:
+        return {"error_code": int(Code.BUSY), "error_message": _BUSY if self._goal else _ANSWERING}
 
     def _serve_declaration(self, request: Any, reply: Callable[[Any], None]) -> None:
         def declare() -> Any:
@@ -240,34 +235,27 @@ class ExecutorNode(WorkcellNode):
         if status.instance != self._instance:
             self._rival_heard_at = self._waits.now()
 
-    def _condition(self) -> tuple[str, Fault | None]:
-        """The state and its cause. A job that has ended with its goal unfinished is stopped, even if no plan ran."""
-        if self._goal is not None:
-            return self._state, None
-        if self._rig.tracker.goals.unfinished and not self._runner.job.running:
-            return Status.STOPPED, self._job_fault or self._fault
-        return Status.PAUSED if self._control.paused and self._state == Status.IDLE else self._state, self._fault
-
     def _publish_status(self) -> None:
-        progress, (state, fault) = self._runner.progress(), self._condition()
-        status = Status(instance=self._instance, state=state, heads=self._heads)
+        own = self._keeper.status()
+        status = Status(instance=self._instance, state=own.state, heads=self._heads)
         status.header.stamp = self.get_clock().now().to_msg()
-        status.pause_requested = self._control.paused
-        status.shape = list(self._workcell.deck.cells.shape)
-        status.completed, status.total = progress.completed, progress.total
-        status.held, status.unknown = strings(progress.held), list(progress.unknown)
-        status.error_code, status.error_message = int(fault.code if fault else Code.SUCCESS), str(fault or "")
+        status.pause_requested = own.pause_requested
+        status.shape = list(self._workcell.layout.shape)
+        status.completed, status.total = own.completed, own.total
+        status.held, status.unknown = strings(own.held), list(own.unknown)
+        status.error_code, status.error_message = int(own.fault.code if own.fault else 0), str(own.fault or "")
         self._status.publish(status)
 
     def _findings(self) -> Iterator[Finding]:
-        progress, (state, fault) = self._runner.progress(), self._condition()
+        status = self._keeper.status()
+        state, fault = status.state, status.fault
         stopped = state == Status.STOPPED
         yield "job", ERROR if stopped else OK, f"stopped: {fault or 'before a restart'}" if stopped else state
         arm = self._arm.status.present_stop or "; ".join(self._arm.missing())
         payload, slider = self._arm.payload.trouble, f"speed slider at {self._arm.status.slider:.0%}"
         yield "arm", ERROR if arm else WARN if payload else OK, arm or payload or slider
-        for head, (name, label) in enumerate(zip(self._heads, progress.held, strict=True)):
-            if head in progress.unknown:
+        for head, (name, label) in enumerate(zip(self._heads, status.held, strict=True)):
+            if head in status.unknown:
                 yield f"head {name}", OK if self._worker.busy else ERROR, "content unknown"
             else:
                 yield f"head {name}", OK, "empty" if label is None else f"holds {quoted(label)}"

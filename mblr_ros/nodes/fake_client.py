@@ -1,24 +1,19 @@
 """A client that also hears the true state of the simulated workcell."""
 
-import json
 from collections.abc import Iterable
 from typing import Any
 
-from mblr_ros.execution.job_goal import JobGoal
-from mblr_ros.execution.kept_goals import Step
 from mblr_ros.model.errors import BadInput
 from mblr_ros.model.labels import Label
 from mblr_ros.msg import FakeState
-from mblr_ros.nodes.client import Client
 from mblr_ros.nodes.conversions import strings
-from mblr_ros.nodes.executor_link import KEEP_GOAL
+from mblr_ros.nodes.workcell_link import WorkcellLink
 from mblr_ros.ros.qos import LATCHED
 from mblr_ros.runtime.clock import Watch
-from mblr_ros.runtime.faults import Code, Fault
-from mblr_ros.srv import KeepGoal, Restock
+from mblr_ros.srv import Restock
 
 
-class FakeClient(Client):
+class FakeClient(WorkcellLink):
     def __init__(self, namespace: str, timeout: float = 60.0) -> None:
         super().__init__(namespace, timeout)
         self._node.create_subscription(FakeState, "fake/state", lambda message: self._hear("truth", message), LATCHED)
@@ -32,12 +27,6 @@ class FakeClient(Client):
         """Return a FakeState from after this call. The first one to arrive is skipped, as it may be older."""
         self._next("truth", "the fake hardware")
         return self._next("truth", "the fake hardware")
-
-    def keep_goal(self, job_goal: JobGoal) -> None:
-        """Make this the journal's unfinished goal, which a job that resumes takes on."""
-        request = KeepGoal.Request(step=Step.ACCEPTED.value, goal=json.dumps(job_goal.record()))
-        if (response := self._call(KEEP_GOAL, KeepGoal, request)).error_code:
-            raise Fault(Code(response.error_code), response.error_message)
 
     def restock(self, labels: Iterable[Label]) -> None:
         response = self._call("fake/restock", Restock, Restock.Request(labels=strings(labels)))

@@ -23,7 +23,7 @@ from mblr_ros.ros.node import WorkcellNode, run_node
 from mblr_ros.ros.parameters import Parameters
 from mblr_ros.ros.qos import LATCHED
 from mblr_ros.simulation.fault_names import ARM_FAULTS
-from mblr_ros.simulation.faults import DEFAULT_SECONDS
+from mblr_ros.simulation.faults import lasting_seconds
 from mblr_ros.simulation.physics.opengl import prepare_physics
 from mblr_ros.simulation.stepping import Simulation
 from mblr_ros.simulation.world import UPRIGHT, World
@@ -43,7 +43,7 @@ class FakeHardwareNode(WorkcellNode):
         super().__init__("fake_hardware")
         workcell = self._workcell = workcell_of(self)
         settings = self._settings = Parameters(self, FAKE_HARDWARE_SETTINGS)
-        start, cells = settings["start"], workcell.deck.cells
+        start, cells = settings["start"], workcell.layout
         labels = read_scan(Path(start), Hints().on(cells)).labels if start else [None] * cells.size
         joints = UPRIGHT if settings["mock"] else None
         self._simulation = Simulation(
@@ -131,7 +131,7 @@ class FakeHardwareNode(WorkcellNode):
         due = self._report_due or self._workcell.camera.reports != "once"
         if due and self._camera and self._settings["camera"] and not camera.silent:
             if not camera.frozen or self._frame is None:
-                self._frame = arrangement_message(self._workcell.deck.cells.shape, *camera.frame())
+                self._frame = arrangement_message(self._workcell.layout.shape, *camera.frame())
                 self._frame.header.stamp = self.get_clock().now().to_msg()
             self._camera.publish(self._frame)
             self._report_due = False
@@ -156,7 +156,7 @@ class FakeHardwareNode(WorkcellNode):
             self._state.publish(state)
 
     def _inject(self, request: Any, response: Any) -> Any:
-        seconds = math.inf if request.seconds < 0 else request.seconds or DEFAULT_SECONDS
+        seconds = lasting_seconds(request.seconds)
         with self._fakes.now():
             try:
                 if self._fakes.real_controllers and request.fault in ARM_FAULTS:

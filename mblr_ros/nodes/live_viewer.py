@@ -25,7 +25,7 @@ class Viewer(Connection):
         if (joints := observer.joints) is not None:
             self._show(view.show_joints, joints.tolist())
         self._show(view.show_held, observer.held)
-        self._show(view.show_arrangement, self._workcell.deck.cells.shape, lattice.labels, sorted(lattice.unread))
+        self._show(view.show_arrangement, self._workcell.layout.shape, lattice.labels, sorted(lattice.unread))
         self._show(view.show_route, observer.route)
         self._show(view.show_status, status.state, status.completed, status.total, status.error_message)
 

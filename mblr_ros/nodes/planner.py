@@ -3,31 +3,33 @@
 import sys
 import traceback
 from collections.abc import Callable, Iterator
-from functools import partial
 from typing import Any
 
 from std_srvs.srv import Trigger
 
-from mblr_ros.action import Rearrange, RearrangeToFile
+from mblr_ros.action import Rearrange, RunJob
 from mblr_ros.execution.auto_execute import AutoStarter
 from mblr_ros.execution.control import Control
-from mblr_ros.execution.job import JobResult, Rearranger
-from mblr_ros.execution.job_goal import JobGoal
+from mblr_ros.execution.events import RawGoalFile
+from mblr_ros.execution.job import JobProgress, JobRequest, JobResult
+from mblr_ros.execution.job_runner import JobRunner
+from mblr_ros.goals.types import Settled
+from mblr_ros.model.arrangement import Arrangement, Held
 from mblr_ros.model.errors import BadInput
-from mblr_ros.model.labels import as_labels
 from mblr_ros.model.plan import Plan
 from mblr_ros.model.problem import Problem
+from mblr_ros.model.tool import Tool
 from mblr_ros.msg import PickNSwapPlan, Status
-from mblr_ros.nodes import camera_feed
-from mblr_ros.nodes.conversions import job_goal_from, plan_message, strings, view_from
+from mblr_ros.nodes import camera_feed, job_actions, questions
+from mblr_ros.nodes.conversions import goal_from, plan_message, view_from
 from mblr_ros.nodes.executor_link import ExecutorLink
-from mblr_ros.nodes.goal_files import job_goal_from_file, read_goal_file
 from mblr_ros.nodes.planner_settings import PlannerSettings
 from mblr_ros.nodes.workcell_parameters import workcell_of
 from mblr_ros.perception.frames import Perception
+from mblr_ros.perception.last_seen import last_seen
 from mblr_ros.perception.view import View
 from mblr_ros.ros.diagnostics import ERROR, OK, WARN, Finding, Health
-from mblr_ros.ros.names import REARRANGE_TO_FILE, REMARK
+from mblr_ros.ros.names import RUN_JOB
 from mblr_ros.ros.node import WorkcellNode, run_node
 from mblr_ros.ros.qos import LATCHED
 from mblr_ros.ros.servers import GoalServer, Worker, serve_later
@@ -42,20 +44,21 @@ _BUSY = "the planner is busy with a job"
 class PlannerNode(WorkcellNode):
     def __init__(self) -> None:
         super().__init__("planner")
-        workcell = self._workcell = workcell_of(self)
-        self._shape = workcell.deck.cells.shape
+        workcell = workcell_of(self)
+        layout = self._layout = workcell.layout
         self._worker, waits = Worker(), Clock()
-        self._control, self._perception = Control(waits), Perception(workcell.camera, workcell.deck.cells, waits)
+        self._control, self._perception = Control(waits), Perception(workcell.camera, layout, waits)
         self._settings = PlannerSettings(self, workcell, lambda: self._worker.busy)
-        self._link = ExecutorLink(self, workcell.deck, waits, self._control, self._hear_progress)
-        read_goal = partial(read_goal_file, workcell, self._remark)
-        self._rearranger = Rearranger(
-            workcell, self._perception, self._link, self._plan_and_publish, read_goal, self._control.check, self._enter
+        self._link = ExecutorLink(self, layout, waits, self._control, lambda progress: self._jobs.hear(progress))
+        self._jobs: JobRunner = JobRunner(
+            workcell, self._perception, self._link, self._plan_and_publish, _settle_raw_file, self._control.check
         )
-        self._auto_starter = AutoStarter(self._perception, self._settings.automatic_goal.needed(workcell))
+        self._jobs.on_progress = self._tell
+        needed = frozenset(range(layout.size)) - self._settings.automatic_goal.keep
+        self._auto_starter = AutoStarter(self._perception, needed)
         self._goal: Any = None
-        self._action: Any = Rearrange
-        self._feedback = Rearrange.Feedback()
+        self._action: job_actions.JobAction = job_actions.RunJobAction()  # that of the goal
+        self._doing = ""
         self._fault: Fault | None = None
         self._closing = False
 
@@ -63,12 +66,9 @@ class PlannerNode(WorkcellNode):
         self._plans = self.create_publisher(PickNSwapPlan, "plan", LATCHED)
         self.create_service(Trigger, "cancel", self._serve_cancel)
         serve_later(self, PlanRearrangement, "plan_rearrangement", self._serve_plan)
-        self._servers = {
-            action: GoalServer(
-                self, action, name, accepts=self._accepts, begin=partial(self._begin, action), cancel=self._cancel
-            )
-            for action, name in ((Rearrange, "rearrange"), (RearrangeToFile, REARRANGE_TO_FILE))
-        }
+        questions.serve_beside(self, questions.LAST_SEEN, bool, self._last_seen)
+        self._serve_jobs(Rearrange, "rearrange", job_actions.RearrangeAction(layout, lambda: self._link.status))
+        self._serve_jobs(RunJob, RUN_JOB, job_actions.RunJobAction())
         Health(self, workcell.name, self._findings)
         self.every(0.1, self._start_if_restocked)
 
@@ -86,14 +86,15 @@ class PlannerNode(WorkcellNode):
             self.get_logger().warning(f"rejected a goal: {_BUSY}")
         return not self._worker.busy and not self._closing
 
-    def _begin(self, action: Any, handle: Any) -> None:
-        def finish(job_result: JobResult) -> None:
-            result = _narrowed(self._result(job_result), action.Result)
-            self._servers[action].finish(handle, result, job_result.fault is None)
+    def _serve_jobs(self, kind: Any, name: str, action: job_actions.JobAction) -> None:
+        def begin(handle: Any) -> None:
+            self._goal, self._action = handle, action
+            self._start(
+                lambda: self._run(lambda: action.request(handle.request)),
+                lambda result: server.finish(handle, action.result(result), result.fault is None),
+            )
 
-        self._goal, self._action = handle, action
-        read_job_goal = partial(job_goal_from, shape=self._shape) if action is Rearrange else job_goal_from_file
-        self._start(lambda: self._run(lambda: read_job_goal(handle.request)), finish)
+        server = GoalServer(self, kind, name, accepts=self._accepts, begin=begin, cancel=self._cancel)
 
     def _cancel(self, handle: Any) -> None:
         if handle is self._goal:
@@ -110,71 +111,54 @@ class PlannerNode(WorkcellNode):
             return
         if self._link.status.state == Status.IDLE and (view := self._auto_starter.news()) and self._unsorted(view):
             self.get_logger().info("an unsorted arrangement has appeared")
-            self._start(lambda: self._run(lambda: self._settings.automatic_goal), lambda job_result: None)
+            request = JobRequest(self._settings.automatic_goal, automatic=True)
+            self._start(lambda: self._run(lambda: request), lambda result: None)
 
     def _unsorted(self, view: View) -> bool:
         try:
-            problem = self._settings.automatic_goal.problem(self._workcell, view)
+            problem = self._settings.automatic_goal.resolve(Arrangement(self._layout, view.labels, view.unread))
         except BadInput as error:
             self.get_logger().warning(f"not starting: {error}")
             self._fault = as_fault(error)
             return False
         return bool(problem.wrong_cells(problem.start))
 
-    def _run(self, read_job_goal: Callable[[], JobGoal]) -> JobResult:
-        job_goal = JobGoal()
+    def _run(self, read_request: Callable[[], JobRequest]) -> JobResult:
+        request = JobRequest()
         try:
-            job_result = self._rearranger.run(job_goal := read_job_goal())
+            result = self._jobs.run(request := read_request())
         except Exception as error:
-            job_result = JobResult(as_fault(error))
-        self._log(job_result)
-        self._auto_starter.job_ended(job_goal, job_result)
-        self._goal, self._fault = None, job_result.fault
-        return job_result
-
-    def _log(self, job_result: JobResult) -> None:
-        if job_result.declined:
-            self.get_logger().info(f"not starting: {job_result.fault or 'the lattice is as the last job left it'}")
-        elif job_result.fault:
-            self.get_logger().error(f"stopped: {job_result.fault}")
-            if job_result.fault.__cause__:
-                traceback.print_exception(job_result.fault.__cause__)
-        else:
-            verdict = "the camera sees the goal" if job_result.verified else "the goal is unverified"
-            self.get_logger().info(f"done: {job_result.completed} operations, and {verdict}")
-            if job_result.note:
-                self.get_logger().warning(job_result.note)
-
-    def _result(self, job_result: JobResult) -> Any:
-        result = Rearrange.Result(verified=job_result.verified, completed=job_result.completed, plans=job_result.plans)
-        result.travel, result.predicted_seconds = float(job_result.travel), float(job_result.predicted_seconds)
-        result.error_code = int(job_result.fault.code if job_result.fault else Code.SUCCESS)
-        result.error_message = str(job_result.fault or job_result.note)
-        if job_result.progress:
-            result.held, result.unknown = strings(job_result.progress.held), list(job_result.progress.unknown)
-        elif status := self._link.status:
-            # Of an executor that has gone, the last word is no longer true.
-            lost = result.error_code == Code.LINK_LOST
-            result.held, result.unknown = status.held, list(range(len(status.held))) if lost else status.unknown
+            result = JobResult(as_fault(error))
+        self._log(result)
+        self._auto_starter.job_ended(request, result)
+        self._goal, self._fault, self._doing = None, result.fault, ""
         return result
 
-    def _enter(self, state: str) -> None:
-        self._feedback = Rearrange.Feedback(state=state)
-        self._publish_feedback()
+    def _log(self, result: JobResult) -> None:
+        if result.declined:
+            self.get_logger().info(f"not starting: {result.fault or 'the lattice is as the last job left it'}")
+        elif result.fault:
+            self.get_logger().error(f"stopped: {result.fault}")
+            if result.fault.__cause__:
+                traceback.print_exception(result.fault.__cause__)
+        else:
+            verdict = "the camera sees the goal" if result.verified else "the goal is unverified"
+            self.get_logger().info(f"done: {result.completed} operations, and {verdict}")
+            if result.note:
+                self.get_logger().warning(result.note)
 
-    def _remark(self, text: str) -> None:
-        self.get_logger().info(harmless(text))
-        if (goal := self._goal) and self._action is RearrangeToFile:
-            goal.publish_feedback(RearrangeToFile.Feedback(state=REMARK + harmless(text)))
+    def _tell(self, progress: JobProgress) -> None:
+        self._doing = progress.state.value
+        if progress.remark:
+            self.get_logger().info(harmless(progress.remark))
+        if (goal := self._goal) and (feedback := self._action.feedback(progress)):
+            goal.publish_feedback(feedback)
 
-    def _hear_progress(self, progress: Any) -> None:
-        feedback = self._feedback
-        feedback.completed, feedback.total, feedback.held = progress.completed, progress.total, progress.held
-        self._publish_feedback()
-
-    def _publish_feedback(self) -> None:
-        if goal := self._goal:
-            goal.publish_feedback(_narrowed(self._feedback, self._action.Feedback))
+    def _last_seen(self, wait: bool) -> Arrangement:
+        """A node that has only just started may have yet to hear its camera."""
+        Clock().until(self._perception.last_known, self._perception.camera.timeout if wait else 0.0)
+        labels = self._link.status.held if self._link.status else ()
+        return last_seen(self._perception, self._layout, tuple(Held(label) if label else None for label in labels))
 
     def _plan_and_publish(self, problem: Problem, speed_scale: float) -> Plan:
         plan = self._settings.plan(problem, speed_scale, self._control.cancel)
@@ -200,19 +184,18 @@ class PlannerNode(WorkcellNode):
         self._start(plan, reply)
 
     def _problem_of(self, request: Any) -> Problem:
-        job_goal = job_goal_from(request, self._shape)
+        goal, layout = goal_from(request, self._layout.shape), self._layout
         if not request.start.labels:
-            view = self._perception.look(self._control.check, needed=job_goal.needed(self._workcell))
-            held = as_labels("held", self._link.status.held if self._link.status else ())
-            return job_goal.problem(self._workcell, view, held, self._link.origins(held, self._control.check))
-        view = view_from("the start", request.start, self._shape)
-        if hidden := sorted(view.unread - job_goal.keep):
+            view = self._perception.look(self._control.check, needed=frozenset(range(layout.size)) - goal.keep)
+            return goal.resolve(Arrangement(layout, view.labels, view.unread, self._link.held(self._control.check)))
+        view = view_from("the start", request.start, layout.shape)
+        if hidden := sorted(view.unread - goal.keep):
             raise BadInput(f"the start has unread cells, {self._perception.names(hidden)}; list them in keep")
-        return job_goal.problem(self._workcell, view)
+        return goal.resolve(Arrangement(layout, view.labels, view.unread))
 
     def _findings(self) -> Iterator[Finding]:
         if self._worker.busy:
-            yield "job", OK, self._feedback.state or "planning"
+            yield "job", OK, self._doing or "planning"
         else:
             yield "job", WARN if self._fault else OK, f"last job: {self._fault}" if self._fault else "idle"
         if self._settings.values["auto_execute"] and not self._worker.busy:
@@ -221,9 +204,11 @@ class PlannerNode(WorkcellNode):
         yield "executor", OK if self._link.present else ERROR, "present" if self._link.present else "absent"
 
 
-def _narrowed(message: Any, kind: Any) -> Any:
-    """Copy a message into another message type, keeping the fields that both types have."""
-    return kind(**{name: getattr(message, name) for name in kind.get_fields_and_field_types()})
+def _settle_raw_file(raw: RawGoalFile, start: Arrangement, tool: Tool) -> Settled:
+    """Only such a leftover of an earlier release makes this node load the readers of tables."""
+    from mblr_ros.files.released_goal import settle_raw_file
+
+    return settle_raw_file(raw, start, tool)
 
 
 def main() -> int:

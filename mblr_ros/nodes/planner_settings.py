@@ -8,10 +8,7 @@ from typing import Any
 from rclpy.node import Node
 
 from mblr_ros.bringup.processes import OBJECTIVES, TIME_LIMITS
-from mblr_ros.execution.job_goal import JobGoal
-from mblr_ros.files.reading import read_scan, start_problem
-from mblr_ros.files.scan import Hints
-from mblr_ros.files.workcell_start import scan_in
+from mblr_ros.goals.types import Goal, Sort, arranged_as
 from mblr_ros.model.checks import LARGEST, LARGEST_SEED, whole_number
 from mblr_ros.model.costs import Costs
 from mblr_ros.model.errors import BadInput
@@ -54,11 +51,11 @@ class PlannerSettings:
             node, settings, lambda name: "a job is running" if busy() and name != "auto_execute" else ""
         )
         self._robot.prepare(for_planning=True)
-        self.automatic_goal = JobGoal(automatic=True)
+        self.automatic_goal: Goal = Sort()
         if path := self.values["auto_goal"]:
-            hints = Hints().on(workcell.deck.cells)
-            problem = start_problem(scan_in(workcell, read_scan(Path(path), hints)), hints)
-            self.automatic_goal = JobGoal(problem.goal, problem.keep, problem.free, automatic=True)
+            from mblr_ros.files.start_file import read_problem
+
+            self.automatic_goal = arranged_as(read_problem(Path(path), workcell))
 
     def plan(self, problem: Problem, speed_scale: float, cancel: threading.Event) -> Plan:
         values = self.values

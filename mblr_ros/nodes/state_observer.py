@@ -68,12 +68,12 @@ class Observer:
 
     def _hear_arrangement(self, message: Any) -> None:
         with suppress(BadInput):  # the planner and the executor report it
-            self._see(view_from("the arrangement", message, self._workcell.deck.cells.shape))
+            self._see(view_from("the arrangement", message, self._workcell.layout.shape))
 
     def _hear_rack(self, message: Any) -> None:
         with suppress(BadInput):
-            rack, view = rack_view_from(message, self._workcell.deck.cells)
-            span, labels = self._workcell.deck.cells.spans[rack], self._seen.labels
+            rack, view = rack_view_from(message, self._workcell.layout)
+            span, labels = self._workcell.layout.spans[rack], self._seen.labels
             unread = self._seen.unread.difference(span).union(span[cell] for cell in view.unread)
             self._see(View((*labels[: span.start], *view.labels, *labels[span.stop :]), unread))
 

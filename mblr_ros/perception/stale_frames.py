@@ -12,8 +12,10 @@ from mblr_ros.runtime.clock import Clock
 class WorkRecord(Protocol):
     """What the filter needs from the record of the arm's work. `report` and `lattice` are as in PendingChanges."""
 
-    report: str
     recovered_seconds_ago: float
+
+    @property
+    def report(self) -> str: ...
 
     @property
     def lattice(self) -> View | None: ...
@@ -30,7 +32,7 @@ class StaleFrameFilter:
     def __init__(self, tracker: WorkRecord, perception: Perception, clock: Clock) -> None:
         self._tracker, self._perception, self._clock = tracker, perception, clock
         self._touched_at = clock.now() - tracker.recovered_seconds_ago
-        self._unseen = frozenset(range(perception.cells.size) if tracker.job_half_done else ())
+        self._unseen = frozenset(range(perception.layout.size) if tracker.job_half_done else ())
         # The first frame may be a latched one, from before the journal's last record.
         self._frames_at_touch = 1
 
@@ -43,15 +45,13 @@ class StaleFrameFilter:
 
     def touch(self, cells: Iterable[int]) -> str:
         """Note that the arm is changing these cells. Return the key of a single report that this outdates, if any."""
-        perception = self._perception
         self._touched_at, self._unseen = self._clock.now(), self._unseen.union(cells)
-        self._frames_at_touch = max(1, perception.frames)
-        assert perception.latest
-        return "" if perception.streaming else perception.latest.key
+        self._frames_at_touch = max(1, self._perception.frames)
+        return self._perception.sensor.report_key()
 
     def job_ended(self, monitor: SceneMonitor) -> None:
         self._unseen = monitor.unconfirmed
-        if late := monitor.report_in_mid_job:
+        if late := monitor.report_in_mid_job():
             report, agrees = late
             self._frames_at_touch = self._perception.frames
             self._tracker.overtake(report.key, lattice_known=agrees)

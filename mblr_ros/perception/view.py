@@ -2,10 +2,11 @@
 
 import hashlib
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from mblr_ros.model.labels import Arrangement
+from mblr_ros.model.labels import Label, Labels
 
 
 @dataclass(frozen=True)
@@ -15,9 +16,22 @@ class View:
     The label of an `unread` cell is None. `stamp` is the frame's time in nanoseconds, or 0 if it has none.
     """
 
-    labels: Arrangement
+    labels: Labels
     unread: frozenset[int] = frozenset()
     stamp: int = 0
+
+    @classmethod
+    def of(cls, read: Mapping[int, Label], size: int) -> "View":
+        """A view of `size` cells, of which only those in `read` have been read."""
+        return cls(tuple(map(read.get, range(size))), frozenset(range(size)).difference(read))
+
+    def read(self, first_cell: int = 0) -> list[tuple[int, Label]]:
+        """Each cell that has been read, counted from `first_cell`, and its label."""
+        return [(first_cell + cell, label) for cell, label in enumerate(self.labels) if cell not in self.unread]
+
+    def part(self, span: range) -> "View":
+        unread = frozenset(cell - span.start for cell in self.unread if cell in span)
+        return View(self.labels[span.start : span.stop], unread, self.stamp)
 
     @property
     def key(self) -> str:

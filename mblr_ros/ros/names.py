@@ -7,10 +7,7 @@ from mblr_ros.model.errors import BadInput, quoted
 DEFAULT_NAMESPACE = "/mblr"
 CAMERA_IMAGE = "camera/image_raw"
 RACK_ARRANGEMENT = "rack_arrangement"
-REARRANGE_TO_FILE = "_rearrange_to_file"
-LAST_JOB = "_last_job"
-REMARK = "remark: "
-"""Begins a state in the feedback of `_rearrange_to_file` that is a line for the user, and no state."""
+RUN_JOB = "_run_job"
 
 
 def camera_info_topic(image_topic: str) -> str:

@@ -1,4 +1,4 @@
-"""Says which optional extra to install, when one is missing."""
+"""Says what to install, when ROS or an optional extra is missing."""
 
 from importlib.util import find_spec
 
@@ -13,3 +13,8 @@ def require_extra(name: str) -> None:
             f"this needs the extra `{name}`, and Python cannot find {missing[0]}; "
             f'in the repository, run: pip install ".[{name}]"'
         )
+
+
+def require_ros() -> None:
+    if not find_spec("rclpy"):
+        raise MblrError("this command needs ROS 2, and Python cannot find rclpy; source your ROS installation")

@@ -1,6 +1,7 @@
 """The result codes of a job, and the error that carries one."""
 
 from enum import IntEnum
+from typing import Any
 
 from mblr_ros.model.errors import BadInput, Cancelled, IllegalPlan, MblrError, PlanningFailed
 from mblr_ros.motion.errors import MotionRefused
@@ -54,6 +55,11 @@ _CODES = (
     (PlanningFailed, Code.PLANNING_FAILED),
     (Cancelled, Code.CANCELLED),
 )
+
+
+def fault_from(message: Any) -> Fault | None:
+    """The fault in a ROS message that has an `error_code` and an `error_message`, if there is one."""
+    return Fault(Code(message.error_code), message.error_message) if message.error_code else None
 
 
 def as_fault(error: Exception) -> Fault:

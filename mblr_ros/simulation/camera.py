@@ -21,6 +21,7 @@ class FakeCamera:
         self.silent = self.frozen = False
         self.misreads = 0
         self.under_hand: list[int] = []
+        self.unreadable: list[int] = []
         position = world.workcell.camera.position
         self._shadows = None if position is None else Shadows(world.workcell, position)
         self._scene: object = None
@@ -35,7 +36,7 @@ class FakeCamera:
         if (scene := (joints.tobytes(), loaded, strokes)) != self._scene:
             hidden = self._shadows.hidden(joints, loaded, strokes) if self._shadows else self._near_a_lowered_head()
             self._scene, self._hidden = scene, np.flatnonzero(hidden).tolist()
-        return sorted({*self._hidden, *self.under_hand})
+        return sorted({*self._hidden, *self.under_hand, *self.unreadable})
 
     def _near_a_lowered_head(self) -> Flags:
         world = self._world

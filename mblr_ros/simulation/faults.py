@@ -13,6 +13,11 @@ _LASTING = ("protective_stop", "program_stop", "gripper_silent", "camera_silent"
 _HAND_SECONDS = 1.5
 
 
+def lasting_seconds(seconds: float) -> float:
+    """How long a fault lasts for which a user gives these seconds."""
+    return math.inf if seconds < 0 else seconds or DEFAULT_SECONDS
+
+
 @dataclass
 class _Armed:
     name: str

@@ -2,11 +2,11 @@
 
 import random
 
+from mblr_ros.model.arrangement import Arrangement
 from mblr_ros.model.labels import Label
 from mblr_ros.model.problem import Problem
 from mblr_ros.workcell.deck import StandingRack
 from mblr_ros.workcell.description import Workcell
-from mblr_ros.workcell.problems import problem_on
 
 
 def scrambled(cells: int, seed: int, gaps: int = 0) -> list[Label]:
@@ -42,7 +42,7 @@ def made_up_job(workcell: Workcell, seed: int) -> Problem:
             for source, destination in zip(picked, last, strict=False):
                 goal[source], goal[destination] = None, start[source]
         count += len(cells)
-    return problem_on(deck, start, goal)
+    return Arrangement(deck.layout, tuple(start)).problem(goal)
 
 
 def _usable(rack: StandingRack) -> list[int]:

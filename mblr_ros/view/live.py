@@ -105,7 +105,7 @@ class LiveView:
 
     def show_arrangement(self, shape: Sequence[int], labels: Sequence[Label], unread: Iterable[int] = ()) -> None:
         """Show the objects. An arrangement that does not fit the lattice is reported on the page and ignored."""
-        cells, contents = self._workcell.deck.cells, (list(labels), list(unread))
+        cells, contents = self._workcell.layout, (list(labels), list(unread))
         fits = layers_rows_columns(shape) == layers_rows_columns(cells.shape) and len(labels) == math.prod(shape)
         misfit = f"Ignored {len(labels)} labels of shape {shape_text(shape)}: the lattice is {shape_text(cells.shape)}."
         with self._lock:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from mblr_ros.model.labels import Label
 from mblr_ros.view import colours
 from mblr_ros.view.drawing import Page
-from mblr_ros.view.layout import Layout, in_lines
+from mblr_ros.view.page import PageLayout, in_lines
 from mblr_ros.view.route import Segment
 from mblr_ros.view.text import text_width
 
@@ -31,7 +31,7 @@ class Panel:
     """A layout on a page, with its corner at `left` and `top`, and `pitch` inches from cell to cell."""
 
     page: Page
-    layout: Layout
+    layout: PageLayout
     left: float
     top: float
     pitch: float

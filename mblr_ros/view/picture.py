@@ -10,7 +10,7 @@ from mblr_ros.model.plan import Plan
 from mblr_ros.model.replay import replay
 from mblr_ros.view import colours
 from mblr_ros.view.drawing import Page, rendered
-from mblr_ros.view.layout import LONGEST_LINE, Layout, lay_out, short_labels
+from mblr_ros.view.page import LONGEST_LINE, PageLayout, lay_out, short_labels
 from mblr_ros.view.panels import Panel, draw_legs, draw_stops
 from mblr_ros.view.route import Segment, legs, summary
 
@@ -49,11 +49,11 @@ def _header(page: Page, plan: Plan, route: Sequence[Segment], shared: str) -> No
         page.write(_MARGIN, 0.83, f"Every label begins with {shared}, which is left out.", 9, colours.FAINT, ha="left")
 
 
-def _pitch(layout: Layout, abreast: int, width: float, largest: float) -> float:
+def _pitch(layout: PageLayout, abreast: int, width: float, largest: float) -> float:
     return min(largest, ((width - _MARGIN) / abreast - _MARGIN) / layout.size[0], _TALLEST / layout.size[1])
 
 
-def _grid_page(layout: Layout, route: Sequence[Segment]) -> tuple[Panel, Panel]:
+def _grid_page(layout: PageLayout, route: Sequence[Segment]) -> tuple[Panel, Panel]:
     """A long route is cut into stretches, each on a panel of its own."""
     across, down = layout.size
     steps = len(route) - 1
@@ -86,7 +86,7 @@ def _grid_page(layout: Layout, route: Sequence[Segment]) -> tuple[Panel, Panel]:
     return before, Panel(page, layout, left, top, pitch)
 
 
-def _row_page(plan: Plan, layout: Layout, route: Sequence[Segment]) -> tuple[Panel, Panel]:
+def _row_page(plan: Plan, layout: PageLayout, route: Sequence[Segment]) -> tuple[Panel, Panel]:
     """In a row the legs would lie on each other, so the route runs down the page, step by step."""
     cells, pitch = len(plan.problem), _pitch(layout, 1, _WIDEST, 0.6)
     tray_band, drop = _TITLE + layout.size[1] * pitch, min(0.26, _TALLEST / len(route))

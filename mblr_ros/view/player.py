@@ -11,7 +11,7 @@ import numpy as np
 from mblr_ros.model.plan import Plan
 from mblr_ros.model.replay import replay
 from mblr_ros.view import colours
-from mblr_ros.view.layout import in_lines, lay_out, short_labels
+from mblr_ros.view.page import in_lines, lay_out, short_labels
 from mblr_ros.view.route import legs, summary
 from mblr_ros.view.text import harmless, text_width
 

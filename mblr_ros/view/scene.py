@@ -16,7 +16,7 @@ from mblr_ros.model.lattice import row_letters
 from mblr_ros.motion.bodies import bodies
 from mblr_ros.motion.kinematics import Kinematics, as_poses
 from mblr_ros.view import colours
-from mblr_ros.view.layout import short_labels
+from mblr_ros.view.page import short_labels
 from mblr_ros.view.text import harmless
 from mblr_ros.workcell.body import Body, Part
 from mblr_ros.workcell.deck import StandingRack

@@ -3,11 +3,11 @@
 import unicodedata
 from collections.abc import Collection, Iterable, Sequence
 
-from mblr_ros.model.cell_map import CellMap
 from mblr_ros.model.costs import Costs
 from mblr_ros.model.errors import counted
 from mblr_ros.model.labels import Label
 from mblr_ros.model.lattice import layers_rows_columns, row_letters
+from mblr_ros.model.layout import Layout
 from mblr_ros.model.plan import Plan
 from mblr_ros.model.replay import replay
 from mblr_ros.model.tool import Tool
@@ -58,13 +58,15 @@ def tray_text(
     return aligned(table, right=range(1, columns + 1))
 
 
-def cells_text(cells: CellMap, labels: Sequence[Label], unread: Collection[int] = ()) -> str:
-    """The same for a lattice or a deck, whose racks come one below the other."""
+def cells_text(layout: Layout, labels: Sequence[Label], unread: Collection[int] = ()) -> str:
+    """The same for any layout. The racks of a deck come one below the other."""
+    if layout.is_lattice:
+        return tray_text(layout.shape, labels, unread, layout.rack_names)
     trays = (
-        tray_text((1, *rack.shape), labels[span.start : span.stop], [cell - span.start for cell in unread], [rack.name])
-        for rack, span in zip(cells.racks, cells.spans, strict=True)
+        tray_text((1, *site.shape), labels[span.start : span.stop], [cell - span.start for cell in unread], [site.name])
+        for site, span in zip(layout.sites, layout.spans, strict=True)
     )
-    return "\n\n".join(trays) or tray_text(cells.shape, labels, unread)
+    return "\n\n".join(trays)
 
 
 def figure(value: float) -> str:
@@ -99,15 +101,8 @@ def _trays(plan: Plan) -> list[str]:
     if len(problem) > _MOST_CELLS_SHOWN:
         return []
     unknown = [cell for cell in problem.keep if problem.start[cell] is None]
-    firsts = range(0, len(problem), len(problem) // problem.shape[0])
-    racks = [problem.cell_name(cell).rpartition(":")[0] for cell in firsts]
-    cells = CellMap.of(problem)
-    before, after = (
-        cells_text(cells, labels, unknown)
-        if cells.racks
-        else tray_text(problem.shape, labels, unknown, racks if all(racks) else ())
-        for labels in (problem.start, replay(problem, plan).end)
-    )
+    layout = Layout.named(problem.shape, problem.names)
+    before, after = (cells_text(layout, labels, unknown) for labels in (problem.start, replay(problem, plan).end))
     return [f"Before\n{before}", f"After\n{after}"] if before.index("\n") <= _WIDEST_TRAY_SHOWN else []
 
 

@@ -1,7 +1,7 @@
 """All the cells that the arm serves, whether the cell file gives one lattice or several racks."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import combinations
 from typing import Any
@@ -11,11 +11,13 @@ from numpy.typing import NDArray
 
 from mblr_ros.geometry.poses import Array, Indices, length, pose
 from mblr_ros.geometry.solids import Solid, within
-from mblr_ros.model.cell_map import CellMap, RackShape
+from mblr_ros.model.arrangement import Held, known_kind
 from mblr_ros.model.errors import BadInput, naming, quoted, some
+from mblr_ros.model.lattice import grid_positions
+from mblr_ros.model.layout import Layout, Points, Site
 from mblr_ros.workcell.lattice import MAX_ROBOT_CELLS, Lattice
-from mblr_ros.workcell.objects import Objects
-from mblr_ros.workcell.rack import Rack
+from mblr_ros.workcell.objects import Objects, interchangeable, size_names
+from mblr_ros.workcell.site import SiteSection
 
 MAX_RACKS = 50
 # Racks that stand edge to edge may seem to overlap by this much, since they are never taught exactly.
@@ -70,50 +72,67 @@ class StandingRack:
 
 @dataclass(frozen=True, eq=False)
 class Deck:
-    """The racks, the numbers and names of their `cells`, and the `rest` cell. Arrays have a row for each cell."""
+    """The racks in space. `layout` is their flat description, which planners use. Arrays have a row for each cell."""
 
     racks: tuple[StandingRack, ...]
-    cells: CellMap
-    rest: int
+    _plain: Layout
 
     @staticmethod
     def of_lattice(lattice: Lattice, objects: Objects) -> "Deck":
-        return Deck((StandingRack("", lattice, objects, range(lattice.size)),), CellMap(lattice.shape), lattice.rest)
+        plain = replace(Layout.lattice(lattice.shape), rest=lattice.rest)
+        return Deck((StandingRack("", lattice, objects, range(lattice.size)),), plain)
 
     @staticmethod
-    def of_racks(racks: Sequence[Rack], objects: Objects | None, rest: str) -> "Deck":
-        """`objects` are those of each rack that has none, and `rest` is the name of a cell, or empty for the first."""
-        if not racks:
+    def of_sites(sites: Sequence[SiteSection], objects: Objects | None, rest: str) -> "Deck":
+        """`objects` are those of each site that has none, and `rest` is the name of a cell, or empty for the first."""
+        if not sites:
             raise BadInput("missing key: lattice, or racks")
-        cells = CellMap.of_racks(RackShape(rack.name, *rack.block[1:]) for rack in racks)
-        if len(racks) > MAX_RACKS or cells.size > MAX_ROBOT_CELLS:
+        plain = Layout.deck(Site(site.name, *site.block[1:]) for site in sites)
+        if len(sites) > MAX_RACKS or plain.size > MAX_ROBOT_CELLS:
             raise BadInput(
-                f"there are {len(racks)} racks with {cells.size:,} cells; "
+                f"there are {len(sites)} racks with {plain.size:,} cells; "
                 f"a robot's limits are {MAX_RACKS} and {MAX_ROBOT_CELLS:,}"
             )
-        standing: dict[str, StandingRack] = {}
-        for rack, span in zip(racks, cells.spans, strict=True):
-            if rack.name.casefold() in standing:
-                raise BadInput(f"two racks are named {quoted(rack.name)}")
-            if (own := rack.objects or objects) is None:
-                raise BadInput(f"missing key: objects, for rack {quoted(rack.name)} or for all racks")
-            standing[rack.name.casefold()] = StandingRack(rack.name, rack, own, span)
-        deck = Deck(tuple(standing.values()), cells, 0)
+        given: dict[str, Objects] = {}
+        for site in sites:
+            if site.name.casefold() in given:
+                raise BadInput(f"two racks are named {quoted(site.name)}")
+            if (own := site.objects or objects) is None:
+                raise BadInput(f"missing key: objects, for rack {quoted(site.name)} or for all racks")
+            given[site.name.casefold()] = own
+        parts = zip(sites, interchangeable(list(given.values())), plain.spans, strict=True)
+        deck = Deck(tuple(StandingRack(site.name, site, own, span) for site, own, span in parts), plain)
         with naming("rest"):
-            return Deck(deck.racks, cells, deck.cell_named(rest)) if rest else deck
+            return Deck(deck.racks, replace(plain, rest=deck.cell_named(rest))) if rest else deck
+
+    @cached_property
+    def layout(self) -> Layout:
+        parking = frozenset(rack.cells[cell] for rack in self.racks for cell in rack.lattice.parking_cells())
+        kinds = tuple(self._kinds[size - 1] for size in self.cell_sizes) if len(self.sizes) > 1 else None
+        return replace(self._plain, parking=parking, kinds=kinds, positions=self._in_pitches())
 
     @property
     def size(self) -> int:
-        return self.cells.size
+        return self._plain.size
+
+    @property
+    def rest(self) -> int:
+        return self._plain.rest
 
     def cell_name(self, cell: int) -> str:
-        return self.cells.cell_name(cell)
+        return self._plain.cell_name(cell)
+
+    def size_of(self, held: Held | None) -> int:
+        """The number of its size in `sizes`."""
+        if held is None:
+            return 0
+        return 1 if len(self.sizes) == 1 else 1 + self._kinds.index(known_kind(held))
 
     def rack_named(self, name: str) -> StandingRack:
         for rack in self.racks:
             if rack.name and rack.name.casefold() == name.casefold():
                 return rack
-        known = some(self.cells.rack_names, MAX_RACKS)
+        known = some((rack.name for rack in self.racks), MAX_RACKS)
         advice = f"choose from {known}" if known else "the cell file has a lattice, and no racks"
         raise BadInput(f"there is no rack {quoted(name)}; {advice}")
 
@@ -192,6 +211,27 @@ class Deck:
         pairs = combinations(self.racks, 2)
         meeting = ((one, other) for one, other in pairs if within(*outline(one), *outline(other), 0.0)[0])
         return [f"the racks {quoted(one.name)} and {quoted(other.name)} overlap" for one, other in meeting]
+
+    @cached_property
+    def _kinds(self) -> list[str]:
+        """A name for each of `sizes`."""
+        first_rack = {rack.objects: rack.name for rack in reversed(self.racks)}
+        names = zip(size_names(self.sizes), self.sizes, strict=True)
+        return [f"{name} (as in rack {first_rack[objects]})" for name, objects in names]
+
+    def _in_pitches(self) -> Points | None:
+        """The cells as the first rack reads on paper, in units of the finest pitch. None for an even grid."""
+        first = self.racks[0].lattice
+        right, up, out = ((self.positions - first.origin) @ first.pose[:3, :3]).T
+        if self._plain.is_deck:
+            axes, pitch = [-up, right], min(min(rack.lattice.pitch) for rack in self.racks)
+        else:
+            is_stacked = np.ptp(out) > 1e-9
+            axes = [up if first.mirrored else -up, right, *([out] if is_stacked else [])]
+            pitch = min((pitch for pitch, _ in first.neighbours()), default=first.pitch[1])
+        points = np.round(np.array(axes).T / pitch, 6) + 0.0
+        is_even = not self._plain.is_deck and np.array_equal(points, grid_positions(first.block[1:]))
+        return None if is_even else tuple(map(tuple, points.tolist()))
 
     @cached_property
     def _rack_numbers(self) -> list[int]:

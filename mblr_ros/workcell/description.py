@@ -7,6 +7,7 @@ from functools import cached_property
 from mblr_ros.geometry.poses import Array
 from mblr_ros.model.errors import BadInput, naming, quoted
 from mblr_ros.model.lattice import parse_shape
+from mblr_ros.model.layout import Layout
 from mblr_ros.workcell.arm import Arm
 from mblr_ros.workcell.camera import CameraSettings
 from mblr_ros.workcell.deck import Deck, StandingRack
@@ -16,8 +17,8 @@ from mblr_ros.workcell.lattice import Lattice
 from mblr_ros.workcell.limits import Limits
 from mblr_ros.workcell.objects import Objects
 from mblr_ros.workcell.obstacles import Obstacle
-from mblr_ros.workcell.rack import Rack
 from mblr_ros.workcell.ranges import check_point
+from mblr_ros.workcell.site import SiteSection
 
 MAX_OBSTACLES = 100
 # Objects may seem to sink this far into the table, since a taught lattice is never exact.
@@ -37,7 +38,7 @@ class Workcell:
     arm: Arm
     tool: EndEffector
     lattice: Lattice | None = None
-    racks: tuple[Rack, ...] = ()
+    racks: tuple[SiteSection, ...] = ()
     rest: str = ""
     objects: Objects | None = None
     limits: Limits = field(default_factory=Limits)
@@ -70,23 +71,27 @@ class Workcell:
         if self.lattice and self.racks:
             raise BadInput("give either lattice or racks, and not both")
         if not self.lattice:
-            return Deck.of_racks(self.racks, self.objects, self.rest)
+            return Deck.of_sites(self.racks, self.objects, self.rest)
         if self.rest:
             raise BadInput("the key rest belongs with racks; a lattice has its own")
         if not self.objects:
             raise BadInput("missing key: objects")
         return Deck.of_lattice(self.lattice, self.objects)
 
+    @property
+    def layout(self) -> Layout:
+        return self.deck.layout
+
     def with_shape(self, shape: Iterable[int]) -> "Workcell":
         if self.lattice:
             return replace(self, lattice=self.lattice.with_shape(shape))
-        if tuple(shape) != self.deck.cells.shape:
+        if tuple(shape) != self.layout.shape:
             raise BadInput(f"{self.name} has racks, whose shapes only its cell file can change")
         return self
 
     def with_lattice(self, lattice: Lattice) -> "Workcell":
         """The workcell with this lattice, or with this rack in place of the one of the same name."""
-        if not isinstance(lattice, Rack):
+        if not isinstance(lattice, SiteSection):
             return replace(self, lattice=lattice)
         return replace(self, racks=tuple(lattice if rack.name == lattice.name else rack for rack in self.racks))
 

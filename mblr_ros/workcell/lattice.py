@@ -81,8 +81,14 @@ class Lattice:
         return pose(self.origin, np.radians(self.rpy_degrees))
 
     def with_shape(self, shape: Iterable[int]) -> "Lattice":
-        """More or fewer cells from A1 on. The rest cell stays where it is, or becomes the nearest there is."""
-        lattice = replace(self, shape=as_shape(shape), rest=0)
+        """More or fewer cells from A1 on. The rest cell stays where it is, or becomes the nearest there is.
+
+        The parking spots stay where they are too, though their names gain or lose the first layer's number.
+        """
+        shape = as_shape(shape)
+        spots = (name.removeprefix("1:") for name in self.parking)
+        parking = tuple(f"1:{name}" if len(shape) == 3 and ":" not in name else name for name in spots)
+        lattice = replace(self, shape=shape, rest=0, parking=parking)
         place = np.unravel_index(self.rest, self.block)
         return replace(lattice, rest=int(np.ravel_multi_index(place, lattice.block, mode="clip")))
 

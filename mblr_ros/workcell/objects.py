@@ -1,6 +1,7 @@
 """The `objects` section of a cell file."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 from mblr_ros.model.checks import between
 from mblr_ros.model.errors import BadInput
@@ -40,3 +41,27 @@ class Objects:
     @property
     def radius(self) -> float:
         return (self.diameter or self.width) / 2
+
+
+def interchangeable(objects: Sequence[Objects]) -> list[Objects]:
+    """Objects of one size may change racks, so each is handled as the heaviest and the least tiltable of its size."""
+
+    def size(one: Objects) -> tuple[float, ...]:
+        return one.width, one.height, one.grip_depth, one.radius
+
+    def most_demanding(alike: Sequence[Objects]) -> Objects:
+        tilts = [one.max_tilt_degrees for one in alike if one.max_tilt_degrees is not None]
+        return replace(alike[0], mass=max(one.mass for one in alike), max_tilt_degrees=min(tilts, default=None))
+
+    return [most_demanding([other for other in objects if size(other) == size(one)]) for one in objects]
+
+
+def size_names(sizes: Sequence[Objects]) -> list[str]:
+    """Width by height, and the other lengths too where those two do not tell the sizes apart."""
+    names = [f"{one.width * 1000:g} x {one.height * 1000:g} mm" for one in sizes]
+    return [
+        f"{name}, {one.radius * 2000:g} mm across and gripped {one.grip_depth * 1000:g} mm deep"
+        if names.count(name) > 1
+        else name
+        for name, one in zip(names, sizes, strict=True)
+    ]

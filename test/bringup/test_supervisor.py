@@ -1,13 +1,16 @@
 import signal
 
+import pytest
 from mblr_ros.action import Rearrange
 from support.ros import PATIENCE, InBackground, fake_workcell, until
 
 from mblr_ros.runtime.faults import Code
 
+pytestmark = pytest.mark.slow
+
 
 def test_the_executor_ends_before_any_other_node(tmp_path):
-    with fake_workcell(tmp_path, "triple_vacuum") as workcell:
+    with fake_workcell(tmp_path, "triple_vacuum", cold=True) as workcell:
         others = dict(workcell.nodes.children)
         executor = others.pop("executor")
         stopping = InBackground(workcell.nodes.stop)
@@ -17,7 +20,7 @@ def test_the_executor_ends_before_any_other_node(tmp_path):
 
 
 def test_on_sigquit_too_the_executor_stops_the_arm_first(tmp_path):
-    with fake_workcell(tmp_path, "triple_vacuum") as workcell:
+    with fake_workcell(tmp_path, "triple_vacuum", cold=True) as workcell:
         workcell.stock()
         workcell.set("fake_hardware", slider=0)
         job = workcell.send_rearrange(Rearrange.Goal())

@@ -1,21 +1,20 @@
 """The commands that need no ROS, on a deck."""
 
-import argparse
 import json
 
 import numpy as np
 import pytest
 import yaml
-from support.files import mblr, written
+from support.files import mblr, options, written
 from support.workcells import ANGLED_RACKS, TWIN_RACKS, deck_file, deck_workcell
 
-from mblr_ros.cli._fake_workcell import add_fake_workcell_options
-from mblr_ros.cli._simulated_job import simulated_job
+from mblr_ros import Arrangement
+from mblr_ros.api.fake_nodes import read_rehearsal
+from mblr_ros.cli._inputs import reading
 from mblr_ros.files.cell_file import load_workcell
 from mblr_ros.motion.robot import Robot
 from mblr_ros.view import scene
-from mblr_ros.view.layout import lay_out
-from mblr_ros.workcell.problems import problem_on
+from mblr_ros.view.page import lay_out
 
 SCAN = "Rack,Position,Barcode\nV,B2,w\nT,B1,b\nT,A2,a\n"
 QUICK = "--iterations", 10
@@ -93,7 +92,7 @@ def test_teach_says_if_the_rack_would_stand_in_another(tmp_path, capsys):
 
 def test_the_pictures_and_the_scene_show_each_rack_as_it_stands(tmp_path):
     workcell = load_workcell(deck_file(tmp_path))
-    layout = lay_out(problem_on(workcell.deck, [None] * 10))
+    layout = lay_out(Arrangement(workcell.layout, [None] * 10).problem())
     across, down = layout.points[7] - layout.points[6]
     assert np.degrees(np.arctan2(-down, across)) == pytest.approx(35, abs=0.01)
     assert [heading.text for heading in layout.headings] == [*"123ABT", *"12ABV"]
@@ -113,16 +112,17 @@ def full_rack(folder, name, rows="ABCDEFGH", columns=12):
 
 
 def simulated(folder, scans, flags=""):
-    parser = argparse.ArgumentParser()
-    add_fake_workcell_options(parser, "")
-    pull = ["--goal", written(folder, "a-B2x", "pull.csv")] * ("--into" in flags)
-    return simulated_job(parser.parse_args(map(str, ["--start", *scans, *pull, *flags.split()])), 0)
+    given = options(flags.removeprefix("--config dual_robotiq"))
+    goal = written(folder, "a-B2x", "pull.csv") if given.into else None
+    return read_rehearsal("dual_robotiq" if "--config" in flags else None, scans, goal, **reading(given))
 
 
 @pytest.mark.parametrize(("names", "empty"), [("a", "'S3', 'S4', 'D'"), ("ab", "'S4', 'D'")])
 def test_a_simulation_does_a_job_on_96_racks_with_the_tube_picker(tmp_path, capsys, names, empty):
-    config, _, job = simulated(tmp_path, [full_rack(tmp_path, name) for name in names], "--into M9")
-    assert (config, job.racks.names[job.problem.goal.index("a-B2x")]) == ("tube_picker", "M9:A1")
+    config, task = simulated(tmp_path, [full_rack(tmp_path, name) for name in names], "--into M9")
+    layout, cell = task.start.layout, task.problem.goal.index("a-B2x")
+    assert config == "tube_picker"
+    assert (layout.rack_names[layout.site_of(cell)], layout.position(cell)) == ("M9", "A1")
     told = capsys.readouterr().err
     assert f"simulated as empty: {empty}" in told and "--config" in told
 

@@ -26,8 +26,15 @@ def test_example(capsys, name, said):
 
 
 def test_the_program_in_the_manual(capsys):
-    exec(*blocks("python-api.md", "python"), {})
+    exec(blocks("python-api.md", "python")[0], {})
     assert capsys.readouterr().out.startswith("A1 None 4")
+
+
+def test_the_programs_that_run_a_job_and_plan_for_a_robot(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(shutil.copytree(EXAMPLES, tmp_path / "examples"))
+    exec("\n".join(blocks("python-jobs.md", "python")[:2]), {})
+    assert "14 operations in" in capsys.readouterr().out
+    assert "0069792,moved,RK0101,D1,M9,A1" in (tmp_path / "examples" / "report.csv").read_text()
 
 
 @pytest.mark.slow

@@ -1,14 +1,14 @@
 import io
 import sys
-from types import SimpleNamespace
 
 import rich.progress
 
+from mblr_ros import JobProgress, JobState
 from mblr_ros.cli._running import progress_display
 
 FEEDBACK = [
-    SimpleNamespace(state="planning", completed=0, total=0, held=["", ""]),
-    SimpleNamespace(state="moving", completed=3, total=12, held=["[b]", ""]),
+    JobProgress(state=JobState.PLANNING, held=(None, None)),
+    JobProgress(state=JobState.EXECUTING, completed=3, total=12, held=("[b]", None)),
 ]
 
 
@@ -34,6 +34,6 @@ def test_a_terminal_gets_a_bar_that_pulses_until_the_count_is_known(monkeypatch)
     with progress_display() as show:
         for feedback in FEEDBACK:
             show(feedback)
-    assert all(text in screen.getvalue() for text in ("starting", "0/?", "moving", " 3/12", "holding [b]"))
+    assert all(text in screen.getvalue() for text in ("starting", "0/?", "executing", " 3/12", "holding [b]"))
     assert drawn[0].pulse
     assert (drawn[-1].pulse, drawn[-1].completed, drawn[-1].total) == (False, 3, 12)

@@ -5,32 +5,33 @@ import os
 import pytest
 from mblr_ros.msg import Deck, LatticeArrangement, RackArrangement, Status
 from support.files import options
-from support.ros import until
+from support.ros import isolate, until
 
-from mblr_ros import BadInput
-from mblr_ros.cli._scan_feed import ScanFeed
-from mblr_ros.model.cell_map import CellMap, RackShape
-from mblr_ros.nodes.arrangement_publisher import ArrangementPublisher
+from mblr_ros import BadInput, connect
+from mblr_ros.cli._inputs import read_options
+from mblr_ros.cli._terminal import tell
+from mblr_ros.model.layout import Layout, Site
 from mblr_ros.nodes.conversions import deck_message
 from mblr_ros.ros.qos import LATCHED, with_room
 
-DECK = CellMap.of_racks([RackShape("S", 1, 2), RackShape("D", 1, 2)])
+DECK = Layout.deck([Site("S", 1, 2), Site("D", 1, 2)])
 
 
 class Bench:
     """Says what an executor says of its cells, and hears what is published."""
 
-    def __init__(self, publisher, folder):
-        self.publisher, self.folder, self.heard = publisher, folder, []
+    def __init__(self, workcell, folder):
+        self.workcell, self.publisher, self.folder, self.heard = workcell, workcell._publisher(), folder, []
+        self.publisher.await_listeners = lambda: None  # this stands in for both nodes
         for kind, topic in ((LatticeArrangement, "arrangement"), (RackArrangement, "rack_arrangement")):
-            publisher._node.create_subscription(kind, topic, self.heard.append, with_room(LATCHED, 10))
+            self.publisher._node.create_subscription(kind, topic, self.heard.append, with_room(LATCHED, 10))
 
     def serve(self, cells, names, flags=""):
         node = self.publisher._node
         node.create_publisher(Deck, "deck", LATCHED).publish(deck_message(cells))
         node.create_publisher(Status, "status", LATCHED).publish(Status(shape=list(cells.shape)))
-        until(lambda: self.publisher.cells(0.0) == cells)
-        self.feed = ScanFeed(self.publisher, [self.folder / name for name in names], options(flags))
+        until(lambda: self.publisher.layout(0.0) == cells)
+        self.feed = self.workcell.scan_feed([self.folder / name for name in names], read_options(options(flags)), tell)
 
     def write(self, name, content, second):
         (self.folder / name).write_text(content)
@@ -55,8 +56,9 @@ WITHDRAWN = ("", "", 0)
 
 @pytest.fixture
 def bench(tmp_path):
-    with ArrangementPublisher(f"/cell_{os.urandom(4).hex()}") as publisher:
-        yield Bench(publisher, tmp_path)
+    isolate()
+    with connect(f"/cell_{os.urandom(4).hex()}") as workcell:
+        yield Bench(workcell, tmp_path)
 
 
 def test_each_file_keeps_its_own_stamp_and_only_a_changed_one_is_sent_again(bench):
@@ -93,7 +95,7 @@ def test_a_folder_gives_each_rack_its_newest_scan(bench, capsys):
 
 
 def test_a_lattice_takes_a_folders_newest_file(bench):
-    bench.serve(CellMap((2,)), ["."])
+    bench.serve(Layout.lattice((2,)), ["."])
     with pytest.raises(BadInput, match="holds no scan"):
         bench.feed.publish_once()
     bench.write("z.csv", "a,b", 100)
@@ -106,7 +108,7 @@ def test_a_lattice_takes_a_folders_newest_file(bench):
 
 
 def test_a_lattices_layers_take_the_files_in_order_and_the_oldest_stamp(bench):
-    bench.serve(CellMap((2, 1, 2)), ["."])
+    bench.serve(Layout.lattice((2, 1, 2)), ["."])
     bench.write("rack10.csv", "c,d", 100)
     bench.write("rack9.csv", "a,b", 200)
     bench.poll(("", "a,b,c,d", 100))

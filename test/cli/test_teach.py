@@ -6,6 +6,7 @@ from contextlib import ExitStack
 
 import numpy as np
 import pytest
+from support.motion import on_heads
 
 from mblr_ros import Operation
 from mblr_ros.bringup.loopback import loopback_environment, private_domain
@@ -38,7 +39,9 @@ def test_the_printed_section_loads(capsys, tmp_path):
 def corners(robot):
     """Names of three cells, and the joints with which the second head is there."""
     for name, cell in (("A1", 0), ("A4", 3), ("D4", 15)):
-        program = robot.program([None] * 16, [Operation(cell, "x", None)], joints=robot.rest_joints, held=[None, "x"])
+        program = robot.program(
+            [None] * 16, [Operation(cell, "x", None)], joints=robot.rest_joints, held=on_heads([None, "x"])
+        )
         yield name, program.steps[0].move.positions[-1]
 
 

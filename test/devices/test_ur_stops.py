@@ -61,6 +61,7 @@ class Stage:
         assert not self.ur.active
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("share", [0.0, 0.15, 0.4, 0.6])
 @pytest.mark.parametrize(("slider", "lag"), [(100, 0), (100, 0.03), (100, 0.06), (50, 0.03), (25, 0.03)])
 def test_a_stop_is_smooth_at_any_lag_and_slider(bench, slider, lag, share):

@@ -6,7 +6,7 @@ from collections import Counter
 
 import pytest
 from support.campaign import Errand, Tally, random_errand, random_errand_by_rack, random_tray
-from support.direct import TICK, DirectWorkcell, Killed, deck_robot, kill, request_for, robot_of
+from support.direct import TICK, DirectWorkcell, Killed, deck_robot, goal_file, kill, robot_of
 
 from mblr_ros.files.shipped import SHIPPED_WORKCELLS
 from mblr_ros.runtime.faults import Code
@@ -49,10 +49,10 @@ class Trial:
             folder, labels, robot, seed, draw.choice(["cycle-switching", "auto"]), lag
         )
         workcell.stamps = not workcell.streams or draw.random() < 0.85
-        workcell.rack_by_rack = bool(deck.cells.racks) and workcell.stamps and draw.random() < 0.5
+        workcell.rack_by_rack = deck.layout.is_deck and workcell.stamps and draw.random() < 0.5
         self.automatic = name != "mixed" and draw.random() < 0.15
         if name == "mixed":
-            self.errand = random_errand_by_rack(draw, labels, deck.cells.spans)
+            self.errand = random_errand_by_rack(draw, labels, deck.layout.spans)
         else:
             naming = (3, ["S:A", "D:A"]) if name == "twins" else (shape[1],)
             self.errand = Errand("automatic") if self.automatic else random_errand(draw, labels, *naming)
@@ -80,7 +80,7 @@ class Trial:
         if world.controller.run not in (None, self.run):
             self.run = world.controller.run
             assert self.cause, "the arm moved without a cause"
-        if workcell.last_stop.number != self.stops or workcell.control.cancel.is_set():
+        if workcell.arm.last_stop().number != self.stops or workcell.control.cancel.is_set():
             self.cause = None
         blind = workcell.streams and (camera.silent or camera.frozen)
         self.blind_since = (self.blind_since or workcell.clock.now()) if blind else None
@@ -118,16 +118,16 @@ class Trial:
         """Until the journal has the goal, a user whose command has failed gives it again. After that, `mblr run`."""
         workcell, errand = self.workcell, self.errand
         workcell.control.cancel.clear()
-        self.cause, self.stops = "a goal", workcell.last_stop.number
+        self.cause, self.stops = "a goal", workcell.arm.last_stop().number
         if self.journalled("accepted"):
             return workcell.rearrange(resume=True)
         if self.automatic and (reports := workcell.auto_execute(4.0, most=1)) and not reports[0].declined:
             self.tally["started by auto_execute"] += 1
             return reports[0]
         workcell.control.cancel.clear()
-        self.cause, self.stops = "a goal", workcell.last_stop.number
+        self.cause, self.stops = "a goal", workcell.arm.last_stop().number
         if errand.pick_list:
-            return workcell.rearrange(request=request_for(errand.pick_list), fresh=False)
+            return workcell.rearrange(file=goal_file(errand.pick_list), fresh=False)
         return workcell.rearrange(goal=errand.wanted and tuple(errand.wanted), keep=errand.keep, free=errand.free)
 
     def attempt(self):

@@ -1,16 +1,19 @@
 """A job owns its goal from its acceptance until it succeeds or the user gives it up."""
 
+import json
 from dataclasses import replace
 
 import pytest
-from support.direct import DirectWorkcell, Killed, kill, request_for, robot_of
+from support.direct import DirectWorkcell, Killed, deck_robot, goal_file, kill, robot_of
+from support.workcells import TWIN_RACKS, deck_workcell
 
-from mblr_ros import Problem
-from mblr_ros.execution.job_goal import JobGoal
-from mblr_ros.execution.kept_goals import KeptGoals, Step
+from mblr_ros import Arrange, Arrangement, Held, Layout, Problem, Rack, Site, Sort
+from mblr_ros.execution.events import Closed, RawGoalFile, Withdrawn
+from mblr_ros.execution.job import Job, JobResult
+from mblr_ros.execution.job_book import JobBook
 from mblr_ros.execution.orders import Order
-from mblr_ros.model.cell_map import CellMap, RackShape
-from mblr_ros.perception.view import View
+from mblr_ros.goals.settled import goal_of, missing
+from mblr_ros.model.json_form import from_plain, to_plain
 from mblr_ros.runtime.faults import Code, Fault
 
 TRAY = ["3", "1", "4", "2"]
@@ -27,13 +30,17 @@ def code(report):
     return report.fault.code if report.fault else Code.SUCCESS
 
 
+def row(*labels, **more):
+    return Arrangement(Layout.lattice((len(labels),)), labels, **more)
+
+
 def kept(workcell):
-    return [goal.job_goal.goal for goal in workcell.tracker.goals.stack]
+    return [getattr(job.goal, "labels", None) for job in workcell.tracker.jobs.stack]
 
 
-def stop_before_the_first_move(workcell, **job_goal):
+def stop_before_the_first_move(workcell, **request):
     workcell.world.protective_stop = True
-    assert code(workcell.rearrange(**job_goal)) == Code.ARM_STOPPED
+    assert code(workcell.rearrange(**request)) == Code.ARM_STOPPED
     workcell.world.protective_stop = False
 
 
@@ -72,7 +79,7 @@ class TestBeforeTheFirstMove:
         assert workcell.world.working_seconds == 0
         workcell.faults.inject("clear")
         workcell.restart()
-        assert workcell.inventory(False).unfinished == JobGoal(GOAL)
+        assert workcell.runner.job.unfinished.goal == Arrange(GOAL)
         assert_resumes_to(workcell, GOAL)
 
     def test_it_outlasts_a_cancel_and_a_planner_that_fails(self, workcell):
@@ -97,29 +104,29 @@ class TestBeforeTheFirstMove:
         assert_resumes_to(workcell, GOAL)
 
     def test_a_goal_file_is_read_when_the_job_is_resumed(self, workcell):
-        stop_before_the_first_move(workcell, request=request_for(PICKS), fresh=False)
+        stop_before_the_first_move(workcell, file=goal_file(PICKS), fresh=False)
         workcell.restart()
         assert_resumes_to(workcell, "2143")
 
     def test_a_goal_file_is_read_only_once(self, workcell):
         workcell.on_plan = workcell.control.request_cancel
-        workcell.rearrange(request=request_for(PICKS))
+        workcell.rearrange(file=goal_file(PICKS))
         workcell.on_plan, workcell.world.labels = lambda: None, list("1234")
         workcell.restart()
         assert_resumes_to(workcell, "2143")
 
     def test_the_same_command_may_be_given_again(self, workcell):
-        stop_before_the_first_move(workcell, request=request_for(PICKS), fresh=False)
-        assert workcell.rearrange(request=request_for(PICKS), fresh=False).verified
+        stop_before_the_first_move(workcell, file=goal_file(PICKS), fresh=False)
+        assert workcell.rearrange(file=goal_file(PICKS), fresh=False).verified
         assert workcell.world.labels == list("2143")
 
     def test_keeping_unread_cells_does_not_replace_a_goal_by_natural_order(self, workcell):
-        natural = {"request": request_for(None, unread="keep"), "fresh": False}
+        natural = {"file": goal_file(None, unread="keep"), "fresh": False}
         stop_before_the_first_move(workcell)
         stop_before_the_first_move(workcell, **natural)
         stop_before_the_first_move(workcell, goal=GOAL)
         assert "unfinished" in str(workcell.rearrange(**natural).fault)
-        stop_before_the_first_move(workcell, request=request_for(PICKS))
+        stop_before_the_first_move(workcell, file=goal_file(PICKS))
         assert "unfinished" in str(workcell.rearrange(**natural).fault)
 
     def test_a_goal_alone_does_not_make_an_old_account_young(self, tmp_path):
@@ -131,12 +138,12 @@ class TestBeforeTheFirstMove:
 
 
 class TestWhileTheExecutorIsAway:
-    def send(self, workcell, fault=Code.LINK_LOST, **job_goal):
+    def send(self, workcell, fault=Code.LINK_LOST, **request):
         def away(*_):
             raise Fault(fault, "not now")
 
         workcell.runner.job.keep = away
-        assert code(workcell.rearrange(**job_goal)) == fault
+        assert code(workcell.rearrange(**request)) == fault
         del workcell.runner.job.keep
 
     def test_the_planner_holds_the_goal(self, workcell):
@@ -146,27 +153,26 @@ class TestWhileTheExecutorIsAway:
 
     def test_but_not_one_that_was_turned_away_or_that_nobody_asked_for(self, workcell):
         self.send(workcell, Code.BUSY, goal=GOAL)
+        self.send(workcell, Code.BAD_INPUT, goal=GOAL)
         self.send(workcell, goal=OTHER, automatic=True)
         workcell.assert_sorted(workcell.rearrange(resume=True))
 
     def test_nor_one_that_a_half_done_job_would_have_refused(self, workcell):
         workcell.cancel_after(1, goal=GOAL)
-        self.send(workcell, request=request_for(PICKS), fresh=False)
+        self.send(workcell, file=goal_file(PICKS), fresh=False)
         assert_resumes_to(workcell, GOAL)
 
 
 class TestRefusals:
-    @pytest.mark.parametrize("job_goal", [{"goal": TYPO}, {"request": request_for("source,destination\nA1,Z9")}])
-    def test_a_goal_that_is_bad_input_is_not_kept(self, workcell, job_goal):
-        assert code(workcell.rearrange(**job_goal)) == Code.BAD_INPUT
+    @pytest.mark.parametrize("asked", [{"goal": TYPO}, {"file": goal_file("source,destination\nA1,Z9")}])
+    def test_a_goal_that_is_bad_input_is_not_kept(self, workcell, asked):
+        assert code(workcell.rearrange(**asked)) == Code.BAD_INPUT
         workcell.restart()
         assert (kept(workcell), workcell.world.working_seconds) == ([], 0)
 
     def test_nor_one_that_the_tool_cannot_reach(self, workcell):
         tool = workcell.robot.workcell.tool
-        workcell.rearranger.workcell = replace(
-            workcell.robot.workcell, tool=replace(tool, heads=tool.heads[:1], buffers=1)
-        )
+        workcell.jobs.workcell = replace(workcell.robot.workcell, tool=replace(tool, heads=tool.heads[:1], buffers=1))
         assert "needs an empty cell" in str(workcell.rearrange(goal=GOAL).fault)
         assert kept(workcell) == []
 
@@ -208,33 +214,33 @@ class TestRefusals:
     def test_a_goal_file_does_not_displace_a_half_done_job_unless_told_to(self, workcell):
         workcell.cancel_after(1, goal=GOAL)
         stop_before_the_first_move(workcell, goal=OTHER)
-        assert "--fresh" in str(workcell.rearrange(request=request_for(PICKS), fresh=False).fault)
-        assert workcell.rearrange(request=request_for(",1,2\nA,1,2\nB,4,3")).verified
+        assert "--fresh" in str(workcell.rearrange(file=goal_file(PICKS), fresh=False).fault)
+        assert workcell.rearrange(file=goal_file(",1,2\nA,1,2\nB,4,3")).verified
         assert workcell.world.labels == list("1243")
 
     def test_the_goal_of_a_half_done_job_is_never_withdrawn(self, workcell):
-        assert workcell.keep(Step.WITHDRAWN).stack == ()
+        assert workcell.keep(Withdrawn()).stack == ()
         assert workcell.records() == []
         workcell.cancel_after(1, goal=GOAL)
-        assert workcell.keep(Step.WITHDRAWN).unfinished.job_goal.goal == GOAL
+        assert workcell.keep(Withdrawn()).unfinished.goal.labels == GOAL
 
     def test_an_unread_cell_is_no_fault_of_a_goal_file(self, workcell):
         workcell.simulation.camera.under_hand = [1]
-        report = workcell.rearrange(request=request_for(PICKS))
+        report = workcell.rearrange(file=goal_file(PICKS))
         assert (code(report), "--unread keep" in str(report.fault), len(kept(workcell))) == (Code.BAD_INPUT, True, 1)
-        assert workcell.rearrange(request=request_for(None, unread="keep")).verified
+        assert workcell.rearrange(file=goal_file(None, unread="keep")).verified
         assert workcell.world.labels == list("2134")
 
     def test_a_passing_hand_does_not_make_a_cell_one_to_leave_alone(self, workcell):
         workcell.faults.inject("passing_hand")
-        workcell.assert_sorted(workcell.rearrange(request=request_for(None, unread="keep")))
+        workcell.assert_sorted(workcell.rearrange(file=goal_file(None, unread="keep")))
 
 
 class TestReplacing:
     def test_a_dry_run_neither_keeps_a_goal_nor_ends_one(self, workcell):
         assert workcell.rearrange(goal=OTHER, dry_run=True).completed
         assert workcell.records() == []
-        stop_before_the_first_move(workcell, request=request_for(PICKS))
+        stop_before_the_first_move(workcell, file=goal_file(PICKS))
         assert workcell.rearrange(goal=GOAL, dry_run=True).end.labels == GOAL
         assert workcell.rearrange(resume=True, dry_run=True).end.labels == OTHER
         assert code(workcell.rearrange(goal=TYPO, dry_run=True)) == Code.BAD_INPUT
@@ -260,10 +266,10 @@ class TestReplacing:
         assert kept(workcell) == list(dict.fromkeys([GOAL, tuple(problem["goal"])]))
 
     def test_a_plan_for_other_objects_or_beside_an_unread_file_brings_its_own_goal(self, workcell):
-        stop_before_the_first_move(workcell, request=request_for(PICKS))
+        stop_before_the_first_move(workcell, file=goal_file(PICKS))
         workcell.world.protective_stop = True
         workcell.execute(plan_for(workcell, None))
-        assert workcell.tracker.goals.unfinished.job_goal == JobGoal()
+        assert workcell.tracker.jobs.unfinished.goal == Sort()
         workcell.execute(plan_for(workcell, GOAL))
         workcell.world.restock(list("abcd"))
         workcell.execute(workcell.plan(Problem(list("abcd"), list("dcba"), (2, 2))))
@@ -272,12 +278,22 @@ class TestReplacing:
     def test_a_job_for_another_shape_is_not_resumed_and_not_forgotten(self, workcell, tmp_path):
         stop_before_the_first_move(workcell, goal=GOAL)
         workcell.journal.close()
-        row = DirectWorkcell(tmp_path, TRAY, robot_of("triple_vacuum", (4,)))
-        assert "lattice of 2x2" in str(row.rearrange(resume=True).fault)
-        assert (row.inventory(False).unfinished, kept(row), row.world.working_seconds) == (None, [GOAL], 0)
-        row.world.protective_stop = True
-        row.execute(row.plan(Problem(TRAY, GOAL)))
-        assert row.tracker.goals.unfinished.cells == CellMap((4,))
+        line = DirectWorkcell(tmp_path, TRAY, robot_of("triple_vacuum", (4,)))
+        assert "lattice of 2x2" in str(line.rearrange(resume=True).fault)
+        assert (line.runner.job.unfinished, kept(line), line.world.working_seconds) == (None, [GOAL], 0)
+        line.world.protective_stop = True
+        line.execute(line.plan(Problem(TRAY, GOAL)))
+        assert line.tracker.jobs.unfinished.layout == Layout.lattice((4,))
+
+    def test_a_planner_with_other_sites_than_the_executor_moves_nothing_and_leaves_no_job(self, tmp_path):
+        workcell = DirectWorkcell(tmp_path, ["2", "1", *[None] * 4], deck_robot("twins"))
+        swapped = deck_workcell(tmp_path, TWIN_RACKS[::-1])
+        workcell.jobs = replace(workcell.jobs, workcell=swapped)
+        fault = workcell.rearrange().fault
+        assert workcell.world.working_seconds == 0
+        assert fault.code == Code.BAD_INPUT
+        assert "give both nodes the same" in str(fault)
+        assert workcell.records() == []
 
     def test_a_success_that_the_planner_cannot_hear_of_leaves_the_goal_unfinished(self, workcell):
         done = lambda: workcell.world.labels == list(GOAL) and workcell.world.controller.run  # noqa: E731
@@ -335,10 +351,17 @@ class TestAnObjectThatIsGone:
             stop_before_the_first_move(workcell, resume=True, goal=tuple("1234"))
         workcell.assert_sorted(workcell.rearrange(resume=then != "a fresh job"))
 
+    def test_it_is_not_excused_on_a_lattice_of_another_shape(self, workcell, tmp_path):
+        drop_one(workcell)
+        assert workcell.rearrange(resume=True).note
+        workcell.journal.close()
+        line = DirectWorkcell(tmp_path, workcell.world.labels, robot_of("triple_vacuum", (4,)))
+        assert "lacks" in str(line.rearrange(goal=GOAL).fault)
+
     def test_among_equal_labels_one_that_stands_right_stays(self):
-        job_goal = JobGoal(("a", "a", "b", "k"), keep=frozenset({3}))
-        assert job_goal.missing((None, "a", None, "a"), held=("b",)) == {0: "a"}
-        assert job_goal.missing(("a", "b", None, None)) == {1: "a"}
+        goal = Arrange(("a", "a", "b", "k"), keep={3})
+        assert missing(goal, row(None, "a", None, "a", held=(Held("b"),))) == {0: "a"}
+        assert missing(goal, row("a", "b", None, None)) == {1: "a"}
 
     def test_one_that_falls_before_the_goal_was_checked_is_no_mistake_in_the_goal(self, workcell):
         workcell.cancel_after(1)
@@ -382,32 +405,34 @@ def test_a_kill_at_any_early_instant_leaves_the_goal_or_no_trace_of_it(tmp_path)
     assert outcomes <= {(), (GOAL,)}
 
 
-def test_the_kept_goals_survive_their_record():
-    goals = KeptGoals.begun(JobGoal(GOAL, frozenset({1}), frozenset({2})), CellMap((2, 2))).accepted(
-        JobGoal(request={"a": 1}), CellMap.of_racks([RackShape("S", 2, 2)])
-    )
-    goals = replace(goals, result=View((None, "a"), frozenset({0})), short=JobGoal(OTHER))
-    assert KeptGoals.from_record(goals.record()) == goals
-    assert KeptGoals.from_record(KeptGoals().record()) == KeptGoals()
+def test_the_kept_jobs_survive_their_json_form():
+    deck = Layout.deck([Site("S", 2, 2)]).with_racks({"S": Rack("RK1", (1, 2))})
+    book = JobBook.begun(Job("a", Arrange(GOAL, keep={1}, free={2}), Layout.lattice((2, 2))))
+    book = book.accepted(Job("b", RawGoalFile('{"a": 1}'), deck))
+    book = replace(book, result=row(None, "a", unread={0}), short=Arrange(OTHER))
+    for own in (book, JobBook()):
+        assert from_plain(JobBook, json.loads(json.dumps(to_plain(own)))) == own
 
 
 def test_the_executor_is_told_why_a_job_stopped_only_if_that_job_has_a_goal_to_keep(workcell):
-    told, keep = [], workcell.keep
-    workcell.keep = lambda step, job_goal=None, fault=None: (
-        step == Step.END and told.append(bool(fault)),
-        keep(step, job_goal),
-    )[1]
+    steps, keep = [], workcell.keep
+    workcell.keep = lambda step: (steps.append(step), keep(step))[1]
     stop_before_the_first_move(workcell, goal=GOAL)
     stop_before_the_first_move(workcell, resume=True, dry_run=True)
     workcell.rearrange(goal=TYPO)
-    assert told == [True, False, False]
+    assert [step.code for step in steps if isinstance(step, Closed)] == [Code.ARM_STOPPED, Code.SUCCESS, Code.SUCCESS]
 
 
-def test_a_goal_says_nothing_of_kept_cells_and_lacks_no_empty_ones(workcell):
-    job_goal, view = JobGoal(("x", "1", "2", "4"), keep=frozenset({0})), View(tuple(TRAY))
-    assert job_goal.problem(workcell.robot.workcell, view).goal == tuple("3124")
-    assert JobGoal((None, "a")).missing(("b", "a")) == {}
+def test_a_job_that_has_moved_something_was_stopped_and_not_refused():
+    fault = Fault(Code.PLANNING_FAILED, "no second plan")
+    assert JobResult(fault).refused
+    assert not JobResult(fault, completed=1).refused
+
+
+def test_a_goal_says_nothing_of_kept_cells_and_lacks_no_empty_ones():
+    assert Arrange(("x", "1", "2", "4"), keep={0}).resolve(row(*TRAY)).goal == tuple("3124")
+    assert missing(Arrange((None, "a")), row("b", "a")) == {}
 
 
 def test_free_cells_make_a_goal_of_its_own_though_it_reads_as_natural_order():
-    assert JobGoal.from_problem(Problem(["b", None, "a"], ["a", "b", None], free=[2])).goal == ("a", "b", None)
+    assert goal_of(Problem(["b", None, "a"], ["a", "b", None], free=[2])) == Arrange(("a", "b", None), free={2})

@@ -3,8 +3,9 @@
 import pytest
 from support.direct import DirectWorkcell, robot_of
 
+from mblr_ros import Sort
 from mblr_ros.execution.inventory import GraspEvent
-from mblr_ros.execution.job_goal import JobGoal
+from mblr_ros.execution.job import Job
 from mblr_ros.perception.view import View
 from mblr_ros.runtime.faults import Code, Fault
 
@@ -92,7 +93,7 @@ def test_a_head_may_be_declared_empty_and_is_opened_if_nothing_can_confirm_that(
 
 
 def test_a_grip_that_was_cut_off_and_holds_nothing_is_switched_off(workcell):
-    workcell.tracker.begin_job(View(tuple(TRAY)), JobGoal(), "")
+    workcell.tracker.begin_plan(View(tuple(TRAY)), Job("id", Sort(), workcell.robot.workcell.layout), "")
     workcell.tracker.begin(GraspEvent(1, 0, "3", True), "")
     workcell.grippers[1].grip()
     assert workcell.inventory(False).held == (None, None, None)

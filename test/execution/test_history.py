@@ -2,17 +2,18 @@
 
 import csv
 import json
+import re
 from collections import Counter
 
 import openpyxl
 import pytest
-from support.direct import DirectWorkcell, Killed, deck_robot, kill, request_for, robot_of
+from support.direct import DirectWorkcell, Killed, deck_robot, goal_file, kill, robot_of
 from support.files import ROOT, mblr
 
 from mblr_ros import BadInput
-from mblr_ros.execution.history import JobHistory, jobs, last_job
 from mblr_ros.execution.journal import read_journal
-from mblr_ros.perception.scene_monitor import SceneMonitor
+from mblr_ros.execution.outcomes import concluded, job_records
+from mblr_ros.execution.records import by_job
 from mblr_ros.runtime.faults import Code
 
 TRAY = ["3", "1", "2", "4", None, "5"]
@@ -24,7 +25,7 @@ def workcell(tmp_path):
 
 
 def history_of(workcell):
-    return JobHistory(last_job(workcell.path))
+    return concluded(job_records(workcell.path))
 
 
 def told(workcell, *attributes):
@@ -41,7 +42,11 @@ def assert_true(workcell):
         assert one.status != "held" or one.label in world.held
         assert (one.cell is None) == (one.status in ("held", "unknown", "lost"))
         assert bool(one.reason) == (one.status not in ("moved", "stayed"))
-    assert all(label == world.labels[cell] for cell, label in enumerate(history.labels) if cell not in history.unread)
+    assert all(
+        label == world.labels[cell]
+        for cell, label in enumerate(history.arrangement.labels)
+        if cell not in history.unread
+    )
 
 
 def test_a_finished_job(workcell):
@@ -67,7 +72,8 @@ def test_only_the_journal_can_say_what_natural_order_is_on_a_deck(tmp_path):
 
 def test_an_object_that_is_put_back_is_not_confirmed_by_a_frame_from_before(tmp_path):
     workcell = DirectWorkcell(tmp_path, TRAY, lag_frames=3)
-    monitor = SceneMonitor(workcell.perception, workcell.perception.look(lambda: None), workcell.clock)
+    start = workcell.perception.look(lambda: None)
+    monitor = workcell.perception.sensor.monitor(start)
     assert monitor.not_shown() == []
     monitor.doubt(1)
     assert monitor.not_shown() == [1]
@@ -86,13 +92,13 @@ def test_a_stopped_job_and_its_resumption_are_one_job(workcell, grasp_events):
     workcell.cancel_after(grasp_events)
     assert_true(workcell)
     history = history_of(workcell)
-    assert history.code == "CANCELLED"
-    assert all(history.message in one.reason for one in history.outcomes if one.status in ("held", "not done"))
+    assert history.ending.code.name == "CANCELLED"
+    assert all(history.ending.message in one.reason for one in history.outcomes if one.status in ("held", "not done"))
     assert {one.label: one.goal for one in history.outcomes} == {str(cell + 1): cell for cell in range(5)}
     workcell.rearrange(resume=True)
     assert_true(workcell)
     assert told(workcell, "origin") == {label: (cell,) for cell, label in enumerate(TRAY) if label}
-    assert len(list(jobs(read_journal(workcell.path)))) == 1
+    assert len(list(by_job(read_journal(workcell.path)))) == 1
 
 
 def test_what_the_camera_has_yet_to_show_or_shows_otherwise_is_unconfirmed(tmp_path):
@@ -114,7 +120,7 @@ def test_a_kill_at_any_instant_leaves_a_true_report(tmp_path):
         workcell.at_instant[instant] = kill
         with pytest.raises(Killed):
             workcell.rearrange()
-        if last_job(workcell.path):
+        if job_records(workcell.path):
             assert_true(workcell)
             seen |= {status for (status,) in told(workcell, "status").values()}
     assert seen >= {"not done", "unknown", "held", "moved"}
@@ -143,18 +149,18 @@ def test_objects_that_a_hand_takes_adds_or_moves_between_two_plans(workcell):
 
 def test_a_pull_lists_skipped_objects_and_a_new_goal_is_a_new_job(workcell):
     workcell.cancel_after(1)
-    picks = request_for(
+    picks = goal_file(
         "Barcode,To\n9,A1\n" + "".join(f"{n},{'AB'[n // 3]}{n % 3 + 1}\n" for n in range(1, 6)), skip_missing=True
     )
-    assert not workcell.rearrange(request=picks).fault
-    assert len(list(jobs(read_journal(workcell.path)))) == 2
+    assert not workcell.rearrange(file=picks).fault
+    assert len(list(by_job(read_journal(workcell.path)))) == 2
     assert told(workcell, "status")["9"] == ("skipped",)
     assert Counter(origin is None for (origin,) in told(workcell, "origin").values()) == {True: 2, False: 4}
 
 
 def test_consolidating_is_a_goal_of_its_own(tmp_path):
     workcell = DirectWorkcell(tmp_path, ["b", "a", None, None, "c", None], robot_of(shape=(2, 1, 3)))
-    assert not workcell.rearrange(request=request_for(None, consolidate=True)).fault
+    assert not workcell.rearrange(file=goal_file(None, consolidate=True)).fault
     assert workcell.world.labels == ["b", "a", "c", None, None, None]
 
 
@@ -164,7 +170,7 @@ def record(event, **keys):
 
 def job(labels=("a", "b", None), goal=("b", "a", None), **keys):
     facts = {"held": {"h": None}, "shape": [3], "labels": labels, "unread": [], "goal": goal, "keep": [], "free": []}
-    return record("job", **facts | keys)
+    return json.loads(json.dumps(record("job", report="", **facts | keys)))
 
 
 def at(event, cell=0, label="a"):
@@ -185,17 +191,21 @@ ACCEPTED, WITHDRAWN = record("accepted"), record("withdrawn")
         ([job(), STOP, job(goal=None)], [2, 1]),
         ([job(), DONE, record("doubted"), job()], [2, 1]),
         ([job(), record("lost", code="SUCCESS"), job()], [3]),
+        ([job(shape=[1, 3]), STOP, job()], [2, 1]),
+        ([job(id="a"), STOP, job(id="b")], [2, 1]),
+        ([job(id="a"), STOP, ACCEPTED, job(id="a", goal=None)], [3]),
+        ([job(), STOP, job(id="a"), STOP, job(id="a")], [5]),
     ],
 )
 def test_where_one_job_ends_and_the_next_begins(records, sizes):
-    assert list(map(len, jobs(records))) == sizes
+    assert list(map(len, by_job(records))) == sizes
 
 
 @pytest.mark.parametrize(
     ("records", "expected", "unread"),
     [
         ([job(), at("gripping"), at("missed"), STOP], "a not done 0, b not done 1", []),
-        ([job(), at("gripping"), record("lost", head="h", where="at A1")], "a lost None, b not done 1", []),
+        ([job(), at("gripping"), record("lost", head="h", label="a", where="at A1")], "a lost None, b not done 1", []),
         ([job(), at("gripping"), at("declared")], "a held None, b not done 1", []),
         ([job(), at("gripping"), at("declared", label=None)], "a not done 0, b not done 1", []),
         ([job(), *TAKEN, record("doubted", head="h")], "a unknown None, b not done 1", []),
@@ -215,22 +225,32 @@ def test_where_one_job_ends_and_the_next_begins(records, sizes):
         ([job(("a", None, None), (None, None, "a"), keep=[0])], "a stayed 0, a missing None", []),
         ([job(("a", "a", None), ("a", None, "a"))], "a stayed 0, a not done 1", []),
         ([job(goal=None)], "a stayed 0, b stayed 1", []),
+        ([job(), at("declared", label="c"), job(held={"h": "c"})], "a not done 0, b not done 1, c held None", []),
+        ([job(), at("gripping"), at("declared", label="c")], "a not done 0, b not done 1", []),
+        ([job(), *TAKEN, at("releasing", 1), at("declared")], "a held None, b not done 1", []),
+        ([job(), *TAKEN, at("releasing", 2), at("kept", 2)], "a held None, b not done 1", []),
     ],
 )
 def test_the_status_after_each_kind_of_record(records, expected, unread):
-    history = JobHistory(records)
+    history = concluded(records)
     assert ", ".join(f"{one.label} {one.status} {one.cell}" for one in history.outcomes) == expected
     assert sorted(history.unread) == unread
 
 
+def test_only_an_object_that_a_later_plan_finds_was_added():
+    history = concluded([job(goal=None, time="first"), STOP, job(("a", "b", "c"), None, time="second"), DONE])
+    assert [one.reason for one in history.outcomes] == ["", "", "it was added during the job"]
+    assert history.begun_at == "first"
+
+
 def test_a_stop_without_a_message_is_named_by_its_code():
-    assert JobHistory([job(), STOP]).outcomes[0].reason == "the job stopped (CANCELLED)"
+    assert concluded([job(), STOP]).outcomes[0].reason == "the job stopped (CANCELLED)"
 
 
 @pytest.mark.parametrize("damage", [record("damaged"), at("released"), job(labels=["a", "b", None, None])])
 def test_damage_within_the_job_is_named(damage):
     with pytest.raises(BadInput, match="damaged at line 7"):
-        JobHistory([job(), damage | {"line": 7}])
+        concluded([job(), damage | {"line": 7}])
 
 
 def test_the_command_writes_each_format_and_keeps_text_as_text(tmp_path, capsys):
@@ -282,6 +302,27 @@ def test_a_released_journal_gives_a_report_that_does_not_claim_a_camera(tmp_path
         "007",
         "no",
     ]
+
+
+def test_a_job_that_a_release_left_half_done_has_one_id_and_one_report(workcell):
+    workcell.cancel_after(1)
+    workcell.journal.close()
+    workcell.path.write_text(re.sub('"id": "[0-9a-f]+", ', "", workcell.path.read_text()))
+    workcell.restart()
+    workcell.world.protective_stop = True
+    stopped = workcell.rearrange(resume=True)
+    assert job_records(workcell.path, stopped.job) == job_records(workcell.path)
+    workcell.world.protective_stop = False
+    assert workcell.rearrange(resume=True).job == stopped.job
+    assert [job_records(workcell.path, stopped.job)] == list(by_job(read_journal(workcell.path)))
+
+
+def test_a_job_is_found_by_its_id_after_another_has_run(workcell):
+    first = workcell.rearrange().job
+    workcell.cancel_after(workcell.world.grasp_events + 1, goal=tuple(TRAY))
+    assert concluded(job_records(workcell.path, first)).ending.code == Code.SUCCESS
+    assert history_of(workcell).ending.code == Code.CANCELLED
+    assert job_records(workcell.path, "unheard of") == []
 
 
 def test_only_whole_lines_of_a_journal_count(workcell, tmp_path, capsys):

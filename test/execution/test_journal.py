@@ -1,17 +1,21 @@
 import errno
+import math
 import os
+from dataclasses import replace
 
 import pytest
 
+from mblr_ros import Arrange, Held, Sort
 from mblr_ros.execution.inventory import GraspEvent, InventoryTracker
-from mblr_ros.execution.job_goal import JobGoal
-from mblr_ros.execution.journal import Journal
-from mblr_ros.execution.kept_goals import KeptGoals
-from mblr_ros.model.cell_map import CellMap
+from mblr_ros.execution.job import Job
+from mblr_ros.execution.job_book import JobBook
+from mblr_ros.execution.journal import Journal, read_journal
+from mblr_ros.model.layout import Layout
 from mblr_ros.perception.view import View
 from mblr_ros.runtime.faults import Code, Fault
 
 HEADS = ["left", "right"]
+JOB = Job("id", Sort(), Layout.lattice((3,)))
 LABEL = 'a\n"=\u2028é'
 
 # Journals of format 1 must open in every later release.
@@ -37,7 +41,7 @@ def path(tmp_path):
 def opened(path, heads=HEADS):
     journal = Journal(path)
     try:
-        return InventoryTracker(journal, heads, CellMap((3,))), journal
+        return InventoryTracker(journal, heads, Layout.lattice((3,))), journal
     except Fault:
         journal.close()
         raise
@@ -51,7 +55,7 @@ def test_format_1_opens(path):
     path.write_text(FORMAT_1)
     tracker, _ = opened(path)
     assert state(tracker) == (["b", "x"], {1: GraspEvent(1, 0, "x", False)})
-    assert tracker.goals.unfinished.job_goal == JobGoal(("a", "b", "x"))
+    assert tracker.jobs.unfinished.goal == Arrange(("a", "b", "x"))
     tracker.finish(1, True)
     assert (tracker.report, tracker.lattice) == ("k", View(("x", "a", None)))
 
@@ -60,7 +64,7 @@ def test_a_journal_cut_at_any_byte_gives_the_last_whole_record_and_can_be_contin
     tracker, journal = opened(path)
     states = {0: state(tracker)}
     for step in (
-        lambda: tracker.begin_job(View((LABEL, "b", None)), JobGoal(), ""),
+        lambda: tracker.begin_plan(View((LABEL, "b", None)), JOB, ""),
         lambda: tracker.begin(GraspEvent(1, 0, LABEL, True), ""),
         lambda: tracker.finish(1, True),
         lambda: tracker.begin(GraspEvent(1, 2, LABEL, False), ""),
@@ -94,6 +98,8 @@ def test_a_journal_cut_at_any_byte_gives_the_last_whole_record_and_can_be_contin
         (FORMAT_1.replace('"gripped"', '"gripped'), "line 4"),
         (FORMAT_1.replace('"gripped"', '"juggled"'), "line 4"),
         (FORMAT_1.replace('"right"', '"third"'), "'third'"),
+        (FORMAT_1.replace('"shape"', '"origins": {"right": 3}, "shape"'), "line 2"),
+        (FORMAT_1.replace('"cell": 0', '"cell": 3'), "line 4"),
     ],
 )
 def test_a_file_that_cannot_be_trusted_is_refused_and_left_as_it_is(path, content, cause):
@@ -105,7 +111,7 @@ def test_a_file_that_cannot_be_trusted_is_refused_and_left_as_it_is(path, conten
 
 def test_a_journal_that_an_editor_has_saved_still_opens(path):
     path.write_bytes(b"\xef\xbb\xbf" + FORMAT_1.replace("\n", "\r\n").encode() + b"\r\n")
-    assert opened(path)[0].held == ["b", "x"]
+    assert opened(path)[0].held == ("b", "x")
 
 
 def test_two_executors_cannot_share_a_journal(path):
@@ -118,7 +124,7 @@ def test_two_executors_cannot_share_a_journal(path):
 
 def test_an_outcome_that_a_full_disk_refused_is_written_before_anything_else(path, monkeypatch):
     tracker, journal = opened(path)
-    tracker.begin_job(View(("a", "b", None)), JobGoal(), "")
+    tracker.begin_plan(View(("a", "b", None)), JOB, "")
     tracker.begin(GraspEvent(0, 0, "a", True), "")
     write = os.write
 
@@ -162,7 +168,7 @@ def test_a_journal_that_cannot_be_begun_is_named(path, monkeypatch):
 def test_damage_from_before_the_last_job_does_not_matter(path):
     header, records = FORMAT_1.split("\n", 1)
     path.write_text(f"{header}\nnonsense\n{records}")
-    assert opened(path)[0].held == ["b", "x"]
+    assert opened(path)[0].held == ("b", "x")
     path.with_name("other").write_text(f"{FORMAT_1}nonsense\n")
     with pytest.raises(Fault, match="line 6"):
         Journal(path.with_name("other"))
@@ -177,13 +183,60 @@ def test_the_lattice_is_not_known_while_a_grasp_event_is_in_doubt(path):
 
 
 def test_a_finished_job_on_another_shape_leaves_no_result(path):
-    path.write_text(FORMAT_1 + '{"event": "ended", "time": "2026-12-21T16:00:03+00:00", "code": "SUCCESS"}\n')
-    assert InventoryTracker(Journal(path), HEADS, CellMap((2, 2))).goals == KeptGoals()
+    tracker, journal = opened(path)
+    tracker.begin_plan(View(("a", "b", None)), JOB, "")
+    tracker.end_plan(Code.SUCCESS, "")
+    assert tracker.jobs.result.labels == ("a", "b", None)
+    journal.close()
+    elsewhere = InventoryTracker(Journal(path), HEADS, Layout.lattice((2, 2)))
+    assert elsewhere.jobs == JobBook()
+    assert elsewhere.lattice is None
+
+
+def test_a_grasp_that_was_begun_on_another_shape_is_settled_under_that_shapes_names(path):
+    path.write_text(FORMAT_1.replace('"x", "cell": 0', '"x", "cell": 2'))
+    InventoryTracker(Journal(path), HEADS, Layout.lattice((2, 1))).finish(1, True)
+    assert list(read_journal(path))[-1]["cell_name"] == "A3"
+
+
+@pytest.mark.parametrize(("shape", "kind"), [((3,), "tube"), ((1, 3), "")])
+def test_a_held_objects_cell_tells_its_kind_only_among_the_same_cells(path, shape, kind):
+    path.write_text(FORMAT_1)
+    layout = replace(Layout.lattice(shape), kinds=("tube", "vial", "vial"))
+    assert InventoryTracker(Journal(path), HEADS, layout).on_heads[0] == Held("b", kind)
+
+
+def test_the_age_of_the_arms_last_work_is_recovered(path):
+    path.write_text(FORMAT_1)
+    assert opened(path)[0].recovered_seconds_ago < math.inf
+
+
+def test_a_success_whose_end_is_not_known_leaves_no_result(path):
+    tracker, _ = opened(path)
+    tracker.begin_plan(View(("a", "b", None)), replace(JOB, goal=Arrange(("a", "b", "c"))), "")
+    tracker.overtake("key", lattice_known=False)
+    tracker.end_plan(Code.SUCCESS, "")
+    assert tracker.jobs == JobBook()
+
+
+def test_a_plan_owes_nothing_to_the_one_before_it(path):
+    tracker, _ = opened(path)
+    tracker.begin_plan(View(("a", "b", None)), JOB, "")
+    tracker.begin_plan(unread := View((None, "b", None), frozenset({0})), JOB, "")
+    assert tracker.lattice == unread
+
+
+def test_a_report_that_agrees_does_not_make_up_for_a_lost_object(path):
+    tracker, _ = opened(path)
+    tracker.begin_plan(View(("a", "b", None)), JOB, "")
+    tracker.declare(0, "x")
+    tracker.overtake("key", lattice_known=True)
+    assert tracker.lattice is None
 
 
 @pytest.mark.parametrize("known", [True, False])
 def test_a_report_in_mid_job_leaves_the_lattice_known_only_if_it_agreed(path, known):
     tracker, _ = opened(path)
-    tracker.begin_job(View(("a", "b", None)), JobGoal(), "")
+    tracker.begin_plan(View(("a", "b", None)), JOB, "")
     tracker.overtake("key", lattice_known=known)
     assert (tracker.lattice is not None) == known

@@ -148,11 +148,12 @@ class TestLooking:
         assert unseen.rearrange(goal=tuple("123x")).fault.code == Code.BAD_INPUT
         assert unseen.world.working_seconds == worked
 
-    def test_after_a_changed_scene_the_arm_looks_from_rest(self, unseen):
+    @pytest.mark.parametrize("automatic", [False, True])
+    def test_after_a_changed_scene_the_arm_looks_from_rest(self, unseen, automatic):
         parked = []
         unseen.on_plan = lambda: parked.append(unseen.inventory(False).parked)
         unseen.faults.inject("moved_by_hand", after=1)
-        unseen.assert_sorted(unseen.rearrange())
+        unseen.assert_sorted(unseen.rearrange(automatic=automatic))
         assert parked == [True, True]
 
     def test_a_fault_on_the_way_to_look_is_the_jobs(self, workcell):

@@ -1,22 +1,24 @@
 """Jobs with heads on slides, and with objects of two sizes."""
 
 import pytest
-from support.direct import DirectWorkcell, Killed, deck_robot, kill, request_for, robot_of
+from support.direct import DirectWorkcell, Killed, deck_robot, goal_file, kill, robot_of
 
-from mblr_ros import Operation
+from mblr_ros import Arrangement, Held, Operation
 from mblr_ros.execution.inventory import GraspEvent
-from mblr_ros.execution.job_goal import JobGoal
-from mblr_ros.execution.kept_goals import Step
 from mblr_ros.execution.orders import Order
 from mblr_ros.execution.slides import slide_fault
 from mblr_ros.perception.view import View
 from mblr_ros.runtime.faults import Code
-from mblr_ros.workcell.problems import problem_on
 
 # Two heads stand two pitches apart, so they lift a and b together, and set them down together.
 ROW, MOVED = ["a", None, "b", None], (None, "a", None, "b")
 TOGETHER = [Operation(0, None, "a"), Operation(2, None, "b"), Operation(1, "a", None), Operation(3, "b", None)]
+VIAL = "12.7 x 48 mm (as in rack V)"
 MIXED = ["2", "1", "3", "4", "5", "6", "8", "7", "9", "10"]
+
+
+def kinds(tracker):
+    return {held.kind for held in tracker.on_heads if held}
 
 
 @pytest.fixture
@@ -27,8 +29,8 @@ def workcell(tmp_path):
 
 
 def run_together(workcell, dry_run=False):
-    problem = problem_on(workcell.robot.workcell.deck, ROW, MOVED)
-    return workcell.execute_order(Order(problem, TOGETHER, dry_run))
+    problem = Arrangement(workcell.robot.workcell.layout, ROW).problem(MOVED)
+    return workcell.runner.run(Order(problem, TOGETHER, dry_run))
 
 
 def when(workcell, condition, act):
@@ -157,8 +159,8 @@ def test_a_swap_needs_no_new_frame_between_its_grip_and_its_release(tmp_path):
     """The arm stands still from the grip in A3 to the release in A1, as the next head is over that already."""
     workcell = DirectWorkcell(tmp_path, ["a", None, "b"], robot_of("tube_picker", (1, 3), position=None))
     steps = [Operation(0, None, "a"), Operation(2, None, "b"), Operation(0, "b", None), Operation(2, "a", None)]
-    order = Order(problem_on(workcell.robot.workcell.deck, ["a", None, "b"], ["b", None, "a"]), steps)
-    assert workcell.execute_order(order).verified
+    order = Order(Arrangement(workcell.robot.workcell.layout, ["a", None, "b"]).problem(["b", None, "a"]), steps)
+    assert workcell.runner.run(order).verified
 
 
 class TestObjectsOfTwoSizes:
@@ -176,13 +178,11 @@ class TestObjectsOfTwoSizes:
         workcell.cancel_after(0, resume=True)
         for _ in range(2):  # the second time from a checkpoint
             workcell.restart()
-            assert {cell for cell in workcell.tracker.origins if cell is not None} <= {6, 7}
-            workcell.tracker.begin_job(
-                View(tuple(workcell.world.labels)), workcell.tracker.goals.unfinished.job_goal, ""
-            )
+            assert kinds(workcell.tracker) == {VIAL}
+            workcell.tracker.begin_plan(View(tuple(workcell.world.labels)), workcell.tracker.jobs.unfinished, "")
         workcell.restart()
         workcell.assert_sorted(workcell.rearrange(resume=True))
-        assert workcell.tracker.origins == [None] * 4
+        assert not any(workcell.tracker.on_heads)
 
     def test_an_object_that_is_declared_as_the_journal_has_it_keeps_its_size(self, workcell):
         head = next(index for index, label in enumerate(workcell.world.held) if label)
@@ -198,26 +198,20 @@ class TestObjectsOfTwoSizes:
     def test_a_journal_of_other_racks_tells_no_size(self, workcell):
         workcell.robot = deck_robot("twins")
         workcell.restart()
-        assert (any(workcell.tracker.held), workcell.tracker.origins) == (True, [None] * 4)
+        assert kinds(workcell.tracker) == {""}
         assert "for a deck of T (2x3), V (2x2)" in str(workcell.rearrange(resume=True).fault)
 
 
-@pytest.mark.parametrize(("label", "cell"), [("8", 6), ("other", None)])
-def test_a_grip_that_was_under_way_tells_the_size_of_the_same_object_only(tmp_path, label, cell):
+@pytest.mark.parametrize(("label", "kind"), [("8", VIAL), ("other", "")])
+def test_a_grip_that_was_under_way_tells_the_size_of_the_same_object_only(tmp_path, label, kind):
     tracker = DirectWorkcell(tmp_path, MIXED, deck_robot("mixed")).tracker
     tracker.begin(GraspEvent(1, 6, "8", True), "")
     tracker.declare(1, label)
-    assert tracker.origins == [None, cell, None, None]
+    assert tracker.on_heads == (None, Held(label, kind), None, None)
 
 
 def test_a_goal_that_mixes_the_sizes_is_refused_by_name(tmp_path):
     workcell = DirectWorkcell(tmp_path, MIXED, deck_robot("mixed"))
-    fault = workcell.rearrange(request=request_for("source,destination\nT:A1,V:A1\nV:A1,T:A1")).fault
+    fault = workcell.rearrange(file=goal_file("source,destination\nT:A1,V:A1\nV:A1,T:A1")).fault
     assert "wants '8' in T:A1, where it does not fit: '8' is of 12.7 x 48 mm (as in rack V)" in str(fault)
     assert workcell.world.working_seconds == 0
-
-
-def test_a_question_to_the_executor_leaves_no_record(workcell):
-    workcell.keep(Step.ACCEPTED, JobGoal(MOVED))
-    assert workcell.keep(Step.ASK).unfinished.job_goal == JobGoal(MOVED)
-    assert [record["event"] for record in workcell.records()] == ["accepted"]

@@ -1,12 +1,11 @@
 """The arm starts only for a cause, and a stop ends the job whenever it comes."""
 
-from dataclasses import replace
-
 import pytest
 from support.direct import DirectWorkcell, robot_of
 
 from mblr_ros import PlanningFailed, Problem
-from mblr_ros.execution.kept_goals import Step
+from mblr_ros.execution.events import Opened
+from mblr_ros.execution.job_book import JobBook
 from mblr_ros.execution.orders import Order
 from mblr_ros.runtime.faults import Code
 
@@ -19,9 +18,9 @@ def workcell(tmp_path):
 
 
 def assert_auto_execute_moves_nothing(workcell, seconds=3):
-    worked, unfinished = workcell.world.working_seconds, workcell.tracker.goals.unfinished
+    worked, unfinished = workcell.world.working_seconds, workcell.tracker.jobs.unfinished
     reports = workcell.auto_execute(seconds)
-    assert (workcell.world.working_seconds, workcell.tracker.goals.unfinished) == (worked, unfinished)
+    assert (workcell.world.working_seconds, workcell.tracker.jobs.unfinished) == (worked, unfinished)
     return reports
 
 
@@ -52,7 +51,7 @@ class TestAutoExecute:
         workcell.simulation.camera.under_hand = [0]
         workcell.wait(1)
         assert workcell.rearrange(automatic=True).declined
-        assert workcell.tracker.goals.unfinished is None
+        assert workcell.tracker.jobs.unfinished is None
         workcell.simulation.camera.under_hand = []
         assert_auto_execute_sorts(workcell)
 
@@ -98,12 +97,12 @@ class TestAutoExecute:
     def test_a_job_of_its_own_that_was_stopped_keeps_its_goal(self, workcell):
         workcell.world.protective_stop = True
         assert workcell.rearrange(goal=GOAL, automatic=True).fault.code == Code.ARM_STOPPED
-        assert workcell.tracker.goals.unfinished.job_goal.goal == GOAL
+        assert workcell.tracker.jobs.unfinished.goal.labels == GOAL
 
     def test_so_does_one_that_is_cancelled_as_it_looks(self, workcell):
         workcell.on_tick = workcell.control.request_cancel
         assert workcell.rearrange(goal=GOAL, automatic=True).fault.code == Code.CANCELLED
-        assert (workcell.tracker.goals.unfinished.job_goal.goal, workcell.auto_starter.armed) == (GOAL, False)
+        assert (workcell.tracker.jobs.unfinished.goal.labels, workcell.auto_starter.armed) == (GOAL, False)
 
     @pytest.mark.parametrize("automatic", [True, False])
     def test_an_arrangement_that_is_refused_does_not_hold_up_the_next_unless_a_user_asked(self, workcell, automatic):
@@ -112,11 +111,11 @@ class TestAutoExecute:
 
         workcell.on_plan = fail
         assert workcell.rearrange(automatic=automatic).fault.code == Code.PLANNING_FAILED
-        assert (workcell.auto_starter.armed, workcell.tracker.goals.unfinished is None) == (True, automatic)
+        assert (workcell.auto_starter.armed, workcell.tracker.jobs.unfinished is None) == (True, automatic)
 
     def test_it_does_not_move_the_arm_to_see_better(self, workcell):
         workcell.cancel_after(1)
-        workcell.tracker.goals = replace(workcell.tracker.goals, stack=())
+        workcell.tracker._ledger.jobs = JobBook()
         joints = workcell.world.controller.joints.copy()
         assert workcell.rearrange(automatic=True).declined
         assert (workcell.world.controller.joints == joints).all()
@@ -137,26 +136,26 @@ class TestAStopThatIsClearedAtOnce:
     def test_ends_a_job_that_is_about_to_park(self, workcell):
         workcell.cancel_after(1)
         worked = workcell.world.working_seconds
-        workcell.keep(Step.BEGIN)
+        workcell.keep(Opened())
         self.stop_briefly(workcell)
         assert workcell.park(False).fault.code == Code.ARM_STOPPED
         assert workcell.world.working_seconds == worked
 
     def test_means_nothing_to_another_client_that_asks_afterwards(self, workcell):
-        workcell.keep(Step.BEGIN)
+        workcell.keep(Opened())
         self.stop_briefly(workcell)
         assert workcell.runner.run(Order()).fault is None
 
     @pytest.mark.parametrize("supervised", [True, False])
     def test_is_not_forgotten_over_a_plan_that_leaves_the_job_running(self, workcell, supervised):
-        workcell.keep(Step.BEGIN)
+        workcell.keep(Opened())
         elsewhere = workcell.plan(Problem(GOAL, shape=(2, 2)))
         steps = elsewhere.operations if supervised else elsewhere.operations[:-1]
         assert workcell.runner.run(Order(elsewhere.problem, steps, supervised=supervised)).fault
         assert workcell.runner.job.running
 
     def test_is_forgotten_with_a_job_whose_planner_has_died(self, workcell):
-        workcell.keep(Step.BEGIN)
+        workcell.keep(Opened())
         plan = workcell.plan(Problem(TRAY, shape=(2, 2)))
         assert workcell.runner.run(Order(plan.problem, plan.operations, supervised=True)).fault.code == Code.LINK_LOST
         assert not workcell.runner.job.running

@@ -1,47 +1,53 @@
 """The planner's link to the executor, against a scripted executor."""
 
-import json
+from functools import partial
 
 import pytest
 from mblr_ros.action import ExecutePlan
 from mblr_ros.msg import Status
-from mblr_ros.srv import GetAccount, KeepGoal
+from mblr_ros.srv import Ask
 from std_msgs.msg import Empty
 from support.peers import Ears, ScriptedAction, raises_fault
 from support.workcells import ANGLED_RACKS, TWIN_RACKS, deck_workcell, tray_workcell
 
+from mblr_ros import Arrange, Held, Layout
 from mblr_ros.execution.control import Control
-from mblr_ros.execution.job_goal import JobGoal
-from mblr_ros.execution.kept_goals import KeptGoals, Step
+from mblr_ros.execution.events import Accepted, Closed, Opened, Step, Withdrawn
+from mblr_ros.execution.job import Job
+from mblr_ros.execution.job_book import JobBook
+from mblr_ros.execution.orders import Inventory
 from mblr_ros.nodes import executor_link
-from mblr_ros.nodes.executor_link import EXECUTOR_ANSWERING, KEEP_GOAL, ExecutorLink
+from mblr_ros.nodes.executor_link import ExecutorLink
+from mblr_ros.nodes.questions import HELD, INVENTORY, KEEP_JOB, decoded, encoded
+from mblr_ros.perception.view import PendingChanges
 from mblr_ros.ros.qos import LATCHED
-from mblr_ros.runtime.faults import Code, Fault
+from mblr_ros.runtime.faults import Code
 
-PARTS = ("status", "execute_plan", "get_account", KEEP_GOAL)
+PARTS = ("status", "execute_plan", INVENTORY, KEEP_JOB)
+ANSWERS = {INVENTORY: Inventory((), True, 1.0, PendingChanges()), KEEP_JOB: JobBook(), HELD: (Held("a", "vial"),)}
 
 
 class ScriptedExecutor(Ears):
-    """`refusals` are the error codes and messages with which the next questions are answered."""
+    """The next questions are refused as busy, once for each of `refusals`, which says whether to ask again."""
 
     def __init__(self, bench, parts=PARTS):
         super().__init__()
         self.bench, self.instance, self.silent = bench, "first", "status" not in parts
-        self.questions, self.refusals, self.heartbeats = [], [], []
+        self.questions, self.refusals, self.heartbeats, self.held = [], [], [], []
         self.plans = "execute_plan" in parts and ScriptedAction(bench, ExecutePlan, "execute_plan")
-        for kind, name in ((GetAccount, "get_account"), (KeepGoal, KEEP_GOAL)):
-            if name in parts:
-                bench.peer.create_service(kind, name, self._answer, callback_group=self)
+        for name in ANSWERS.keys() & {*parts, HELD}:
+            bench.peer.create_service(Ask, name, partial(self._answer, name), callback_group=self)
         bench.peer.create_subscription(Empty, "heartbeat", self.heartbeats.append, 10)
         status = bench.publisher(Status, "status", LATCHED)
-        bench.each_tick.append(lambda: self.silent or status.publish(Status(instance=self.instance)))
+        bench.each_tick.append(lambda: self.silent or status.publish(Status(instance=self.instance, held=self.held)))
 
-    def _answer(self, request, response):
+    def _answer(self, name, request, response):
         self.questions.append(request)
         if self.refusals:
-            response.error_code, response.error_message = self.refusals.pop(0)
-        elif isinstance(request, KeepGoal.Request):
-            response.kept = json.dumps(KeptGoals().record() | {"origins": [7, None]})
+            response.error_code, response.error_message = Code.BUSY, "busy"
+            response.ask_again = self.refusals.pop(0)
+        else:
+            response.answer = encoded(ANSWERS[name])
         return response
 
     def end_plan(self, seconds, how, code=Code.SUCCESS):
@@ -57,13 +63,13 @@ def control(bench):
 def link(bench, control, monkeypatch):
     monkeypatch.setattr(executor_link, "_START_UP_SECONDS", 4.0)
     bench.node.every = lambda seconds, beat: bench.each_tick.append(beat)
-    return ExecutorLink(bench.node, tray_workcell("dual_robotiq", (2,)).deck, bench, control, lambda feedback: None)
+    return ExecutorLink(bench.node, tray_workcell("dual_robotiq", (2,)).layout, bench, control, lambda feedback: None)
 
 
 @pytest.fixture
 def executor(bench, link):
     executor = ScriptedExecutor(bench)
-    link.keep(Step.BEGIN)
+    link.keep(Opened())
     executor.questions.clear()
     return executor
 
@@ -72,61 +78,66 @@ def executor(bench, link):
 def test_no_job_begins_until_all_of_the_executor_is_there(bench, link, absent):
     executor = ScriptedExecutor(bench, set(PARTS) - {absent})
     with raises_fault(Code.LINK_LOST, "no executor node runs"):
-        link.keep(Step.BEGIN)
+        link.keep(Opened())
     assert executor.questions == []
 
 
 @pytest.mark.parametrize(
-    ("racks", "held", "origins"),
-    [(ANGLED_RACKS, ("a", None), [7, None]), (ANGLED_RACKS, (None,), []), (TWIN_RACKS, "a", [])],
+    ("racks", "label", "held"),
+    [(ANGLED_RACKS, "a", Held("a", "vial")), (ANGLED_RACKS, "", None), (TWIN_RACKS, "a", Held("a"))],
 )
-def test_the_executor_is_asked_where_held_objects_came_from_only_if_sizes_differ(
-    tmp_path, executor, link, racks, held, origins
+def test_the_executor_is_asked_for_the_kinds_of_held_objects_only_if_sizes_differ(
+    bench, tmp_path, executor, link, racks, label, held
 ):
-    link._deck = deck_workcell(tmp_path, racks).deck
-    assert link.origins(held, lambda: None) == origins
-    assert [question.step for question in executor.questions] == ["ask"] * bool(origins)
+    link._layout, executor.held = deck_workcell(tmp_path, racks).layout, [label]
+    bench.run(0.1)
+    assert link.held(lambda: None) == (held,)
+    assert len(executor.questions) == bool(held and held.kind)
 
 
 def test_a_cancel_ends_the_wait_for_the_executor(bench, link, control):
     bench.after(0.1, control.request_cancel)
     with raises_fault(Code.CANCELLED, "cancelled"):
-        link.keep(Step.BEGIN)
+        link.keep(Opened())
     assert bench.ticks < 20
 
 
 def test_a_cancelled_job_still_hands_over_its_goal_and_its_end_but_asks_nothing_else(executor, link, control):
     control.request_cancel()
-    link.keep(Step.BEGIN)
-    link.keep(Step.ACCEPTED, JobGoal(("b", "a")))
+    steps = [Opened(), Accepted(Job("id", Arrange(("b", "a")), Layout.lattice((2,)))), Closed(Code.CANCELLED, "why")]
+    for step in steps:
+        link.keep(step)
     for refused in (link.inventory, link.park):
         with raises_fault(Code.CANCELLED, "cancelled"):
             refused(False)
-    link.keep(Step.END, None, Fault(Code.CANCELLED, "why"))
     executor.bench.run(0.1)
-    assert [(question.step, question.error_code) for question in executor.questions] == [
-        ("begin", 0),
-        ("accepted", 0),
-        ("end", Code.CANCELLED),
-    ]
-    assert (json.loads(executor.questions[1].goal)["goal"], executor.plans.asked) == (["b", "a"], 0)
+    assert [decoded(Step, question.question) for question in executor.questions] == steps
+    assert executor.plans.asked == 0
 
 
 def test_the_successor_of_a_killed_executor_begins_the_job(bench, executor, link):
     executor.deaf = True
     bench.set_after(0.5, executor, instance="second")
     bench.set_after(1.0, executor, deaf=False)
-    assert link.keep(Step.BEGIN) == KeptGoals()
+    assert link.keep(Opened()) == JobBook()
     assert link.inventory(False).held == ()
+
+
+def test_a_jobs_end_is_not_kept_waiting_by_an_executor_that_has_ended(bench, executor, link):
+    for service in list(bench.peer.services):
+        bench.peer.destroy_service(service)
+    executor.silent = True
+    with raises_fault(Code.LINK_LOST, "has ended"):
+        link.keep(Closed())
 
 
 def test_an_executor_that_never_answers_is_given_up(executor, link):
     executor.deaf = True
     with raises_fault(Code.LINK_LOST, "does not answer"):
-        link.keep(Step.BEGIN)
+        link.keep(Opened())
 
 
-@pytest.mark.parametrize("ask", [lambda link: link.inventory(False), lambda link: link.keep(Step.CHECKED)])
+@pytest.mark.parametrize("ask", [lambda link: link.inventory(False), lambda link: link.keep(Withdrawn())])
 def test_a_job_does_not_go_on_with_another_executor(bench, executor, link, ask):
     executor.instance = "second"
     bench.run()
@@ -137,11 +148,12 @@ def test_a_job_does_not_go_on_with_another_executor(bench, executor, link, ask):
 
 
 def test_a_busy_executor_refuses_and_one_that_is_only_answering_is_asked_again(executor, link):
-    executor.refusals = [(Code.BUSY, EXECUTOR_ANSWERING)] * 2 + [(Code.BUSY, "with a job")]
-    with raises_fault(Code.BUSY, "with a job"):
-        link.keep(Step.BEGIN)
-    executor.refusals = [(Code.BUSY, EXECUTOR_ANSWERING)] * 100
-    with raises_fault(Code.BUSY, EXECUTOR_ANSWERING):
+    executor.refusals = [True, True, False, False]
+    with raises_fault(Code.BUSY, "busy"):
+        link.keep(Opened())
+    assert executor.refusals == [False]
+    executor.refusals = [True] * 100
+    with raises_fault(Code.BUSY, "busy"):
         link.inventory(False)
 
 

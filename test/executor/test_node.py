@@ -9,24 +9,27 @@ import pytest
 import rclpy
 from mblr_ros.action import ExecutePlan
 from mblr_ros.msg import Status
-from mblr_ros.srv import DeclareHead, KeepGoal
+from mblr_ros.srv import Ask, DeclareHead
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 from std_srvs.srv import Trigger
 from support.ros import PATIENCE, cell_file, fresh_namespace, isolate, until
 from support.witness import Witness
 
-from mblr_ros import BadInput, Client, Problem, plan
-from mblr_ros.execution.job_goal import JobGoal
+from mblr_ros import Arrange, BadInput, Client, Layout, Problem, plan
+from mblr_ros.execution.events import Accepted, Closed, Opened, Withdrawn
+from mblr_ros.execution.job import Job
+from mblr_ros.execution.job_book import JobBook
 from mblr_ros.execution.orders import Inventory, PlanResult, Progress
 from mblr_ros.nodes import executor
 from mblr_ros.nodes.conversions import plan_message
-from mblr_ros.nodes.executor_link import EXECUTOR_ANSWERING, KEEP_GOAL
+from mblr_ros.nodes.questions import KEEP_JOB, decoded, encoded
 from mblr_ros.perception.view import PendingChanges, View
 from mblr_ros.ros.qos import RELIABLE
 from mblr_ros.runtime.faults import Code, Fault
 
 PLAN = ExecutePlan.Goal(plan=plan_message(plan(Problem(["2", "1"]), planner="cycle-following")))
+JOB = Job("id", Arrange(("1", "2")), Layout.lattice((2,)))
 PARK, DRY_RUN = ExecutePlan.Goal(park=True), ExecutePlan.Goal(plan=PLAN.plan, dry_run=True)
 
 
@@ -55,11 +58,8 @@ class Operator(Witness):
         assert (status.error_message == "") == (status.error_code == Code.SUCCESS)
         return status.state, Code(status.error_code)
 
-    def keep(self, step, job_goal=None, code=0):
-        goal = json.dumps(job_goal.record()) if job_goal else ""
-        return self.call(
-            KEEP_GOAL, KeepGoal, KeepGoal.Request(step=step, goal=goal, error_code=int(code), error_message="why")
-        )
+    def keep(self, step):
+        return self.call(KEEP_JOB, Ask, Ask.Request(question=encoded(step)))
 
     def findings(self):
         return {part: (level, text) for part, level, text in self.executor._findings()}
@@ -108,7 +108,9 @@ def test_while_a_plan_runs_everything_else_is_turned_away(workcell):
     sent = workcell.start()
     assert workcell.condition() == (Status.RUNNING, Code.SUCCESS)
     assert not workcell.start(PARK).accepted
-    assert (workcell.check_heads().error_message, workcell.keep("begin").error_code) == (executor._BUSY, Code.BUSY)
+    assert workcell.check_heads().error_message == executor._BUSY
+    refusal = workcell.keep(Opened())
+    assert (refusal.error_code, refusal.ask_again) == (Code.BUSY, False)
     with pytest.raises(BadInput, match="busy"):
         workcell.declare("left", None)
     assert "busy" in workcell.set("executor", speed_scale=0.5)
@@ -117,7 +119,7 @@ def test_while_a_plan_runs_everything_else_is_turned_away(workcell):
 
 def test_a_question_in_the_way_of_another_says_so(workcell):
     workcell.executor._start(lambda: workcell.endings.get(timeout=PATIENCE), lambda result: None)
-    assert workcell.keep("begin").error_message == EXECUTOR_ANSWERING
+    assert workcell.keep(Opened()).ask_again
     workcell.endings.put(None)
 
 
@@ -155,12 +157,12 @@ def test_only_a_plan_that_succeeds_ends_a_stop(workcell):
 
 def test_a_job_that_ends_before_any_plan_is_stopped_until_its_goal_is_gone(tmp_path):
     with running(tmp_path) as workcell:
-        assert not workcell.keep("begin").error_code
-        assert json.loads(workcell.keep("accepted", JobGoal(("1", "2"))).kept)["stack"][0]["wish"]["goal"] == ["1", "2"]
+        assert not workcell.keep(Opened()).error_code
+        assert decoded(JobBook, workcell.keep(Accepted(JOB)).answer).stack == (JOB,)
         assert workcell.condition() == (Status.IDLE, Code.SUCCESS)
-        workcell.keep("end", code=Code.CAMERA_FAULT)
-        workcell.keep("begin")
-        workcell.keep("end")
+        workcell.keep(Closed(Code.CAMERA_FAULT, "why"))
+        workcell.keep(Opened())
+        workcell.keep(Closed())
         assert workcell.condition() == workcell.run(PARK) == (Status.STOPPED, Code.CAMERA_FAULT)
         sent = workcell.start()
         assert workcell.condition() == (Status.RUNNING, Code.SUCCESS)
@@ -168,14 +170,14 @@ def test_a_job_that_ends_before_any_plan_is_stopped_until_its_goal_is_gone(tmp_p
         assert workcell.keep("nonsense").error_code == Code.INTERNAL_ERROR
     with running(tmp_path) as workcell:
         assert workcell.findings()["job"] == (executor.ERROR, "stopped: before a restart")
-        workcell.keep("withdrawn")
+        workcell.keep(Withdrawn())
         assert workcell.condition() == (Status.IDLE, Code.SUCCESS)
 
 
 @pytest.mark.parametrize("unfinished", [False, True])
 def test_only_an_executor_that_finds_a_job_unfinished_looks_for_its_trajectory(tmp_path, unfinished):
     with running(tmp_path) as workcell:
-        workcell.keep("accepted" if unfinished else "begin", JobGoal())
+        workcell.keep(Accepted(JOB) if unfinished else Opened())
     with running(tmp_path) as workcell:
         assert len(list(workcell.executor.timers)) == 2 + unfinished
 
@@ -236,7 +238,7 @@ def test_a_payload_that_was_not_set_is_a_warning_unless_the_arm_has_a_fault(work
 
 def test_the_services_answer_what_they_were_asked(workcell):
     runner, view = workcell.executor._runner, View(("a", "b"))
-    runner.inventory = lambda ask_grippers: Inventory((), True, 1.0, PendingChanges(), None)
+    runner.inventory = lambda ask_grippers: Inventory((), True, 1.0, PendingChanges())
     runner.heads.declare, workcell.executor._rig.perception.look = lambda *_: None, lambda *_: view
     assert [list(workcell.check_heads(look=look).seen.labels) for look in (False, True)] == [[], ["a", "b"]]
     for label, holds in (("", "nothing"), ("x", "'x'")):

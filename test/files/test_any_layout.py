@@ -7,8 +7,7 @@ from xml.sax.saxutils import quoteattr
 import pytest
 from support.files import read
 
-from mblr_ros import BadInput
-from mblr_ros.model.cell_map import CellMap
+from mblr_ros import BadInput, Layout
 from mblr_ros.model.lattice import row_letters
 
 pytestmark = pytest.mark.slow
@@ -130,9 +129,9 @@ WRITERS = {
 
 
 def objects_of(problem, deck):
-    cells = CellMap.by_rack(problem.shape, problem.names)
-    assert [rack[1:] for rack in cells.racks] == [(deck.rows, deck.columns)] * len(deck.racks)
-    assert len(deck.racks) == 1 or cells.rack_names == deck.racks
+    cells = Layout.named(problem.shape, problem.names)
+    assert [site.shape for site in cells.sites] == [(deck.rows, deck.columns)] * len(deck.racks)
+    assert len(deck.racks) == 1 or cells.site_names == deck.racks
     return [
         {cell: label for cell, label in zip(deck.cells, labels, strict=True) if label}
         for labels in (problem.start, problem.goal)

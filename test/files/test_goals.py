@@ -1,9 +1,8 @@
 import pytest
-from support.files import options, read, written
+from support.files import read, written
 
-from mblr_ros import BadInput, Problem, Tool
-from mblr_ros.cli._jobs import read_goal
-from mblr_ros.model.cell_map import CellMap
+from mblr_ros import Arrangement, BadInput, ReadOptions, Scan, read_task
+from mblr_ros.model.layout import Layout
 
 START = ",1,2,3\nA,c,a,\nB,b,d,"
 RACKS = "Rack,Well,Code\nP,A1,a\nP,A2,b\nQ,A1,\nQ,A2,c"
@@ -68,16 +67,15 @@ def test_a_goal_that_does_not_fit_is_refused(tmp_path, start, goal, refusal):
 
 
 def test_a_goal_applies_to_an_arrangement_from_a_camera(tmp_path):
-    seen = Problem(["b", None, "a", None], shape=(2, 1, 2), keep=[3])
+    seen = Scan(Arrangement(Layout.lattice((2, 1, 2)), ["b", None, "a", None], keep=frozenset({3})))
 
-    def goal(*flags):
-        return read_goal(options(flags), seen, CellMap(seen.shape), Tool()).problem
+    def goal(moves, **options):
+        return read_task(seen, written(tmp_path, MOVES + moves), options=ReadOptions(**options)).problem
 
-    assert goal() is seen
-    problem = goal("--goal", written(tmp_path, MOVES + "right,A1,left,A2"), "--rack", "left", "--rack", "right")
+    problem = goal("right,A1,left,A2", racks=["left", "right"])
     assert (shown(problem), problem.keep) == ("b a - -", {3})
     with pytest.raises(BadInput, match="line 2: 2:A2 must be left alone"):
-        goal("--goal", written(tmp_path, MOVES + "1,A1,2,A2"))
+        goal("1,A1,2,A2")
 
 
 @pytest.mark.parametrize("goal", ['["b", "a"]', '{"goal": ["b", "a"]}', '{"start": ["b", "a"]}'])

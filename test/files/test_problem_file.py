@@ -1,8 +1,7 @@
 import pytest
-from support.files import options, read, written
+from support.files import read, written
 
-from mblr_ros import BadInput
-from mblr_ros.cli._jobs import read_job
+from mblr_ros import BadInput, read_task
 
 
 def test_yaml_labels_stay_as_typed(tmp_path):
@@ -28,7 +27,8 @@ def test_every_key_reaches_the_problem(tmp_path):
     free: [1, left]
     costs: {operation: 2, head_change: 0.5, table: [&r [0, 1, 2, 3], *r, *r, *r]}
     """
-    problem, costs, *_ = read_job(options(start=[written(tmp_path, content, "p.yml")]))
+    task = read_task(written(tmp_path, content, "p.yml"))
+    problem, costs = task.problem, task.costs
     assert (problem.shape, problem.rest, problem.arm, problem.held) == ((2, 2), 1, 2, ("h",))
     assert (problem.keep, problem.free, problem.positions[2, 0], problem.cell_name(3)) == ({3}, {1, 2}, 2.5, "right")
     assert (costs.operation, costs.travel, costs.head_change, costs.table[3, 2]) == (2, 1, 0.5, 2)

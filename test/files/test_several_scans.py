@@ -7,9 +7,8 @@ import pytest
 from support.files import EXAMPLES, mblr, read, shown, written
 from support.workcells import TWIN_RACKS, deck_workcell
 
-from mblr_ros import BadInput
+from mblr_ros import BadInput, Layout
 from mblr_ros.files.cell_file import load_workcell
-from mblr_ros.model.cell_map import CellMap
 
 GRID, LIST = ",1,2\nA,a,b\nB,,c", "Rack: K2\nA1;d\nB2;e"
 WIDE = ",1,2,3\nA,p,,\nB,,,\nC,,,q"
@@ -17,7 +16,7 @@ WIDE = ",1,2,3\nA,p,,\nB,,,\nC,,,q"
 
 def racks(problem):
     return " ".join(
-        f"{rack.name}={rack.rows}x{rack.columns}" for rack in CellMap.by_rack(problem.shape, problem.names).racks
+        f"{rack.name}={rack.rows}x{rack.columns}" for rack in Layout.named(problem.shape, problem.names).sites
     )
 
 

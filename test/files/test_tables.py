@@ -4,10 +4,8 @@ import random
 import pytest
 from support.files import complaints, read, written
 
-from mblr_ros import BadInput
-from mblr_ros.cli._jobs import read_arrangement
+from mblr_ros import BadInput, ReadOptions, read_scans
 from mblr_ros.files.cell_file import load_workcell
-from mblr_ros.files.scan import Hints
 from mblr_ros.model.lattice import cell_name, row_letters
 
 RACK = ("052", "007", None, "310", "044", "019")
@@ -269,8 +267,8 @@ def test_an_unread_cell_is_kept_or_passed_on(tmp_path):
     content = "A1,y\nA2,No Read\nA3,x"
     problem = read(tmp_path, content, "--unread keep")
     assert (problem.keep, problem.goal) == ({1}, ("x", None, "y"))
-    assert read_arrangement([written(tmp_path, content)], Hints()).unread == (1,)
-    assert read_arrangement([written(tmp_path, content)], Hints(unread="empty")).unread == ()
+    assert read_scans(written(tmp_path, content)).unread == {1}
+    assert not read_scans(written(tmp_path, content), options=ReadOptions(unread="empty")).unread
 
 
 def test_racks_lie_side_by_side_unless_a_shape_stacks_them(tmp_path):

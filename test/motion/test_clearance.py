@@ -3,7 +3,7 @@ from functools import partial
 
 import numpy as np
 import pytest
-from support.motion import changed, play, run_job, tips
+from support.motion import changed, on_heads, play, run_job, tips
 from support.workcells import tray_workcell
 
 from mblr_ros import Operation
@@ -90,7 +90,7 @@ def test_a_thin_wall_between_cells_is_climbed():
     heights = []
     for robot in (Robot(workcell), Robot(changed(workcell, obstacles=(wall,)))):
         operations, held = [Operation(0, None, "a"), Operation(1, "a", None)], [None] * 3
-        program = robot.program(["a", None], operations, joints=robot.rest_joints, held=held)
+        program = robot.program(["a", None], operations, joints=robot.rest_joints, held=on_heads(held))
         play(robot, program, ["a", None], robot.rest_joints, held)
         heights.append(tips(robot, program.steps[1].move.positions)[program.steps[1].head, 2].max())
     assert heights[0] < 0.14 < heights[1] - workcell.objects.height

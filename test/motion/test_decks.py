@@ -4,16 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support.motion import changed, play
+from support.motion import changed, on_heads, play
 from support.workcells import ANGLED_RACKS, deck_workcell, tray_workcell
 
-from mblr_ros import Operation, Tool, plan, replay
+from mblr_ros import Arrangement, Operation, Tool, plan, replay
 from mblr_ros.files.cell_file import load_workcell
 from mblr_ros.motion.errors import MotionRefused
 from mblr_ros.motion.robot import Robot
 from mblr_ros.simulation.scramble import made_up_job
 from mblr_ros.workcell.obstacles import Obstacle
-from mblr_ros.workcell.problems import problem_on
 
 TUBES, VIALS = ANGLED_RACKS
 CARRY = [Operation(0, None, "a"), Operation(3, "a", None)]
@@ -21,7 +20,7 @@ CARRY = [Operation(0, None, "a"), Operation(3, "a", None)]
 
 def program_of(robot, start, operations):
     held = [None] * len(robot.workcell.tool.heads)
-    return robot.program(start, operations, joints=robot.rest_joints, held=held)
+    return robot.program(start, operations, joints=robot.rest_joints, held=on_heads(held))
 
 
 def tip_path(robot, step):
@@ -125,7 +124,9 @@ def test_a_reordered_plan_is_legal_with_swaps_equal_labels_and_held_objects(buff
     robot, draw = Robot(tray_workcell("tube_picker", (2, 5))), np.random.default_rng(seed)
     labels = [str(label // (1 + seed % 2)) for label in draw.permutation(10)]
     held = labels[: seed // 2 * min(buffers, 2)]
-    problem = problem_on(robot.workcell.deck, [None] * len(held) + labels[len(held) :], held=held)
+    problem = Arrangement(
+        robot.workcell.layout, [None] * len(held) + labels[len(held) :], held=on_heads(held)
+    ).problem()
     result = robot.plan(problem, Tool(buffers, 4), iterations=100, workers=1)
     assert replay(problem, result.operations, Tool(buffers, 4)).end == problem.goal
     assert result.lower_bound <= result.cost == pytest.approx(robot.seconds(result), rel=0.1)

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support.motion import changed, play, random_job, run_job, tips
+from support.motion import changed, on_heads, play, random_job, run_job, tips
 from support.workcells import tray_workcell
 
 from mblr_ros import Operation
@@ -23,7 +23,7 @@ def robot():
 
 
 def go_to_rest(robot, joints, arrangement=FULL, held=EMPTY_HANDED, **options):
-    program = robot.program(arrangement, [], joints=joints, held=held, **options)
+    program = robot.program(arrangement, [], joints=joints, held=on_heads(held), **options)
     play(robot, program, arrangement, joints, held)
     return program.finish
 
@@ -40,26 +40,26 @@ def test_a_job_goes_on_from_any_instant(name):
     robot, random = Robot(tray_workcell(name)), np.random.default_rng(0)
     cells, operations = random_job(robot.workcell, 5, empty=2, steps=3)
     held = [None] * len(robot.workcell.tool.heads)
-    for step in robot.program(cells, operations, joints=robot.rest_joints, held=held).steps:
+    for step in robot.program(cells, operations, joints=robot.rest_joints, held=on_heads(held)).steps:
         for share in (0, 0.05, random.random(), 0.95, 1) if step.move else ():
             # An encoder is never exact.
             joints = step.move.sample(share * step.move.duration)[0][0] + random.normal(0, 5e-5, 6)
             again = Operation(step.cell, *((None, step.label) if step.grips else (step.label, None)))
-            program = robot.program(cells, [again] if random.random() < 0.7 else [], joints=joints, held=held)
+            program = robot.program(cells, [again] if random.random() < 0.7 else [], joints=joints, held=on_heads(held))
             play(robot, program, cells, joints, held)
         cells[step.cell], held[step.head] = held[step.head], cells[step.cell]
 
 
 def test_a_half_inserted_object_comes_out_straight_even_if_its_cell_is_unread(robot):
     cells, held = [*FULL[:5], None, *FULL[6:]], ["x", None]
-    move = robot.program(cells, [Operation(5, "x", None)], joints=robot.rest_joints, held=held).steps[0].move
+    move = robot.program(cells, [Operation(5, "x", None)], joints=robot.rest_joints, held=on_heads(held)).steps[0].move
     joints = move.sample(move.duration - 0.09)[0][0]
     finish = go_to_rest(robot, joints, cells, held, occupied_unknown=[5])
     path = tips(robot, finish.sample(np.linspace(0, finish.duration, 300))[0])[0].T - robot.workcell.positions()[5]
     assert 0.005 < path[0, 2] < 0.03
     assert np.abs(path[path[:, 2] < robot.workcell.objects.height, :2]).max() < 1e-4
     with pytest.raises(MotionRefused, match="the object on head 'left' touches the object in B2"):
-        robot.program(FULL, [], joints=joints, held=held)
+        robot.program(FULL, [], joints=joints, held=on_heads(held))
 
 
 @pytest.mark.slow

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support.motion import changed, follow, miscalibrated, play, random_job, run_job, tips
+from support.motion import changed, follow, miscalibrated, on_heads, play, random_job, run_job, tips
 from support.workcells import tray_workcell
 
 from mblr_ros import BadInput, Operation, Problem, replay
@@ -25,7 +25,8 @@ def robot():
 
 
 def program(robot, operations=EXCHANGE, arrangement=FULL, **options):
-    return robot.program(arrangement, operations, **{"joints": robot.rest_joints, "held": [None, None]} | options)
+    options = {"joints": robot.rest_joints} | options | {"held": on_heads(options.get("held", [None, None]))}
+    return robot.program(arrangement, operations, **options)
 
 
 @pytest.mark.slow

@@ -66,8 +66,9 @@ TARGETS = (
     ),
     Target(
         tests="test/executor",
-        sources=("mblr_ros/nodes/executor.py", "mblr_ros/nodes/executor_*.py"),
-        without=("mblr_ros/nodes/executor_settings.py",),
+        sources=tuple(
+            f"mblr_ros/nodes/{name}.py" for name in ("executor", "executor_link", "planner", "job_actions", "questions")
+        ),
     ),
 )
 

@@ -51,7 +51,7 @@ def test_a_plan_survives_its_message():
     problem = Problem(["b", None, "007", "k"], ["007", None, None, "k"], (2, 2), held=["h"], keep=[3], free=[1, 2])
     planned = plan(problem, Tool(2, 2), iterations=100)
     order = order_from(
-        ExecutePlan.Goal(plan=plan_message(planned)), load_workcell("dual_robotiq").with_shape((2, 2)), {}
+        ExecutePlan.Goal(plan=plan_message(planned)), load_workcell("dual_robotiq").with_shape((2, 2)).layout, ()
     )
     assert tuple(order.operations) == planned.operations
     assert (order.problem.held, order.problem.keep, order.problem.free) == (problem.held, problem.keep, problem.free)

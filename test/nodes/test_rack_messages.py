@@ -2,7 +2,7 @@ import pytest
 from mblr_ros.msg import RackArrangement
 
 from mblr_ros import BadInput
-from mblr_ros.model.cell_map import CellMap, RackShape
+from mblr_ros.model.layout import Layout, Site
 from mblr_ros.nodes.conversions import rack_view_from
 
 
@@ -14,4 +14,4 @@ def test_a_malformed_report_of_a_rack_is_refused(rack, labels, stamp, cause):
     report = RackArrangement(rack=rack, labels=list(labels))
     report.header.stamp.sec = stamp
     with pytest.raises(BadInput, match=cause):
-        rack_view_from(report, CellMap.of_racks([RackShape("S", 1, 2)]))
+        rack_view_from(report, Layout.deck([Site("S", 1, 2)]))

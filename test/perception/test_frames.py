@@ -4,8 +4,7 @@ import pytest
 from support.eye import ABC, CBA, Eye, without
 
 from mblr_ros.execution.auto_execute import AutoStarter
-from mblr_ros.execution.job import JobResult
-from mblr_ros.execution.job_goal import JobGoal
+from mblr_ros.execution.job import JobRequest, JobResult
 from mblr_ros.perception.view import PendingChanges, View
 from mblr_ros.runtime.faults import Code, Fault
 
@@ -56,14 +55,28 @@ def test_a_frame_that_stands_alone_is_a_report(reports, believed):
 def test_an_old_report_is_not_acted_on():
     eye = Eye(reports="once")
     eye.hear(ABC, age=601)
+    assert eye.settled() is None
     with pytest.raises(Fault, match="max_age"):
         eye.look(lambda: None)
+
+
+def test_neither_is_a_stream_that_is_older_than_max_age():
+    eye = Eye(max_age=1)
+    with pytest.raises(Fault, match="max_age"):
+        eye.look(lambda: eye.hear(ABC, age=2))
+
+
+def test_a_stream_that_is_both_late_and_too_old_is_named_as_too_old():
+    eye = Eye()
+    with pytest.raises(Fault, match="max_age"):
+        eye.look(lambda: eye.hear(ABC, age=601))
 
 
 def test_a_refused_frame_withdraws_the_one_before():
     eye = Eye(reports="once")
     eye.show(ABC)
     eye.refuse("it has 7 labels")
+    assert eye.settled() is None
     with pytest.raises(Fault, match="7 labels") as raised:
         eye.look(lambda: None)
     assert raised.value.code == Code.BAD_INPUT
@@ -74,7 +87,7 @@ def test_an_arrangement_that_cannot_be_sorted_is_tried_once():
     auto_starter = AutoStarter(eye, frozenset(range(3)))
     eye.show(*[CBA] * 3)
     assert auto_starter.news() == CBA
-    auto_starter.job_ended(JobGoal(), JobResult(Fault(Code.BAD_INPUT, "no empty cell")))
+    auto_starter.job_ended(JobRequest(), JobResult(Fault(Code.BAD_INPUT, "no empty cell")))
     eye.show(ABC, *[CBA] * 9)
     assert auto_starter.news() is None
     eye.show(*[ABC] * 3)
@@ -84,11 +97,11 @@ def test_an_arrangement_that_cannot_be_sorted_is_tried_once():
 def test_after_a_stop_only_a_goal_starts_the_arm_and_its_result_is_left_alone():
     eye = Eye()
     auto_starter = AutoStarter(eye, frozenset(range(3)))
-    auto_starter.job_ended(JobGoal(), JobResult(Fault(Code.ARM_STOPPED, "protective stop")))
+    auto_starter.job_ended(JobRequest(), JobResult(Fault(Code.ARM_STOPPED, "protective stop")))
     eye.show(*[ABC] * 3)
     assert auto_starter.news() is None
     eye.show(CBA)
-    auto_starter.job_ended(JobGoal(), JobResult(end=CBA))
+    auto_starter.job_ended(JobRequest(), JobResult(end=CBA))
     eye.show(*[CBA] * 3)
     assert auto_starter.news() is None
     eye.show(*[ABC] * 3)
@@ -101,7 +114,7 @@ def test_the_same_report_sent_again_is_a_restocking():
     for _ in range(2):
         eye.show(CBA)
         assert auto_starter.news() == CBA
-        auto_starter.job_ended(JobGoal(), JobResult(end=ABC))
+        auto_starter.job_ended(JobRequest(), JobResult(end=ABC))
         assert auto_starter.news() is None
 
 
@@ -174,7 +187,7 @@ def test_the_trouble_is_put_into_words():
 )
 def test_any_stop_disarms_auto_execute(report):
     auto_starter = AutoStarter(Eye(), frozenset(range(3)))
-    auto_starter.job_ended(JobGoal(), report)
+    auto_starter.job_ended(JobRequest(), report)
     assert not auto_starter.armed
 
 
@@ -182,7 +195,7 @@ def test_a_tray_that_comes_while_a_job_is_being_declined_is_news():
     eye = Eye()
     auto_starter = AutoStarter(eye, frozenset(range(3)))
     eye.show(*[CBA] * 3)
-    auto_starter.job_ended(JobGoal(automatic=True), JobResult(declined=True))
+    auto_starter.job_ended(JobRequest(automatic=True), JobResult(declined=True))
     assert auto_starter.news() == CBA
 
 
@@ -210,6 +223,26 @@ def test_a_look_allows_for_late_frames_only_after_a_change_of_the_arms(unseen, w
 @pytest.mark.parametrize(("reports", "hidden"), [("stream", {1}), ("once", set())])
 def test_only_a_stream_tells_what_is_hidden_now(reports, hidden):
     eye = Eye(reports=reports)
-    assert eye.hidden_now == set()
+    assert eye.sensor.hidden_now() == set()
     eye.show(ABC, without(1))
-    assert eye.hidden_now == hidden
+    assert eye.sensor.hidden_now() == hidden
+
+
+@pytest.mark.parametrize("reports", ["auto", "stream", "once"])
+def test_the_last_known_labels_outlast_a_cover_a_refusal_and_any_time(reports):
+    eye = Eye(reports=reports)
+    assert eye.last_known() is None
+    eye.show(View((None,) * 3, frozenset(range(3))))
+    assert eye.last_known().unread == {0, 1, 2}
+    eye.show(without(0))
+    assert eye.last_known() == without(0)
+    eye.show(CBA, *[View((None, None, "x"), frozenset({0}))] * 10)
+    eye.refuse("it has 7 labels")
+    eye.clock.time += 1000
+    assert eye.last_known() == View(("c", None, "x"))
+
+
+def test_a_frame_that_is_ignored_is_not_the_last_known():
+    eye = Eye(reports="stream")
+    eye.show(stamped(ABC, 2), stamped(CBA, 1))
+    assert eye.last_known() == ABC

@@ -5,11 +5,13 @@ from support.eye import Eye
 from support.peers import raises_fault, unwatched
 
 from mblr_ros.execution.auto_execute import AutoStarter
-from mblr_ros.model.cell_map import CellMap, RackShape
+from mblr_ros.model.layout import Layout, Site
+from mblr_ros.perception.camera import Camera
+from mblr_ros.perception.scanner import Scanner
 from mblr_ros.perception.view import PendingChanges, View
 from mblr_ros.runtime.faults import Code
 
-DECK = CellMap.of_racks([RackShape("S", 1, 2), RackShape("D", 1, 1)])
+DECK = Layout.deck([Site("S", 1, 2), Site("D", 1, 1)])
 ALL = frozenset(range(3))
 
 
@@ -101,10 +103,13 @@ def test_rounds_form_a_stream_which_fails_if_one_rack_falls_silent():
     for _ in range(eye.camera.settle_frames):
         report(eye, 0, "ab")
         report(eye, 1, "c")
-    assert (eye.streaming, eye.settled().labels) == (True, tuple("abc"))
+    assert isinstance(eye.sensor, Camera)
+    assert eye.settled().labels == tuple("abc")
     frames, taken_at = eye.frames, eye.taken_at
     report(eye, 0, "xy")
-    assert (eye.frames, eye.taken_at, eye.trouble(), eye.whole) == (frames, taken_at, "", True)
+    assert (eye.frames, eye.taken_at) == (frames, taken_at)
+    assert eye.trouble() == ""
+    assert AutoStarter(eye, ALL).news().labels == tuple("abc")
     for _ in range(round(eye.camera.timeout / 0.1)):
         report(eye, 0, "ab")
     assert (eye.failed, eye.trouble()) == (True, "the camera has not reported the racks D")
@@ -135,7 +140,8 @@ def test_a_camera_that_was_frozen_before_the_node_started_does_not_pass_for_a_sc
             report(
                 eye, rack, labels, stamp=None if rack in thawed else 5, age=0.0 if rack in thawed else eye.clock.time
             )
-    assert (eye.streaming, eye.settled()) == (True, None)
+    assert isinstance(eye.sensor, Camera)
+    assert eye.settled() is None
     assert ("has not reported the racks D" if thawed else "the camera is frozen") in eye.trouble()
 
 
@@ -145,7 +151,7 @@ def test_neither_one_round_nor_rounds_with_a_silence_between_are_a_stream():
         eye.clock.time += pause
         report(eye, 0, "ab")
         report(eye, 1, "c")
-        assert not eye.streaming
+        assert isinstance(eye.sensor, Scanner)
 
 
 def test_in_the_middle_of_a_round_a_restless_stream_is_named_as_such():
@@ -159,3 +165,13 @@ def test_a_whole_frames_unread_cells_stay_with_their_racks(scanner):
     scanner.hear(View(("a", None, "c"), frozenset({1}), stamp=1))
     report(scanner, 1, "d")
     assert seen(scanner) == "a?d"
+
+
+@pytest.mark.parametrize("reports", ["auto", "stream", "once"])
+def test_a_racks_labels_are_the_last_known_before_its_round_is_complete(reports):
+    eye = Eye(DECK, reports=reports)
+    report(eye, 1, "c")
+    assert eye.last_known() == View((None, None, "c"), frozenset({0, 1}))
+    report(eye, 0, "ab")
+    report(eye, 0, ["x", None], unread=[1])
+    assert eye.last_known() == View(tuple("xbc"))

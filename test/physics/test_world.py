@@ -8,7 +8,7 @@ from unittest import mock
 
 import numpy as np
 import pytest
-from support.direct import goal_of
+from support.motion import on_heads
 from support.physics import PhysicsWorld, in_physics, judge, random_document
 from support.workcells import tray_document, tray_workcell, written
 
@@ -21,6 +21,7 @@ from mblr_ros.motion.braking import Brakes
 from mblr_ros.motion.robot import Robot
 from mblr_ros.motion.trajectory import Trajectory
 from mblr_ros.perception.images.deck_reader import tolerance
+from mblr_ros.simulation.direct_devices import controller_goal
 from mblr_ros.simulation.physics.scene import own_geometry
 
 pytestmark = pytest.mark.slow
@@ -35,7 +36,7 @@ def world_of(folder, name, labels=PAIR, **changes):
 
 
 def follow(world, move):
-    run = world.controller.start(goal_of(move, world.workcell))
+    run = world.controller.start(controller_goal(move, world.workcell))
     while not run.ending:
         world.advance(0.05)
     world.advance(0.3)
@@ -54,7 +55,9 @@ def work(world, head, grips):
 def carry_out(world, operations, robot=None, believed=None):
     """Without the executor, whose checks would stop it. `robot` plans the moves, for the `believed` arrangement."""
     robot = robot or world.robot
-    program = robot.program(believed or world.labels, operations, joints=world.controller.joints, held=world.held)
+    program = robot.program(
+        believed or world.labels, operations, joints=world.controller.joints, held=on_heads(world.held)
+    )
     for step in program.steps:
         if step.move:
             follow(world, step.move)

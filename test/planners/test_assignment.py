@@ -8,7 +8,7 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from support.problems import from_cycle_sizes, request_for
+from support.problems import from_cycle_sizes, goal_file
 
 from mblr_ros import Problem, Tool, plan
 from mblr_ros.planners.parts import assignment, ilp
@@ -19,7 +19,7 @@ GREEDY_FAILS = [3, 3, 2, 2, 2]
 
 def assign(loads, buffers, request=None):
     notes = []
-    return assignment.assign(loads, buffers, request or request_for(Problem(["a"]), Tool()), notes), notes
+    return assignment.assign(loads, buffers, request or goal_file(Problem(["a"]), Tool()), notes), notes
 
 
 def least_load(loads, shares):
@@ -121,7 +121,7 @@ def test_a_wrong_answer_is_not_trusted(solver, body, cause):
 def test_stopping_leaves_no_process_and_no_file(solver, tmp_path, how):
     os.mkfifo(pipe := tmp_path / "pipe")
     solver(f'echo $$ > "{pipe}"\nexec sleep 600')
-    request, started = request_for(Problem(["a"]), Tool(), seconds=600), []
+    request, started = goal_file(Problem(["a"]), Tool(), seconds=600), []
     polled, wait = threading.Event(), request.cancel.wait
     request.cancel.wait = lambda seconds: polled.set() or wait(seconds)
 

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-from support.problems import FEATURES, random_case, request_for, shuffled, unpruned_optimum
+from support.problems import FEATURES, goal_file, random_case, shuffled, unpruned_optimum
 
 from mblr_ros import Costs, Problem, Tool, plan, replay
 from mblr_ros.planners import auto as auto_planner
@@ -96,7 +96,7 @@ def test_where_dp_is_hard_to_beat_it_gets_the_whole_time_and_is_waited_for(monke
         return Outcome(best.operations)
 
     monkeypatch.setattr(dp, "solve", finish_at_the_deadline)
-    request = request_for(problem, tool, costs, seconds=0.02).changed(workers=workers)
+    request = goal_file(problem, tool, costs, seconds=0.02).changed(workers=workers)
     assert replay(problem, auto_planner.solve(request).operations, tool, costs).cost <= best.cost
     assert deadlines == [request.deadline]
 
@@ -168,7 +168,7 @@ def test_so_do_short_rows_of_every_kind():
         goal = [label for low, high in pairwise(cuts) for label in rng.sample(start[low:high], high - low)]
         problem = Problem(start, goal)
         if start != goal:
-            request = request_for(problem, Tool(buffers), TRAVEL_FIRST)
+            request = goal_file(problem, Tool(buffers), TRAVEL_FIRST)
             steps = _search.search(request.encoded, [], 0, math.inf, 600, 1e-300, 0, 1, request.cancel)
             travel = replay(problem, request.encoded.decode_steps(steps), request.tool).travel
             assert travel == least_travel_in_a_row(problem, buffers), seed

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from support.problems import request_for, shuffled
+from support.problems import goal_file, shuffled
 
 from mblr_ros import Costs, Problem, Tool, plan
 from mblr_ros.planners.bounds import Bounds, lower_bounds
@@ -17,13 +17,13 @@ from mblr_ros.planners.bounds import Bounds, lower_bounds
     ],
 )
 def test_operations(problem, tool, operations):
-    assert lower_bounds(request_for(problem, tool)).operations == operations
+    assert lower_bounds(goal_file(problem, tool)).operations == operations
 
 
 def test_a_row_is_bounded_by_its_crossings():
     # 1, 2, 3, 2 and 1 objects cross the five gaps each way.
     reversed_row = Problem(list("654321"))
-    bounds = [lower_bounds(request_for(reversed_row, Tool(buffers))).with_more for buffers in (1, 2, 3)]
+    bounds = [lower_bounds(goal_file(reversed_row, Tool(buffers))).with_more for buffers in (1, 2, 3)]
     assert bounds == [18, 12, 10]
 
 

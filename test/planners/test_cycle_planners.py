@@ -2,7 +2,7 @@ import itertools
 import math
 
 import pytest
-from support.problems import from_cycle_sizes, random_case, request_for, shuffled, unpruned_optimum
+from support.problems import from_cycle_sizes, goal_file, random_case, shuffled, unpruned_optimum
 
 from mblr_ros import Costs, Problem, Tool, plan
 from mblr_ros.model.cycles import find_cycles
@@ -89,7 +89,7 @@ def test_the_matching_leaves_the_fewest_operations(planner, features):
     for seed in range(60):
         problem, tool, _ = random_case(seed, (3, 4), features)
         result = plan(problem, tool, planner=planner, time_limit=0.15)
-        assert len(result.operations) == lower_bounds(request_for(problem, tool)).operations, seed
+        assert len(result.operations) == lower_bounds(goal_file(problem, tool)).operations, seed
 
 
 def test_equal_labels_go_to_the_nearer_cell():

@@ -3,7 +3,7 @@ import math
 import threading
 
 import pytest
-from support.problems import from_cycle_sizes, random_case, request_for, shuffled
+from support.problems import from_cycle_sizes, goal_file, random_case, shuffled
 
 from mblr_ros import IllegalPlan, Problem, Tool, plan, replay
 from mblr_ros.planners import dp
@@ -39,7 +39,7 @@ def interleavings(counts):
 def test_the_merge_agrees_with_brute_force(sizes, tool, features, seed):
     setting, _, costs = random_case(seed, (1, sum(sizes)), features)
     problem = Problem(from_cycle_sizes(sizes, seed).start, positions=setting.positions, rest=setting.rest)
-    request = request_for(problem, tool, costs)
+    request = goal_file(problem, tool, costs)
     moves, tours = one_tour_a_cycle(request)
 
     def cost(owners):
@@ -72,7 +72,7 @@ def test_a_table_of_astronomical_size_is_never_begun():
 
 
 def test_a_cancel_stops_the_merge():
-    request = request_for(from_cycle_sizes([200, 200]), Tool(2))
+    request = goal_file(from_cycle_sizes([200, 200]), Tool(2))
     moves, tours = one_tour_a_cycle(request)
     lanes = [moves.encoded.encode_steps(moves.trades(tour)) for tour in tours]
     cancel = threading.Event()

@@ -1,5 +1,5 @@
 import pytest
-from support.problems import FEATURES, random_case, request_for, shuffled, unpruned_optimum
+from support.problems import FEATURES, goal_file, random_case, shuffled, unpruned_optimum
 
 from mblr_ros import Costs, Problem, Tool, plan, replay
 from mblr_ros.planners import exact
@@ -19,7 +19,7 @@ MIXES = (
 def check_against_unpruned(problem, tool, costs):
     """From the poorest incumbent, so that the search itself must find the optimum."""
     poor = plan(problem, tool, costs, planner="cycle-following")
-    outcome = exact.improve(request_for(problem, tool, costs), poor.operations)
+    outcome = exact.improve(goal_file(problem, tool, costs), poor.operations)
     fewest, least = unpruned_optimum(problem, tool, costs)
     assert outcome.optimal
     assert costs.weighted or len(outcome.operations) == fewest
@@ -62,7 +62,7 @@ def test_a_few_wrong_cells_in_a_large_plate_are_proven():
 def test_out_of_memory_it_returns_its_best_plan_and_a_better_bound():
     case = shuffled((5, 5), 0), Tool(3), Costs(1, 1)
     incumbent = plan(*case, planner="cycle-switching")
-    outcome = exact.improve(request_for(*case), incumbent.operations, memory_limit=2**22)
+    outcome = exact.improve(goal_file(*case), incumbent.operations, memory_limit=2**22)
     assert not outcome.optimal and "limit of 4 MiB" in outcome.notes[0]
     assert incumbent.lower_bound < outcome.lower_bound < replay(case[0], outcome.operations, *case[1:]).cost
 
@@ -71,6 +71,6 @@ def test_out_of_memory_it_returns_its_best_plan_and_a_better_bound():
 def test_stopped_early_its_bound_is_still_true(costs):
     case = shuffled((3, 3), 1), Tool(2, 2), costs
     least, poor = plan(*case, planner="exact", time_limit=60), plan(*case, planner="cycle-following")
-    outcomes = [exact.improve(request_for(*case, iterations=limit), poor.operations) for limit in (1, 4, 16, 64)]
+    outcomes = [exact.improve(goal_file(*case, iterations=limit), poor.operations) for limit in (1, 4, 16, 64)]
     assert least.optimal and not outcomes[0].optimal
     assert all(0 < outcome.lower_bound <= least.cost * (1 + 1e-9) for outcome in outcomes)

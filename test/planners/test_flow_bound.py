@@ -5,7 +5,7 @@ import threading
 
 import numpy as np
 import pytest
-from support.problems import FEATURES, random_case, request_for, shuffled
+from support.problems import FEATURES, goal_file, random_case, shuffled
 
 from mblr_ros import Costs, Problem, Tool, plan, replay
 from mblr_ros.planners import cycle_following, exact
@@ -19,7 +19,7 @@ SHAPES = ((3,), (4,), (2, 2), (5,), (2, 3), (2, 3), (7,), (2, 4))
 
 def check_against_exact(problem, tool, costs, iterations=400, from_optimum=False):
     """The bound, and the exact search that prunes with it. Returns the bound's share of the optimum, or None."""
-    request = request_for(problem, tool, costs)
+    request = goal_file(problem, tool, costs)
     poor = cycle_following.solve(request).operations
     best = exact.improve(request.changed(iterations=3000), poor)
     legal = best.operations if from_optimum else poor
@@ -72,7 +72,7 @@ def test_nor_in_a_rare_case(seed, features):
 
 
 def test_prices_that_were_not_checked_to_the_end_prove_nothing():
-    request = request_for(shuffled((4, 4), 0), Tool(2), EVEN)
+    request = goal_file(shuffled((4, 4), 0), Tool(2), EVEN)
     request.cancel.set()
     assert flow_bound(request, cycle_following.solve(request).operations) is None
 
@@ -81,9 +81,7 @@ def test_prices_that_were_not_checked_to_the_end_prove_nothing():
 def test_the_unit_of_cost_does_not_matter(unit):
     case = shuffled((4, 4), 0), Tool(2)
     legal = plan(*case, planner="cycle-following").operations
-    plain, scaled = (
-        flow_bound(request_for(*case, costs, iterations=200), legal) for costs in (EVEN, Costs(unit, unit))
-    )
+    plain, scaled = (flow_bound(goal_file(*case, costs, iterations=200), legal) for costs in (EVEN, Costs(unit, unit)))
     assert scaled.bound == unit * plain.bound
 
 
@@ -133,13 +131,13 @@ def test_a_tray_of_64_is_proven(planner):
 
 @pytest.mark.parametrize(("shape", "iterations"), [((20, 20), 2000), ((30, 30), 10**9)])
 def test_a_problem_too_large_for_the_time_or_the_memory_is_not_begun(shape, iterations):
-    request = request_for(shuffled(shape, 0), Tool(2), EVEN, iterations=iterations)
+    request = goal_file(shuffled(shape, 0), Tool(2), EVEN, iterations=iterations)
     assert flow_bound(request, cycle_following.solve(request).operations) is None
 
 
 def test_a_very_large_lattice_is_not_even_set_out(monkeypatch):
     monkeypatch.setattr(module._exact, "flow_bound", lambda *_: pytest.fail("the kernel was called"))
-    request = request_for(shuffled((60, 60), 0), Tool(2), EVEN, seconds=3600)
+    request = goal_file(shuffled((60, 60), 0), Tool(2), EVEN, seconds=3600)
     assert flow_bound(request, cycle_following.solve(request).operations) is None
 
 
@@ -158,7 +156,7 @@ def test_a_search_that_ends_does_not_wait_for_the_bound(monkeypatch):
 
     monkeypatch.setattr(module, "flow_bound", watched)
     monkeypatch.setattr(module, "improve", search)
-    request = request_for(shuffled((25, 25), 0), Tool(3), EVEN, seconds=3600).changed(workers=2)
+    request = goal_file(shuffled((25, 25), 0), Tool(3), EVEN, seconds=3600).changed(workers=2)
     start = cycle_following.solve(request).operations
     assert with_flow_bound(request, start, lower_bounds(request)).operations == list(start)
     assert ended_by_cancel == [True] and not request.cancel.is_set()
@@ -179,6 +177,6 @@ def test_a_timed_search_gets_the_bound_with_any_number_of_workers(monkeypatch, w
 
     monkeypatch.setattr(module, "flow_bound", watched)
     monkeypatch.setattr(module, "improve", search)
-    request = request_for(TRAY, Tool(2), EVEN, seconds=3600).changed(workers=workers)
+    request = goal_file(TRAY, Tool(2), EVEN, seconds=3600).changed(workers=workers)
     simple = plan(TRAY, Tool(2), EVEN, planner="cycle-following")
     assert with_flow_bound(request, simple.operations, lower_bounds(request)).lower_bound > 1.1 * simple.lower_bound

@@ -1,5 +1,5 @@
 import pytest
-from support.problems import random_case, request_for, shuffled
+from support.problems import goal_file, random_case, shuffled
 
 from mblr_ros import Costs, Problem, Tool, plan
 from mblr_ros.planners import mcts
@@ -16,7 +16,7 @@ def test_a_seed_and_an_iteration_limit_fix_the_plan():
 
 
 def test_it_stops_at_the_iteration_limit():
-    assert mcts.search(request_for(shuffled((5, 5), 0), Tool(2), Costs(1, 1), iterations=123))[1] == 123
+    assert mcts.search(goal_file(shuffled((5, 5), 0), Tool(2), Costs(1, 1), iterations=123))[1] == 123
 
 
 def test_more_iterations_never_hurt():

@@ -133,6 +133,7 @@ def wanted_labels(then):
     return {cell: label for cell, label in enumerate(then["goal"]) if cell not in then["free"]}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("journal", JOURNALS, ids=lambda journal: f"{journal.path.parts[-3]}-{journal.path.stem}")
 def test_a_journal_that_was_cut_off_resumes_to_its_goal(journal, workcell_of, tmp_path, capsys):
     then, workcell = journal.then, workcell_of(journal)

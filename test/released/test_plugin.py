@@ -2,6 +2,7 @@
 
 import os
 
+import pytest
 from released.facts import HERE
 from support.ros import mblr
 
@@ -14,6 +15,7 @@ released_magnet = released_plugin:GRIPPER
 """
 
 
+@pytest.mark.slow
 def test_its_planner_and_its_gripper_sort_a_tray(tmp_path):
     record = tmp_path / "released_plugin-1.0.dist-info"
     record.mkdir()
@@ -22,5 +24,5 @@ def test_its_planner_and_its_gripper_sort_a_tray(tmp_path):
     (tmp_path / "start.json").write_text('{"shape": [1, 2], "start": ["2", "1"]}')
     path = os.pathsep.join(filter(None, [str(tmp_path), str(PLUGIN), os.environ.get("PYTHONPATH")]))
     flags = ["--config", PLUGIN / "cell.yaml", "--start", tmp_path / "start.json", "--planner", "released"]
-    done = mblr("demo", *flags, "--speed", 50, PYTHONPATH=path, ROS_DOMAIN_ID="")
+    done = mblr("demo", *flags, "--speed", 50, cold=True, PYTHONPATH=path, ROS_DOMAIN_ID="")
     assert done.returncode == 0, done.stdout + done.stderr

@@ -1,11 +1,12 @@
 import numpy as np
 import pytest
-from support.direct import deck_robot, goal_of, robot_of
+from support.direct import deck_robot, robot_of
 
 from mblr_ros import BadInput, Operation
 from mblr_ros.devices.ur.fake_controller import Goal, Point, Stretch
 from mblr_ros.files.cell_file import load_workcell
 from mblr_ros.motion.trajectory import Trajectory
+from mblr_ros.simulation.direct_devices import controller_goal
 from mblr_ros.simulation.limits import broken_limit
 from mblr_ros.simulation.scramble import made_up_job, scrambled
 from mblr_ros.simulation.stepping import Simulation
@@ -26,7 +27,7 @@ def steps(simulation):
 
 
 def move(simulation, trajectory):
-    run = simulation.world.controller.start(goal_of(trajectory, simulation.world.workcell))
+    run = simulation.world.controller.start(controller_goal(trajectory, simulation.world.workcell))
     simulation.advance(trajectory.duration + 0.1)
     return run.ending.status
 
@@ -62,7 +63,7 @@ def test_a_head_that_is_a_little_off_picks_nothing(simulation, steps):
 def test_opening_in_the_air_fails_the_run(simulation, steps):
     move(simulation, steps[0].move)
     switch(simulation, steps[0].head, True)
-    simulation.world.controller.start(goal_of(steps[1].move, simulation.world.workcell))
+    simulation.world.controller.start(controller_goal(steps[1].move, simulation.world.workcell))
     simulation.advance(0.1)
     switch(simulation, steps[0].head, False)
     assert simulation.world.dropped == ["a"]
@@ -95,7 +96,7 @@ def test_other_harm_fails_the_run(simulation, offsets, cause):
 
 def test_speed_compresses_motion_and_not_waiting(steps):
     simulation = Simulation(robot_of("triple_vacuum"), LABELS, speed=100.0)
-    simulation.world.controller.start(goal_of(steps[0].move, simulation.world.workcell))
+    simulation.world.controller.start(controller_goal(steps[0].move, simulation.world.workcell))
     simulation.advance(1.0)
     assert simulation.world.working_seconds == pytest.approx(steps[0].move.duration + 0.025, abs=0.026)
     assert simulation.world.seconds == pytest.approx(1.0 + 0.99 * simulation.world.working_seconds)
@@ -108,7 +109,7 @@ def test_a_scramble_is_never_in_order():
 
 def test_a_speed_below_one_slows_the_arm_and_not_the_heads(steps):
     simulation = Simulation(robot_of("triple_vacuum"), LABELS, speed=0.1)
-    simulation.world.controller.start(goal_of(steps[0].move, simulation.world.workcell))
+    simulation.world.controller.start(controller_goal(steps[0].move, simulation.world.workcell))
     simulation.advance(1.0)
     assert simulation.world.controller.run.time == pytest.approx(0.1)
     simulation.advance(10 * steps[0].move.duration)
@@ -119,7 +120,7 @@ def test_a_speed_below_one_slows_the_arm_and_not_the_heads(steps):
 @pytest.mark.parametrize(("speed", "violations"), [(1.0, 1), (2.0, 0)])
 def test_a_cancel_at_speed_fails_a_run_in_real_time(steps, speed, violations):
     simulation = Simulation(robot_of("triple_vacuum"), LABELS, speed=speed)
-    simulation.world.controller.start(goal_of(steps[0].move, simulation.world.workcell))
+    simulation.world.controller.start(controller_goal(steps[0].move, simulation.world.workcell))
     simulation.advance(steps[0].move.duration / 2 / speed)
     simulation.world.controller.cancel()
     simulation.advance(0.1)

@@ -1,40 +1,31 @@
-"""The execution layer on the fake workcell, without ROS and on the simulation's own clock."""
+"""The product's workcell without ROS, with what tests need on top: kills, restarts, late frames and a judge."""
 
-import base64
 import json
 import os
 import tempfile
 from collections import Counter
-from dataclasses import replace
+from dataclasses import fields, replace
 from datetime import datetime, timezone
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
 
 from support.remembering import RememberingRobot
 from support.workcells import ANGLED_RACKS, TWIN_RACKS, deck_workcell, tray_workcell
 
-from mblr_ros import Costs, Problem, plan
-from mblr_ros.devices.common.fake_grippers import FakeFingers
-from mblr_ros.devices.ur.fake_controller import Ending, Goal, Point
+from mblr_ros import Arrange, BadInput, Costs, GoalOptions, Problem, Sort, plan
 from mblr_ros.execution.auto_execute import AutoStarter
-from mblr_ros.execution.control import Control
-from mblr_ros.execution.hardware import NO_STOP, ArmStop
-from mblr_ros.execution.inventory import InventoryTracker
-from mblr_ros.execution.job import Rearranger
-from mblr_ros.execution.job_goal import JobGoal
+from mblr_ros.execution.job import JobRequest, JobResult
 from mblr_ros.execution.journal import Journal
-from mblr_ros.execution.orders import Order
-from mblr_ros.execution.plan_runner import PlanRunner, Rig
-from mblr_ros.execution.slides import slide_fault
-from mblr_ros.nodes.goal_files import read_goal_file
-from mblr_ros.perception.frames import Perception
+from mblr_ros.files.goal_file import GoalFile
+from mblr_ros.files.released_goal import settle_raw_file
+from mblr_ros.files.scan import Hints
+from mblr_ros.perception.last_seen import last_seen
 from mblr_ros.perception.view import View
-from mblr_ros.runtime.clock import Clock
-from mblr_ros.runtime.faults import Code, Fault
+from mblr_ros.runtime.faults import Code, as_fault
+from mblr_ros.simulation import direct_workcell
+from mblr_ros.simulation.direct_workcell import TICK
 from mblr_ros.simulation.stepping import Simulation
 from mblr_ros.simulation.world import World
-
-TICK = 0.1
 
 
 class Killed(BaseException):
@@ -58,124 +49,10 @@ def deck_robot(kind, **camera):
     return RememberingRobot(replace(workcell, camera=replace(workcell.camera, **camera)))
 
 
-def request_for(content, **flags):
-    """As `mblr run --goal` sends a file. With no content, natural order."""
-    return {
-        "file": content and "goal.csv",
-        "content": base64.b64encode((content or "").encode()).decode(),
-        "flags": flags,
-    }
-
-
-def goal_of(trajectory, workcell, **settings):
-    points = [
-        Point(*point) for point in zip(trajectory.times, trajectory.positions, trajectory.velocities, strict=True)
-    ]
-    return Goal(workcell.arm.joint_names, points, **settings)
-
-
-class SimulatedClock(Clock):
-    def __init__(self, workcell):
-        super().__init__()
-        self.workcell = workcell
-
-    def now(self):
-        return self.workcell.simulation.wall_seconds
-
-    def nap(self):
-        self.workcell.instant()
-        self.workcell.tick()
-
-
-class DirectArm:
-    def __init__(self, workcell):
-        self.workcell, self.world, self.controller = workcell, workcell.world, workcell.world.controller
-
-    def standing_joints(self, watch):
-        self.check()
-        assert self.workcell.clock.until(lambda: self.controller.run is None, 60, watch)
-        return self.controller.setpoint.copy()  # where it settles, so that the same moves come again
-
-    def last_joints(self):
-        return self.controller.joints.copy()
-
-    def last_stop(self):
-        return self.workcell.last_stop
-
-    def check(self):
-        if self.workcell.stopped:
-            raise Fault(Code.ARM_STOPPED, "the arm has been stopped")
-
-    def follow(self, trajectory, watch):
-        tight = dict.fromkeys(self.world.workcell.arm.joint_names, 0.002)
-        goal = goal_of(trajectory, self.world.workcell, goal_tolerance=tight, goal_time=1.0)
-        assert not self.controller.rejection(goal)
-        run = self.controller.start(goal)
-        try:
-            assert self.workcell.clock.until(lambda: run.ending, 600, watch)
-        except Exception:
-            self.controller.end(Ending("canceled"))
-            raise
-        if run.ending.status != "succeeded":
-            raise Fault(Code.ARM_FAULT, f"the controller aborted the move: {run.ending.error_string}")
-
-    def set_payload(self, payload):
-        self.world.payload = payload.mass
-
-
-class DirectGripper:
-    def __init__(self, cell, head):
-        self.workcell, self.head, self.sensor = cell, head, True
-
-    def connect(self, watch):
-        if not self.workcell.clock.until(lambda: not self.head.silent, 3, watch):
-            raise Fault(Code.GRIPPER_FAULT, "the gripper does not answer")
-
-    def begin(self, grips):
-        assert self.head.settings.works_in_parallel
-        self.workcell.instant()
-        self.head.command(grips)
-
-    def grip(self):
-        self._command(True)
-        return self.holding() is not False
-
-    def release(self):
-        self._command(False)
-
-    def holding(self):
-        self.connect(None)
-        return self.head.held is not None if self.sensor else (None if self.head.on else False)
-
-    def examine(self):
-        return self.holding()
-
-    def _command(self, grips):
-        self.workcell.instant()
-        self.head.command(
-            (0.0 if grips else self.head.settings.opening) if isinstance(self.head, FakeFingers) else grips
-        )
-        self.workcell.clock.until(lambda: not self.head.seconds_left, 3)
-        self.connect(None)
-
-
-class DirectSlide:
-    def __init__(self, workcell, head, slide):
-        self.workcell, self.head, self.slide = workcell, head, slide
-
-    def connect(self, watch):
-        pass
-
-    def start(self, down):
-        self.workcell.instant()
-        self.slide.command(down)
-
-    def finish(self):
-        if not self.workcell.clock.until(lambda: self.slide.is_at(self.slide.down), 2):
-            raise slide_fault(self.head, "it sticks")
-
-    def doubt(self):
-        return "" if self.slide.is_at(False) and not self.slide.down else "it is not up"
+def goal_file(content, **flags):
+    """As `mblr run --goal` opens a file. With no content, the flags give the goal."""
+    own = {field.name: flags.pop(field.name) for field in fields(GoalOptions) if field.name in flags}
+    return GoalFile(content and Path("goal.csv"), GoalOptions(**own), Hints(**flags), content and content.encode())
 
 
 class MortalJournal(Journal):
@@ -194,7 +71,7 @@ class MortalJournal(Journal):
         self.workcell.instant()
 
 
-class DirectWorkcell:
+class DirectWorkcell(direct_workcell.DirectWorkcell):
     """`at_instant[n]` is called at the n-th point where something could happen: a tick, a command or a write."""
 
     stamps = True
@@ -204,52 +81,30 @@ class DirectWorkcell:
     def __init__(
         self, folder, labels, robot=None, seed=0, planner="cycle-switching", lag_frames=0, joints=None, world=World
     ):
-        self.robot, self.planner, self.path = robot or robot_of(), planner, folder / f"journal-{seed}.jsonl"
-        self.simulation = Simulation(self.robot, labels, seed, joints=joints, world=world)
-        self.world, self.faults = self.simulation.world, self.simulation.faults
-        self.objects = Counter(label for label in labels if label)
-        self.clock = SimulatedClock(self)
+        self.planner, self.path = planner, folder / f"journal-{seed}.jsonl"
+        simulation = Simulation(robot or robot_of(), labels, seed, joints=joints, world=world)
+        self.faults, self.objects = simulation.faults, Counter(label for label in labels if label)
         self.instants, self.at_instant, self.on_tick, self.on_plan = 0, {}, lambda: None, lambda: None
-        self.streams = self.robot.workcell.camera.reports != "once"
         self.lag_frames, self.frames_under_way, self.latched = lag_frames, [], None
-        self.grippers = [DirectGripper(self, head) for head in self.world.heads]
-        self.journal, self.last_stop, self.frame = None, NO_STOP, None
+        super().__init__(simulation, MortalJournal(self.path, self), lambda *given: self.plan(*given), settle_raw_file)
+        for gripper in self.grippers:
+            gripper.sensor, gripper.head.work = True, self.at_an_instant(gripper.head.work)
+        for slide in self.world.slides.values():
+            slide.command = self.at_an_instant(slide.command)
         if isinstance(self.robot, RememberingRobot) and (shadows := self.simulation.camera._shadows):
             shadows.hidden = self.robot.shadows.wrap(shadows.hidden)
-        self.restart()
         if not self.streams:
             self.report()
 
-    def restart(self):
-        """New nodes, which have only the journal and the hardware."""
-        workcell = self.robot.workcell
-        if self.journal:
-            self.journal.close()
-        self.journal = MortalJournal(self.path, self)
-        self.tracker = InventoryTracker(self.journal, [head.name for head in workcell.tool.heads], workcell.deck.cells)
-        self.perception, self.control = (
-            Perception(workcell.camera, workcell.deck.cells, self.clock),
-            Control(self.clock),
-        )
-        self.rig = Rig(
-            self.robot, DirectArm(self), self.grippers, self.perception, self.tracker, self.clock, self.control
-        )
-        names = [head.name for head in workcell.tool.heads]
-        self.rig.slides = {head: DirectSlide(self, names[head], slide) for head, slide in self.world.slides.items()}
-        self.runner = PlanRunner(self.rig)
-        if self.stopped and self.tracker.goals.unfinished:
-            self.world.controller.end(Ending("canceled"))  # as devices/ur/orphaned_trajectory.py does
-        self.auto_starter = AutoStarter(self.perception, frozenset(range(workcell.deck.size)))
-        self.rearranger = Rearranger(
-            workcell,
-            self.perception,
-            self,
-            lambda *given: self.plan(*given),
-            partial(read_goal_file, workcell, lambda remark: None),
-            self.control.check,
-        )
+    def start(self, journal):
+        super().start(journal)
+        self.auto_starter = AutoStarter(self.perception, frozenset(range(self.robot.workcell.deck.size)))
         if self.latched:
             self.hear(self.latched)
+
+    def restart(self):
+        self.journal.close()
+        self.start(MortalJournal(self.path, self))
 
     def report(self):
         self.latched = View(tuple(self.world.labels), stamp=self.stamp())
@@ -259,36 +114,34 @@ class DirectWorkcell:
         self.instants += 1
         self.at_instant.pop(self.instants, lambda: None)()
 
+    def at_an_instant(self, command):
+        return lambda value: (self.instant(), command(value))
+
     def stamp(self):
-        return 1 + int(self.clock.now() * 1e9) if self.stamps else 0
+        return super().stamp() if self.stamps else 0
 
-    @property
-    def stopped(self):
-        return self.world.protective_stop or not self.world.controller.active
+    def nap(self):
+        self.instant()
+        self.tick()
 
-    def tick(self):
-        was_stopped, camera = self.stopped, self.simulation.camera
-        self.simulation.advance(TICK)
-        if self.stopped and not was_stopped:
-            self.last_stop = ArmStop(self.last_stop.number + 1, "a stop")
+    def advance(self):
+        super().advance()
         try:
             self.on_tick()
         except AssertionError as error:
             self.failure = self.failure or error
             raise
-        if self.streams and not camera.silent:
-            if not (camera.frozen and self.frame):
-                labels, unread = camera.frame()
-                self.frame = View(tuple(labels), frozenset(unread), self.stamp()), self.clock.now()
-            self.frames_under_way.append(self.frame)
-            while len(self.frames_under_way) > self.lag_frames:
-                view, taken_at = self.frames_under_way.pop(0)
-                self.hear(view, self.clock.now() - taken_at if view.stamp else 0.0)
+
+    def deliver(self, view, taken_at):
+        self.frames_under_way.append((view, taken_at))
+        while len(self.frames_under_way) > self.lag_frames:
+            view, taken_at = self.frames_under_way.pop(0)
+            self.hear(view, self.clock.now() - taken_at if view.stamp else 0.0)
 
     def hear(self, view, age=0.0):
         if not self.rack_by_rack:
             return self.perception.hear(view, age)
-        for rack, span in enumerate(self.perception.cells.spans):
+        for rack, span in enumerate(self.perception.layout.spans):
             unread = frozenset(cell - span.start for cell in view.unread if cell in span)
             self.perception.hear_rack(rack, View(view.labels[span.start : span.stop], unread, view.stamp), age)
 
@@ -303,38 +156,26 @@ class DirectWorkcell:
         planner = "auto" if problem.held or problem.free else self.planner
         return plan(problem, self.robot.workcell.tool.capacity, Costs(1, 1), planner=planner, iterations=200, workers=1)
 
-    def keep(self, step, job_goal=None, fault=None):
-        return self.runner.job.keep(step, job_goal)
-
-    def inventory(self, dry_run):
-        return self.runner.inventory(not dry_run)
-
-    def park(self, dry_run):
-        return self.execute_order(Order(dry_run=dry_run))
-
-    def execute(self, plan, dry_run=False):
-        return self.execute_order(Order(plan.problem, plan.operations, dry_run))
-
-    def execute_order(self, order):
-        """Within a job, the planner supervises it."""
-        if self.runner.job.running:
-            order, self.control.await_heartbeat = replace(order, supervised=True), lambda after, watch: watch()
-        try:
-            return self.runner.run(order)
-        finally:
-            vars(self.control).pop("await_heartbeat", None)
-
-    def rearrange(self, **job_goal):
+    def rearrange(self, goal=None, keep=frozenset(), free=frozenset(), file=None, **how):
+        """`goal` is a Goal, or the labels of one. A `file` is read beside what was last seen, as the API does."""
         self.control.cancel.clear()
-        report = self.rearranger.run(JobGoal(**job_goal))
+        if file:
+            seen = last_seen(self.perception, self.robot.workcell.layout, self.tracker.on_heads)
+            try:
+                goal = file.goal(seen, is_start=False)
+            except BadInput as error:
+                return JobResult(as_fault(error))
+        elif goal is None or isinstance(goal, tuple):
+            goal = Arrange(goal, keep=keep, free=free) if goal else Sort(keep=keep)
+        result = self.jobs.run(request := JobRequest(goal, **how))
         if self.failure:
             raise self.failure
-        self.auto_starter.job_ended(JobGoal(**job_goal), report)
-        return report
+        self.auto_starter.job_ended(request, result)
+        return result
 
-    def cancel_after(self, grasp_events, **job_goal):
+    def cancel_after(self, grasp_events, **request):
         self.on_tick = lambda: self.world.grasp_events >= grasp_events and self.control.request_cancel()
-        assert self.rearrange(**job_goal).fault.code == Code.CANCELLED
+        assert self.rearrange(**request).fault.code == Code.CANCELLED
         self.on_tick = lambda: None
         self.control.cancel.clear()
 

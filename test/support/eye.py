@@ -1,6 +1,6 @@
 """A camera's frames, one at a time, on a clock that the test steps."""
 
-from mblr_ros.model.cell_map import CellMap
+from mblr_ros.model.layout import Layout
 from mblr_ros.perception.frames import Perception
 from mblr_ros.perception.view import View
 from mblr_ros.runtime.clock import Clock
@@ -22,7 +22,7 @@ class SteppedClock(Clock):
 class Eye(Perception):
     def __init__(self, cells=None, **camera):
         self.clock = SteppedClock()
-        super().__init__(CameraSettings(**camera), cells or CellMap((3,)), self.clock)
+        super().__init__(CameraSettings(**camera), cells or Layout.lattice((3,)), self.clock)
 
     def show(self, *views):
         for view in views:

@@ -4,19 +4,18 @@ import argparse
 import random
 from pathlib import Path
 
+from mblr_ros import read_task
 from mblr_ros.cli.__main__ import main
-from mblr_ros.cli._inputs import add_reading_options
-from mblr_ros.cli._jobs import read_job
+from mblr_ros.cli._inputs import add_reading_options, reading
 
 ROOT = Path(__file__).parents[2]
 EXAMPLES = ROOT / "examples"
 MARKUP = ['<img src=x onerror="document.title=1">', "</script><b>x", "$a_{1$ & *b*", "[l](http://a.invalid)"]
 
 
-def options(flags="", start=(None,)):
+def options(flags=""):
     parser = argparse.ArgumentParser()
     add_reading_options(parser)
-    parser.set_defaults(start=start[0], more=start[1:])
     return parser.parse_args(flags.split() if isinstance(flags, str) else map(str, flags))
 
 
@@ -31,7 +30,8 @@ def read(folder, content, flags="", name="rack.csv", goal=None, goal_name="goal.
     goal_flag = [] if goal is None else ["--goal", written(folder, goal, goal_name)]
     files = content if isinstance(content, dict) else {name: content}
     start = [written(folder, text, name) for name, text in files.items()]
-    return read_job(options([*flags.split(), *goal_flag], start), workcell).problem
+    given = options([*flags.split(), *goal_flag])
+    return read_task(start, given.goal, workcell, **reading(given)).problem
 
 
 def shown(labels, free=()):

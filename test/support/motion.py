@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.interpolate import CubicHermiteSpline
 
-from mblr_ros import Operation
+from mblr_ros import Held, Operation
 from mblr_ros.motion.kinematics import Kinematics, carry
 
 
@@ -101,6 +101,10 @@ def miscalibrated(arm, seed):
 def run_job(robot, seed=0, joints=None, empty=1, steps=6):
     arrangement, operations = random_job(robot.workcell, seed, empty, steps)
     joints, held = robot.rest_joints if joints is None else joints, [None] * len(robot.workcell.tool.heads)
-    program = robot.program(arrangement, operations, joints=joints, held=held)
+    program = robot.program(arrangement, operations, joints=joints, held=on_heads(held))
     play(robot, program, arrangement, joints, held)
     return program
+
+
+def on_heads(labels):
+    return [Held(label) if label else None for label in labels]

@@ -33,7 +33,7 @@ FEATURES = (
 )
 
 
-def request_for(problem, tool, costs=None, seconds=60, iterations=None):
+def goal_file(problem, tool, costs=None, seconds=60, iterations=None):
     return Request(problem, tool, costs or Costs(), time.monotonic() + seconds, 0, iterations, 1, threading.Event())
 
 

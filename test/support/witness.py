@@ -5,7 +5,7 @@ from rclpy.parameter import Parameter
 from support.ros import SCRAMBLED, InBackground, until
 
 from mblr_ros.ros.calls import PendingGoal, call
-from mblr_ros.ros.names import REARRANGE_TO_FILE
+from mblr_ros.ros.names import RUN_JOB
 from mblr_ros.testing.witness import SimulationWitness
 
 
@@ -41,7 +41,7 @@ class Witness(SimulationWitness):
 
         def planners():
             """By the last endpoint that a planner makes, so that all the others are there too."""
-            found = self.node.get_publishers_info_by_topic(f"{self.namespace}/{REARRANGE_TO_FILE}/_action/status")
+            found = self.node.get_publishers_info_by_topic(f"{self.namespace}/{RUN_JOB}/_action/status")
             return {tuple(info.endpoint_gid) for info in found}
 
         instance, dead = self._heard["status"].instance, planners()

@@ -5,17 +5,18 @@ import subprocess
 import sys
 
 import psutil
+import pytest
 from support.ros import SCRAMBLED, Command, fake_workcell, isolate, mblr, until
 
 from mblr_ros.bringup.loopback import private_domain
 from mblr_ros.runtime.faults import Code
 
+pytestmark = pytest.mark.slow
+
 OUTSIDE_PROGRAM = """
 import rclpy
 from rclpy.action import ActionClient
 from mblr_ros.action import Rearrange
-
-pytestmark = pytest.mark.slow
 
 rclpy.init()
 node = rclpy.create_node("outsider")

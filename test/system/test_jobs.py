@@ -97,11 +97,6 @@ class TestAJobKeepsItsGoal(OnOneCell):
         assert Code(workcell.rearrange([*REVERSED[:7], "x"]).error_code) == Code.BAD_INPUT
         assert (workcell.status().state, workcell.check_heads().unfinished) == (Status.IDLE, False)
 
-    def test_nor_a_request_that_is_no_goal_file(self, workcell):
-        for request in ([], {"flags": {"no_such_flag": 1}}, {"flags": {}}):
-            refused = workcell._rearrange_to_file(request, False, True, None)
-            assert (Code(refused.error_code), workcell.check_heads().unfinished) == (Code.BAD_INPUT, False)
-
     def test_and_goes_on_without_a_dropped_object_until_that_is_put_back(self, workcell):
         workcell.inject_fault("drop", after=1)
         (lost,) = workcell.assert_stopped(workcell.rearrange(REVERSED), Code.OBJECT_DROPPED).dropped

@@ -1,19 +1,18 @@
 """The real nodes on MuJoCo, seeing through the camera node."""
 
 import re
+from dataclasses import replace
 from types import SimpleNamespace
 
 import PIL.Image
 import pytest
-from mblr_ros.action import Rearrange
-from mblr_ros.msg import FakeState, LatticeArrangement
 from support.ros import cell_file, fresh_namespace, isolate, mblr, until
 
-from mblr_ros import BadInput, MblrError, Problem
+from mblr_ros import Arrangement, BadInput, JobResult, MblrError, Problem, Task
+from mblr_ros.api.fake_nodes import FakeNodes, Truth
 from mblr_ros.bringup.processes import Process, System, mock_processes
 from mblr_ros.bringup.supervisor import Supervisor
-from mblr_ros.cli.demo import _report
-from mblr_ros.model.cell_map import CellMap
+from mblr_ros.model.layout import Layout
 
 pytestmark = pytest.mark.slow
 
@@ -59,8 +58,9 @@ def test_physics_does_not_follow_another_drivers_arm_and_a_simulation_takes_no_r
 
 
 def test_the_demo_fails_if_the_objects_are_not_where_the_camera_says():
-    seen = LatticeArrangement(labels=["1", "2"])
-    client = SimpleNamespace(truth=lambda: FakeState(labels=["2", "1"]), arrangement=lambda: seen)
-    fake = SimpleNamespace(client=client, shown_cells=CellMap((2,)), job=SimpleNamespace(problem=Problem(["2", "1"])))
+    task = Task(Arrangement(Layout.lattice((2,)), ["2", "1"]))
+    job = SimpleNamespace(wait=lambda: SimpleNamespace(result=JobResult(verified=True)))
     with pytest.raises(MblrError, match="hold something else"):
-        _report(fake, Rearrange.Result(verified=True))
+        FakeNodes.judge(
+            SimpleNamespace(task=task), job, replace(task.start, labels=("1", "2")), Truth(("2", "1"), 0, (), ())
+        )

@@ -31,10 +31,10 @@ def test_the_commands_lead_from_a_spreadsheet_to_a_sorted_tray(tmp_path):
     }
 
 
-def test_the_python_runs(tmp_path):
+def test_the_python_runs():
     (program,) = re.findall(r"```python\n(.*?)```", README, re.DOTALL)
-    done = subprocess.run([sys.executable, "-c", program], cwd=tmp_path, capture_output=True, text=True)
-    assert done.stdout.endswith("True\n"), done.stderr
+    done = subprocess.run([sys.executable, "-c", program], cwd=ROOT, capture_output=True, text=True)
+    assert "True\nCounter({'moved'" in done.stdout, done.stderr
 
 
 def test_the_client_example_reverses_a_running_workcell(tmp_path):

@@ -7,8 +7,7 @@ import pytest
 from support.files import written
 from support.ros import PATIENCE, fake_workcell, fresh_namespace, isolate, mblr
 
-from mblr_ros.execution.job_goal import JobGoal
-from mblr_ros.runtime.faults import Code, Fault
+from mblr_ros import MblrError
 
 
 @pytest.mark.parametrize(
@@ -68,12 +67,9 @@ def failing(*arguments):
     assert (done.returncode, told in done.stderr) == (1, True), done.stderr
 
 
-def test_the_client_passes_on_why_the_executor_has_no_records_or_keeps_no_goal(tmp_path):
+def test_a_program_is_told_why_the_executor_has_no_records(tmp_path):
     journal = tmp_path / "journal.jsonl"
     with fake_workcell(tmp_path, journal=str(journal)) as workcell:
-        with pytest.raises(Fault, match=r"1\.5"):
-            workcell.keep_goal(JobGoal(goal=(1.5,)))
         journal.unlink()
-        with pytest.raises(Fault, match=r"journal\.jsonl") as refusal:
-            workcell._last_job()
-        assert refusal.value.code == Code.JOURNAL_FAULT
+        with pytest.raises(MblrError, match=r"journal\.jsonl"):
+            workcell.job_records(None)

@@ -10,7 +10,7 @@ from support.files import MARKUP, shuffled
 
 from mblr_ros import Problem, Tool, plan
 from mblr_ros.view import colours
-from mblr_ros.view.layout import lay_out, short_labels
+from mblr_ros.view.page import lay_out, short_labels
 from mblr_ros.view.picture import plan_picture
 from mblr_ros.view.route import legs
 

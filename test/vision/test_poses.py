@@ -12,7 +12,7 @@ from support.workcells import tray_workcell
 from mblr_ros import BadInput
 from mblr_ros.perception.images.deck_reader import DeckReader
 from mblr_ros.perception.images.optics import Intrinsics
-from mblr_ros.workcell.rack import Rack
+from mblr_ros.workcell.site import SiteSection
 
 TRAY, TUBES = tray_workcell("dual_robotiq", (2, 3)), tray_workcell("tube_picker", (2, 3))
 LABELS = ["7", None, "0", "49", "8", "3"]
@@ -97,7 +97,7 @@ def test_the_move_of_a_mirrored_rack_is_measured_too():
 def test_a_rack_is_named_and_its_move_is_remembered_while_too_few_objects_show():
     bench = Bench(TRAY)
     workcell = bench.seeing()
-    rack = Rack(name="S", **vars(workcell.lattice))
+    rack = SiteSection(name="S", **vars(workcell.lattice))
     reader = DeckReader(replace(workcell, lattice=None, racks=(rack,)), bench.intrinsics)
     for labels in (LABELS, ["7", *[None] * 5]):
         assert reader.read(bench.photo(labels, moved=(0.008, 0, 0))).troubles[0].startswith("rack 'S' has moved")

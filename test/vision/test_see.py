@@ -14,14 +14,14 @@ import yaml
 from support.photos import Bench, corner_markers, vision
 from support.workcells import tray_workcell
 
-from mblr_ros import BadInput
+from mblr_ros import Arrangement, BadInput
 from mblr_ros.cli.__main__ import main
 from mblr_ros.files.camera_files import read_image, read_intrinsics
 from mblr_ros.files.reading import read_scan
 from mblr_ros.files.scan import Hints
 from mblr_ros.files.scan_file import write_scan
 from mblr_ros.files.shipped import cell_file_path
-from mblr_ros.model.cell_map import CellMap, RackShape
+from mblr_ros.model.layout import Layout, Site
 from mblr_ros.perception.images.decoders import MatrixDecoder, grey
 from mblr_ros.perception.images.photo import _all_codes
 from mblr_ros.perception.images.symbols import symbol
@@ -79,7 +79,7 @@ def test_a_photo_becomes_a_scan_that_is_planned_from_and_a_picture(mblr, tmp_pat
     assert "B3: no code was read" in output
     assert "A1 is taken to be at the top left" in output
     read = read_scan(tmp_path / name, Hints())
-    assert (list(read.labels), read.unread, read.shape) == (READ, (6,), (3, 4))
+    assert (list(read.labels), read.unread, read.layout.shape) == (READ, {6}, (3, 4))
     assert "B3 could not be read" in mblr("plan", name)[1]
     assert mblr("plan", name, "--unread", "keep", "--iterations", "10")[0] == 0
     picture, (x, y) = read_image(tmp_path / "seen.png"), BENCH.pixel(6).round().astype(int)
@@ -297,19 +297,19 @@ def test_a_calibration_file_is_read_and_a_broken_one_is_named(tmp_path):
         read_intrinsics(path)
 
 
-@pytest.mark.parametrize("cells", [CellMap((2, 1, 2)), CellMap.of_racks([RackShape("S", 1, 2), RackShape("D", 2, 1)])])
+@pytest.mark.parametrize("cells", [Layout.lattice((2, 1, 2)), Layout.deck([Site("S", 1, 2), Site("D", 2, 1)])])
 def test_a_scan_of_several_racks_reads_back(tmp_path, cells):
     for name in ("scan.csv", "scan.json"):
-        write_scan(tmp_path / name, cells, ["007", None, None, "é"], [2])
+        write_scan(Arrangement(cells, ["007", None, None, "é"], [2]), tmp_path / name)
         read = read_scan(tmp_path / name, Hints(racks=("all",)).on(cells))
-        assert (read.labels, read.unread) == (("007", None, None, "é"), (2,))
+        assert (read.labels, read.unread) == (("007", None, None, "é"), {2})
 
 
 @pytest.mark.parametrize("label", ["=1+1", "No Read", "empty", " a"])
 def test_a_label_that_a_table_would_change_goes_only_into_json(tmp_path, label):
     with pytest.raises(BadInput, match=r"write a \.json"):
-        write_scan(tmp_path / "scan.csv", CellMap((2,)), [label, "b"], [])
-    write_scan(tmp_path / "scan.json", CellMap((2,)), [label, "b"], [])
+        write_scan(Arrangement(Layout.lattice((2,)), [label, "b"], []), tmp_path / "scan.csv")
+    write_scan(Arrangement(Layout.lattice((2,)), [label, "b"], []), tmp_path / "scan.json")
     assert (read_scan(tmp_path / "scan.json", Hints()).labels, (tmp_path / "scan.csv").exists()) == (
         (label, "b"),
         False,

@@ -8,11 +8,9 @@ import pytest
 from support.ros import cell_file
 from support.workcells import ANGLED_RACKS, deck_workcell
 
-from mblr_ros import BadInput
+from mblr_ros import Arrangement, BadInput, Layout
 from mblr_ros.files.cell_file import load_workcell
-from mblr_ros.model.cell_map import CellMap
 from mblr_ros.workcell.labware import PRESETS
-from mblr_ros.workcell.problems import problem_on
 
 TUBES, VIALS = ANGLED_RACKS
 OBJECTS = {"width": 0.01, "height": 0.04, "mass": 0.003}
@@ -25,8 +23,8 @@ def test_each_rack_stands_where_its_pose_says(tmp_path):
     turn = np.radians(-55)
     assert np.allclose(deck.positions[5], [-0.369, 0.082, 0.0471])
     assert np.allclose(deck.positions[7] - VIALS["origin"], [0.0135 * np.cos(turn), 0.0135 * np.sin(turn), 0])
-    problem = problem_on(deck, [None] * 10)
-    assert CellMap.of(problem) == CellMap.from_record(json.loads(json.dumps(deck.cells.record()))) == deck.cells
+    problem = Arrangement(deck.layout, [None] * 10).problem()
+    assert Layout.named(problem.shape, problem.names).has_cells_of(deck.layout)
     assert np.allclose(problem.positions[5], [1, 2])
 
 

@@ -1,6 +1,7 @@
 """What grippers do to objects in the simulation. Each takes as long as the cell file says it does."""
 
 from abc import ABC, abstractmethod
+from functools import cached_property
 from typing import Generic, Protocol, TypeVar
 
 from mblr_ros.model.labels import Label
@@ -48,6 +49,20 @@ class FakeGripper(ABC, Generic[Settings]):
     def advance(self, seconds: float) -> None:
         """Let this much simulated time pass."""
 
+    @abstractmethod
+    def work(self, grips: bool) -> None:
+        """Begin to grip or to release, as its driver would have it do."""
+
+    @property
+    @abstractmethod
+    def is_told_to_grip(self) -> bool:
+        """Whether that was its last command."""
+
+    @cached_property
+    def has_sensor(self) -> bool:
+        """Whether its driver can tell that it holds an object."""
+        return True
+
     @property
     def timed_by_driver(self) -> bool:
         """Whether the driver waits out the present change by its clock, because no sensor shows the end of it.
@@ -68,6 +83,13 @@ class FakeFingers(FakeGripper[Fingers]):
         """Start the fingers toward this opening, in metres."""
         if self._surroundings.hears_command():
             self._target = min(max(opening, 0.0), self.settings.stroke)
+
+    def work(self, grips: bool) -> None:
+        self.command(0.0 if grips else self.settings.opening)
+
+    @property
+    def is_told_to_grip(self) -> bool:
+        return self._target < self.object_width
 
     @property
     def seconds_left(self) -> float:
@@ -114,6 +136,13 @@ class FakeSuction(FakeGripper[Settings]):
         """Switch the gripper on or off."""
         if self._surroundings.hears_command():
             self.on = on
+
+    def work(self, grips: bool) -> None:
+        self.command(grips)
+
+    @property
+    def is_told_to_grip(self) -> bool:
+        return self.on
 
     @property
     def seconds_left(self) -> float:

@@ -12,6 +12,7 @@ from mblr_ros.files.tables.columns import HalfAList
 from mblr_ros.files.tables.rows import Contents, Entry, Row
 from mblr_ros.model.errors import BadInput, quoted
 from mblr_ros.model.lattice import MAX_CELLS
+from mblr_ros.model.rack_names import rack_title
 
 _AS_LABELS = "pass --layout bare if all of it is labels"
 
@@ -65,7 +66,7 @@ def _without_titles(rows: list[Row], notes: list[str]) -> list[Row]:
     dropped = [row for row in filled if not body[0].line <= row.line <= body[-1].line]
     for row in dropped:
         touches = row.line in (body[0].line - 1, body[-1].line + 1)
-        if len(row.fields) == width and touches and not words.rack_title(row.text):
+        if len(row.fields) == width and touches and not rack_title(row.text):
             raise BadInput(
                 f"line {row.line}: {quoted(row.text)} may be a title or a label; begin it with '# ', or {_AS_LABELS}"
             )

@@ -7,6 +7,7 @@ from itertools import groupby
 from mblr_ros.files.tables import words
 from mblr_ros.files.tables.rows import TITLE_LINES, Contents, Entry, Row
 from mblr_ros.model.errors import BadInput, quoted
+from mblr_ros.model.rack_names import rack_title
 
 _Reader = Callable[[str], int | None]
 _WIDEST_PLATE = 48
@@ -46,7 +47,7 @@ def read_grids(rows: Sequence[Row]) -> Contents | None:
             current, heading, in_legend = found, row, False
             for grid in found:
                 titles = [_title(remark, grid, len(found)) for remark in remarks[::-1]]
-                grid.title = next(filter(None, map(words.rack_title, titles)), titles[0] if titles else "")
+                grid.title = next(filter(None, map(rack_title, titles)), titles[0] if titles else "")
             grids += found
             remarks = []
         elif is_body:
@@ -156,7 +157,7 @@ def _with_one_corner(row: Row) -> Row:
 def _is_part(row: Row, run: Sequence[int], columns: list[int]) -> bool:
     """Whether these could head some columns of a plate, such as its inner ones."""
     corner = row.at(run[0] - 1)
-    has_corner = run[0] > 0 and (not corner or words.role(corner) or words.rack_title(corner) or _is_words(corner))
+    has_corner = run[0] > 0 and (not corner or words.role(corner) or rack_title(corner) or _is_words(corner))
     return bool(has_corner) and len(run) > 1 and columns == sorted(set(columns)) and columns[-1] < _WIDEST_PLATE
 
 
@@ -182,7 +183,7 @@ def _is_believable(row: Row, below: Sequence[Row], run: list[int], side: int, st
             return corner not in "Aa" and [words.letters(row.at(side)) for row in below] == [0, 1]
         return words.count(corner) is None
     counts_on = len(below) < 2 or words.count(below[1].at(side)) == (words.count(below[0].at(side)) or 0) + 1
-    return counts_on and (not corner or words.role(corner) is not None or words.rack_title(corner) is not None)
+    return counts_on and (not corner or words.role(corner) is not None or rack_title(corner) is not None)
 
 
 def _side(grid: _Grid, row: Row) -> int | None:
@@ -196,9 +197,7 @@ def _has_lost_its_letter(grid: _Grid, row: Row) -> bool:
     inside = [text for text in map(row.at, grid.columns) if text]
     is_heading = [words.count(text) for text in inside] == [column + 1 for column in grid.columns.values()]
     side = row.at(grid.side)
-    return (
-        bool(inside) and not is_heading and (words.is_near_position(side) or not (side or words.rack_title(row.text)))
-    )
+    return bool(inside) and not is_heading and (words.is_near_position(side) or not (side or rack_title(row.text)))
 
 
 def _add_row(grids: Sequence[_Grid], heading: Row, row: Row) -> list[str]:
@@ -223,10 +222,10 @@ def _add_row(grids: Sequence[_Grid], heading: Row, row: Row) -> list[str]:
 
 
 def _contents(grids: Sequence[_Grid], notes: list[str]) -> Contents:
-    corners = [words.rack_title(grid.corner) or grid.corner for grid in grids]
+    corners = [rack_title(grid.corner) or grid.corner for grid in grids]
     titles = [grid.title for grid in grids]
     if len(grids) == 1:
-        names = [words.rack_title(grids[0].corner) or (titles[0] if " " not in titles[0] else "")]
+        names = [rack_title(grids[0].corner) or (titles[0] if " " not in titles[0] else "")]
     else:
         ordinals = [str(number) for number in range(1, len(grids) + 1)]
         names = next(names for names in (corners, titles, ordinals) if len(set(names) - {""}) == len(grids))

@@ -9,7 +9,7 @@ from mblr_ros.files.tables.columns import Columns
 from mblr_ros.files.tables.keys import Key
 from mblr_ros.files.tables.rack_columns import tells_racks_apart
 from mblr_ros.files.tables.rows import Row
-from mblr_ros.files.tables.words import Position
+from mblr_ros.goals.lists import Position
 from mblr_ros.model.errors import BadInput, quoted
 
 _OF_AN_OBJECT = re.compile("well|tube|vial|sample|cell|coord|row")

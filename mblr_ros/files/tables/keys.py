@@ -10,8 +10,9 @@ from mblr_ros.files.scan import Hints
 from mblr_ros.files.tables import words
 from mblr_ros.files.tables.columns import MOST_COLUMNS, Columns, NoSuchColumn, has_heading
 from mblr_ros.files.tables.rows import TITLE_LINES, Row
-from mblr_ros.files.tables.words import Position
+from mblr_ros.goals.lists import Position
 from mblr_ros.model.errors import BadInput, quoted
+from mblr_ros.model.rack_names import rack_title
 
 _USUAL_ROWS = 16
 
@@ -217,7 +218,7 @@ def body_rows(rows: Sequence[Row], key: Key, heading: Row | None) -> list[tuple[
             body.append((rack, cell, row))
         elif heading and words.squashed(row.text) == words.squashed(heading.text):
             continue
-        elif len(row.filled) <= (4 if row.spaced else 2) and (title := words.rack_title(row.text)):
+        elif len(row.filled) <= (4 if row.spaced else 2) and (title := rack_title(row.text)):
             rack = title
         elif not _is_remark(row, key, among_body=hits[0] < index < hits[-1], above=index < hits[0] and not heading):
             shown = " ".join(map(row.at, key.columns)).strip()

@@ -13,8 +13,10 @@ from mblr_ros.files.tables.rack_columns import Naming, is_proper, looks_like_rac
 from mblr_ros.files.tables.rack_names import rack_finder
 from mblr_ros.files.tables.rows import Contents, Entry, Row
 from mblr_ros.files.tables.statuses import Statuses, holds_statuses
-from mblr_ros.files.tables.words import Position
+from mblr_ros.goals.lists import Position
 from mblr_ros.model.errors import BadInput
+from mblr_ros.model.labels import is_rounded
+from mblr_ros.model.rack_names import rack_title
 
 _DATE_OR_TIME = re.compile(r"[0-9]{1,4}([-/.])[0-9]{1,2}\1[0-9]{2,4}([ T].*)?|[0-9]{1,2}:[0-9]{2}(:[0-9]{2})?")
 _BARCODE = re.compile("[A-Z]{1,5}[0-9]{5,}")
@@ -32,7 +34,7 @@ def read_headed_list(rows: Sequence[Row], hints: Hints) -> Contents | None:
         choice = chosen_key(table, keys + _rivals(table, keys), _FLAG, rack_finder(hints))
     else:
         choice = Choice(_flagged(table, hints.position_column), [])
-    titles = [row for row in filled[:index] if words.rack_title(row.text) and not choice.key.read(row)]
+    titles = [row for row in filled[:index] if rack_title(row.text) and not choice.key.read(row)]
     return _contents(titles + filled[index:], choice, filled[index], hints)
 
 
@@ -47,8 +49,8 @@ def read_guessed_list(rows: Sequence[Row], hints: Hints) -> Contents | None:
     is_heading = len(above.filled) > 1 and all(map(above.at, key.columns)) and not re.search("[0-9]{2}", above.text)
     is_heading = is_heading and not above.spaced
     is_heading = is_heading and (key.numbered or not words.is_near_position(above.at(key.columns[0])))
-    if is_heading and not words.rack_title(above.text) and len(above.fields) >= len(filled[first].filled):
-        titles = [row for row in filled[: first - 1] if words.rack_title(row.text)]
+    if is_heading and not rack_title(above.text) and len(above.fields) >= len(filled[first].filled):
+        titles = [row for row in filled[: first - 1] if rack_title(row.text)]
         return _contents(titles + filled[first - 1 :], Choice(key, []), above, hints)
     return _contents(filled, Choice(key, []), None, hints)
 
@@ -145,7 +147,7 @@ def _rack_columns(
                 or looks_like_racks(table, column)
                 or bool(not title and _BARCODE.fullmatch(texts[0]))
             )
-        if "barcode" in title and has_names and not any(map(words.is_rounded, names)):
+        if "barcode" in title and has_names and not any(map(is_rounded, names)):
             is_one = len(set(texts)) == 1 and words.meaning(texts[0]) == "label"
             return is_one or (len(names) > 1 and tells_racks_apart(table, column, cells))
         return (
@@ -220,7 +222,7 @@ def _label_role(table: Columns, column: int) -> str | None:
 
 def _check_not_shared(table: Columns, label: int, others: Sequence[int]) -> None:
     """A barcode that runs of different samples share may be that of their rack."""
-    texts = [text for text in table.values(label) if words.meaning(text) == "label" and not words.is_rounded(text)]
+    texts = [text for text in table.values(label) if words.meaning(text) == "label" and not is_rounded(text)]
     in_runs = 1 < len(list(groupby(texts))) == len(set(texts)) < len(texts)
     if "barcode" in words.squashed(table.title(label)) and in_runs and len(set(texts)) * 3 <= len(texts) * 2:
         for other in others:

@@ -15,31 +15,36 @@ from mblr_ros.files.tables.key_choice import chosen_key
 from mblr_ros.files.tables.keys import Key, flagged_key, key_in, named_keys
 from mblr_ros.files.tables.rack_columns import JOINT, is_proper, looks_like_racks
 from mblr_ros.files.tables.rows import Damaged, Row
-from mblr_ros.files.tables.words import Position
+from mblr_ros.goals.lists import Move, Position
+from mblr_ros.model.arrangement import Arrangement
 from mblr_ros.model.errors import BadInput, quoted
+from mblr_ros.model.labels import Label
 
 Side = dict[int, str]
 """The columns of one end of a move, each with what is left of its heading: `rack` of `Source rack`."""
 
 
 class Known(NamedTuple):
-    """What the start holds. `labels_at` gives what stands at a position, in each rack that has it."""
+    """What the racks hold, as far as that is known. It is `certain` if it is the very start of the job."""
 
+    arrangement: Arrangement | None
     labels: Collection[str]
     is_rack: Callable[[str], bool]
-    labels_at: Callable[[Position], list[str | None]]
+    certain: bool
+
+    def labels_at(self, position: Position) -> list[Label]:
+        """What stands at the position, in each rack that has it."""
+        if self.arrangement is None:
+            return []
+        layout, row, column = self.arrangement.layout, position.row or 0, position.column
+        sites = zip(layout.sites, layout.spans, strict=True)
+        cells = (span[row * site.columns + column] for site, span in sites if row < site.rows and column < site.columns)
+        return [self.arrangement.labels[cell] for cell in cells]
 
 
-class Move(NamedTuple):
-    """One line of a list. The object is given by its source, by its label, or by both. A pull has no destination."""
+class ListTable(NamedTuple):
+    """A list's lines, and how its table was read."""
 
-    source: Position | None
-    label: str
-    destination: Position | None
-    line: int
-
-
-class MoveList(NamedTuple):
     moves: list[Move]
     layout: str
     notes: list[str]
@@ -114,21 +119,37 @@ def label_column(table: Columns, side: Side, has_key: bool, known: Known, hints:
         # Where labels are small numbers, some may turn up in any column of numbers.
         sure = [c for c in tier if all(text in known.labels and not text.isdecimal() for text in table.distinct(c))]
         if rivals := [c for c in tier if c in sure or found[c] * 2 > max(found[other] for other in tier)]:
-            if len({tuple(table.values(column)) for column in rivals}) > 1:
-                names = " or ".join(map(table.name, rivals[:5]))
-                raise BadInput(f"line {table.line}: the labels may be in {names}; say which with --goal-label-column")
-            return rivals[0]
+            return _only_one(table, rivals)
     wanted = ["barcode"] if has_key else ["barcode", "name", "identifier", "bare", None]
-    strangers = (
-        c for role in wanted for c in filled if roles[c] == role and not any(map(known.is_rack, table.distinct(c)))
-    )
-    return next(strangers, None)
+    strangers = [column for column in filled if not any(map(known.is_rack, table.distinct(column)))]
+    for role in wanted:
+        if rivals := [column for column in strangers if roles[column] == role]:
+            # No label of these is in a certain start, so the choice moves nothing.
+            return rivals[0] if known.certain else _only_one(table, rivals)
+    return None
+
+
+def _only_one(table: Columns, rivals: Sequence[int]) -> int:
+    if len({tuple(table.values(column)) for column in rivals}) > 1:
+        names = " or ".join(map(table.name, rivals[:5]))
+        raise BadInput(f"line {table.line}: the labels may be in {names}; say which with --goal-label-column")
+    return rivals[0]
 
 
 def end_of(
-    table: Columns, side: Side, keys: Collection[int], places: Sequence[int], into: Side, known: Known, flag: str
+    table: Columns,
+    side: Side,
+    keys: Collection[int],
+    places: Sequence[int],
+    into: Side,
+    known: Known,
+    flag: str,
+    decides: bool = True,
 ) -> End:
-    """Of the side's columns that could name racks, the one that names the start's. `keys` are those of positions."""
+    """Of the side's columns that could name racks, the one that names the start's. `keys` are those of positions.
+
+    The rack `decides` which object is meant, unless a label does.
+    """
     columns = [column for column in side if table.distinct(column) and column not in keys]
     strong = [column for column in columns if column in places or _names_racks(table, side, column)]
     weak = [column for column in columns if column not in strong and _may_name_racks(table, side, column, into, known)]
@@ -143,7 +164,8 @@ def end_of(
         return End((), {})
     ranks = {reading: rank(reading) for reading in readings}
     best = sorted((r for r in readings if ranks[r] == max(ranks.values())), key=lambda r: not is_proper(table, r[0]))
-    if ranks[best[0]][0] and len({tuple(map(str.casefold, _joined(table, reading))) for reading in best}) > 1:
+    matters = ranks[best[0]][0] or (decides and known.arrangement is None)
+    if matters and len({tuple(map(str.casefold, _joined(table, reading))) for reading in best}) > 1:
         names = " or ".join(table.name(*reading) for reading in best[:5])
         raise BadInput(f"line {table.line}: the racks may be in {names}; say which with {flag}")
     return End(best[0], {column: side[column] for column in strong})

@@ -10,8 +10,7 @@ from mblr_ros.files.tables.keys import body_rows, flagged_key
 from mblr_ros.files.tables.move_columns import (
     End,
     Known,
-    Move,
-    MoveList,
+    ListTable,
     Side,
     check_racks_apart,
     end_of,
@@ -26,6 +25,7 @@ from mblr_ros.files.tables.other_rack import check_no_other_rack
 from mblr_ros.files.tables.rack_titles import split_titles, titles_above, with_titled_racks
 from mblr_ros.files.tables.rows import TITLE_LINES, Row
 from mblr_ros.files.tables.selection import selected
+from mblr_ros.goals.lists import Move
 from mblr_ros.model.errors import BadInput, naming
 
 _TO, _FROM = "--destination-column", "--source-column"
@@ -84,7 +84,7 @@ def names_racks(table: Columns, hints: Hints) -> bool:
     return has_prefix or len(out_of) > 1 or len(into) > 1 or "rack" in table.roles
 
 
-def read_pick_list(rows: Sequence[Row], table: Columns, hints: Hints, known: Known) -> MoveList:
+def read_pick_list(rows: Sequence[Row], table: Columns, hints: Hints, known: Known) -> ListTable:
     """`table` is what `pick_table` has found in the rows."""
     notes: list[str] = []
     body, titles = split_titles(table.lines, known)
@@ -149,4 +149,4 @@ def read_pick_list(rows: Sequence[Row], table: Columns, hints: Hints, known: Kno
         "destination rack": target.racks,
         "destination": to_key.columns,
     }
-    return MoveList(moves, table.described("a pick list", uses), notes)
+    return ListTable(moves, table.described("a pick list", uses), notes)

@@ -12,8 +12,7 @@ from mblr_ros.files.tables.keys import Key, key_in, neighbour_keys
 from mblr_ros.files.tables.move_columns import (
     End,
     Known,
-    Move,
-    MoveList,
+    ListTable,
     Side,
     check_racks_apart,
     end_of,
@@ -24,11 +23,12 @@ from mblr_ros.files.tables.move_columns import (
     object_of,
     sides,
 )
-from mblr_ros.files.tables.rack_names import find_rack
 from mblr_ros.files.tables.rack_titles import split_titles, with_titled_racks
 from mblr_ros.files.tables.rows import TITLE_LINES, Row
 from mblr_ros.files.tables.selection import selected
+from mblr_ros.goals.lists import Move
 from mblr_ros.model.errors import BadInput, naming, quoted
+from mblr_ros.model.rack_names import find_rack
 
 _FROM, _FROM_RACK = "--source-column", "--source-rack-column"
 
@@ -82,7 +82,7 @@ def _without_known_headings(rows: Sequence[Row], known: Known) -> int:
     return first - 1 if all(re.search("[0-9]", row.text) for row in rows[first:]) else -1
 
 
-def read_pull_list(rows: Sequence[Row], hints: Hints, known: Known) -> MoveList:
+def read_pull_list(rows: Sequence[Row], hints: Hints, known: Known) -> ListTable:
     notes: list[str] = []
     rows, titles = split_titles(rows, known)
     table = with_titled_racks(selected(_pull_table(rows, hints, known, notes), hints, notes), titles)
@@ -104,7 +104,7 @@ def read_pull_list(rows: Sequence[Row], hints: Hints, known: Known) -> MoveList:
         end = End(table.flagged(_FROM_RACK, hints.source_rack_column), {})
     elif key:
         others = {column: rest for column, rest in (plain | out_of).items() if column != label}
-        end = end_of(table, others, keys, places, {}, known, _FROM_RACK)
+        end = end_of(table, others, keys, places, {}, known, _FROM_RACK, decides=label is None)
     racks = end.rack_names(table)
     if label is not None and all(table.values(label)) and end.racks and not any(map(known.is_rack, set(racks))):
         notes.append(
@@ -121,7 +121,7 @@ def read_pull_list(rows: Sequence[Row], hints: Hints, known: Known) -> MoveList:
         with naming(f"line {row.line}"):
             moves.append(Move(*object_of(row, key, rack, label), None, row.line))
     uses = {"label": [label], "source rack": end.racks, "source": key.columns if key else ()}
-    return MoveList(moves, table.described("a pull list", uses), notes)
+    return ListTable(moves, table.described("a pull list", uses), notes)
 
 
 def _check_no_destinations(table: Columns, into: Side, hints: Hints, known: Known) -> None:

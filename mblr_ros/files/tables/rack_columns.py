@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from mblr_ros.files.tables import words
 from mblr_ros.files.tables.columns import Columns
-from mblr_ros.files.tables.words import Position
+from mblr_ros.goals.lists import Position
 
 JOINT = "/"
 _DESCRIBES = re.compile("(type|format|size|model|date|time)$")

@@ -1,35 +1,19 @@
-"""Finds racks by their names, and by the flag `--place`."""
+"""The names that the flags `--rack` and `--place` give to racks."""
 
 from collections.abc import Callable, Sequence
 from functools import cache
 
-from mblr_ros.files.scan import Hints
-from mblr_ros.files.tables import words
+from mblr_ros.files.scan import Hints, ReadOptions
 from mblr_ros.model.errors import BadInput, quoted
-
-
-class NoSuchRack(BadInput):
-    """A file names a rack that the start or the deck lacks."""
-
-
-def _simple(name: str) -> str:
-    return (words.rack_title(name) or name).casefold()
-
-
-def find_rack(name: str, racks: Sequence[str]) -> int | None:
-    """Find a rack by its name, in any letter case, and with or without a word such as `rack` before it."""
-    for simple in (str, str.casefold, _simple):
-        matches = [index for index, rack in enumerate(racks) if simple(rack) == simple(name)]
-        if len(matches) == 1:
-            return matches[0]
-    return None
+from mblr_ros.model.layout import Layout
+from mblr_ros.model.rack_names import find_rack, simple_name
 
 
 def rack_finder(hints: Hints) -> Callable[[str], bool]:
     """A test of whether a name is that of a rack which a flag, the deck or another file speaks of."""
-    deck = hints.deck.rack_names if hints.deck else ()
-    known = set(map(_simple, (*hints.racks, *places(hints.places), *deck, *hints.known_racks))) - {""}
-    return cache(lambda name: _simple(name) in known)
+    deck = hints.deck.site_names if hints.deck else ()
+    known = set(map(simple_name, (*hints.racks, *places(hints.places), *deck, *hints.known_racks))) - {""}
+    return cache(lambda name: simple_name(name) in known)
 
 
 def placed_name(name: str, hints: Hints) -> str:
@@ -52,3 +36,17 @@ def places(flags: Sequence[str]) -> dict[str, str]:
         if twice := next((name for name in names if folded.count(name.casefold()) > 1), None):
             raise BadInput(f"--place names {quoted(twice)} twice")
     return dict(pairs)
+
+
+def with_barcodes(layout: Layout, flags: Sequence[str]) -> Layout:
+    """The layout with the barcodes of `--place`."""
+    found = ((find_rack(place, layout.place_names), barcode) for barcode, place in places(flags).items())
+    return layout.with_racks({layout.sites[site].name: barcode for site, barcode in found if site is not None})
+
+
+def named_by_flags(layout: Layout, options: ReadOptions) -> Layout:
+    """For racks that come from no scan: each `--rack` names a layer of a lattice, and `--place` any rack."""
+    layers = [name for name in options.racks if name != "all"]
+    if layout.is_lattice and len(layers) == len(layout.sites):
+        layout = layout.with_racks(dict(zip(layout.site_names, layers, strict=True)))
+    return with_barcodes(layout, options.places)

@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 from mblr_ros.files.scan import Hints
 from mblr_ros.files.tables import words
-from mblr_ros.files.tables.rack_names import find_rack, placed_name
+from mblr_ros.files.tables.rack_names import placed_name
 from mblr_ros.files.tables.rows import Contents, Entry
 from mblr_ros.model.errors import BadInput, quoted, some
 from mblr_ros.model.lattice import Shape, as_shape, layers_rows_columns, parse_shape, shape_text
+from mblr_ros.model.rack_names import find_rack
 
 
 class _Extent(NamedTuple):

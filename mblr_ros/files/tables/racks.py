@@ -5,19 +5,19 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import accumulate
-from typing import Any
 
 from mblr_ros.files.scan import Hints, Scan
 from mblr_ros.files.source import checked_text, readable, western
 from mblr_ros.files.tables import words
-from mblr_ros.files.tables.rack_names import find_rack
 from mblr_ros.files.tables.rack_shapes import shapes_of_racks
 from mblr_ros.files.tables.rows import Contents, Damaged, Entry, Verbatim
 from mblr_ros.files.tables.skipped_rows import closed_up, notes_on_gaps
-from mblr_ros.model.cell_map import CellMap, RackShape
+from mblr_ros.model.arrangement import Arrangement
 from mblr_ros.model.errors import BadInput, quoted, some
-from mblr_ros.model.labels import Label
-from mblr_ros.model.lattice import Shape, as_shape, layers_rows_columns, row_letters, shape_text
+from mblr_ros.model.labels import Label, is_rounded
+from mblr_ros.model.lattice import Shape, cell_at, layers_rows_columns
+from mblr_ros.model.layout import Layout, Rack, Site
+from mblr_ros.model.rack_names import find_rack
 
 
 def chosen_racks(contents: Contents, hints: Hints) -> list[str]:
@@ -61,15 +61,17 @@ def assemble(contents: Contents, racks: Sequence[str], hints: Hints) -> Scan:
     notes = list(contents.notes)
     entries = _entries_of(contents, racks, hints, notes)
     shapes = shapes_of_racks(replace(contents, entries=entries), racks, hints, notes)
-    shape, details = _geometry(shapes, racks)
+    names = tuple(map(readable, racks))
+    layout = _layout(shapes, names)
     is_block = len(racks) > 1 and len(shapes[0]) == 3
     shape_of = {rack: own[1:] if is_block else own for rack, own in zip(racks, shapes, strict=True)}
     firsts = dict(zip(racks, accumulate(map(math.prod, shape_of.values()), initial=0), strict=False))
     chosen: dict[int, Entry] = {}
     for entry in entries:
         laid_out = entry.rack in contents.laid_out
+        numbering = (hints.fill or hints.numbering or "rows") if laid_out else hints.numbering
         try:
-            cell = firsts[entry.rack] + cell_at(shape_of[entry.rack], entry.row, entry.column, hints, laid_out)
+            cell = firsts[entry.rack] + cell_at(shape_of[entry.rack], entry.row, entry.column, numbering)
         except BadInput as error:
             if words.meaning(entry.text) == "empty" and laid_out:
                 continue
@@ -81,12 +83,11 @@ def assemble(contents: Contents, racks: Sequence[str], hints: Hints) -> Scan:
             )
         if cell not in chosen or hints.repeated == "last":
             chosen[cell] = entry
-    labels, reasons = _labels(chosen, math.prod(shape), hints)
+    labels, reasons = _labels(chosen, layout.size, hints)
     notes += _doubts([entry for cell, entry in chosen.items() if labels[cell]], hints)
-    lines, names = {cell: entry.where for cell, entry in chosen.items()}, tuple(map(readable, racks))
-    return Scan(
-        shape, labels, tuple(reasons), lines, names, tuple(dict.fromkeys(notes)), details=details, reasons=reasons
-    )
+    lines = {cell: entry.where for cell, entry in chosen.items()}
+    arrangement = Arrangement(layout, labels, frozenset(reasons))
+    return Scan(arrangement, names, notes=tuple(dict.fromkeys(notes)), lines=lines, reasons=reasons)
 
 
 def _entries_of(contents: Contents, racks: Sequence[str], hints: Hints, notes: list[str]) -> list[Entry]:
@@ -116,42 +117,16 @@ def _labels(chosen: Mapping[int, Entry], cells: int, hints: Hints) -> tuple[tupl
     return tuple(labels), unread
 
 
-def _geometry(shapes: Sequence[Shape], racks: Sequence[str]) -> tuple[Shape, dict[str, Any]]:
-    if len(racks) == 1 or len(shapes[0]) == 3:
-        return shapes[0], {}
-    names = [readable(rack) or str(number) for number, rack in enumerate(racks, 1)]
-    sides = (layers_rows_columns(shape)[1:] for shape in shapes)
-    return side_by_side(CellMap.of_racks(RackShape(name, *own) for name, own in zip(names, sides, strict=True)))
-
-
-def side_by_side(cells: CellMap) -> tuple[Shape, dict[str, Any]]:
-    """The shape of all racks, and their cells' names and places: left to right, with a column's width between two."""
-    sides = [(rack.rows, rack.columns) for rack in cells.racks]
-    shape = as_shape(sides[0] if len(sides) == 1 else (len(sides), *sides[0]) if len(set(sides)) == 1 else cells.shape)
-    lefts = accumulate((columns + 1 for _, columns in sides), initial=0)
-    positions = [
-        (row, left + column)
-        for (rows, columns), left in zip(sides, lefts, strict=False)
-        for row in range(rows)
-        for column in range(columns)
-    ]
-    return shape, {"positions": positions, "names": cells.names}
-
-
-def cell_at(shape: Shape, row: int | None, column: int, hints: Hints, in_order: bool) -> int:
-    """`in_order` says that running numbers go row by row, or as `--fill` says. Otherwise the user must say how."""
-    layers, rows, columns = layers_rows_columns(shape)
-    rows *= layers  # the layers of a single table follow each other
-    if row is None:
-        if column >= rows * columns:
-            raise BadInput(f"position {column + 1} lies outside shape {shape_text(shape)}")
-        if not (in_order or hints.numbering or 1 in (rows, columns)):
-            raise BadInput("positions are numbers, which may run either way; pass --numbering rows or columns")
-        way = (in_order and hints.fill) or hints.numbering
-        row, column = divmod(column, rows)[::-1] if way == "columns" else divmod(column, columns)
-    if row >= rows or column >= columns:
-        raise BadInput(f"{row_letters(row)}{column + 1} lies outside shape {shape_text(shape)}")
-    return row * columns + column
+def _layout(shapes: Sequence[Shape], racks: Sequence[str]) -> Layout:
+    if len(racks) > 1 and len(shapes[0]) < 3:
+        names = [rack or str(number) for number, rack in enumerate(racks, 1)]
+        sides = (layers_rows_columns(shape)[1:] for shape in shapes)
+        layout = Layout.side_by_side(Site(name, *own) for name, own in zip(names, sides, strict=True))
+        return replace(layout, racks=tuple(None if rack else Rack("") for rack in racks))
+    lattice = Layout.lattice(shapes[0])
+    if len(racks) != len(lattice.sites):
+        return lattice
+    return replace(lattice, racks=tuple(Rack(name) if name else None for name in racks))
 
 
 def _kind(entry: Entry, hints: Hints) -> str:
@@ -183,7 +158,7 @@ def _doubts(entries: Sequence[Entry], hints: Hints) -> list[str]:
             f"{entry.where}: {quoted(entry.text)} in {entry.name} is taken as a label; "
             f"if it means an empty cell, pass --empty {entry.text}"
         )
-    if rounded := [entry for entry in unsettled if words.is_rounded(entry.text)]:
+    if rounded := [entry for entry in unsettled if is_rounded(entry.text)]:
         counts = Counter(entry.text for entry in rounded)
         entry = max(rounded, key=lambda entry: counts[entry.text])
         notes.append(f"{entry.where}: {quoted(entry.text)} in {entry.name} looks rounded by a spreadsheet")

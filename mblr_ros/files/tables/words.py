@@ -3,7 +3,9 @@
 import re
 import unicodedata
 from functools import lru_cache
-from typing import NamedTuple
+
+from mblr_ros.goals.lists import Position
+from mblr_ros.model.lattice import row_index
 
 _EMPTY = {
     *("empty", "emptywell", "emptyposition", "emptyslot", "vacant"),
@@ -29,9 +31,6 @@ _NUMBER_FIRST = re.compile("([0-9]{1,2})([A-Pa-p])")
 _NEAR_POSITION = re.compile(r"\W*(\w{1,2}\W*$|[A-Za-z]{0,2}\W?[0-9]+[A-Za-z]?([\s,;|]|\W*$))")
 _LETTERS = re.compile(r"(?:row\s*)?([A-Za-z]{1,2})[:.]?", re.IGNORECASE)
 _NUMBER = re.compile(r"(?:(?:col(?:umn)?|row)[\s._]*)?([0-9]{1,6})(?:[.,]0+)?", re.IGNORECASE)
-_RACK_TITLE = re.compile(
-    r"\W*(?:rack|plate|box|tray|layer)(?:[\s_]*(?:id|barcode|name|no|number)\b\.?)?[\s:=#]+(\S+)", re.IGNORECASE
-)
 
 # A heading takes the first role that it matches, once case, spaces and punctuation are gone.
 _ROLES = {
@@ -70,13 +69,6 @@ _ALONE = {"destination": "to|To|TO|nach|Nach", "source": "from|From|FROM|von|Von
 _IN_BRACKETS = re.compile(r"[(\[].*\b(?:(dest|destination|target)|source)\b", re.IGNORECASE)
 RACK_HEADING = re.compile("(rack|plate|box|tray|labware|container)(id|barcode|code|name|no|number)?")
 RACK_NAME = re.compile(r"(rk|rack|plate|box|tray)[\W_]*\w+", re.IGNORECASE)
-_ROUNDED = re.compile(r"[0-9]([.,][0-9]+[Ee]\+?|[Ee]\+)[0-9]{1,2}|[1-9][0-9]{5}0{6,}")
-
-
-class Position(NamedTuple):
-    rack: str
-    row: int | None
-    column: int
 
 
 def squashed(text: str) -> str:
@@ -103,11 +95,6 @@ def status_meaning(text: str) -> str:
 def is_doubtful(label: str) -> bool:
     """Whether this is a word that some programs write for nothing, and that could also be a label."""
     return bool(_DOUBTFUL.fullmatch(label))
-
-
-def is_rounded(label: str) -> bool:
-    """Whether this is a long number as a spreadsheet shows it, such as `4.7E+09`, or that written out again."""
-    return bool(_ROUNDED.fullmatch(label))
 
 
 def _without_remark(heading: str) -> str:
@@ -148,7 +135,7 @@ def position(text: str) -> Position | None:
     match = _POSITION.fullmatch(turned[2] + turned[1] if turned else _plain(text)) if len(text) < 100 else None
     if not match or (match[1] and match[1].isalpha() and role(match[1])):  # `Rack:B2` is a title
         return None
-    return Position(match[1] or "", _row_index(match[2]), int(match[3]) - 1)
+    return Position(match[1] or "", row_index(match[2]), int(match[3]) - 1)
 
 
 def is_usual(cell: Position | None) -> bool:
@@ -164,23 +151,12 @@ def is_near_position(text: str) -> bool:
 def letters(text: str) -> int | None:
     """The row that `B` stands for, from 0."""
     match = _LETTERS.fullmatch(_plain(text))
-    return _row_index(match[1]) if match else None
-
-
-def _row_index(name: str) -> int:
-    return sum((ord(letter) - ord("A") + 1) * 26**place for place, letter in enumerate(name.upper()[::-1])) - 1
+    return row_index(match[1]) if match else None
 
 
 def count(text: str) -> int | None:
     match = _NUMBER.fullmatch(_plain(text))
     return int(match[1]) if match else None
-
-
-def rack_title(text: str) -> str | None:
-    """The name in a line such as `Rack ID: RK17`."""
-    match = _RACK_TITLE.match(text[:200])
-    named = match and (re.search("[0-9]", match[1]) or match.end() == len(text))
-    return match[1].rstrip(",;") if match and named else None
 
 
 def is_comment(text: str) -> bool:

@@ -1,0 +1,1 @@
+"""The use cases, which the command and a Python program share. `mblr_ros` exports their public names."""

@@ -1,0 +1,82 @@
+"""A workcell whose nodes run elsewhere, reached through ROS."""
+
+import threading
+from collections.abc import Callable
+from contextlib import closing
+from typing import TYPE_CHECKING, Any
+
+from mblr_ros.api.job import error_of
+from mblr_ros.api.running import RunningWorkcell
+from mblr_ros.api.scan_feed import Publisher
+from mblr_ros.execution.job import JobProgress, JobRequest, JobResult
+from mblr_ros.execution.journal import Record
+from mblr_ros.execution.status import Status
+from mblr_ros.model.arrangement import Arrangement
+from mblr_ros.model.labels import Label, as_labels
+from mblr_ros.ros.names import DEFAULT_NAMESPACE
+from mblr_ros.runtime.clock import Watch
+from mblr_ros.runtime.extras import require_ros
+from mblr_ros.runtime.faults import fault_from
+
+if TYPE_CHECKING:
+    from mblr_ros.nodes.workcell_link import WorkcellLink
+
+
+def connect(namespace: str = DEFAULT_NAMESPACE, timeout: float = 10.0) -> RunningWorkcell:
+    """Reach the nodes in this namespace. A call raises MblrError if they do not answer within `timeout` seconds."""
+    require_ros()
+    from mblr_ros.nodes.workcell_link import WorkcellLink
+
+    return ConnectedWorkcell(WorkcellLink(namespace, timeout))
+
+
+class ConnectedWorkcell(RunningWorkcell):
+    def __init__(self, link: "WorkcellLink", watch: Watch = lambda: None) -> None:
+        self._link, self._watch = link, watch
+
+    def close(self) -> None:
+        with closing(self._link):
+            super().close()
+
+    def status(self) -> Status:
+        told = self._link.status()
+        heads = tuple(told.heads), as_labels("held", told.held), tuple(told.unknown)
+        return Status(told.state, told.pause_requested, told.completed, told.total, *heads, fault_from(told))
+
+    def check_heads(self) -> None:
+        _check(self._link.check_heads())
+
+    def declare(self, head: str, label: Label) -> None:
+        self._link.declare(head, label)
+
+    def pause(self) -> None:
+        self._link.pause()
+
+    def resume(self) -> None:
+        self._link.resume()
+
+    def cancel(self) -> bool:
+        return self._link.cancel()
+
+    def park(self) -> None:
+        _check(self._link.park())
+
+    def inject_fault(self, fault: str, after: int = 0, seconds: float = 0.0) -> None:
+        self._link.inject_fault(fault, after, seconds)
+
+    def _run(self, request: JobRequest, hear: Callable[[JobProgress], None], cancel: threading.Event) -> JobResult:
+        return self._link.run_job(request, hear, cancel, self._watch)
+
+    def _records(self, job: str | None) -> list[Record]:
+        return self._link.job_records(job)
+
+    def _last_seen(self, wait: bool) -> Arrangement:
+        return self._link.last_seen(wait)
+
+    def _publisher(self) -> Publisher:
+        return self._link.publisher
+
+
+def _check(result: Any) -> None:
+    if fault := fault_from(result):
+        raise error_of(fault)

@@ -1,0 +1,194 @@
+"""A workcell that is simulated in this process, on its own clock and without ROS."""
+
+import tempfile
+import threading
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from mblr_ros.api.job import Job, error_of
+from mblr_ros.api.reading import File
+from mblr_ros.api.running import RunningWorkcell
+from mblr_ros.api.scan_feed import Publisher
+from mblr_ros.execution.job import JobProgress, JobRequest, JobResult
+from mblr_ros.execution.journal import Journal, Record
+from mblr_ros.execution.outcomes import job_records
+from mblr_ros.execution.status import Status
+from mblr_ros.files.released_goal import settle_raw_file
+from mblr_ros.files.scan import Scan
+from mblr_ros.goals.types import new_racks
+from mblr_ros.model.arrangement import Arrangement
+from mblr_ros.model.checks import whole_number
+from mblr_ros.model.errors import BadInput
+from mblr_ros.model.labels import Label, as_labels
+from mblr_ros.model.layout import Layout
+from mblr_ros.model.plan import Plan
+from mblr_ros.model.problem import Problem
+from mblr_ros.motion.robot import Robot
+from mblr_ros.perception.last_seen import last_seen
+from mblr_ros.perception.view import View
+from mblr_ros.planners.solve import plan
+from mblr_ros.runtime.faults import Code, Fault, as_fault
+from mblr_ros.simulation.direct_workcell import DirectWorkcell
+from mblr_ros.simulation.faults import lasting_seconds
+from mblr_ros.simulation.stepping import Simulation
+from mblr_ros.workcell.description import Workcell
+from mblr_ros.workcell.stocking import stocked, vacant_sites, with_empty_racks
+
+
+def simulate(
+    workcell: Workcell,
+    start: Scan | Arrangement,
+    *,
+    camera: bool = True,
+    journal: File | None = None,
+    seed: int = 0,
+    **search: Any,
+) -> RunningWorkcell:
+    """Simulate the workcell, stocked with these racks. It runs as fast as it can be computed.
+
+    On a deck, the racks take the sites in order unless they name one, and the other sites have empty racks.
+
+    Args:
+        camera: Without one, the workcell knows only what `publish` tells it.
+        journal: The journal's file, if it is to be kept.
+        seed: Seeds the faults and the search.
+        search: Further settings for planning, as for `mblr_ros.plan`.
+    """
+    plan(Problem(["a"]), seed=seed, **search)  # refuses bad settings at once
+    scan = start if isinstance(start, Scan) else Scan(start)
+    return _Simulated(workcell, scan, camera, journal, {"seed": seed, **search})
+
+
+class _Simulated(RunningWorkcell):
+    def __init__(self, workcell: Workcell, scan: Scan, camera: bool, journal: File | None, search: Any) -> None:
+        workcell, start, _ = stocked(workcell, scan.arrangement)
+        if start.held:
+            raise BadInput("a simulation starts with empty heads, but the start has `held`")
+        self._layout, self._keep = workcell.layout.with_racks_of(start.layout), start.keep
+        self._vacant, self._search = vacant_sites(start, scan.racks), search
+        simulation = Simulation(Robot(workcell), start.labels, search["seed"])
+        simulation.camera.unreadable = sorted(start.unread)
+        self._busy = threading.Lock()
+        with ExitStack() as resources:
+            folder = resources.enter_context(tempfile.TemporaryDirectory(prefix="mblr-"))
+            opened = Journal(Path(journal or Path(folder, "journal.jsonl")))
+            resources.callback(opened.close)
+            self._direct = DirectWorkcell(simulation, opened, self._plan, settle_raw_file)
+            self._resources = resources.pop_all()
+        self._scanner = _Scanner(self._direct)
+        if not camera:
+            self._direct.streams = False
+        elif self._direct.streams:
+            for _ in range(workcell.camera.settle_frames + 1):  # fewer would pass for a scanner's single report
+                self._direct.tick()
+        else:
+            self._scanner.publish(workcell.layout.shape, start.labels, start.unread)
+
+    def close(self) -> None:
+        with self._resources:
+            super().close()
+
+    def status(self) -> Status:
+        return self._direct.keeper.status()
+
+    def check_heads(self) -> None:
+        with self._at_work():
+            self._direct.inventory(dry_run=False)
+
+    def declare(self, head: str, label: Label) -> None:
+        with self._at_work():
+            self._direct.runner.heads.declare(head, as_labels("the label", [label])[0], self._direct.control.check)
+
+    def pause(self) -> None:
+        self._direct.control.paused = True
+
+    def resume(self) -> None:
+        self._direct.control.paused = False
+
+    def cancel(self) -> bool:
+        was_running = self._busy.locked()
+        self._direct.control.request_cancel()
+        return was_running
+
+    def park(self) -> None:
+        with self._at_work():
+            if fault := self._direct.park(dry_run=False).fault:
+                raise fault
+
+    def inject_fault(self, fault: str, after: int = 0, seconds: float = 0.0) -> None:
+        with self._direct.ticking:
+            self._direct.simulation.faults.inject(fault, whole_number("after", after, 0), lasting_seconds(seconds))
+
+    def _start(self, request: JobRequest) -> Job:
+        """The simulation knows its own racks, and has an empty one for each new barcode that is to be filled."""
+        layout = self._layout.with_racks({site: rack.barcode for site, rack in request.racks.items()})
+        layout = with_empty_racks(layout, new_racks(request.goal, layout), self._vacant)
+        goal = replace(request.goal, keep=request.goal.keep | self._keep)
+        job = super()._start(replace(request, goal=goal, racks=layout.racks_by_site))
+        self._layout = layout
+        return job
+
+    def _run(self, request: JobRequest, hear: Callable[[JobProgress], None], cancel: threading.Event) -> JobResult:
+        with self._at_work(cancel):
+            self._direct.jobs.on_progress = hear
+            return self._direct.jobs.run(request)
+
+    def _records(self, job: str | None) -> list[Record]:
+        return job_records(self._direct.journal.path, job)
+
+    def _last_seen(self, wait: bool) -> Arrangement:
+        return last_seen(self._direct.perception, self._layout, self._direct.tracker.on_heads)
+
+    def _publisher(self) -> Publisher:
+        if self._direct.streams:
+            raise BadInput("the simulated camera would overrule a scan at once; simulate with camera=False")
+        return self._scanner
+
+    def _plan(self, problem: Problem, speed_scale: float) -> Plan:
+        robot, cancel = self._direct.robot, self._direct.control.cancel
+        return robot.plan(problem, robot.workcell.tool.capacity, speed_scale, cancel=cancel, **self._search)
+
+    @contextmanager
+    def _at_work(self, cancel: threading.Event | None = None) -> Iterator[None]:
+        if not self._busy.acquire(blocking=False):
+            raise error_of(Fault(Code.BUSY, "the workcell is busy with another job"))
+        control = self._direct.control
+        control.cancel = cancel or threading.Event()
+        try:
+            yield
+        except Exception as error:
+            raise error_of(as_fault(error)) from error.__cause__
+        finally:
+            # As on the executor node, cancelling a paused plan ends the pause.
+            control.paused = control.paused and not control.cancel.is_set()
+            self._busy.release()
+
+
+class _Scanner:
+    """The `Publisher` of a simulation. Every scan counts as just taken."""
+
+    def __init__(self, direct: DirectWorkcell) -> None:
+        self._direct, self._stamps = direct, count(1)
+
+    def layout(self, timeout: float) -> Layout:
+        return self._direct.robot.workcell.layout
+
+    def await_listeners(self) -> None:
+        """They are always there."""
+
+    def publish(self, shape: Sequence[int], labels: Iterable[Label], unread: Iterable[int], stamp: int = 0) -> None:
+        self._direct.perception.hear(self._view(labels, unread))
+
+    def publish_rack(self, rack: str, labels: Iterable[Label], unread: Iterable[int], stamp: int = 0) -> None:
+        self._direct.perception.hear_rack(self.layout(0).site_named(rack), self._view(labels, unread))
+
+    def withdraw(self) -> None:
+        self._direct.perception.refuse("the last scan was withdrawn")
+
+    def _view(self, labels: Iterable[Label], unread: Iterable[int]) -> View:
+        self._direct.advance()  # or it would be no newer than the arm's last touch
+        return View(tuple(labels), frozenset(unread), next(self._stamps))

@@ -1,0 +1,83 @@
+"""Concludes from a job's records what became of each object."""
+
+from collections import defaultdict, deque
+from collections.abc import Sequence
+from pathlib import Path
+
+from mblr_ros.execution.events import PlanBegan
+from mblr_ros.execution.journal import Record, read_journal
+from mblr_ros.execution.ledger import Ledger, Outcome
+from mblr_ros.execution.records import DAMAGE, by_job, event_from, job_id
+from mblr_ros.goals.types import Arrange
+from mblr_ros.model.errors import BadInput, quoted
+from mblr_ros.model.labels import Labels
+from mblr_ros.model.problem import Problem
+
+
+def job_records(journal: Path, job: str | None = None) -> list[Record]:
+    """The records of the job with this id, or of the last job. There are none if no plan of it has begun."""
+    found: list[Record] = []
+    for records in by_job(read_journal(journal)):
+        if job is None or any(job_id(record, record["line"]) == job for record in records):
+            found = records
+    return found
+
+
+def concluded(records: Sequence[Record]) -> Ledger:
+    """The ledger of one job, in which every object has its status and its goal."""
+    ledger, record = Ledger(), records[0]
+    try:
+        for record in records:
+            ledger.apply(event_from(record), str(record["time"]))
+        _conclude(ledger)
+    except DAMAGE:
+        raise BadInput(f"the journal is damaged at line {record.get('line')}") from None
+    return ledger
+
+
+def _conclude(ledger: Ledger) -> None:
+    plan, ending = ledger.plan, ledger.ending
+    assert plan
+    stop = f"the job stopped ({ending.message or ending.code.name})" if ending else "the job has not ended"
+    for head, grasp in ledger.pending.items():
+        one = ledger.held.pop(head, None) or ledger.standing.pop(grasp.cell)
+        ledger.unread.add(grasp.cell)
+        where = f"on head {quoted(head)} or in {plan.job.layout.cell_name(grasp.cell)}"
+        one.cell, one.status, one.confirmed, one.reason = None, "unknown", False, f"it is {where}: {stop}"
+    for head, one in ledger.held.items():
+        one.status, verb = ("unknown", "may be") if head in ledger.doubted else ("held", "is")
+        one.reason = f"it {verb} on head {quoted(head)}: {stop}"
+    goal = plan.job.goal
+    free, skipped = (goal.free, goal.skipped) if isinstance(goal, Arrange) else (frozenset(), ())
+    open_cells = _open_cells(ledger, plan)
+    for one in sorted(ledger.outcomes, key=lambda one: (bool(one.status), one.cell in free)):
+        if one.goal is None and one.cell not in goal.keep and open_cells[one.label]:
+            one.goal = open_cells[one.label].popleft()
+        if one.status:
+            continue
+        if one.cell == one.goal or one.cell in goal.keep or (one.goal is None and one.cell in free):
+            one.status = "stayed" if one.cell == one.origin else "moved"
+        else:
+            one.status, one.reason = "not done", stop
+    for label, cells in open_cells.items():
+        ledger.outcomes += [Outcome(label, goal=cell, status="missing", reason="it is in no rack") for cell in cells]
+    for name in skipped:
+        ledger.outcomes.append(Outcome(name, status="skipped", reason="the list names it, but it is in no rack"))
+
+
+def _open_cells(ledger: Ledger, plan: PlanBegan) -> dict[str, deque[int]]:
+    """By label, the cells that still wait for an object. One that stands where the goal wants it gets that goal."""
+    open_cells: dict[str, deque[int]] = defaultdict(deque)
+    for cell, label in enumerate(_wanted(plan)):
+        if cell in ledger.standing and ledger.standing[cell].label == label:
+            ledger.standing[cell].goal = cell
+        elif label and cell not in plan.job.goal.keep:
+            open_cells[label].append(cell)
+    return open_cells
+
+
+def _wanted(plan: PlanBegan) -> Labels:
+    """The first release's journal does not spell out natural order."""
+    if isinstance(goal := plan.job.goal, Arrange):
+        return goal.labels
+    return plan.order or Problem(plan.labels, held=plan.held.values(), keep=goal.keep).goal

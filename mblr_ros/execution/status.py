@@ -1,0 +1,77 @@
+"""What the executor says of itself."""
+
+from dataclasses import dataclass
+
+from mblr_ros.execution.events import Closed, Step
+from mblr_ros.execution.job_book import JobBook
+from mblr_ros.execution.orders import PlanResult, Progress
+from mblr_ros.execution.plan_runner import PlanRunner, Rig
+from mblr_ros.model.labels import Labels
+from mblr_ros.runtime.faults import PLAN_REFUSALS, Fault
+
+IDLE, RUNNING, PAUSED, STOPPED = "idle", "running", "paused", "stopped"
+
+
+@dataclass(frozen=True)
+class Status:
+    """The state of a workcell.
+
+    Attributes:
+        state: `idle`, `running`, `paused` or `stopped`.
+        pause_requested: True from a pause until the resume, whether or not a job is waiting for it.
+        completed, total: The operations of the present or the last plan.
+        heads, held: Each head's name, and the label on it. That means nothing for the heads listed in `unknown`.
+        fault: Why the last plan or job stopped.
+    """
+
+    state: str
+    pause_requested: bool
+    completed: int
+    total: int
+    heads: tuple[str, ...]
+    held: Labels
+    unknown: tuple[int, ...]
+    fault: Fault | None
+
+
+class StatusKeeper:
+    """Follows the plans and the jobs of one executor."""
+
+    def __init__(self, rig: Rig, runner: PlanRunner) -> None:
+        self._rig, self._runner = rig, runner
+        self._state = IDLE
+        self._running: str | None = None
+        self._fault: Fault | None = None
+        self._job_fault: Fault | None = None  # what stopped the planner's job, in a plan or between two
+
+    def keep(self, step: Step) -> JobBook:
+        book = self._runner.job.keep(step)
+        if isinstance(step, Closed) and step.code:
+            self._job_fault = Fault(step.code, step.message)
+        return book
+
+    def plan_runs(self, progress: Progress | None = None) -> None:
+        self._running = PAUSED if progress and progress.waiting else RUNNING
+
+    def plan_ended(self, result: PlanResult, touches_objects: bool) -> None:
+        fault = result.fault
+        if fault and fault.code not in PLAN_REFUSALS:
+            self._state, self._fault, self._job_fault = STOPPED, fault, None
+        # Otherwise a stopped job is as unfinished as it was, and for the same cause.
+        elif self._state != STOPPED or (touches_objects and not fault):
+            self._state, self._fault = IDLE, fault
+        self._running = None
+
+    def status(self) -> Status:
+        progress, (state, fault) = self._runner.progress(), self._condition()
+        heads = tuple(head.name for head in self._rig.robot.workcell.tool.heads)
+        paused = self._rig.control.paused
+        return Status(state, paused, progress.completed, progress.total, heads, progress.held, progress.unknown, fault)
+
+    def _condition(self) -> tuple[str, Fault | None]:
+        """A job that has ended with its goal unfinished is stopped, even if no plan ran."""
+        if running := self._running:
+            return running, None
+        if self._rig.tracker.jobs.unfinished and not self._runner.job.running:
+            return STOPPED, self._job_fault or self._fault
+        return PAUSED if self._rig.control.paused and self._state == IDLE else self._state, self._fault

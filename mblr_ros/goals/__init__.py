@@ -1,0 +1,1 @@
+"""The goal types, and how each becomes a Problem."""

@@ -1,0 +1,284 @@
+"""What a user can ask for."""
+
+import json
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, cast
+
+from mblr_ros.goals.completion import completed
+from mblr_ros.goals.lists import MoveList, Origin
+from mblr_ros.goals.locator import Locator
+from mblr_ros.goals.packing import Packing, after_pull, consolidated
+from mblr_ros.goals.picking import after_picks
+from mblr_ros.goals.sources import Sources, find_sources, missing_text
+from mblr_ros.model.arrangement import Arrangement
+from mblr_ros.model.checks import whole_number
+from mblr_ros.model.errors import BadInput, counted, naming, quoted, some
+from mblr_ros.model.json_form import Tagged, from_plain, to_plain
+from mblr_ros.model.labels import Labels, as_labels
+from mblr_ros.model.layout import Layout
+from mblr_ros.model.problem import Problem, changed
+from mblr_ros.model.tool import Tool
+
+_CHOICES = {"fill": ("rows", "columns"), "others": ("stay", "anywhere")}
+
+
+class Settled(NamedTuple):
+    """A goal in the form that stays true while the arm works, and what to tell the user about it."""
+
+    goal: "Sort | Arrange"
+    remarks: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Goal(Tagged, ABC):
+    """The base of `Sort`, `Arrange`, `Pick`, `Pull` and `Consolidate`.
+
+    Attributes:
+        keep: The cells that must be left alone.
+        leave_unread: Whether cells that could not be read are left alone too. Otherwise they are refused.
+    """
+
+    keep: frozenset[int] = frozenset()
+    leave_unread: bool = False
+
+    def __post_init__(self) -> None:
+        self._set(keep=frozenset(self.keep))
+        for name, choices in _CHOICES.items():
+            if (value := getattr(self, name, None)) not in (None, *choices):
+                raise BadInput(f"{name} must be {' or '.join(map(quoted, choices))}, not {quoted(value)}")
+
+    def resolve(self, arrangement: Arrangement, tool: Tool | None = None) -> Problem:
+        """The problem of reaching this goal from the arrangement. The tool matters only where cells are left open."""
+        return settle(self, arrangement, tool or Tool()).goal._problem(arrangement)
+
+    def to_json(self) -> str:
+        return json.dumps(to_plain(self))
+
+    @staticmethod
+    def from_json(text: str) -> "Goal":
+        try:
+            goal: Goal = from_plain(Goal, json.loads(text))
+        except (TypeError, ValueError, RecursionError) as error:
+            raise BadInput(f"this is not a stored goal: {error}") from None
+        return goal
+
+    @property
+    def _is_settled(self) -> bool:
+        return False
+
+    @abstractmethod
+    def _settled(self, start: Problem, layout: Layout, tool: Tool) -> Settled:
+        """`start` has the arrangement, and the cells that must be left alone."""
+
+    def _set(self, **values: Any) -> None:
+        for name, value in values.items():
+            object.__setattr__(self, name, value)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sort(Goal):
+    """Natural order, row by row, with empty cells last."""
+
+    kind = "sort"
+
+    @property
+    def _is_settled(self) -> bool:
+        return not self.leave_unread
+
+    def _settled(self, start: Problem, layout: Layout, tool: Tool) -> Settled:
+        return Settled(Sort(keep=start.keep))
+
+    def _problem(self, arrangement: Arrangement) -> Problem:
+        return arrangement.problem(keep=self.keep)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Writing:
+    """How a goal's arrangement stood in its file: on which of the `lines` each cell is, and `advice` for a misfit."""
+
+    origin: Origin
+    lines: tuple[tuple[int, str], ...] = ()
+    advice: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Arrange(Goal):
+    """The label wanted in each cell.
+
+    Attributes:
+        free: The cells that may end up holding anything.
+        others: Where the objects end up that `labels` does not name: they `stay`, or go `anywhere`.
+        skipped: The objects of a list that were in no rack, if this is what that list has come to.
+    """
+
+    kind = "arrange"
+    labels: Labels = field(kw_only=False)
+    free: frozenset[int] = frozenset()
+    others: str | None = None
+    skipped: tuple[str, ...] = ()
+    writing: Writing | None = field(default=None, repr=False)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._set(labels=as_labels("the goal", self.labels), free=frozenset(self.free))
+
+    @property
+    def _is_settled(self) -> bool:
+        return not (self.leave_unread or self.others or self.writing)
+
+    def _settled(self, start: Problem, layout: Layout, tool: Tool) -> Settled:
+        writing = self.writing or Writing(origin=Origin())
+        with naming(writing.origin.file):
+            if len(self.labels) != len(start):
+                raise BadInput(f"the goal has {len(self.labels)} cells, but the start has {len(start)}")
+            try:
+                labels, free = completed(start, self.labels, self.free, self.others, dict(writing.lines))
+            except BadInput as error:
+                raise BadInput(f"{error}{writing.advice}") from None
+            return Settled(arranged_as(changed(start, goal=labels, free=free)), writing.origin.remarks)
+
+    def _problem(self, arrangement: Arrangement) -> Problem:
+        # What the goal says of a cell that is left alone does not matter, and the camera may not even read it.
+        wanted = [None if cell in self.keep else label for cell, label in enumerate(self.labels)]
+        return arrangement.problem(wanted if wanted or not self.free else None, self.keep, self.free)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pick(Goal):
+    """Move the listed objects to their destinations. `moves` comes from `read_list`, or is like `{"a": "D:B7"}`.
+
+    Attributes:
+        others: With `anywhere`, objects that are not listed may be moved out of the way.
+        skip_missing: Whether to go on without listed objects that are in no rack.
+    """
+
+    kind = "pick"
+    moves: MoveList | Mapping[str, str] = field(kw_only=False)
+    others: str | None = None
+    skip_missing: bool = False
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        listed = self.moves if isinstance(self.moves, MoveList) else MoveList.of_destinations(self.moves)
+        if not all(move.destination for move in listed.moves):
+            raise BadInput("the list gives no destinations, so it is one to pull")
+        self._set(moves=listed)
+
+    def _settled(self, start: Problem, layout: Layout, tool: Tool) -> Settled:
+        listed = cast(MoveList, self.moves)
+        locator = Locator(layout, listed)
+        with naming(listed.origin.file):
+            sources = find_sources(start, listed.moves, locator, self.skip_missing)
+            return _listed(after_picks(start, sources, locator, self.others), listed, sources)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pull(Goal):
+    """Pack the listed objects into racks, in the list's order. `objects` comes from `read_list`, or is some labels.
+
+    Attributes:
+        into: The barcode or the site of one rack, or of several, which are filled in turn.
+        fill: Whether a rack is filled by `rows` or by `columns`.
+        any_order: Whether the planner chooses the cells.
+        others, skip_missing: As for `Pick`.
+    """
+
+    kind = "pull"
+    objects: MoveList | Iterable[str] = field(kw_only=False)
+    into: tuple[str, ...] | str | Sequence[str]
+    fill: str | None = None
+    any_order: bool = False
+    others: str | None = None
+    skip_missing: bool = False
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        listed = self.objects if isinstance(self.objects, MoveList) else MoveList.of_labels(self.objects)
+        if any(move.destination for move in listed.moves):
+            raise BadInput("the list gives its own destinations, so it is one to pick")
+        self._set(objects=listed, into=_names(self.into))
+        if not self.into:
+            raise BadInput("a pull needs a rack to go into")
+
+    def _settled(self, start: Problem, layout: Layout, tool: Tool) -> Settled:
+        listed = cast(MoveList, self.objects)
+        locator, packing = Locator(layout, listed), Packing(self.into, self.fill, self.any_order, self.others, tool)
+        with naming(listed.origin.file):
+            sources = find_sources(start, listed.moves, locator, self.skip_missing)
+            return _listed(after_pull(start, sources, locator, packing), listed, sources)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Consolidate(Goal):
+    """Gather the objects in the fewest racks, or in those of `into`. `fill` and `any_order` are as for `Pull`."""
+
+    kind = "consolidate"
+    into: tuple[str, ...] | str | Sequence[str] = ()
+    fill: str | None = None
+    any_order: bool = False
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._set(into=_names(self.into))
+
+    def _settled(self, start: Problem, layout: Layout, tool: Tool) -> Settled:
+        packing = Packing(self.into, self.fill, self.any_order or not self.fill, None, tool)
+        problem, told = consolidated(start, Locator(layout), packing)
+        return Settled(arranged_as(problem), (f"consolidating: {told}",))
+
+
+def is_settled(goal: Goal) -> bool:
+    """Whether the goal means the same whatever the arm has moved. A list speaks of where things stand at first."""
+    return goal._is_settled
+
+
+def settle(goal: Goal, arrangement: Arrangement, tool: Tool) -> Settled:
+    if not goal.leave_unread and (unread := sorted(arrangement.unread - goal.keep - arrangement.keep)):
+        cells = some(map(arrangement.layout.cell_name, unread))
+        raise BadInput(f"{cells} could not be read, and an object may stand there; read again, or leave them alone")
+    goal = replace(goal, keep=goal.keep | arrangement.layout.outside)
+    if isinstance(goal, Sort | Arrange) and goal._is_settled:
+        return Settled(goal)
+    return goal._settled(arrangement.problem(keep=goal.keep), arrangement.layout, tool)
+
+
+def arranged_as(problem: Problem) -> Arrange:
+    return Arrange(problem.goal, keep=problem.keep, free=problem.free)
+
+
+def new_racks(goal: Goal, layout: Layout) -> list[str]:
+    """The racks that the goal is to fill, and that the layout lacks."""
+    named = list(goal.into) if isinstance(goal, Pull | Consolidate) else []
+    if isinstance(goal, Pick) and isinstance(goal.moves, MoveList):
+        named = [move.destination.rack for move in goal.moves.moves if move.destination]
+    return [name for name in dict.fromkeys(named) if name and layout.find(name) is None]
+
+
+def renumbered(goal: Goal, cells: Sequence[int], size: int) -> Goal:
+    """The same goal in a layout of `size` cells, in which `cells` has the number of each of its own."""
+    if list(cells) == list(range(size)):
+        return goal
+    goal = replace(goal, keep=frozenset(cells[whole_number("a cell", cell, 0, len(cells) - 1)] for cell in goal.keep))
+    if not isinstance(goal, Arrange):
+        return goal
+    if len(goal.labels) != len(cells):
+        raise BadInput(f"the goal has {len(goal.labels)} cells, but the start has {len(cells)}")
+    labels = dict(zip(cells, goal.labels, strict=True))
+    writing = goal.writing and replace(goal.writing, lines=tuple((cells[c], line) for c, line in goal.writing.lines))
+    free = frozenset(cells[cell] for cell in goal.free)
+    return replace(goal, labels=tuple(map(labels.get, range(size))), free=free, writing=writing)
+
+
+def _listed(problem: Problem, listed: MoveList, sources: Sources) -> Settled:
+    remarks = listed.origin.remarks
+    if sources.missing:
+        where = listed.origin.file and f"{listed.origin.file}: "
+        lacking = missing_text(sources, {*filter(None, problem.start), *problem.held})
+        remarks += (f"note: {where}going on without {counted(len(sources.missing), 'object')}: {lacking}",)
+    return Settled(replace(arranged_as(problem), skipped=tuple(one.name for one in sources.missing)), remarks)
+
+
+def _names(racks: str | Sequence[str]) -> tuple[str, ...]:
+    return (racks,) if isinstance(racks, str) else tuple(racks)

@@ -1,0 +1,58 @@
+"""The private services of type `Ask`, and the JSON in which typed values cross between processes."""
+
+import json
+import threading
+from collections.abc import Callable
+from typing import Any
+
+from rclpy.node import Node
+
+from mblr_ros.model.json_form import from_plain, to_plain
+from mblr_ros.ros.servers import serve_later
+from mblr_ros.runtime.faults import Code, Fault, as_fault
+from mblr_ros.srv import Ask
+
+KEEP_JOB = "_keep_job"
+"""The executor takes a `Step`, and gives the `JobBook`."""
+INVENTORY = "_inventory"
+"""The executor takes whether to ask the grippers, and gives the `Inventory`."""
+HELD = "_held"
+"""The executor gives what each head holds by its record, with each object's kind."""
+JOURNAL = "_journal"
+"""The executor gives the path of its journal."""
+JOB_RECORDS = "_job_records"
+"""The executor takes a job's id, or None for the last job, and gives its records in the journal."""
+LAST_SEEN = "_last_seen"
+"""The planner takes whether to wait for a first frame, and gives the `Arrangement` as it was last read."""
+
+
+def encoded(value: Any) -> str:
+    return json.dumps(to_plain(value))
+
+
+def decoded(kind: Any, text: str) -> Any:
+    return from_plain(kind, json.loads(text))
+
+
+def response_to(request: Any, kind: Any, answer: Callable[[Any], Any]) -> Any:
+    """Answer a question of this kind. Any error is in the response."""
+    try:
+        return Ask.Response(answer=encoded(answer(decoded(kind, request.question))))
+    except Exception as error:
+        return Ask.Response(error_code=int(as_fault(error).code), error_message=str(error))
+
+
+def answer_in(response: Any) -> Any:
+    """The answer, as JSON gives it."""
+    if response.error_code:
+        raise Fault(Code(response.error_code), response.error_message)
+    return json.loads(response.answer)
+
+
+def serve_beside(node: Node, name: str, kind: Any, answer: Callable[[Any], Any]) -> None:
+    """Answer each question on a thread of its own. It may take a while, and the node must stay free for a cancel."""
+
+    def begin(request: Any, reply: Callable[[Any], None]) -> None:
+        threading.Thread(target=lambda: reply(response_to(request, kind, answer)), daemon=True).start()
+
+    serve_later(node, Ask, name, begin)

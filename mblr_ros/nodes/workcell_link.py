@@ -1,0 +1,77 @@
+"""What the Python API needs from running nodes, beyond the released interfaces of `Client`."""
+
+import threading
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from rclpy.action import ActionClient
+
+from mblr_ros.action import RunJob
+from mblr_ros.execution.job import JobProgress, JobRequest, JobResult
+from mblr_ros.execution.journal import Record
+from mblr_ros.execution.outcomes import job_records
+from mblr_ros.model.arrangement import Arrangement
+from mblr_ros.model.json_form import from_plain
+from mblr_ros.nodes import questions
+from mblr_ros.nodes.arrangement_publisher import ArrangementPublisher
+from mblr_ros.nodes.client import BUSY, SLOW_ANSWER, Client
+from mblr_ros.nodes.questions import answer_in, decoded, encoded
+from mblr_ros.ros.calls import PendingRequest
+from mblr_ros.ros.names import RUN_JOB
+from mblr_ros.runtime.clock import Watch
+from mblr_ros.runtime.faults import Code, Fault, fault_from
+from mblr_ros.srv import Ask
+
+_PLANNER, _EXECUTOR = "the planner node", "the executor node"
+
+
+class WorkcellLink(Client):
+    _journal: PendingRequest | None = None
+
+    @cached_property
+    def publisher(self) -> ArrangementPublisher:
+        return ArrangementPublisher(self._node, self._clock)
+
+    def run_job(
+        self, request: JobRequest, hear: Callable[[JobProgress], None], cancel: threading.Event, watch: Watch
+    ) -> JobResult:
+        journal = self._service(questions.JOURNAL, Ask)
+
+        def attend() -> None:
+            watch()
+            # Should the executor die, the report can still come from a journal on this machine.
+            if self._journal is None and journal.service_is_ready():
+                self._journal = PendingRequest(self._node, self._clock, journal, Ask.Request(question=encoded(None)))
+
+        def on_feedback(feedback: Any) -> None:
+            hear(decoded(JobProgress, feedback.progress))
+
+        ended = self._pursue(self._jobs, RunJob.Goal(request=encoded(request)), _PLANNER, on_feedback, attend, cancel)
+        if ended is None:
+            return JobResult(Fault(Code.BUSY, BUSY))
+        result: JobResult = decoded(JobResult, ended.result)
+        return replace(result, fault=fault_from(ended))
+
+    def last_seen(self, wait: bool) -> Arrangement:
+        seen: Arrangement = from_plain(Arrangement, self._ask(questions.LAST_SEEN, wait, _PLANNER))
+        return seen
+
+    def job_records(self, job: str | None) -> list[Record]:
+        try:
+            return list(self._ask(questions.JOB_RECORDS, job, _EXECUTOR))
+        except Fault:
+            told = self._journal and self._journal.response
+            if job and told and (path := Path(answer_in(told))).exists() and (records := job_records(path, job)):
+                return records
+            raise
+
+    @cached_property
+    def _jobs(self) -> Any:
+        return ActionClient(self._node, RunJob, RUN_JOB)
+
+    def _ask(self, service: str, question: object, node: str) -> Any:
+        self._await(self._service(service, Ask).service_is_ready, node)
+        return answer_in(self._call(service, Ask, Ask.Request(question=encoded(question)), SLOW_ANSWER))
