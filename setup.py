@@ -42,12 +42,14 @@ class CMakeBuild(build_ext):
         self.work = ROOT / "build" / "pip" / sys.implementation.cache_tag
         self.stage = self.work / "stage"
         stamp = self.work / "prefix"
-        # CMake's cache names the environment that it was made in.
-        if not stamp.exists() or stamp.read_text() != str(self.prefix):
+        # CMake's cache names the environment that it was made in, and the generators keep a type that was removed.
+        interfaces = sorted(path.name for kind in ("msg", "srv", "action") for path in (ROOT / kind).iterdir())
+        made_for = " ".join([str(self.prefix), *interfaces])
+        if not stamp.exists() or stamp.read_text() != made_for:
             shutil.rmtree(self.work, ignore_errors=True)
         shutil.rmtree(self.stage, ignore_errors=True)
         self.work.mkdir(parents=True, exist_ok=True)
-        stamp.write_text(str(self.prefix))
+        stamp.write_text(made_for)
 
         import pybind11
 
