@@ -37,6 +37,7 @@ def test_plan_takes_fewer_buffers_or_another_objective_but_no_other_tool(tmp_pat
     assert "has 4 buffers, 4 heads" in mblr(capsys, *command, "--heads", 2)[2]
 
 
+@pytest.mark.slow
 def test_compare_tells_what_a_further_head_saves_on_either_mount(tmp_path, capsys):
     far = [TWIN_RACKS[0], TWIN_RACKS[1] | {"origin": [-0.42, -0.3, 0.0471]}]
     goal = written(tmp_path, "source,destination\nS:A1,D:A3\nS:A2,D:A1", "picks.csv")

@@ -30,6 +30,7 @@ def test_the_program_in_the_manual(capsys):
     assert capsys.readouterr().out.startswith("A1 None 4")
 
 
+@pytest.mark.slow
 def test_the_programs_that_run_a_job_and_plan_for_a_robot(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(shutil.copytree(EXAMPLES, tmp_path / "examples"))
     exec("\n".join(blocks("python-jobs.md", "python")[:2]), {})

@@ -67,6 +67,7 @@ for line in sys.stdin:
 """
 
 
+@pytest.mark.slow
 def test_live_joints_are_read_on_enter(tmp_path):
     pytest.importorskip("mblr_ros.nodes.driver_probe")
     robot = Robot(load_workcell("dual_robotiq"))

@@ -123,7 +123,7 @@ def test_a_held_object_is_pulled_too():
 @pytest.mark.parametrize(
     ("content", "doubt"),
     [
-        ("Case,Control\nt1,t2", "'Case' or 'Control'"),
+        ("Case,Control\n0067579,0067580", "'Case' or 'Control'"),
         ("Barcode,To plate,To box,To well\na,S,D,A1", "racks may be in"),
         ("Plate,Box,Well\nS,D,A1", "racks may be in"),
     ],
@@ -134,7 +134,7 @@ def test_a_list_that_is_read_with_no_racks_beside_it_settles_no_doubt_by_chance(
 
 
 @pytest.mark.parametrize(
-    ("content", "beside"), [("Barcode,Freezer,Box,Well\na,F1,B7,A1", None), ("Case,Lot\na,z9", START)]
+    ("content", "beside"), [("Barcode,Freezer,Box,Well\na,F1,B7,A1", None), ("Case,Lot\na,0067580", START)]
 )
 def test_but_it_is_read_where_the_doubt_does_not_matter_or_the_racks_settle_it(tmp_path, content, beside):
     goal = Pull(mblr.read_list(written(tmp_path, content), beside), into="D")

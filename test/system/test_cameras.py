@@ -8,6 +8,8 @@ from support.ros import SCRAMBLED, SORTED, cell_file, fake_workcell, until
 from mblr_ros.ros.qos import BEST_EFFORT, LATCHED, RELIABLE
 from mblr_ros.runtime.faults import Code
 
+pytestmark = pytest.mark.slow
+
 FRAME = LatticeArrangement(shape=[2, 3], labels=SCRAMBLED)
 
 
@@ -42,7 +44,6 @@ def test_a_stream_is_heard_and_nonsense_in_it_is_named(tmp_path, qos):
         assert workcell.plan().error_message == ""
 
 
-@pytest.mark.slow
 def test_a_camera_that_reports_once_gives_an_unverified_result(tmp_path):
     config = cell_file(tmp_path, "triple_vacuum", lambda workcell: workcell.update(camera={"reports": "once"}))
     with fake_workcell(tmp_path, config) as workcell:

@@ -53,6 +53,7 @@ def test_bad_input_gets_one_line(tmp_path, arguments, cause):
     assert (done.returncode, cause in line) == (2, True), line
 
 
+@pytest.mark.slow
 def test_check_names_the_cells_out_of_reach(tmp_path):
     assert mblr("check", "triple_vacuum").returncode == 0
     done = mblr("check", cell_file(tmp_path, change=lambda workcell: workcell["lattice"].update(pitch=[0.05, 0.4])))

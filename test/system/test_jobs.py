@@ -13,6 +13,8 @@ from support.ros import MBLR, PATIENCE, fake_workcell, mblr, until
 from mblr_ros.ros.qos import LATCHED, RELIABLE
 from mblr_ros.runtime.faults import Code
 
+pytestmark = pytest.mark.slow
+
 TRAY = list("78654321")  # one exchange from the goal of most jobs here
 NATURAL, REVERSED = sorted(TRAY), sorted(TRAY, reverse=True)
 
@@ -223,7 +225,6 @@ class TestAStopThatIsAskedForComes(OnOneCell):
         workcell.assert_sorted(workcell.rearrange(resume=True), REVERSED)
 
 
-@pytest.mark.slow
 class TestUnderAUsersCamera(OnOneCell):
     own_camera = True
 

@@ -39,6 +39,7 @@ def broken_node(name, damage, *parameters):
     return subprocess.run(command, capture_output=True, text=True, timeout=PATIENCE)
 
 
+@pytest.mark.slow
 def test_the_camera_node_names_the_extra_that_it_lacks():
     done = broken_node("camera", "sys.modules['cv2'] = None")
     assert (done.returncode, done.stderr.startswith("mblr: this needs the extra `vision`")) == (1, True), done.stderr
