@@ -138,6 +138,7 @@ class TestEitherWay:
         assert robot.finish().wait().report.counts == {"stayed": 2, "moved": 1}
 
 
+@pytest.mark.slow
 def test_the_report_outlasts_the_executor_if_its_journal_is_on_this_machine(tmp_path):
     with fake_workcell(tmp_path) as witness, mblr.connect(witness.namespace, 90) as robot:
         job = robot.submit(Sort()).wait()

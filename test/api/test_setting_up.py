@@ -19,6 +19,8 @@ from mblr_ros.files.cell_file import load_workcell
 from mblr_ros.motion.robot import Robot
 from mblr_ros.runtime import extras
 
+pytestmark = pytest.mark.slow
+
 WORKCELL = load_workcell("dual_robotiq").with_shape((2, 2))
 POINTS = {"A1": (-0.34, 0.2, 0.035), "A2": (-0.34, 0.14, 0.035), "B1": (-0.4, 0.2, 0.035)}
 LABELS = ["7", "11", "0", "49", "5", None, "", "3", "1", "2", "4", "6"]  # None is empty, and "" has no marker

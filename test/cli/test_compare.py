@@ -7,6 +7,8 @@ from mblr_ros import Problem, plan
 from mblr_ros.files.cell_file import load_workcell
 from mblr_ros.motion.robot import Robot
 
+pytestmark = pytest.mark.slow
+
 
 def test_each_row_is_what_plan_gives(capsys):
     tray = EXAMPLES / "tray.csv"
@@ -31,7 +33,6 @@ def test_the_table_and_the_plot(tmp_path, capsys):
     assert all(f">{text}<" in picture.read_text() for text in ("Travel", "3 heads", "14"))
 
 
-@pytest.mark.slow
 def test_robot_seconds_are_those_of_the_checked_motion(tmp_path, capsys):
     flags = ["--config", "dual_robotiq", "--planners", "cycle-switching", "--heads", "1,2,3", "--json"]
     one, two, three = json.loads(mblr(capsys, "compare", written(tmp_path, "b,a\nc,-"), *flags)[1])

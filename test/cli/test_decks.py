@@ -16,6 +16,8 @@ from mblr_ros.motion.robot import Robot
 from mblr_ros.view import scene
 from mblr_ros.view.page import lay_out
 
+pytestmark = pytest.mark.slow
+
 SCAN = "Rack,Position,Barcode\nV,B2,w\nT,B1,b\nT,A2,a\n"
 QUICK = "--iterations", 10
 
@@ -37,7 +39,6 @@ def test_plan_takes_fewer_buffers_or_another_objective_but_no_other_tool(tmp_pat
     assert "has 4 buffers, 4 heads" in mblr(capsys, *command, "--heads", 2)[2]
 
 
-@pytest.mark.slow
 def test_compare_tells_what_a_further_head_saves_on_either_mount(tmp_path, capsys):
     far = [TWIN_RACKS[0], TWIN_RACKS[1] | {"origin": [-0.42, -0.3, 0.0471]}]
     goal = written(tmp_path, "source,destination\nS:A1,D:A3\nS:A2,D:A1", "picks.csv")

@@ -17,6 +17,8 @@ from mblr_ros.motion.segment_planner import SegmentPlanner
 from mblr_ros.simulation.shadows import Shadows
 from mblr_ros.workcell.obstacles import Obstacle
 
+pytestmark = pytest.mark.slow
+
 WORKCELL = load_workcell("dual_robotiq")
 LENS = WORKCELL.camera.position
 
@@ -35,7 +37,6 @@ def box(name, center, size):
     return Obstacle(name=name, center=center, size=size)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("name", SHIPPED_WORKCELLS)
 @pytest.mark.parametrize("position", [None, (-0.45, 0.1, 0.7), (-0.45, 0.1, 1.5), (-0.1, 0.0, 1.3), (-0.4, 0.7, 1.0)])
 def test_the_waiting_arm_hides_no_cell_even_if_the_camera_is_a_little_off(name, position):

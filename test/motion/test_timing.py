@@ -12,6 +12,8 @@ from mblr_ros.motion.robot import Robot
 from mblr_ros.motion.time_parameterization import Paths, TimeParameterizer
 from mblr_ros.motion.trajectory import Trajectory
 
+pytestmark = pytest.mark.slow
+
 LOOSE = {
     "joint_speed": (7,) * 6,
     "joint_acceleration": (50,) * 6,

@@ -81,6 +81,7 @@ def test_a_slow_fake_is_not_taken_for_a_broken_one(tmp_path):
         sent.cancel()
 
 
+@pytest.mark.slow
 def test_an_operator_pauses_cancels_declares_and_finishes(tmp_path):
     (tmp_path / "goal.csv").write_text(",1,2,3\nA,6,5,4\nB,3,2,1\n")
     with fake_workcell(tmp_path, "triple_vacuum") as workcell:

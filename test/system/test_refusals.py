@@ -68,6 +68,7 @@ def failing(*arguments):
     assert (done.returncode, told in done.stderr) == (1, True), done.stderr
 
 
+@pytest.mark.slow
 def test_a_program_is_told_why_the_executor_has_no_records(tmp_path):
     journal = tmp_path / "journal.jsonl"
     with fake_workcell(tmp_path, journal=str(journal)) as workcell:

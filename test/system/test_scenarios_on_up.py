@@ -7,6 +7,8 @@ from support.witness import Witness
 
 from mblr_ros.testing.scenarios import Scenarios
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="class", autouse=True)
 def system(request, tmp_path_factory):
@@ -28,17 +30,14 @@ class TestDualRobotiq(Scenarios):
     config = "dual_robotiq"
 
 
-@pytest.mark.slow
 class TestDualOnRobotVacuum(Scenarios, ScenariosForOneTool):
     config = "dual_onrobot_vacuum"
 
 
-@pytest.mark.slow
 class TestTripleVacuum(Scenarios):
     config = "triple_vacuum"
 
 
-@pytest.mark.slow
 class TestDualUrcap(Scenarios):
     config = "dual_robotiq"
     grippers = tuple({"type": "robotiq_2f85_urcap", "unit": unit, "opening": 0.04} for unit in (9, 10))

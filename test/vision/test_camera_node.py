@@ -48,6 +48,7 @@ def camera_node(folder, topic, camera):
     assert "Traceback" not in nodes.log("camera").read_text()
 
 
+@pytest.mark.slow
 def test_images_become_arrangements_with_their_stamps_and_troubles_are_reported(tmp_path):
     camera = asdict(BENCH.seeing().camera)
     camera |= {name: list(map(float, camera[name])) for name in ("position", "rpy_degrees")}
@@ -98,6 +99,7 @@ def test_images_become_arrangements_with_their_stamps_and_troubles_are_reported(
         reported(DiagnosticStatus.ERROR, "the camera's calibration is for")
 
 
+@pytest.mark.slow
 def test_the_node_does_not_start_without_a_way_to_know_its_pose(tmp_path):
     with (
         camera_node(tmp_path, "image", {"position": [-0.4, 0.1, 1.2]}) as (_, nodes),
