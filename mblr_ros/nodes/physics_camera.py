@@ -17,10 +17,17 @@ from mblr_ros.simulation.camera import FakeCamera
 from mblr_ros.simulation.physics.lens import lens_for, marker_numbers
 from mblr_ros.simulation.physics.rendering import Renderer
 from mblr_ros.simulation.physics.world import PhysicsWorld
+from mblr_ros.workcell.camera import CameraSettings
 
 _PERIOD = 0.1
 _REST = 3.0  # it rests this many times as long as it has rendered, since the reader needs its time too
 _FRAME_ID = "camera"
+
+
+def pause_after(render_seconds: float, image_bytes: int, camera: CameraSettings) -> float:
+    """One slow image, as when the shaders are compiled, must not make the nodes take the camera for a scanner."""
+    rest = min(_REST * render_seconds, camera.report_seconds / 3, camera.timeout / 3)
+    return max(_PERIOD * image_bytes / 2e6, _PERIOD, rest)
 
 
 class PhysicsCamera:
@@ -81,7 +88,7 @@ class PhysicsCamera:
                 self._publish(self._compressed, compressed, stamp)
                 if self._raw.get_subscription_count():
                     self._publish(self._raw, image_message(image), stamp)
-            pause = max(_PERIOD * image.size / 2e6, _PERIOD, _REST * (time.monotonic() - began))
+            pause = pause_after(time.monotonic() - began, image.size, world.workcell.camera)
         renderer.close()
 
     def _publish(self, publisher: Any, message: Any, stamp: Any) -> None:

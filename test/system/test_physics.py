@@ -13,6 +13,8 @@ from mblr_ros.api.fake_nodes import FakeNodes, Truth
 from mblr_ros.bringup.processes import Process, System, mock_processes
 from mblr_ros.bringup.supervisor import Supervisor
 from mblr_ros.model.layout import Layout
+from mblr_ros.simulation.physics.opengl import prepare_physics
+from mblr_ros.workcell.camera import CameraSettings
 
 pytestmark = pytest.mark.slow
 
@@ -24,6 +26,15 @@ def test_the_demo_sorts_in_physics_and_records_a_gif(tmp_path):
     assert re.search(r"After\n.*\nA +tube a +\S\n", done.stdout), done.stdout
     assert "nothing touched what it should not" in done.stdout
     assert PIL.Image.open(tmp_path / "run.gif").n_frames > 20
+
+
+@pytest.mark.parametrize("limit", ["report_seconds", "timeout"])
+def test_after_a_slow_image_the_camera_goes_on_before_it_could_pass_for_a_scanner(limit):
+    prepare_physics()
+    from mblr_ros.nodes.physics_camera import pause_after
+
+    camera = CameraSettings(**{"report_seconds": 60, "timeout": 60, limit: 1.5})
+    assert pause_after(0.05, 10**6, camera) < pause_after(1.0, 10**6, camera) < 1.5
 
 
 def test_a_workcell_that_only_physics_can_fault_fails_the_demo(tmp_path):
