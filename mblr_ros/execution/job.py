@@ -4,7 +4,7 @@ import secrets
 from dataclasses import dataclass, field
 from enum import Enum
 
-from mblr_ros.execution.orders import Progress
+from mblr_ros.execution.plan_request import Progress
 from mblr_ros.goals.types import Goal, Sort
 from mblr_ros.model.labels import Labels
 from mblr_ros.model.layout import Layout, Rack

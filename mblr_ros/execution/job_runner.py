@@ -10,7 +10,7 @@ from mblr_ros.execution.admission import Admission
 from mblr_ros.execution.events import Accepted, Checked, Closed, RawGoalFile, Step, Withdrawn
 from mblr_ros.execution.job import Job, JobProgress, JobRequest, JobResult, JobState
 from mblr_ros.execution.job_book import JobBook
-from mblr_ros.execution.orders import Inventory, PlanResult, Progress
+from mblr_ros.execution.plan_request import Inventory, PlanResult, Progress
 from mblr_ros.goals.settled import missing, without
 from mblr_ros.goals.types import Settled, is_settled, settle
 from mblr_ros.model.arrangement import Arrangement

@@ -5,7 +5,7 @@ from mblr_ros.execution.hardware import ArmInterface, ArmStop
 from mblr_ros.execution.inventory import InventoryTracker
 from mblr_ros.execution.job import Job, new_job_id
 from mblr_ros.execution.job_book import JobBook
-from mblr_ros.execution.orders import Order
+from mblr_ros.execution.plan_request import PlanRequest
 from mblr_ros.goals.settled import goal_of, is_pursued_by
 from mblr_ros.model.layout import Layout
 from mblr_ros.model.problem import Problem
@@ -44,9 +44,9 @@ class JobTracker:
                 self._tracker.keep(step)
         return self._tracker.jobs
 
-    def stop_before(self, order: Order) -> ArmStop:
-        """The arm's last stop before the order was given. For the planner node's orders, that is before their job."""
-        return (order.supervised and self._stop_before_job) or self._arm.last_stop()
+    def stop_before(self, request: PlanRequest) -> ArmStop:
+        """The arm's last stop before the request. For a request of the planner node, that is before its job."""
+        return (request.supervised and self._stop_before_job) or self._arm.last_stop()
 
     def claim(self, problem: Problem, dry_run: bool) -> tuple[Job, bool]:
         """Return the job that a plan serves, and whether it was journalled just now or is the unfinished one."""

@@ -12,7 +12,7 @@ from mblr_ros.execution.hardware import ArmInterface, GripperInterface, SlideInt
 from mblr_ros.execution.heads import Heads
 from mblr_ros.execution.inventory import GraspEvent, InventoryTracker
 from mblr_ros.execution.job_tracker import JobTracker
-from mblr_ros.execution.orders import Inventory, Order, PlanResult, Progress
+from mblr_ros.execution.plan_request import Inventory, PlanRequest, PlanResult, Progress
 from mblr_ros.execution.slides import Slides
 from mblr_ros.geometry.poses import Array
 from mblr_ros.model.errors import quoted, some
@@ -55,7 +55,7 @@ class Rig:
 
 
 class PlanRunner:
-    """Runs orders on a rig. Only one thread may use it at a time."""
+    """Runs requests on a rig. Only one thread may use it at a time."""
 
     def __init__(self, rig: Rig) -> None:
         self._rig, self._workcell, self._tracker = rig, rig.robot.workcell, rig.tracker
@@ -78,21 +78,21 @@ class PlanRunner:
         parked = bool(np.abs(turns_aside).max() < _PARKED_WITHIN)
         return Inventory(self._tracker.on_heads, parked, rig.speed_scale, self._stale_frames.pending_changes())
 
-    def run(self, order: Order) -> PlanResult:
-        """Carry out the order. This never raises: any error is returned, with a true account of what is held."""
-        if order.problem is not None:
-            self._completed, self._total = 0, len(order.operations)
+    def run(self, request: PlanRequest) -> PlanResult:
+        """Carry out the request. This never raises: any error is returned, with a true account of what is held."""
+        if request.problem is not None:
+            self._completed, self._total = 0, len(request.operations)
         self._predicted, self._place, self._shadows = 0.0, None, ShadowLog(self._rig.robot)
-        self._stop_before = self.job.stop_before(order)
+        self._stop_before = self.job.stop_before(request)
         fault, verified = None, False
         try:
-            if order.problem is None:
-                self._park(order)
+            if request.problem is None:
+                self._park(request)
             else:
-                verified = self._execute(order, order.problem)
+                verified = self._execute(request, request.problem)
         except Exception as error:
             fault = as_fault(error)
-            if order.supervised and fault.code not in WORTH_ANOTHER_PLAN:
+            if request.supervised and fault.code not in WORTH_ANOTHER_PLAN:
                 self.job.keep(Closed())  # a planner that has died will not say so
         return PlanResult(fault, self.progress(), verified, self._predicted)
 
@@ -112,9 +112,9 @@ class PlanRunner:
             raise Fault(Code.ARM_STOPPED, f"the arm was stopped since the job began: {stop.cause}")
         return joints
 
-    def _park(self, order: Order) -> None:
+    def _park(self, request: PlanRequest) -> None:
         rig, cells = self._rig, range(self._workcell.deck.size)
-        self._check_parts(not order.dry_run)
+        self._check_parts(not request.dry_run)
         program = rig.robot.program(
             [None for _ in cells],
             [],
@@ -125,34 +125,34 @@ class PlanRunner:
         )
         if program.finish:
             try:
-                self._wait_until_allowed(self._completed, order.supervised, announce=False)
-                self._prepare(order.dry_run)
+                self._wait_until_allowed(self._completed, request.supervised, announce=False)
+                self._prepare(request.dry_run)
                 self._move(program.finish, None, None)
             except Fault as fault:
                 raise self.heads.last_look(fault, self._whereabouts) from None
 
-    def _execute(self, order: Order, problem: Problem) -> bool:
+    def _execute(self, request: PlanRequest, problem: Problem) -> bool:
         rig = self._rig
-        replay(problem, order.operations, self._workcell.tool.capacity)
-        job, claimed = self.job.claim(problem, order.dry_run)
+        replay(problem, request.operations, self._workcell.tool.capacity)
+        job, claimed = self.job.claim(problem, request.dry_run)
         try:
-            self._check_parts(not order.dry_run)
-            start = self._confirm_start(problem, order.dry_run)
+            self._check_parts(not request.dry_run)
+            start = self._confirm_start(problem, request.dry_run)
             monitor = rig.perception.sensor.monitor(start)
-            program = self._program(order, start)
+            program = self._program(request, start)
         except Exception as error:
             if claimed and as_fault(error).code in PLAN_REFUSALS:
                 self.job.keep(Withdrawn())
             raise
         self._predicted = program.seconds
-        if order.dry_run:
-            self._perform(order, program, monitor)
+        if request.dry_run:
+            self._perform(request, program, monitor)
             return False
         self._tracker.begin_plan(start, job, self._stale_frames.pending_changes().report, problem.goal)
         try:
-            self._perform(order, program, monitor)
+            self._perform(request, program, monitor)
             verified = monitor.verify(rig.control.check)
-            if order.supervised:  # a success that nobody hears of would leave the user to resume a goal that is gone
+            if request.supervised:  # a success that nobody hears of would leave the user to resume a goal that is gone
                 rig.control.await_heartbeat(rig.control.heartbeats, lambda: None)
         except Exception as error:
             if isinstance(error, UnseenWork):
@@ -166,32 +166,32 @@ class PlanRunner:
         self._tracker.flush()
         return verified
 
-    def _program(self, order: Order, start: View) -> Program:
+    def _program(self, request: PlanRequest, start: View) -> Program:
         return self._rig.robot.program(
             start.labels,
-            order.operations,
+            request.operations,
             joints=self._standing_joints(),
             held=self._tracker.on_heads,
             speed=self._rig.speed_scale,
-            dry_run=order.dry_run,
+            dry_run=request.dry_run,
             occupied_unknown=sorted(start.unread),
         )
 
-    def _perform(self, order: Order, program: Program, monitor: SceneMonitor) -> None:
-        self._wait_until_allowed(0, order.supervised)
-        self._prepare(order.dry_run)
+    def _perform(self, request: PlanRequest, program: Program, monitor: SceneMonitor) -> None:
+        self._wait_until_allowed(0, request.supervised)
+        self._prepare(request.dry_run)
         for stop in program.stops:
             if stop[0].operation != self._completed:
-                self._wait_until_allowed(stop[0].operation, order.supervised)
-            if not order.dry_run:
+                self._wait_until_allowed(stop[0].operation, request.supervised)
+            if not request.dry_run:
                 monitor.approach(
                     [step.cell for step in stop], not stop[0].grips, self._shadows, self._watch(None, None)
                 )
             self._approach(stop, monitor)
-            if not order.dry_run:
+            if not request.dry_run:
                 self._work([GraspEvent(step.head, step.cell, step.label, step.grips) for step in stop], monitor)
         if program.steps:
-            self._wait_until_allowed(self._total, order.supervised)
+            self._wait_until_allowed(self._total, request.supervised)
         if program.finish:
             self._move(program.finish, None, None)
 

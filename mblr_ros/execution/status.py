@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from mblr_ros.execution.events import Closed, Step
 from mblr_ros.execution.job_book import JobBook
-from mblr_ros.execution.orders import PlanResult, Progress
+from mblr_ros.execution.plan_request import PlanResult, Progress
 from mblr_ros.execution.plan_runner import PlanRunner, Rig
 from mblr_ros.model.labels import Labels
 from mblr_ros.runtime.faults import PLAN_REFUSALS, Fault

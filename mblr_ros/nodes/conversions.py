@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from mblr_ros.execution.job import Job
-from mblr_ros.execution.orders import Inventory, Order
+from mblr_ros.execution.plan_request import Inventory, PlanRequest
 from mblr_ros.goals.types import Arrange, Goal, Sort, is_settled
 from mblr_ros.model.arrangement import Arrangement, Held, OnHeads, labels_of
 from mblr_ros.model.errors import BadInput, IllegalPlan, quoted
@@ -117,10 +117,10 @@ def plan_message(plan: Plan) -> Any:
     )
 
 
-def order_from(goal: Any, layout: Layout, on_heads: OnHeads) -> Order:
-    """The order in an ExecutePlan goal. `on_heads` tells the kinds of the objects that the plan starts with."""
+def request_from(goal: Any, layout: Layout, on_heads: OnHeads) -> PlanRequest:
+    """The request in an ExecutePlan goal. `on_heads` tells the kinds of the objects that the plan starts with."""
     if goal.park:
-        return Order(dry_run=goal.dry_run, supervised=goal.supervised)
+        return PlanRequest(dry_run=goal.dry_run, supervised=goal.supervised)
     plan, shape, size = goal.plan, layout.shape, layout.size
     if len(plan.operations) > MOST_OPERATIONS_A_CELL * size:
         raise IllegalPlan(
@@ -132,7 +132,7 @@ def order_from(goal: Any, layout: Layout, on_heads: OnHeads) -> Order:
     held = tuple(known.get(label, Held(label)) for label in labels_from("held", plan.held) if label)
     problem = wanted.resolve(Arrangement(layout, start.labels, start.unread, held))
     operations = [Operation(step.cell, step.put or None, step.take or None) for step in plan.operations]
-    return Order(problem, operations, goal.dry_run, goal.supervised)
+    return PlanRequest(problem, operations, goal.dry_run, goal.supervised)
 
 
 def account_message(inventory: Inventory, unfinished: Job | None, shape: Shape, seen: View | None) -> Any:

@@ -22,8 +22,8 @@ from mblr_ros.execution.events import Step
 from mblr_ros.execution.inventory import InventoryTracker
 from mblr_ros.execution.job_book import JobBook
 from mblr_ros.execution.journal import Journal
-from mblr_ros.execution.orders import PlanResult, Progress
 from mblr_ros.execution.outcomes import job_records
+from mblr_ros.execution.plan_request import PlanResult, Progress
 from mblr_ros.execution.plan_runner import PlanRunner, Rig
 from mblr_ros.execution.status import StatusKeeper
 from mblr_ros.model.errors import quoted
@@ -31,7 +31,7 @@ from mblr_ros.model.labels import label_text
 from mblr_ros.motion.robot import Robot
 from mblr_ros.msg import Deck, Status
 from mblr_ros.nodes import camera_feed, questions
-from mblr_ros.nodes.conversions import account_message, deck_message, labels_from, order_from, strings
+from mblr_ros.nodes.conversions import account_message, deck_message, labels_from, request_from, strings
 from mblr_ros.nodes.executor_settings import executor_parameters, journal_path
 from mblr_ros.nodes.workcell_parameters import workcell_of
 from mblr_ros.perception.frames import Perception
@@ -135,10 +135,10 @@ class ExecutorNode(WorkcellNode):
 
     def _execute(self, goal: Any) -> PlanResult:
         try:
-            order = order_from(goal, self._workcell.layout, self._rig.tracker.on_heads)
+            request = request_from(goal, self._workcell.layout, self._rig.tracker.on_heads)
         except Exception as error:
             return PlanResult(as_fault(error), self._runner.progress()._replace(completed=0, total=0))
-        return self._runner.run(order)
+        return self._runner.run(request)
 
     def _check_fit_to_move(self) -> None:
         if not self._workcell.tool.measured and not self._settings["allow_unmeasured"]:

@@ -12,7 +12,7 @@ from mblr_ros.action import ExecutePlan
 from mblr_ros.execution.control import HEARTBEAT_TIMEOUT, Control
 from mblr_ros.execution.events import Opened, Step
 from mblr_ros.execution.job_book import JobBook
-from mblr_ros.execution.orders import Inventory, PlanResult, Progress
+from mblr_ros.execution.plan_request import Inventory, PlanResult, Progress
 from mblr_ros.model.arrangement import Held, OnHeads
 from mblr_ros.model.json_form import from_plain
 from mblr_ros.model.labels import as_labels

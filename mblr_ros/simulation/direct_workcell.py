@@ -12,7 +12,7 @@ from mblr_ros.execution.inventory import InventoryTracker
 from mblr_ros.execution.job_book import JobBook
 from mblr_ros.execution.job_runner import JobRunner
 from mblr_ros.execution.journal import Journal
-from mblr_ros.execution.orders import Inventory, Order, PlanResult, Progress
+from mblr_ros.execution.plan_request import Inventory, PlanRequest, PlanResult, Progress
 from mblr_ros.execution.plan_runner import PlanRunner, Rig
 from mblr_ros.execution.status import StatusKeeper
 from mblr_ros.goals.types import Settled
@@ -111,20 +111,20 @@ class DirectWorkcell:
         return self.runner.inventory(not dry_run)
 
     def park(self, dry_run: bool) -> PlanResult:
-        return self._carry_out(Order(dry_run=dry_run))
+        return self._carry_out(PlanRequest(dry_run=dry_run))
 
     def execute(self, plan: Plan, dry_run: bool = False) -> PlanResult:
-        return self._carry_out(Order(plan.problem, plan.operations, dry_run))
+        return self._carry_out(PlanRequest(plan.problem, plan.operations, dry_run))
 
-    def _carry_out(self, order: Order) -> PlanResult:
+    def _carry_out(self, request: PlanRequest) -> PlanResult:
         """Within a job, the planner supervises it."""
         self.control.planner_is_here = self.runner.job.running
         self.keeper.plan_runs()
         try:
-            result = self.runner.run(replace(order, supervised=self.runner.job.running))
+            result = self.runner.run(replace(request, supervised=self.runner.job.running))
         finally:
             self.control.planner_is_here = False
-        self.keeper.plan_ended(result, touches_objects=order.problem is not None and not order.dry_run)
+        self.keeper.plan_ended(result, touches_objects=request.problem is not None and not request.dry_run)
         return result
 
     def _hear_progress(self, progress: Progress) -> None:

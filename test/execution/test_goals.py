@@ -11,7 +11,7 @@ from mblr_ros import Arrange, Arrangement, Held, Layout, Problem, Rack, Site, So
 from mblr_ros.execution.events import Closed, RawGoalFile, Withdrawn
 from mblr_ros.execution.job import Job, JobResult
 from mblr_ros.execution.job_book import JobBook
-from mblr_ros.execution.orders import Order
+from mblr_ros.execution.plan_request import PlanRequest
 from mblr_ros.goals.settled import goal_of, missing
 from mblr_ros.model.json_form import from_plain, to_plain
 from mblr_ros.runtime.faults import Code, Fault
@@ -301,7 +301,7 @@ class TestReplacing:
             setattr(workcell, "on_tick", lambda: None) if done() else workcell.control.hear_heartbeat()
         )
         plan = plan_for(workcell, GOAL)
-        assert code(workcell.runner.run(Order(plan.problem, plan.operations, supervised=True))) == Code.LINK_LOST
+        assert code(workcell.runner.run(PlanRequest(plan.problem, plan.operations, supervised=True))) == Code.LINK_LOST
         assert workcell.inventory(False).parked
         assert_resumes_to(workcell, GOAL)
 

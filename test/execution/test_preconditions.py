@@ -7,7 +7,7 @@ import pytest
 from support.direct import DirectWorkcell, robot_of
 
 from mblr_ros import Operation, Problem
-from mblr_ros.execution.orders import Order
+from mblr_ros.execution.plan_request import PlanRequest
 from mblr_ros.runtime.faults import Code, Fault
 
 TRAY = ["3", "1", "4", "2"]
@@ -27,13 +27,13 @@ def unseen(tmp_path):
 def sorting(workcell, **settings):
     held = [label for label in workcell.world.held if label]
     plan = workcell.plan(Problem(workcell.world.labels, shape=(2, 2), held=held))
-    return Order(plan.problem, plan.operations, **settings)
+    return PlanRequest(plan.problem, plan.operations, **settings)
 
 
-def assert_refused(workcell, order, code, naming=""):
+def assert_refused(workcell, request, code, naming=""):
     """Not even a trajectory that is cancelled at once is sent."""
     workcell.rig.arm.follow = lambda *_: pytest.fail("the arm was commanded")
-    fault = workcell.runner.run(order).fault
+    fault = workcell.runner.run(request).fault
     assert (fault.code, naming in str(fault)) == (code, True), fault
 
 
@@ -49,15 +49,15 @@ def fill_the_disk(monkeypatch):
 
 
 def test_a_plan_is_replayed(workcell):
-    order = sorting(workcell)
-    assert_refused(workcell, Order(order.problem, order.operations[:-1]), Code.ILLEGAL_PLAN)
+    request = sorting(workcell)
+    assert_refused(workcell, PlanRequest(request.problem, request.operations[:-1]), Code.ILLEGAL_PLAN)
 
 
 def test_a_plan_must_start_with_what_the_tool_holds(workcell):
     problem = Problem([None, *TRAY[1:]], TRAY, (2, 2), held=["3"])
     assert_refused(
         workcell,
-        Order(problem, [Operation(0, "3", None)]),
+        PlanRequest(problem, [Operation(0, "3", None)]),
         Code.START_MISMATCH,
         "with '3' on the tool, but it holds nothing",
     )
@@ -74,11 +74,11 @@ def test_neither_an_unfit_cell_nor_an_unknown_head_is_moved(workcell, parks, dry
     def unfit():
         raise Fault(Code.CLOCK_FAULT, "no clock")
 
-    order = Order(dry_run=dry_run) if parks else sorting(workcell, dry_run=dry_run)
+    request = PlanRequest(dry_run=dry_run) if parks else sorting(workcell, dry_run=dry_run)
     workcell.tracker.doubt(0)
-    assert_refused(workcell, order, Code.HEAD_UNKNOWN)
+    assert_refused(workcell, request, Code.HEAD_UNKNOWN)
     workcell.rig.check_fit = unfit
-    assert_refused(workcell, order, Code.CLOCK_FAULT)
+    assert_refused(workcell, request, Code.CLOCK_FAULT)
 
 
 def test_a_cancel_while_the_motion_is_worked_out_opens_no_head(workcell):
@@ -94,7 +94,7 @@ def test_a_cancel_or_a_stop_just_before_a_move_keeps_it_from_being_sent(workcell
     workcell.cancel_after(1)
     stop = workcell.control.request_cancel if code == Code.CANCELLED else workcell.world.controller.deactivate
     workcell.rig.arm.set_payload = lambda *_: stop()
-    assert_refused(workcell, Order(), code)
+    assert_refused(workcell, PlanRequest(), code)
 
 
 def test_the_arm_does_not_set_out_for_a_cell_that_one_frame_puts_in_doubt(workcell):

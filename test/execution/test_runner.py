@@ -8,7 +8,7 @@ import pytest
 from support.direct import DirectWorkcell, Killed, kill, robot_of
 
 from mblr_ros import BadInput, Operation, Problem
-from mblr_ros.execution.orders import Order
+from mblr_ros.execution.plan_request import PlanRequest
 from mblr_ros.motion.robot import Robot
 from mblr_ros.perception.view import View
 from mblr_ros.runtime.faults import Code
@@ -111,7 +111,7 @@ def test_a_disk_that_fills_stops_the_job_before_the_next_grip(workcell, monkeypa
 def test_without_heartbeats_the_operation_is_finished_and_no_other_begun(workcell):
     plan = workcell.plan(Problem(TRAY, shape=(2, 3)))
     workcell.on_tick = lambda: workcell.world.grasp_events < 2 and workcell.control.hear_heartbeat()
-    result = workcell.runner.run(Order(plan.problem, plan.operations, supervised=True))
+    result = workcell.runner.run(PlanRequest(plan.problem, plan.operations, supervised=True))
     assert_stopped(workcell, result, Code.LINK_LOST, "planner")
     assert (result.progress.completed, workcell.world.grasp_events) == (2, 3), "the second operation is a swap"
 
@@ -174,7 +174,7 @@ def test_nothing_is_set_down_in_a_cell_that_has_long_been_out_of_sight(tmp_path)
 
     once_holding(workcell, set_an_unreadable_object_in_a1)
     result = workcell.runner.run(
-        Order(problem, [Operation(*step) for step in (*swaps, (5, None, "1"), (0, "1", None))])
+        PlanRequest(problem, [Operation(*step) for step in (*swaps, (5, None, "1"), (0, "1", None))])
     )
     assert_stopped(workcell, result, Code.CELL_HIDDEN, "A1")
     assert_stopped(workcell, workcell.rearrange(), Code.CAMERA_FAULT, "cannot read A1")

@@ -5,7 +5,7 @@ from support.direct import DirectWorkcell, Killed, deck_robot, goal_file, kill, 
 
 from mblr_ros import Arrangement, Held, Operation
 from mblr_ros.execution.inventory import GraspEvent
-from mblr_ros.execution.orders import Order
+from mblr_ros.execution.plan_request import PlanRequest
 from mblr_ros.execution.slides import slide_fault
 from mblr_ros.perception.view import View
 from mblr_ros.runtime.faults import Code
@@ -30,7 +30,7 @@ def workcell(tmp_path):
 
 def run_together(workcell, dry_run=False):
     problem = Arrangement(workcell.robot.workcell.layout, ROW).problem(MOVED)
-    return workcell.runner.run(Order(problem, TOGETHER, dry_run))
+    return workcell.runner.run(PlanRequest(problem, TOGETHER, dry_run))
 
 
 def when(workcell, condition, act):
@@ -159,8 +159,10 @@ def test_a_swap_needs_no_new_frame_between_its_grip_and_its_release(tmp_path):
     """The arm stands still from the grip in A3 to the release in A1, as the next head is over that already."""
     workcell = DirectWorkcell(tmp_path, ["a", None, "b"], robot_of("tube_picker", (1, 3), position=None))
     steps = [Operation(0, None, "a"), Operation(2, None, "b"), Operation(0, "b", None), Operation(2, "a", None)]
-    order = Order(Arrangement(workcell.robot.workcell.layout, ["a", None, "b"]).problem(["b", None, "a"]), steps)
-    assert workcell.runner.run(order).verified
+    request = PlanRequest(
+        Arrangement(workcell.robot.workcell.layout, ["a", None, "b"]).problem(["b", None, "a"]), steps
+    )
+    assert workcell.runner.run(request).verified
 
 
 class TestObjectsOfTwoSizes:

@@ -6,7 +6,7 @@ from support.direct import DirectWorkcell, robot_of
 from mblr_ros import PlanningFailed, Problem
 from mblr_ros.execution.events import Opened
 from mblr_ros.execution.job_book import JobBook
-from mblr_ros.execution.orders import Order
+from mblr_ros.execution.plan_request import PlanRequest
 from mblr_ros.runtime.faults import Code
 
 TRAY, GOAL = ["3", "1", "4", "2"], tuple("4321")
@@ -144,20 +144,23 @@ class TestAStopThatIsClearedAtOnce:
     def test_means_nothing_to_another_client_that_asks_afterwards(self, workcell):
         workcell.keep(Opened())
         self.stop_briefly(workcell)
-        assert workcell.runner.run(Order()).fault is None
+        assert workcell.runner.run(PlanRequest()).fault is None
 
     @pytest.mark.parametrize("supervised", [True, False])
     def test_is_not_forgotten_over_a_plan_that_leaves_the_job_running(self, workcell, supervised):
         workcell.keep(Opened())
         elsewhere = workcell.plan(Problem(GOAL, shape=(2, 2)))
         steps = elsewhere.operations if supervised else elsewhere.operations[:-1]
-        assert workcell.runner.run(Order(elsewhere.problem, steps, supervised=supervised)).fault
+        assert workcell.runner.run(PlanRequest(elsewhere.problem, steps, supervised=supervised)).fault
         assert workcell.runner.job.running
 
     def test_is_forgotten_with_a_job_whose_planner_has_died(self, workcell):
         workcell.keep(Opened())
         plan = workcell.plan(Problem(TRAY, shape=(2, 2)))
-        assert workcell.runner.run(Order(plan.problem, plan.operations, supervised=True)).fault.code == Code.LINK_LOST
+        assert (
+            workcell.runner.run(PlanRequest(plan.problem, plan.operations, supervised=True)).fault.code
+            == Code.LINK_LOST
+        )
         assert not workcell.runner.job.running
 
     def test_means_nothing_between_jobs(self, workcell):
@@ -165,7 +168,7 @@ class TestAStopThatIsClearedAtOnce:
         self.stop_briefly(workcell)
         workcell.on_tick = workcell.control.hear_heartbeat
         plan = workcell.plan(Problem(GOAL, shape=(2, 2)))
-        assert workcell.runner.run(Order(plan.problem, plan.operations, supervised=True)).verified
+        assert workcell.runner.run(PlanRequest(plan.problem, plan.operations, supervised=True)).verified
 
 
 class TestPause:
@@ -179,7 +182,10 @@ class TestPause:
                 workcell.control.request_cancel()
 
         workcell.rig.on_progress = lambda progress: setattr(workcell, "on_tick", pause_and_then_beat)
-        assert workcell.runner.run(Order(plan.problem, plan.operations, supervised=True)).fault.code == Code.CANCELLED
+        assert (
+            workcell.runner.run(PlanRequest(plan.problem, plan.operations, supervised=True)).fault.code
+            == Code.CANCELLED
+        )
         assert workcell.world.working_seconds == 0
 
     def test_one_in_the_last_operation_holds_back_the_way_to_rest(self, workcell):

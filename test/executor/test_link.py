@@ -15,7 +15,7 @@ from mblr_ros.execution.control import Control
 from mblr_ros.execution.events import Accepted, Closed, Opened, Step, Withdrawn
 from mblr_ros.execution.job import Job
 from mblr_ros.execution.job_book import JobBook
-from mblr_ros.execution.orders import Inventory
+from mblr_ros.execution.plan_request import Inventory
 from mblr_ros.nodes import executor_link
 from mblr_ros.nodes.executor_link import ExecutorLink
 from mblr_ros.nodes.questions import HELD, INVENTORY, KEEP_JOB, decoded, encoded

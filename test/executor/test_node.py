@@ -20,7 +20,7 @@ from mblr_ros import Arrange, BadInput, Client, Layout, Problem, plan
 from mblr_ros.execution.events import Accepted, Closed, Opened, Withdrawn
 from mblr_ros.execution.job import Job
 from mblr_ros.execution.job_book import JobBook
-from mblr_ros.execution.orders import Inventory, PlanResult, Progress
+from mblr_ros.execution.plan_request import Inventory, PlanResult, Progress
 from mblr_ros.nodes import executor
 from mblr_ros.nodes.conversions import plan_message
 from mblr_ros.nodes.questions import KEEP_JOB, decoded, encoded
@@ -36,7 +36,7 @@ PARK, DRY_RUN = ExecutePlan.Goal(park=True), ExecutePlan.Goal(plan=PLAN.plan, dr
 class Operator(Witness):
     def attach(self, node):
         self.executor, self.control, self.endings = node, node._control, queue.Queue()
-        node._runner.run = lambda order: PlanResult(self.endings.get(timeout=PATIENCE), node._runner.progress())
+        node._runner.run = lambda request: PlanResult(self.endings.get(timeout=PATIENCE), node._runner.progress())
 
     def start(self, goal=PLAN):
         sent = self.send(self._execute_plan, goal)

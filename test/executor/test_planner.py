@@ -22,7 +22,7 @@ from support.ros import PATIENCE, cell_file, fresh_namespace, isolate
 
 from mblr_ros import Arrange, Arrangement, Held, Sort
 from mblr_ros.execution.job import JobProgress, JobRequest, JobResult, JobState
-from mblr_ros.execution.orders import Progress
+from mblr_ros.execution.plan_request import Progress
 from mblr_ros.nodes.conversions import arrangement_message
 from mblr_ros.nodes.planner import PlannerNode
 from mblr_ros.nodes.questions import LAST_SEEN, decoded, encoded

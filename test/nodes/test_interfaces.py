@@ -12,7 +12,7 @@ from mblr_ros.bringup.processes import System, fake_processes, real_processes
 from mblr_ros.devices.common.driver_names import DriverNames
 from mblr_ros.devices.ur.launch_arguments import driver_arguments
 from mblr_ros.files.cell_file import load_workcell
-from mblr_ros.nodes.conversions import order_from, plan_message, strings
+from mblr_ros.nodes.conversions import plan_message, request_from, strings
 from mblr_ros.runtime.faults import Code
 from mblr_ros.workcell.driver import DriverSettings
 
@@ -50,11 +50,12 @@ def test_the_manual_names_every_code():
 def test_a_plan_survives_its_message():
     problem = Problem(["b", None, "007", "k"], ["007", None, None, "k"], (2, 2), held=["h"], keep=[3], free=[1, 2])
     planned = plan(problem, Tool(2, 2), iterations=100)
-    order = order_from(
+    request = request_from(
         ExecutePlan.Goal(plan=plan_message(planned)), load_workcell("dual_robotiq").with_shape((2, 2)).layout, ()
     )
-    assert tuple(order.operations) == planned.operations
-    assert (order.problem.held, order.problem.keep, order.problem.free) == (problem.held, problem.keep, problem.free)
+    assert tuple(request.operations) == planned.operations
+    received = request.problem
+    assert (received.held, received.keep, received.free) == (problem.held, problem.keep, problem.free)
 
 
 @pytest.mark.parametrize("label", ["a\0b", "\ud800"])

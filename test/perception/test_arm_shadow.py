@@ -5,7 +5,7 @@ import pytest
 from support.direct import DirectWorkcell, robot_of
 
 from mblr_ros import Operation, Problem
-from mblr_ros.execution.orders import Order
+from mblr_ros.execution.plan_request import PlanRequest
 from mblr_ros.files.shipped import SHIPPED_WORKCELLS
 from mblr_ros.perception.arm_shadow import ShadowLog
 from mblr_ros.runtime.faults import Code
@@ -16,11 +16,11 @@ ROW = ["a", None, None, None, None, "b"]
 STEPS = [(0, None, "a"), (1, "a", None), (5, None, "b"), (4, "b", None)]
 
 
-def order(steps=STEPS, **settings):
+def request(steps=STEPS, **settings):
     goal = list(ROW)
     for cell, put, _ in steps:
         goal[cell] = put
-    return Order(Problem(ROW, goal), [Operation(*step) for step in steps], **settings)
+    return PlanRequest(Problem(ROW, goal), [Operation(*step) for step in steps], **settings)
 
 
 @pytest.fixture
@@ -56,7 +56,7 @@ def test_cells_that_the_arm_itself_hides_for_long_cause_no_trip_back(tmp_path):
 @pytest.mark.parametrize(("covered", "completed"), [(5, 2), (4, 3)], ids=["to grip", "to release"])
 def test_a_cell_that_something_else_hides_is_not_touched(row, covered, completed):
     from_the_first_move(row, lambda: row.simulation.camera.under_hand.append(covered))
-    result = row.runner.run(order())
+    result = row.runner.run(request())
     assert (result.fault.code, result.progress.completed) == (Code.CELL_HIDDEN, completed)
 
 
@@ -67,13 +67,13 @@ def test_the_arm_waits_for_a_hand_to_leave_the_cell_that_it_goes_to(row):
         row.simulation.camera.under_hand = [5] * (row.world.working_seconds > 0 and not any(left))
 
     left, row.on_tick = [], hand
-    assert row.runner.run(order()).verified
+    assert row.runner.run(request()).verified
     assert any(left)
 
 
 def test_a_dry_run_touches_nothing_and_so_goes_on(row):
     from_the_first_move(row, lambda: row.simulation.camera.under_hand.append(5))
-    assert row.runner.run(order(dry_run=True)).fault is None
+    assert row.runner.run(request(dry_run=True)).fault is None
 
 
 @pytest.mark.parametrize(("seconds", "code"), [(1, None), (4, Code.CELL_HIDDEN)])
@@ -83,7 +83,7 @@ def test_after_a_long_pause_a_cell_under_the_arm_takes_another_look(row, seconds
         row.control.paused = bool(began) and row.clock.now() < began[0] + seconds
 
     began, row.on_tick = [], pause
-    fault = row.runner.run(order()).fault
+    fault = row.runner.run(request()).fault
     assert (fault and fault.code) == code
 
 
@@ -93,7 +93,7 @@ def test_a_camera_that_fails_in_a_pause_is_named_and_the_arm_does_not_go_to_look
         row.control.paused &= row.clock.now() < 10
 
     row.on_tick = pause
-    assert row.runner.run(order()).fault.code == Code.CAMERA_FAULT
+    assert row.runner.run(request()).fault.code == Code.CAMERA_FAULT
 
 
 class TestWithoutACameraPosition:
@@ -109,7 +109,7 @@ class TestWithoutACameraPosition:
 
     def test_only_a_cell_to_set_an_object_in_must_have_been_seen(self, row):
         from_the_first_move(row, lambda: row.simulation.camera.under_hand.extend([4, 5]))
-        result = row.runner.run(order())
+        result = row.runner.run(request())
         assert (result.fault.code, result.progress.completed) == (Code.CELL_HIDDEN, 3)
 
     def test_one_that_was_seen_during_the_last_move_will_do_however_slow_that_was(self, row):
@@ -117,7 +117,7 @@ class TestWithoutACameraPosition:
         row.on_tick = lambda: setattr(
             row.simulation.camera, "under_hand", [1] * (row.world.working_seconds > 1 and row.world.grasp_events < 2)
         )
-        assert row.runner.run(order(STEPS[:2])).verified
+        assert row.runner.run(request(STEPS[:2])).verified
 
 
 class TestAFrozenCamera:
@@ -127,7 +127,7 @@ class TestAFrozenCamera:
         row.faults.inject("camera_frozen", after=1, seconds=100)
         froze = []
         row.on_tick = lambda: row.simulation.camera.frozen and froze.append(row.clock.now())
-        result = row.runner.run(order())
+        result = row.runner.run(request())
         assert (result.fault.code, "frozen" in str(result.fault)) == (Code.CAMERA_FAULT, True)
         assert froze[-1] - froze[0] < row.robot.workcell.camera.timeout + 0.1 * lag_frames + 0.3
         assert result.progress.completed <= 2
@@ -142,14 +142,14 @@ class TestAFrozenCamera:
 
     def test_a_camera_that_never_stamps_is_not_frozen(self, row):
         row.stamps = False
-        assert row.runner.run(order()).verified
+        assert row.runner.run(request()).verified
 
     def test_a_camera_that_falls_ever_further_behind_stops_the_job_too(self, row):
         def fall_behind():
             row.lag_frames += row.world.grasp_events > 0 and row.instants % 4 > 0
 
         row.on_tick, row.rig.speed_scale = fall_behind, 0.2
-        assert "after their stamps" in str(row.runner.run(order()).fault)
+        assert "after their stamps" in str(row.runner.run(request()).fault)
 
     def test_unstamped_frames_that_a_silence_has_held_up_are_not_planned_from(self, tmp_path):
         workcell = DirectWorkcell(tmp_path, list("3142"), robot_of("triple_vacuum", (2, 2)), lag_frames=15)

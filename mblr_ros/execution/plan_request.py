@@ -13,8 +13,8 @@ from mblr_ros.runtime.faults import Fault
 
 
 @dataclass(frozen=True)
-class Order:
-    """A plan to carry out. Without a `problem`, the arm only parks. A `supervised` order stops without heartbeats."""
+class PlanRequest:
+    """A plan to carry out. Without a `problem`, the arm only parks. A `supervised` request stops without heartbeats."""
 
     problem: Problem | None = None
     operations: Sequence[Operation] = ()
@@ -36,7 +36,7 @@ class Progress(NamedTuple):
 
 
 class PlanResult(NamedTuple):
-    """How an order ended. It is `verified` if the camera has confirmed every cell."""
+    """How a request ended. It is `verified` if the camera has confirmed every cell."""
 
     fault: Fault | None
     progress: Progress
