@@ -84,7 +84,9 @@ def sample_moves(
         starts, ends = np.flatnonzero(reachable[:, first]), np.flatnonzero(reachable[:, second])
         if len(starts) and len(ends):
             start = random.choice(starts)
-            ranked = ends[np.argsort(length(positions[ends] - positions[start]))][int(first == second) :]
+            distances = length(positions[ends] - positions[start])
+            # A lattice is full of ties, which the default sort orders differently on each kind of processor.
+            ranked = ends[np.argsort(distances, kind="stable")][int(first == second) :]
             if len(ranked):
                 moves.append((start, ranked[int(len(ranked) * random.random() ** 2)], first, second))
     start_cells, end_cells, firsts, seconds = np.array(moves, int).reshape(-1, 4).T

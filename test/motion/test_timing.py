@@ -9,6 +9,7 @@ from mblr_ros.files.shipped import SHIPPED_WORKCELLS
 from mblr_ros.motion.jerk import jerk_limited
 from mblr_ros.motion.kinematics import Kinematics
 from mblr_ros.motion.robot import Robot
+from mblr_ros.motion.time_model import measure
 from mblr_ros.motion.time_parameterization import Paths, TimeParameterizer
 from mblr_ros.motion.trajectory import Trajectory
 
@@ -89,3 +90,15 @@ def test_a_move_is_slowed_where_smoothing_would_stray():
     smooth = jerk_limited(move, 30)
     assert (jerks(smooth)[1] <= 30, smooth.duration > 0.8) == (True, True)
     assert (smooth.positions[[0, -1]] == turn).all()
+
+
+def test_the_costs_do_not_depend_on_how_a_processor_orders_equal_distances(monkeypatch):
+    """numpy's default sort orders ties in one way with AVX2, and in another with AVX-512."""
+    stops, argsort = Robot(load_workcell("dual_robotiq"))._stops, np.argsort
+
+    def last_first(values, kind=None):
+        return argsort(values, kind=kind) if kind else len(values) - 1 - argsort(values[::-1], kind="stable")
+
+    usual = measure(stops).segments
+    monkeypatch.setattr(np, "argsort", last_first)
+    assert np.array_equal(measure(stops).segments, usual)
