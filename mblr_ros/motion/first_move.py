@@ -64,7 +64,7 @@ class Departure:
 
     def _direct(self, stop: Stop) -> Segment:
         end, rise, descent = self._stops.joints(stop), self._rise, self._stops.straight(stop, self._loaded)
-        height, up = None if stop.looking else self._heights.get((stop.cell, stop.head)), self._stops.up(stop)
+        height, up = self._heights.get((stop.cell, stop.head)), self._stops.up(stop)
         if height is not None and np.abs(end - self._joints).max() < 1:
             above = height - self._stops.hover_heights[stop[:2]] * stop.hovering
             line = Lines.along(self._segment_planner.kinematics, self._joints[None], up, np.array([-above]))
@@ -129,6 +129,7 @@ def _routes(start: Array, rest: Array) -> Array:
         wrist_1, wrist_3 = nearest_turn(UPRIGHT, near)[3], quarter + np.pi * np.round((near[5] - quarter) / np.pi)
         ways.append([np.r_[end[0], tall, wrist_1, end[4], wrist_3] for end in (start, rest)])
     random = np.random.default_rng(0)
-    for index in range(_RANDOM_DETOURS):
-        ways.append([start + random.normal(0, 0.7, 6), over_rest if index % 2 else rest + random.normal(0, 0.5, 6)])
+    for _ in range(_RANDOM_DETOURS // 2):
+        ways.append([start + random.normal(0, 0.7, 6), rest + random.normal(0, 0.5, 6)])
+        ways.append([start + random.normal(0, 0.7, 6), over_rest])
     return np.array([[start, *way, rest] for way in ways])

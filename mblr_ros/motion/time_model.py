@@ -82,7 +82,7 @@ def sample_moves(
     for index in range(count):
         first, second = pairs[index % len(pairs)]
         starts, ends = np.flatnonzero(reachable[:, first]), np.flatnonzero(reachable[:, second])
-        if len(starts) and len(ends):
+        if len(starts):
             start = random.choice(starts)
             distances = length(positions[ends] - positions[start])
             # A lattice is full of ties, which the default sort orders differently on each kind of processor.

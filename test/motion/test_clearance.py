@@ -3,16 +3,18 @@ from functools import partial
 
 import numpy as np
 import pytest
-from support.motion import changed, on_heads, play, run_job, tips
+from support.motion import changed, on_heads, play, run_job, stops_of, tips
 from support.workcells import tray_workcell
 
 from mblr_ros import Operation
 from mblr_ros.files.cell_file import load_workcell
 from mblr_ros.files.shipped import SHIPPED_WORKCELLS
+from mblr_ros.motion.bodies import tip_box
 from mblr_ros.motion.clearance import Scenes
 from mblr_ros.motion.errors import MotionRefused
 from mblr_ros.motion.robot import Robot
 from mblr_ros.motion.segment_planner import Segment, SegmentPlanner
+from mblr_ros.motion.stops import Stop
 from mblr_ros.workcell.arm import JOINTS
 from mblr_ros.workcell.body import Part
 from mblr_ros.workcell.obstacles import Obstacle
@@ -27,10 +29,8 @@ def robot():
 
 def gripping(robot, cell, shift=(0, 0, 0)):
     """The joints with which the first head would grip in the cell, were the lattice shifted."""
-    moved = Robot(
-        changed(robot.workcell, lattice={"origin": tuple(np.add(robot.workcell.lattice.origin, shift))}, table=None)
-    )
-    return moved._stops.posture.grips[cell, 0]
+    origin = tuple(np.add(robot.workcell.lattice.origin, shift))
+    return stops_of(changed(robot.workcell, lattice={"origin": origin}, table=None)).posture.grips[cell, 0]
 
 
 @pytest.mark.slow
@@ -165,7 +165,8 @@ def test_the_box_around_a_tip_hides_no_contact_with_the_arm(robot, monkeypatch):
     monkeypatch.setattr(clearance, "_tip_may_meet", lambda *_: True)
     assert quick == contacts()
     tips = [index for index, body in enumerate(clearance._bodies) if body.part == Part.TIP]
-    assert any(body in tips and against > 0 for each in quick for body, against in each)
+    parts = range(clearance._first_body, clearance._first_cell)
+    assert any(body in tips and against in parts for each in quick for body, against in each)
 
 
 def test_an_unread_cell_counts_as_occupied(robot):
@@ -187,3 +188,37 @@ def test_a_joint_may_not_pass_its_limit_between_two_stops_that_keep_it(robot, mo
     limits[joint, int(side > 0)] = start[joint] + side * beyond_the_stops[joint] / 2
     monkeypatch.setattr(type(robot.workcell.arm), "position_limits", limits)
     assert SegmentPlanner(robot.workcell).move([hop]) == [f"joint {JOINTS[joint]} would pass its limit"]
+
+
+def test_the_box_around_a_tip_is_as_large_as_its_fingers_or_is_a_point(robot, monkeypatch):
+    head = replace(robot.workcell.tool.heads[0], tip_width=0.01, finger_thickness=0.002)
+    assert tip_box(head)[1].half == pytest.approx((0.005, 0.022, 0.0225))
+    solids = head.gripper.tip_solids(head.tip)
+    monkeypatch.setattr(type(head.gripper), "tip_solids", lambda *_: solids[:1])
+    assert tip_box(head)[1].half == pytest.approx((0.005, 0.001, 0.0225))
+    monkeypatch.setattr(type(head.gripper), "tip_solids", lambda *_: solids[1:])
+    assert tip_box(head)[1].half == pytest.approx((0.005, 0.001, 0.0225))
+    monkeypatch.setattr(type(head.gripper), "tip_solids", lambda *_: [])
+    assert tip_box(head)[1].half == (0, 0, 0)
+
+
+def test_only_the_object_may_be_in_the_box_that_is_its_rack(robot):
+    rack = Obstacle(name="rack", center=(-0.415, 0.125, 0.02), size=(0.22, 0.22, 0.04))
+    hit = Robot(changed(robot.workcell, obstacles=(rack,))).collision(gripping(robot, 5), [False] * 16, [True, False])
+    assert hit == "a finger of head 'left' hits obstacle 'rack'"
+
+
+@pytest.mark.parametrize("part", ["rim", "wall"])
+def test_a_rack_is_solid_far_from_its_objects(part):
+    robot = Robot(changed(tray_workcell("triple_vacuum", (1,)), lattice={part: 0.02, "border": (0.1, 0.1)}))
+    hit = robot.collision(gripping(robot, 0, (0, 0.1, -0.003)), [False], [False] * 3)
+    assert hit == f"the tip of head 'middle' hits the {part} of the rack"
+
+
+def test_a_move_climbs_only_if_it_may():
+    workcell = changed(tray_workcell("triple_vacuum", (2,)), lattice={"pitch": (0.4, 0.4), "origin": (-0.5, 0.2, 0.03)})
+    wall = Obstacle(name="wall", center=(-0.55, 0, 0.07), size=(0.3, 0.001, 0.14))
+    stops = stops_of(changed(workcell, obstacles=(wall,)))
+    hop = stops.segment(Stop(0, 0), Stop(1, 0), np.zeros(2, bool), np.zeros(3, bool))
+    assert "obstacle 'wall'" in stops.segment_planner.move([hop], climb=False)[0]
+    assert stops.segment_planner.move([hop])[0].duration > 0

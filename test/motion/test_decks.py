@@ -4,13 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support.motion import changed, on_heads, play
+from support.motion import changed, on_heads, play, stops_of
 from support.workcells import ANGLED_RACKS, deck_workcell, tray_workcell
 
 from mblr_ros import Arrangement, Operation, Tool, plan, replay
 from mblr_ros.files.cell_file import load_workcell
 from mblr_ros.motion.errors import MotionRefused
 from mblr_ros.motion.robot import Robot
+from mblr_ros.motion.stops import Stop
+from mblr_ros.motion.strokes import Stroke, blocked_strokes
 from mblr_ros.simulation.scramble import made_up_job
 from mblr_ros.workcell.obstacles import Obstacle
 
@@ -88,6 +90,18 @@ def test_a_slides_way_down_is_checked():
     with pytest.raises(MotionRefused, match=r"operation 2: at A4 .*as the slide moves, .*'lid'"):
         program_of(robot, ["a", None, None, None], CARRY)
     assert any(fault.startswith("A4") and "as the slide moves" in fault for fault in robot.check_cells())
+
+
+@pytest.mark.parametrize("height", [0.006, 0.012, 0.02, 0.036, 0.044])
+def test_a_flat_object_on_a_slide_slips_past_nothing(height):
+    workcell = tray_workcell("tube_picker", (1,))
+    disc = {"lattice": {"rim": 0, "pitch": (0.02, 0.02)}, "objects": {"width": 0.0175, "height": 0.003}}
+    over = tuple(workcell.positions()[0] + (0.0098, 0, height))
+    lid = Obstacle(name="lid", center=over, size=(0.0002,) * 3)
+    stops = stops_of(changed(workcell, obstacles=(lid,), **disc))
+    (fault,) = blocked_strokes(stops, [Stroke(Stop(0, 0), [0], np.zeros(1, bool), np.array([1, 0, 0, 0]))])
+    assert "'lid'" in fault
+    assert blocked_strokes(stops, []) == []
 
 
 def test_an_object_is_not_put_into_a_rack_of_another_size(tmp_path):

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support.motion import changed, on_heads, play, random_job, run_job, tips
+from support.motion import changed, on_heads, play, random_job, run_job, stops_of, tips
 from support.workcells import tray_workcell
 
 from mblr_ros import Operation
@@ -10,7 +10,10 @@ from mblr_ros.files.cell_file import load_workcell
 from mblr_ros.files.shipped import SHIPPED_WORKCELLS
 from mblr_ros.geometry.poses import pose
 from mblr_ros.motion.errors import MotionRefused
+from mblr_ros.motion.first_move import Departure
+from mblr_ros.motion.paths import Lines
 from mblr_ros.motion.robot import Robot
+from mblr_ros.motion.stops import Stop
 from mblr_ros.workcell.obstacles import Obstacle
 
 MOCK_START = np.array([0, -1.57, 0, -1.57, 0, 0])
@@ -101,7 +104,7 @@ def test_around_a_post(robot):
     fenced = Robot(changed(robot.workcell, obstacles=(post,)))
     joints = robot.rest_joints - (2.0, 0, 0, 0, 0, 0)
     assert "post" in fenced.collision(np.linspace(joints, robot.rest_joints, 100), [True] * 16, [False, False])
-    assert go_to_rest(fenced, joints) is not None
+    assert len(halts(go_to_rest(fenced, joints))) <= 1, "it climbs, and halts only over the rest cell"
 
 
 def test_out_of_a_tight_spot(robot):
@@ -123,3 +126,103 @@ def test_a_blocked_rest_pose_is_refused(robot):
             Robot(changed(robot.workcell, obstacles=(lid,), arm={"posture_degrees": (-60, -100, 135, -150, -50, 40)})),
             MOCK_START,
         )
+
+
+@pytest.fixture(scope="module")
+def stops():
+    """A head rises 60 mm from a cell, and hovers at 100 mm."""
+    return stops_of(changed(load_workcell("dual_robotiq"), lattice={"approach": 0.06}))
+
+
+def beside(stops, shift):
+    """The joints with which the first head is this far from its grip in B2."""
+    grip = stops.posture.grips[5, :1]
+    return Lines.along(stops.segment_planner.kinematics, grip, np.array(shift, float), np.ones(1)).tops[0]
+
+
+def departure(stops, joints, loaded=0):
+    """Every cell is unread."""
+    return Departure(stops, joints, np.ones(16, bool), np.ones(16, bool), np.array([loaded, 0]))
+
+
+def halts(move):
+    return move.positions[1:-1][~move.velocities[1:-1].any(axis=1)]
+
+
+def block(monkeypatch, stops, is_blocked):
+    move = stops.segment_planner.move
+
+    def judged(segments, **options):
+        return ["blocked" if is_blocked(each) else move([each], **options)[0] for each in segments]
+
+    monkeypatch.setattr(stops.segment_planner, "move", judged)
+
+
+@pytest.mark.parametrize(
+    ("shift", "stop", "rise_and_descent"),
+    [
+        ((0, 0, 0), Stop(10, 0), (0.06, 0.06)),
+        ((0, 0, 0), Stop(5, 0), (0.06, 0.06)),
+        ((0, 0, 0.03), Stop(5, 0), (0, 0.03)),
+        ((0, 0, 0.03), Stop(5, 0, True), (0.07, 0)),
+        ((0, 0, 0.1005), Stop(5, 0, True), (0, 0)),
+        ((0.002, 0, 0.03), Stop(5, 0), (0.03, 0.06)),
+    ],
+    ids=["to another cell", "to grip again", "on down", "on up", "there already", "off the line"],
+)
+def test_a_head_in_a_cell_keeps_to_the_cells_line(stops, shift, stop, rise_and_descent):
+    segment = departure(stops, beside(stops, shift))._direct(stop)
+    assert (segment.rise, segment.descent) == pytest.approx(rise_and_descent, abs=1e-6)
+
+
+@pytest.mark.parametrize(("loaded", "height", "occupied"), [(1, 0.01, False), (0, 0.01, True), (1, 0.05, True)])
+def test_an_unread_cell_counts_as_empty_only_if_a_held_object_is_in_it(stops, loaded, height, occupied):
+    assert departure(stops, beside(stops, (0, 0, height)), loaded)._direct(stops.hub).occupied[5] == occupied
+
+
+@pytest.mark.parametrize(
+    ("shift", "loaded", "depth"),
+    [((0, 0, 0.005), 0, 0.01), ((0, 0, 0.005), 1, 0.035), ((0, -0.4, 0.005), 1, -np.inf), ((0, 0, 0.046), 0, -np.inf)],
+    ids=["the fingers", "their object", "away from the rack", "above it"],
+)
+def test_how_deep_the_tool_is_among_the_objects(stops, shift, loaded, depth):
+    found, _ = stops.segment_planner.clearance.immersion(beside(stops, shift), np.array([loaded, 0]), 0.03)
+    assert found == pytest.approx(depth, abs=1e-4)
+
+
+def test_a_load_never_makes_the_tool_less_deep(stops):
+    joints = beside(stops, (0, 0, 0.1)) + np.pi * np.eye(6)[3]  # the heads point upward
+    empty, loaded = (stops.segment_planner.clearance.immersion(joints, np.full(2, size), 1.0)[0] for size in (0, 1))
+    assert loaded >= empty > -np.inf
+
+
+def test_an_arm_at_work_goes_straight_to_its_cell_and_any_other_passes_over_the_rest_cell(stops):
+    hub = stops.joints(stops.hub)
+    near, far = (departure(stops, hub - pan * np.eye(6)[0]).to(Stop(10, 0)) for pan in (0.3, 1.2))
+    assert (halts(near).tolist(), halts(far).tolist()) == ([], [hub.tolist()])
+
+
+@pytest.mark.parametrize(("pan", "stops_on_the_way"), [(0.3, 1), (0.0, 0)])
+def test_where_the_straight_way_is_blocked_the_arm_begins_from_over_the_rest_cell(
+    stops, monkeypatch, pan, stops_on_the_way
+):
+    hub, cell = stops.joints(stops.hub), Stop(10, 0)
+    block(monkeypatch, stops, lambda each: each.escape and np.array_equal(each.end, stops.joints(cell)))
+    assert halts(departure(stops, hub - pan * np.eye(6)[0]).to(cell)).tolist() == [hub.tolist()] * stops_on_the_way
+
+
+def test_around_a_post_that_is_too_tall_to_climb(robot):
+    post = Obstacle(name="post", center=(0, 0.5, 1), size=(0.05, 0.05, 2))
+    fenced = Robot(changed(robot.workcell, obstacles=(post,), camera={"position": None}))
+    assert len(halts(go_to_rest(fenced, fenced.rest_joints - (2.0, 0, 0, 0, 0, 0))))
+
+
+@pytest.mark.parametrize(("height", "rises"), [(0.03, [0.08, 0.03]), (None, [0, 0.05])])
+def test_a_detour_rises_further_first_only_from_within_a_rack(stops, monkeypatch, height, rises):
+    joints, tried = beside(stops, (0, 0, height)) if height else stops.joints(stops.hub), []
+    block(monkeypatch, stops, lambda _: True)
+    detour = Departure._detour
+    monkeypatch.setattr(Departure, "_detour", lambda self, rise: tried.append(rise) or detour(self, rise))
+    with pytest.raises(MotionRefused, match="no safe way"):
+        departure(stops, joints).to(stops.hub)
+    assert tried == pytest.approx(rises)

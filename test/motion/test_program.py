@@ -14,6 +14,7 @@ from mblr_ros.motion.errors import MotionRefused
 from mblr_ros.motion.program import STEP_OVERHEAD
 from mblr_ros.motion.robot import Robot
 from mblr_ros.workcell.body import Part
+from mblr_ros.workcell.obstacles import Obstacle
 
 FULL = [str(label) for label in range(16)]
 EXCHANGE = [Operation(5, None, "5"), Operation(10, "5", "10"), Operation(5, "10", None)]
@@ -147,6 +148,8 @@ def test_a_dry_run_stays_above_the_objects(robot):
         offset = robot.head_pose(joints, step.head)[:3, 3] - robot.workcell.positions()[step.cell]
         assert offset == pytest.approx([0, 0, 0.085], abs=1e-6)
         assert tips(robot, step.move.positions)[:, 2].min() > 0.035 + 0.08
+    moving = sum(step.move.duration for step in made.steps) + made.finish.duration
+    assert made.seconds == pytest.approx(moving + len(made.steps) * STEP_OVERHEAD)
 
 
 def test_at_rest_there_is_nothing_to_do(robot):
@@ -163,6 +166,7 @@ def test_a_held_object_is_put_by_the_head_that_holds_it(robot):
     ("operations", "options", "message"),
     [
         ([Operation(16, None, "1")], {}, "no cell 16"),
+        ([Operation(1.0, None, "1")], {}, "no cell 1.0"),
         ([Operation(1, None, "2")], {}, "at A2: '2' is not there"),
         ([Operation(1, None, None)], {}, "neither"),
         ([Operation(1, "x", None)], {"held": ["x", None]}, "not known to be empty"),
@@ -182,19 +186,33 @@ def test_what_cannot_be_played_is_refused(robot, operations, options, message):
 
 
 @pytest.mark.parametrize(
-    "options",
+    ("options", "message"),
     [
-        {"speed": 0},
-        {"speed": 1.5},
-        {"joints": [np.nan] * 6},
-        {"joints": [0] * 5},
-        {"held": [None]},
-        {"arrangement": []},
+        ({"speed": 0}, "a fraction of full speed"),
+        ({"speed": 1.5}, "a fraction of full speed"),
+        ({"joints": [np.nan] * 6}, "six finite numbers"),
+        ({"joints": [0] * 5}, "six finite numbers"),
+        ({"joints": [[0] * 6] * 2}, "one set of joint angles, not 2"),
+        ({"held": [None]}, "given for 1 heads"),
+        ({"arrangement": []}, "has 0 cells"),
     ],
 )
-def test_bad_arguments_are_refused(robot, options):
-    with pytest.raises(BadInput):
+def test_bad_arguments_are_refused(robot, options, message):
+    with pytest.raises(BadInput, match=message):
         program(robot, **options)
+
+
+def test_a_collision_check_needs_every_cell(robot):
+    with pytest.raises(BadInput, match="has 15 cells"):
+        robot.collision(np.zeros(6), [True] * 15, [False, False])
+
+
+def test_a_refused_move_is_named_by_both_its_ends(robot):
+    lamp = Obstacle(name="lamp", center=(-0.49, 0.05, 0.12), size=(0.02, 0.02, 0.02))
+    lit = Robot(changed(robot.workcell, obstacles=(lamp,), camera={"position": None}))
+    with pytest.raises(MotionRefused, match="operation 2: going from A1 to D4"):
+        program(lit, [Operation(0, None, "0"), Operation(15, None, "15")])
+    assert lit.check_sight() == []
 
 
 def test_a_cell_out_of_reach_is_refused_by_cell_and_head():

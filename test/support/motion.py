@@ -7,6 +7,7 @@ from scipy.interpolate import CubicHermiteSpline
 
 from mblr_ros import Held, Operation
 from mblr_ros.motion.kinematics import Kinematics, carry
+from mblr_ros.motion.robot import Robot
 
 
 def random_job(workcell, seed, empty=0, steps=None):
@@ -108,3 +109,8 @@ def run_job(robot, seed=0, joints=None, empty=1, steps=6):
 
 def on_heads(labels):
     return [Held(label) if label else None for label in labels]
+
+
+def stops_of(workcell, **camera):
+    """The arm's stops, without the slow search for a look pose."""
+    return Robot(changed(workcell, camera={"position": None} | camera))._stops
