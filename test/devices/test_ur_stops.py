@@ -80,6 +80,14 @@ def test_a_controller_that_starts_from_its_last_command_bears_a_late_stop(bench,
     stage.assert_smooth()
 
 
+@pytest.mark.parametrize(("blends", "share"), [(True, 0.75), (False, 1.0)])
+def test_a_ramp_that_is_blended_in_leaves_the_blend_a_share_of_the_braking_limits(bench, monkeypatch, blends, share):
+    allowed, stop = [], Brakes.stop
+    monkeypatch.setattr(Brakes, "stop", lambda *given: allowed.append(given[-1]) or stop(*given))
+    assert Stage(bench, 50, open_loop_control=blends).interrupt(0.4) == BRAKED
+    assert allowed[-1] * 0.5**2 == pytest.approx(share, rel=0.05)
+
+
 def test_at_full_speed_any_controller_bears_a_late_stop(bench):
     stage = Stage(bench)
     stage.ur.latency = 0.019

@@ -5,6 +5,7 @@ from support.eye import ABC, CBA, Eye, without
 
 from mblr_ros.execution.auto_execute import AutoStarter
 from mblr_ros.execution.job import JobRequest, JobResult
+from mblr_ros.perception.last_seen import last_seen
 from mblr_ros.perception.view import PendingChanges, View
 from mblr_ros.runtime.faults import Code, Fault
 
@@ -240,6 +241,13 @@ def test_the_last_known_labels_outlast_a_cover_a_refusal_and_any_time(reports):
     eye.refuse("it has 7 labels")
     eye.clock.time += 1000
     assert eye.last_known() == View(("c", None, "x"))
+
+
+def test_clients_are_told_the_last_known_labels_and_before_any_that_every_cell_is_unread():
+    eye = Eye()
+    assert last_seen(eye, eye.layout, ()).unread == {0, 1, 2}
+    eye.show(ABC)
+    assert last_seen(eye, eye.layout, ()).labels == ABC.labels
 
 
 def test_a_frame_that_is_ignored_is_not_the_last_known():
