@@ -4,8 +4,7 @@ from pathlib import Path
 
 import pytest
 import yaml
-
-from mblr_ros.cli.__main__ import main
+from support.files import mblr
 
 HERE = Path(__file__).parent
 RELEASES = ("8b2c5f4", "720d21e")
@@ -61,15 +60,6 @@ def assert_kept(now, then, where="the output"):
         assert now == pytest.approx(then, rel=1e-3), where
     else:
         assert now == then, where
-
-
-def mblr(capsys, *arguments):
-    """Runs the command's entry point in this process. Returns the exit status, the output and the errors."""
-    try:
-        status = main([str(argument) for argument in arguments])
-    except SystemExit as stop:
-        status = stop.code
-    return status, *capsys.readouterr()
 
 
 def said(capsys, *arguments):

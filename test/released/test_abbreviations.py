@@ -6,8 +6,9 @@ import sys
 from types import ModuleType
 
 import pytest
-from released.facts import by_release, mblr, said
+from released.facts import by_release, said
 from released.parsers import handed_to_argparse, parser_of
+from support.files import mblr
 
 from mblr_ros import cli
 
