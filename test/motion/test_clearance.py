@@ -3,7 +3,7 @@ from functools import partial
 
 import numpy as np
 import pytest
-from support.motion import changed, on_heads, play, run_job, stops_of, tips
+from support.motion import changed, halts, on_heads, play, run_job, stops_of, tips
 from support.workcells import tray_workcell
 
 from mblr_ros import Operation
@@ -103,13 +103,13 @@ def test_the_head_changes_over_a_cell_where_there_is_no_room_in_flight():
     lattice = {"shape": (2,), "pitch": (0.7, 0.7), "origin": (-0.5, 0.35, 0.03), "grip_yaw_degrees": 0}
     workcell = changed(workcell, tool={"heads": heads, "buffers": 2}, lattice=lattice)
     post = Obstacle(name="post", center=(-0.73, 0, 0.6), size=(0.02, 0.02, 1.2))
-    halts = []
+    counts = []
     for robot in (Robot(workcell), Robot(changed(workcell, obstacles=(post,)))):
         operations = [Operation(0, None, "a"), Operation(1, None, "b")]
         program = robot.program(["a", "b"], operations, joints=robot.rest_joints, held=[None, None])
         play(robot, program, ["a", "b"], robot.rest_joints, [None, None])
-        halts.append((~program.steps[1].move.velocities[1:-1].any(axis=1)).sum())
-    assert halts == [0, 1]
+        counts.append(len(halts(program.steps[1].move)))
+    assert counts == [0, 1]
 
 
 def test_a_box_over_a_cell_is_refused_by_cell_and_head(robot):

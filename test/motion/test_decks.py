@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support.motion import changed, on_heads, play, stops_of
+from support.motion import changed, on_heads, play, stops_of, with_stroke
 from support.workcells import ANGLED_RACKS, deck_workcell, tray_workcell
 
 from mblr_ros import Arrangement, Operation, Tool, plan, replay
@@ -28,11 +28,6 @@ def program_of(robot, start, operations):
 def tip_path(robot, step):
     joints = step.move.sample(np.linspace(0, step.move.duration, 300))[0]
     return np.array([robot.head_pose(row, step.head)[:3, 3] for row in joints])
-
-
-def with_stroke(workcell, stroke):
-    heads = tuple(replace(head, slide=replace(head.slide, stroke=stroke)) for head in workcell.tool.heads)
-    return changed(workcell, tool={"heads": heads})
 
 
 @pytest.fixture(scope="module")

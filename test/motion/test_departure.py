@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support.motion import changed, on_heads, play, random_job, run_job, stops_of, tips
+from support.motion import changed, halts, on_heads, play, random_job, run_job, stops_of, tips
 from support.workcells import tray_workcell
 
 from mblr_ros import Operation
@@ -143,10 +143,6 @@ def beside(stops, shift):
 def departure(stops, joints, loaded=0):
     """Every cell is unread."""
     return Departure(stops, joints, np.ones(16, bool), np.ones(16, bool), np.array([loaded, 0]))
-
-
-def halts(move):
-    return move.positions[1:-1][~move.velocities[1:-1].any(axis=1)]
 
 
 def block(monkeypatch, stops, is_blocked):

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support.motion import changed, stops_of
+from support.motion import changed, stops_of, with_stroke
 from support.workcells import ANGLED_RACKS, deck_workcell, tray_workcell
 
 from mblr_ros.motion.reach_check import survey
@@ -45,9 +45,8 @@ def test_a_head_goes_straight_until_it_clears_what_it_may_pass(steps, start, end
 
 
 def test_with_slides_the_object_on_an_idle_head_must_clear_the_rack_too():
-    workcell = tray_workcell("tube_picker", (1, 2))
-    heads = tuple(replace(head, slide=replace(head.slide, stroke=0.01)) for head in workcell.tool.heads[:2])
-    stops = stops_of(changed(workcell, tool={"heads": heads, "buffers": 2}))
+    workcell = with_stroke(tray_workcell("tube_picker", (1, 2)), 0.01)
+    stops = stops_of(changed(workcell, tool={"heads": workcell.tool.heads[:2], "buffers": 2}))
     empty, own, other = (straights(stops, Stop(0, 0), Stop(1, 0), loaded) for loaded in ([0, 0], [1, 0], [0, 1]))
     assert empty < own == other
 

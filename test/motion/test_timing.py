@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from scipy.interpolate import CubicHermiteSpline
-from support.motion import changed, limits_used, run_job
+from support.motion import changed, limits_used, run_job, stops_of
 from support.workcells import tray_workcell
 
 from mblr_ros.files.cell_file import load_workcell
@@ -94,7 +94,7 @@ def test_a_move_is_slowed_where_smoothing_would_stray():
 
 def test_the_costs_do_not_depend_on_how_a_processor_orders_equal_distances(monkeypatch):
     """numpy's default sort orders ties in one way with AVX2, and in another with AVX-512."""
-    stops, argsort = Robot(load_workcell("dual_robotiq"))._stops, np.argsort
+    stops, argsort = stops_of(load_workcell("dual_robotiq")), np.argsort
 
     def last_first(values, kind=None):
         return argsort(values, kind=kind) if kind else len(values) - 1 - argsort(values[::-1], kind="stable")

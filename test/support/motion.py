@@ -114,3 +114,13 @@ def on_heads(labels):
 def stops_of(workcell, **camera):
     """The arm's stops, without the slow search for a look pose."""
     return Robot(changed(workcell, camera={"position": None} | camera))._stops
+
+
+def with_stroke(workcell, stroke):
+    heads = tuple(replace(head, slide=replace(head.slide, stroke=stroke)) for head in workcell.tool.heads)
+    return changed(workcell, tool={"heads": heads})
+
+
+def halts(move):
+    """The joints at which the arm stands still between the move's two ends."""
+    return move.positions[1:-1][~move.velocities[1:-1].any(axis=1)]
