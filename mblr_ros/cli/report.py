@@ -1,13 +1,12 @@
 """Write what became of each object in a job, from the journal. Needs no ROS."""
 
 import argparse
-from collections import deque
 from pathlib import Path
 
 from mblr_ros.cli._inputs import add_place_option, read_options
 from mblr_ros.cli._outputs import add_final_scan_option
 from mblr_ros.cli._reporting import REPORT_HELP, check_report_options, counts_text, write_files
-from mblr_ros.files.report import Report, read_reports
+from mblr_ros.files.report import Report, last_report, read_reports
 from mblr_ros.model.errors import BadInput, counted, naming
 from mblr_ros.view.text import aligned
 
@@ -32,15 +31,12 @@ def run(options: argparse.Namespace) -> int:
     if not (options.report or options.final_scan):
         _list_jobs(options.journal, options.job)
         return 0
-    if options.job is None:
-        last = deque(read_reports(options.journal), maxlen=1)
-    else:
-        last = deque([_numbered(options.journal, options.job)])
+    report = last_report(options.journal) if options.job is None else _numbered(options.journal, options.job)
     with naming(options.journal):
-        if not last:
+        if report is None:
             raise BadInput("no job has begun")
-        counts_text(last[0])  # a damaged job is refused here, under the journal's name
-    write_files(last[0].renamed(read_options(options)), options)
+        counts_text(report)  # a damaged job is refused here, under the journal's name
+    write_files(report.renamed(read_options(options)), options)
     return 0
 
 

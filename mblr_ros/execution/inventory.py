@@ -164,12 +164,12 @@ class InventoryTracker:
         self._ledger = ledger
 
     def _recover(self) -> None:
-        for line, record in self._journal.recovered:
+        for record in self._journal.recovered:
             try:
-                self._apply(event := event_from(record | {"id": job_id(record, line)}))
+                self._apply(event := event_from(record | {"id": job_id(record)}))
                 age = datetime.now(timezone.utc) - datetime.fromisoformat(record["time"])
             except DAMAGE:
-                raise self._journal.damaged(line) from None
+                raise self._journal.damaged(record["offset"]) from None
             if not isinstance(event, JobEvent):  # a goal alone touches nothing
                 self.recovered_seconds_ago = max(0.0, age.total_seconds())
         if others := sorted({*self._ledger.held, *self._ledger.unknown}.difference(self._heads)):

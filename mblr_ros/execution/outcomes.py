@@ -5,22 +5,38 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from mblr_ros.execution.events import PlanBegan
-from mblr_ros.execution.journal import Record, read_journal
+from mblr_ros.execution.journal import CHECKPOINT, Record, read_journal_backward
 from mblr_ros.execution.ledger import Ledger, Outcome
 from mblr_ros.execution.records import DAMAGE, by_job, event_from, job_id
 from mblr_ros.goals.types import Arrange
 from mblr_ros.model.errors import BadInput, quoted
 from mblr_ros.model.labels import Labels
 from mblr_ros.model.problem import Problem
+from mblr_ros.runtime.faults import Code
 
 
 def job_records(journal: Path, job: str | None = None) -> list[Record]:
     """The records of the job with this id, or of the last job. There are none if no plan of it has begun."""
-    found: list[Record] = []
-    for records in by_job(read_journal(journal)):
-        if job is None or any(job_id(record, record["line"]) == job for record in records):
-            found = records
-    return found
+    tail: list[Record] = []
+    found: Record | None = None
+    for record in read_journal_backward(journal):
+        if found and _precedes(record, found):
+            break
+        tail.append(record)
+        is_wanted = job is None or job_id(record) == job
+        if record["event"] == CHECKPOINT and not found:
+            # Whatever follows another job's plan is not needed.
+            found, tail = (record, tail) if is_wanted else (None, [])
+        elif record["event"] == "accepted" and job and is_wanted and not found:
+            return []
+    return next((records for records in by_job(reversed(tail)) if found in records), [])
+
+
+def _precedes(record: Record, checkpoint: Record) -> bool:
+    """Whether this earlier record is surely of another job."""
+    if record["event"] == CHECKPOINT:
+        return "id" in record and record["id"] != checkpoint.get("id")
+    return bool(record["event"] == "ended" and record.get("code") == Code.SUCCESS.name)
 
 
 def concluded(records: Sequence[Record]) -> Ledger:
@@ -31,7 +47,8 @@ def concluded(records: Sequence[Record]) -> Ledger:
             ledger.apply(event_from(record), str(record["time"]))
         _conclude(ledger)
     except DAMAGE:
-        raise BadInput(f"the journal is damaged at line {record.get('line')}") from None
+        place = f"line {record['line']}" if "line" in record else f"byte {record.get('offset')}"
+        raise BadInput(f"the journal is damaged at {place}") from None
     return ledger
 
 

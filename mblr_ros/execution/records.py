@@ -76,9 +76,9 @@ def event_from(record: Record) -> Event:
     return cast(Event, from_plain(_PLAIN[name], record))
 
 
-def job_id(record: Record, line: int) -> str:
-    """An earlier release gave its jobs no id, so the line of such a job's record stands in."""
-    return str(record.get("id", f"line-{line}"))
+def job_id(record: Record) -> str:
+    """An earlier release gave its jobs no id, so the place of such a job's record in the file stands in."""
+    return str(record.get("id", f"at-{record['offset']}"))
 
 
 def by_job(records: Iterable[Record]) -> Iterator[list[Record]]:

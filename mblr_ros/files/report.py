@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from mblr_ros.execution.journal import CHECKPOINT, Record, read_journal
 from mblr_ros.execution.ledger import Ledger, Outcome
-from mblr_ros.execution.outcomes import concluded
+from mblr_ros.execution.outcomes import concluded, job_records
 from mblr_ros.execution.records import by_job
 from mblr_ros.files.output import check_targets, write_whole
 from mblr_ros.files.scan import ReadOptions
@@ -118,3 +118,9 @@ class Report:
 def read_reports(journal: str | Path) -> Iterator[Report]:
     """A report for each job in the journal that got as far as a plan, from the first to the last."""
     return map(Report, by_job(read_journal(Path(journal))))
+
+
+def last_report(journal: str | Path) -> Report | None:
+    """The last of those, for which only the journal's end is read."""
+    records = job_records(Path(journal))
+    return Report(records) if records else None

@@ -1,15 +1,20 @@
 import errno
+import io
 import math
 import os
+import re
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
 from mblr_ros import Arrange, Held, Sort
+from mblr_ros.execution.events import Accepted
 from mblr_ros.execution.inventory import GraspEvent, InventoryTracker
 from mblr_ros.execution.job import Job
 from mblr_ros.execution.job_book import JobBook
-from mblr_ros.execution.journal import Journal, read_journal
+from mblr_ros.execution.journal import Journal, read_journal, read_journal_backward
+from mblr_ros.execution.outcomes import job_records
 from mblr_ros.model.layout import Layout
 from mblr_ros.perception.view import View
 from mblr_ros.runtime.faults import Code, Fault
@@ -240,3 +245,63 @@ def test_a_report_in_mid_job_leaves_the_lattice_known_only_if_it_agreed(path, kn
     tracker.begin_plan(View(("a", "b", None)), JOB, "")
     tracker.overtake("key", lattice_known=known)
     assert (tracker.lattice is not None) == known
+
+
+class TestALongJournal:
+    @pytest.fixture
+    def bytes_read(self, path, monkeypatch):
+        """Gives how much has been read of a journal in which 3,000 jobs have succeeded."""
+        tracker, journal = opened(path)
+        tracker.keep(Accepted(JOB))
+        tracker.begin_plan(View(("a", "b", None)), JOB, "")
+        tracker.end_plan(Code.SUCCESS, "")
+        journal.close()
+        header, job = path.read_text().split("\n", 1)
+        path.write_text(f"{header}\n" + "".join(job.replace('"id": "id"', f'"id": "{n}"') for n in range(3000)))
+        counted, real_open = [], Path.open
+
+        class Counting(io.FileIO):
+            def readinto(self, buffer):
+                counted.append(super().readinto(buffer))
+                return counted[-1]
+
+        def counting_open(self, mode="r", *more, **others):
+            return io.BufferedReader(Counting(self)) if mode == "rb" else real_open(self, mode, *more, **others)
+
+        monkeypatch.setattr(Path, "open", counting_open)
+        return lambda: sum(counted) / path.stat().st_size
+
+    def test_is_opened_by_its_end_alone(self, path, bytes_read):
+        assert opened(path)[0].jobs.result.labels == ("a", "b", None)
+        assert 0 < bytes_read() < 0.1
+
+    @pytest.mark.parametrize(("asked", "job"), [(None, "2999"), ("2990", "2990")])
+    def test_gives_a_late_jobs_records_by_its_end_alone(self, path, bytes_read, asked, job):
+        checkpoint, ending = job_records(path, asked)
+        assert (checkpoint["id"], ending["code"]) == (job, "SUCCESS")
+        assert 0 < bytes_read() < 0.1
+
+    def test_and_the_same_for_a_job_that_has_no_plan_yet(self, path, bytes_read):
+        opened(path)[0].keep(Accepted(JOB))
+        assert job_records(path, JOB.id) == []
+        assert bytes_read() < 0.2
+
+    def test_or_for_one_that_follows_jobs_that_were_all_given_up(self, path, bytes_read):
+        path.write_text(path.read_text().replace("SUCCESS", "CANCELLED"))
+        assert job_records(path)[0]["id"] == "2999"
+        assert bytes_read() < 0.1
+
+    def test_or_jobs_without_ids(self, path, bytes_read):
+        path.write_text(re.sub('"id": "[0-9]+", ', "", path.read_text()))
+        assert len(job_records(path)) == 2
+        assert bytes_read() < 0.1
+
+
+@pytest.mark.parametrize("block", [1, 7, 150, 400])
+def test_a_journal_reads_the_same_backward_whatever_the_size_of_a_block(path, monkeypatch, block):
+    monkeypatch.setattr("mblr_ros.execution.journal._BLOCK_BYTES", block)
+    path.write_text(f'{FORMAT_1}\n??\n{{"event": "doubted"}}\n{{"event": "rel')
+    forward, backward = list(read_journal(path)), list(read_journal_backward(path))[::-1]
+    assert [record["event"] for record in backward] == [record["event"] for record in forward]
+    assert [record["line"] for record in backward if "line" in record] == [7]
+    assert all(path.read_bytes()[record["offset"] - 1] == ord("\n") for record in backward)
