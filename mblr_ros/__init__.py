@@ -31,7 +31,7 @@ if TYPE_CHECKING:
     from mblr_ros.api.tasks import Task, read_task
     from mblr_ros.api.teach import TaughtRack, read_joints, teach_rack
     from mblr_ros.execution.job import JobProgress, JobResult, JobState
-    from mblr_ros.execution.status import Status
+    from mblr_ros.execution.status import SiteStatus, Status
     from mblr_ros.files.cell_file import load_workcell
     from mblr_ros.files.goal_file import GoalOptions
     from mblr_ros.files.report import Report, ReportLine, read_reports
@@ -62,7 +62,7 @@ _MODULES = {
     "api.tasks": "Task read_task",
     "api.teach": "TaughtRack read_joints teach_rack",
     "execution.job": "JobProgress JobResult JobState",
-    "execution.status": "Status",
+    "execution.status": "SiteStatus Status",
     "files.cell_file": "load_workcell",
     "files.goal_file": "GoalOptions",
     "files.report": "Report ReportLine read_reports",
@@ -117,6 +117,7 @@ __all__ = [
     "Scan",
     "ScanFeed",
     "Site",
+    "SiteStatus",
     "Sort",
     "Status",
     "Task",

@@ -41,7 +41,14 @@ class ConnectedWorkcell(RunningWorkcell):
     def status(self) -> Status:
         told = self._link.status()
         heads = tuple(told.heads), as_labels("held", told.held), tuple(told.unknown)
-        return Status(told.state, told.pause_requested, told.completed, told.total, *heads, fault_from(told))
+        progress = told.state, told.pause_requested, told.completed, told.total
+        return Status(*progress, *heads, fault_from(told), *self._link.overview())
+
+    def load(self, barcode: str, site: str = "") -> str:
+        return self._link.load_rack(barcode, site, unload=False)
+
+    def unload(self, rack: str = "") -> str:
+        return self._link.load_rack(rack, "", unload=True)
 
     def check_heads(self) -> None:
         _check(self._link.check_heads())

@@ -1,5 +1,6 @@
 """Starts the real nodes on fake hardware, as `mblr up` and `mblr demo` do."""
 
+import json
 import math
 import os
 import tempfile
@@ -27,9 +28,12 @@ from mblr_ros.model.arrangement import Arrangement
 from mblr_ros.model.checks import LARGEST_SEED, whole_number
 from mblr_ros.model.errors import BadInput, MblrError, some
 from mblr_ros.model.labels import Labels, as_labels
+from mblr_ros.perception.loading import site_called
 from mblr_ros.ros.names import DEFAULT_NAMESPACE, checked_namespace
 from mblr_ros.runtime.clock import Clock
 from mblr_ros.runtime.extras import require_ros
+from mblr_ros.runtime.listing import listing
+from mblr_ros.simulation.bench import Chore
 from mblr_ros.simulation.scramble import made_up_job
 from mblr_ros.workcell.description import Workcell
 
@@ -99,9 +103,9 @@ class FakeNodes(ConnectedWorkcell):
 
     def submit_task(self) -> Job:
         """Start the job for which the simulation was stocked."""
-        skipped = getattr(self.task.goal, "skipped", ())
+        skipped: dict[str, Any] = {name: getattr(self.task.goal, name, ()) for name in ("skipped", "skipped_for")}
         racks = self.workcell.layout.with_racks_of(self.task.start.layout).racks_by_site
-        return self._start(JobRequest(replace(arranged_as(self.task.problem), skipped=skipped), racks=racks))
+        return self._start(JobRequest(replace(arranged_as(self.task.problem), **skipped), racks=racks))
 
     def frame(self) -> Arrangement:
         """The camera's latest frame."""
@@ -145,6 +149,7 @@ def fake_nodes(
     planning: Mapping[str, Any] | None = None,
     journal: File | None = None,
     view: bool = False,
+    scanner: File | None = None,
     physics: bool = False,
     film: File | None = None,
     quiet: bool = True,
@@ -156,12 +161,15 @@ def fake_nodes(
         speed: How many times faster than real time the workcell moves.
         planning: Parameters of the planner node.
         view: Show the workcell in a browser.
+        scanner: Have no camera, but a scanner that writes into this folder, and has scanned each rack once.
         physics: Simulate in MuJoCo. A `film` of that is saved as .gif or .mp4, of which `tell` hears.
         quiet: Whether the nodes' own output is hidden, and the markers node is left out.
     """
     require_ros()
     if film and not physics:
         raise BadInput("--record needs --physics")
+    if scanner and physics:
+        raise BadInput("--scanner does not go with --physics, which has its own camera")
     check_targets([Path(film)] if film else [], (".gif", ".mp4"), ())
     config, task = rehearsal
     assert task.workcell
@@ -187,6 +195,8 @@ def fake_nodes(
                 stack.callback(_save_film, task.workcell, log, Path(film), tell)
         else:
             nodes = processes.fake_processes(system, task.problem, folder, speed, seed)
+        if scanner:
+            nodes[-1].parameters.update(_scanner_parameters(task, Path(scanner)))
         live = None
         if view:
             from mblr_ros.view.live import LiveView
@@ -203,6 +213,37 @@ def fake_nodes(
             stack.enter_context(Viewer(system.namespace, task.workcell, nodes[-1].parameters["driver_namespace"], live))
         client.await_nodes(supervisor.check)
         yield running
+
+
+def _scanner_parameters(task: Task, folder: Path) -> dict[str, Any]:
+    assert task.workcell
+    layout = task.workcell.layout.with_racks_of(task.start.layout)
+    if len(layout.shape) == 3:
+        raise BadInput("--scanner needs a tray or a deck, and not a lattice with layers")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise BadInput(f"the folder {folder} cannot be made: {error.strerror}") from None
+    if listing([folder]):
+        raise BadInput(f"{folder} has scans already, which the simulated scanner might overwrite; give an empty folder")
+    barcodes = [rack.barcode if rack else f"RACK{site + 1}" for site, rack in enumerate(layout.racks)]
+    return {"camera": False, "scanner": str(folder.absolute()), "barcodes": json.dumps(barcodes)}
+
+
+def rehearse(namespace: str, kind: str, site: str, barcode: str | None, contents: File | None) -> str:
+    """Do a chore at the bench of `mblr up --scanner`, and return what has been done."""
+    if (kind == "exchange") != bool(barcode) or (contents and not barcode):
+        raise BadInput("an exchange needs --rack BARCODE, and nothing else takes --rack or --contents")
+    require_ros()
+    from mblr_ros.nodes.workcell_link import WorkcellLink
+
+    with WorkcellLink(namespace) as link:
+        labels: Labels = ()
+        if contents:
+            layout = link.last_seen(wait=False).layout
+            shape = layout.sites[site_called(layout, site)].shape
+            labels = reading.read_scan(Path(contents), Hints(shape=shape)).labels
+        return link.do_chore(Chore(kind, site, barcode or "", labels))
 
 
 def _save_film(workcell: Workcell, log: Path, target: Path, tell: Tell) -> None:

@@ -55,7 +55,10 @@ def arrangement_of(start: Scan | Arrangement) -> Arrangement:
 
 
 def told_scans(paths: list[Path], hints: Hints, tell: Tell) -> Scan:
-    scan = reading.read_scans(paths, hints)
+    return tell_how_read(reading.read_scans(paths, hints), tell)
+
+
+def tell_how_read(scan: Scan, tell: Tell) -> Scan:
     for line in (*(f"read {line}" for line in scan.readings), *(f"note: {note}" for note in scan.notes)):
         tell(line)
     return scan

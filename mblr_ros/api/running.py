@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from mblr_ros.api.job import Job, NoReport
-from mblr_ros.api.reading import File, Files, Tell, arrangement_of, paths_of, tell_nobody
+from mblr_ros.api.reading import File, Files, Tell, paths_of, tell_nobody
 from mblr_ros.api.scan_feed import Publisher, ScanFeed, publish_scan
 from mblr_ros.execution.job import JobProgress, JobRequest, JobResult
 from mblr_ros.execution.journal import Record
@@ -18,7 +18,7 @@ from mblr_ros.files.goal_file import GoalFile, GoalOptions
 from mblr_ros.files.report import Report
 from mblr_ros.files.scan import Hints, ReadOptions, Scan
 from mblr_ros.files.tables.rack_names import named_by_flags, places
-from mblr_ros.goals.types import Goal, Sort
+from mblr_ros.goals.types import Arrange, Goal, Sort
 from mblr_ros.model.arrangement import Arrangement
 from mblr_ros.model.errors import BadInput, quoted
 from mblr_ros.model.labels import Label
@@ -54,7 +54,8 @@ class RunningWorkcell(ABC):
         """Start a job, and return once the journal has it. This raises if the workcell does not take the job on.
 
         Args:
-            racks: The barcode on each site, by the site's name. The goal may use them, and the report does.
+            racks: The barcode on each site, by the site's name, where the workcell does not know it. The job is refused
+                if the workcell knows otherwise.
             dry_run: Hover over the cells, without descending or gripping.
             fresh: Give up a job that is half done. Otherwise that keeps a new one from starting.
             resume: If a job is unfinished, finish that one in this one's place.
@@ -85,11 +86,24 @@ class RunningWorkcell(ABC):
         seen = self._last_seen(wait=file is not None)
         layout = named_by_flags(seen.layout, hints)
         goal = goal_file.goal(replace(seen, layout=layout), is_start=False)
-        return self.submit(goal, racks=layout.barcodes, dry_run=dry_run, fresh=fresh, resume=resume)
+        # An arrangement has been matched to the sites by now, and a list will be when the job sees the racks.
+        named = layout if isinstance(goal, Arrange) else named_by_flags(replace(layout, racks=()), hints)
+        return self.submit(goal, racks=named.barcodes, dry_run=dry_run, fresh=fresh, resume=resume)
 
-    def finish(self, *, dry_run: bool = False) -> Job:
-        """Go on with the job that has stopped, from wherever the objects are now. It never begins another."""
-        return self._start(JobRequest(Sort(), dry_run=dry_run, resume=True, only_resume=True))
+    def finish(self, *, dry_run: bool = False, options: ReadOptions | None = None) -> Job:
+        """Go on with the job that has stopped, from wherever the objects are now. It never begins another.
+
+        It is refused if the `places` or `racks` of the options contradict the job's.
+        """
+        named = (
+            options and (options.places or options.racks) and named_by_flags(replace(self.layout, racks=()), options)
+        )
+        racks = named.racks_by_site if named else {}
+        return self._start(JobRequest(Sort(), racks=racks, dry_run=dry_run, resume=True, only_resume=True))
+
+    def abandon(self) -> Job:
+        """Put back what the heads hold, and end the unfinished job. It keeps its id and its report."""
+        return self._start(JobRequest(Sort(), resume=True, only_resume=True, abandon=True))
 
     def report(self, job: str | None = None) -> Report:
         """The report of the job with this id, or of the last one. It raises MblrError if no plan of it has begun."""
@@ -107,8 +121,7 @@ class RunningWorkcell(ABC):
 
     def publish(self, scan: Scan | Arrangement) -> None:
         """Tell the workcell what a scanner has just read. Read it with this workcell's `layout`."""
-        described = scan.racks if isinstance(scan, Scan) else scan.layout.site_names
-        publish_scan(self._publisher(), arrangement_of(scan), described)
+        publish_scan(self._publisher(), scan if isinstance(scan, Scan) else Scan(scan, tuple(scan.layout.site_names)))
 
     def scan_feed(self, files: Files, options: ReadOptions | None = None, tell: Tell = tell_nobody) -> ScanFeed:
         """A feed of a scanner's files, or of the folder into which it writes. `tell` hears how each was read."""
@@ -117,6 +130,14 @@ class RunningWorkcell(ABC):
     @abstractmethod
     def status(self) -> Status:
         """What the workcell is doing, and what each head holds."""
+
+    @abstractmethod
+    def load(self, barcode: str, site: str = "") -> str:
+        """Say that this rack has been put on this site. Return a sentence on what the workcell now knows of it."""
+
+    @abstractmethod
+    def unload(self, rack: str = "") -> str:
+        """Say that the rack with this barcode, or on this site, is not on the deck. Return the same."""
 
     @abstractmethod
     def check_heads(self) -> None:

@@ -1,198 +1,236 @@
-"""Decides which of a scanner's files are published, and with which stamps."""
+"""Takes a scanner's files to a workcell, which judges them, and tells the user what has come of each."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import replace
+import secrets
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
-from mblr_ros.api.reading import Tell, told_scans
+from mblr_ros.api.reading import Tell, tell_how_read, told_scans
+from mblr_ros.api.scan_files import ScanFiles
+from mblr_ros.execution.rack_keeper import Receipt
+from mblr_ros.execution.watchers import Delivery
+from mblr_ros.files.rack_scans import check_shape, racks_of, read_racks
 from mblr_ros.files.scan import Hints, Scan
-from mblr_ros.model.arrangement import Arrangement
-from mblr_ros.model.errors import BadInput, counted
-from mblr_ros.model.labels import Label, natural_key
-from mblr_ros.model.lattice import layers_rows_columns, shape_text
+from mblr_ros.model.errors import BadInput, MblrError, counted, quoted, some
+from mblr_ros.model.lattice import shape_text
 from mblr_ros.model.layout import Layout
+from mblr_ros.model.rack_names import find_rack
+from mblr_ros.perception.rack_scan import RackScan, digest, shape_key
+from mblr_ros.perception.scan_rule import Ruling, Verdict
+from mblr_ros.perception.view import View, joined
+from mblr_ros.runtime.listing import SCAN_SUFFIXES, listing, listing_key
 
-_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".json", ".xml", ".yaml", ".yml")
-_LAYOUT_SECONDS = 2.0
+_TAKEN = (Ruling.VALID, Ruling.SAME)
 
 
 class Publisher(Protocol):
     """The way by which scans reach a workcell. `nodes/arrangement_publisher.py` describes the methods."""
 
-    def layout(self, timeout: float) -> Layout | None: ...
+    def layout(self, wait: bool) -> Layout | None: ...
 
-    def await_listeners(self) -> None: ...
+    def deliver(self, delivery: Delivery) -> Receipt | None: ...
 
-    def publish(self, shape: Sequence[int], labels: Iterable[Label], unread: Iterable[int], stamp: int = 0) -> None: ...
-
-    def publish_rack(self, rack: str, labels: Iterable[Label], unread: Iterable[int], stamp: int = 0) -> None: ...
+    def echo(self, layout: Layout, site: str | None, view: View, age: float) -> None: ...
 
     def withdraw(self) -> None: ...
 
 
-class _Version(NamedTuple):
-    written: int
-    inode: int
-    size: int
+@dataclass
+class _Export:
+    """One file of a folder, or several files that are read together. `scans` say how they were read."""
+
+    name: str
+    racks: list[tuple[RackScan, Path]]
+    scans: list[Scan]
+    error: BadInput | None = None
 
 
 class ScanFeed:
-    """Publishes some files together, or the newest of a folder's files for each rack.
-
-    A watched file is stamped as written, so that one from before the last job is not taken for a new scan.
-    """
+    """Publishes some files together, or each of a folder's files. The manual's page on racks says which are valid."""
 
     def __init__(self, publisher: Publisher, paths: Sequence[Path], hints: Hints, tell: Tell) -> None:
         if paths[1:] and any(path.is_dir() for path in paths):
             raise BadInput("give one folder, or files, but not both")
         self._publisher, self._paths, self._hints, self._tell = publisher, paths, hints, tell
+        self._files = ScanFiles(paths)
         self._layout: Layout | None = None
-        self._previous: dict[Path, _Version] = {}
-        self._done: dict[Path, _Version] = {}
-        self._stamps: dict[str, int] = {}
+        self._executor, self._is_known = "", False
+        self._sent: set[str] = set()
 
     def publish_once(self) -> list[str]:
-        """Publish the files as they are now. Return a line on each scan that was sent."""
+        """Publish the files as they are now, and return a line on each. Raise if the workcell does not take them."""
         if absent := [path for path in self._paths if not path.exists()]:
             raise BadInput(f"{absent[0]}: there is no such file")
-        self._publisher.await_listeners()
-        self._layout, versions = self._publisher.layout(_LAYOUT_SECONDS), self._versions()
-        if not versions:
-            raise BadInput(f"{self._paths[0]} holds no scan, which is a file that ends in {', '.join(_SUFFIXES)}")
-        if self._paths[0].is_dir():
-            return self._publish_news(versions)
-        scan = self._read(self._paths)
-        return self._send(scan, dict.fromkeys(scan.racks or [""], 0), self._paths)
+        self._layout, self._files.done = self._publisher.layout(wait=True), {}
+        self._files.list_again()
+        if not self._files.latest:
+            raise BadInput(f"{self._paths[0]} holds no scan, which is a file that ends in {', '.join(SCAN_SUFFIXES)}")
+        exports = self._exports(is_watching=False)
+        receipt = self._publisher.deliver(self._delivery(exports, executor=None))
+        assert receipt
+        lines = self._conclude(exports, receipt.verdicts)
+        lasts = {verdict.site: verdict for verdict in receipt.verdicts}.values()
+        refused = [one for one in lasts if one.ruling not in (*_TAKEN, Ruling.STRAY)]
+        if any(one.ruling != Ruling.OLD or not (self._files.is_folder and lines) for one in refused):
+            for line in lines:
+                self._tell(f"published {line}")
+            raise MblrError("the workcell has not taken every scan")
+        return lines
 
     def poll(self) -> list[str]:
-        """Publish what is new, and return a line on each scan that was sent. Call it about twice a second.
+        """Publish what is new, and return a line on each scan that was taken. Call it about three times a second.
 
         A file is read only once it has stopped changing, since a scanner may still be writing it. One that cannot be
-        read raises BadInput, and withdraws what has been published.
+        read raises BadInput, and puts every rack in doubt. From the first call on, a job waits for new files.
         """
-        versions = self._versions()
-        is_still, self._previous = versions == self._previous, versions
-        # A deck that has come up since gives the files another meaning.
-        running = self._publisher.layout(0.0)
-        if running and running != self._layout and running.sites[0].name:
-            self._done, self._stamps = {}, {}
-        is_complete = self._paths[0].is_dir() or len(versions) == len(self._paths)
-        if not (is_still and is_complete and any(self._done.get(path) != own for path, own in versions.items())):
-            return []
-        self._layout = self._publisher.layout(_LAYOUT_SECONDS)
+        files = self._files
+        is_ready = files.list_again() and (files.is_folder or len(files.latest) == len(self._paths))
+        if (layout := self._publisher.layout(wait=False)) != self._layout:
+            self._layout, files.done = layout, {}
+        if layout is None:
+            return self._echo_alone() if is_ready and files.news else []
+        while True:
+            exports = self._exports(is_watching=True) if is_ready and files.news else []
+            if exports and listing(self._paths) != files.latest:
+                exports = []
+            if not (receipt := self._publisher.deliver(self._delivery(exports, self._executor))):
+                return []
+            if receipt.executor == self._executor:
+                self._is_known = True
+                return self._conclude(exports, receipt.verdicts) if exports else []
+            # A new executor may have lost what the last could not write down.
+            self._executor, files.done, self._sent = receipt.executor, {}, set()
+
+    def _exports(self, is_watching: bool) -> list[_Export]:
+        layout, files = self._layout, self._files
+        assert layout
+        if not files.is_folder or len(layout.shape) == 3:
+            return [self._read(list(files.latest), is_watching)]
+        if layout.is_deck and self._hints.empty_racks:
+            raise BadInput("--empty-rack does not go with a folder, as it would empty the rack anew at every scan")
+        return [self._read([path], is_watching) for path in files.news]
+
+    def _read(self, paths: list[Path], is_watching: bool) -> _Export:
+        layout, versions, name = self._layout, self._files.latest, ", ".join(path.name for path in paths)
+        assert layout
+        site = find_rack(paths[0].stem, layout.site_names) if layout.is_deck and not paths[1:] else None
+        hints = replace(self._hints, by_file_name=self._files.is_folder or site is not None)
         try:
-            return self._publish_news(versions)
+            racks, files, scans = read_racks(paths, layout, hints, not (is_watching or self._files.is_folder))
+        except BadInput as error:
+            newest = max(paths, key=versions.__getitem__)
+            flawed = RackScan(digest(versions[newest].dated, str(error)), source=name, flaw=str(error))
+            if site is not None:
+                flawed = replace(flawed, site=layout.site_names[site])
+            self._sent.clear()
+            return _Export(name, [(flawed, newest)], [], error)
+        owners = [file or min(paths, key=versions.__getitem__) for file in files]
+        pairs = list(zip(racks, owners, strict=True))
+        ids = {path: _scan_id(versions[path].dated, [rack for rack, own in pairs if own == path]) for path in paths}
+        new = [(replace(rack, id=ids[path], source=name), path) for rack, path in pairs]
+        # Of a lattice, the topic can only tell the whole.
+        is_new = [not (is_watching and layout.is_deck and rack.id in self._sent) for rack, _ in new]
+        return _Export(name, [pair for pair, counts in zip(new, is_new, strict=True) if counts], scans)
+
+    def _delivery(self, exports: Sequence[_Export], executor: str | None) -> Delivery:
+        files = self._files
+        by_hand = executor is None and not files.is_folder
+        scans = files.timed([pair for export in exports for pair in export.racks], by_hand)
+        told = None if files.news and not exports else listing_key(files.latest)
+        return Delivery(tuple(scans), tuple(map(str, files.paths)), told, executor, takes_over=not self._is_known)
+
+    def _conclude(self, exports: Sequence[_Export], verdicts: Iterable[Verdict]) -> list[str]:
+        """Tell the user and the topics what has come of the scans. Raise if the last file could not be read."""
+        layout, remaining, lines, old = self._layout, iter(verdicts), [], []
+        assert layout
+        self._files.done = self._files.latest
+        latest: dict[str, tuple[RackScan, Path]] = {}
+        for export in exports:
+            judged = [(rack, path, next(remaining)) for rack, path in export.racks]
+            self._sent.update(rack.id for rack, _ in export.racks)
+            if judged and all(verdict.ruling == Ruling.OLD for *_, verdict in judged) and not export.error:
+                old.append(export.name)
+                continue
+            for scan in export.scans:
+                tell_how_read(scan, self._tell)
+            if export.error:
+                latest.clear()
+                self._publisher.withdraw()
+            for message in dict.fromkeys(verdict.message for *_, verdict in judged if verdict.message):
+                if not (export.error and export is exports[-1]):
+                    self._tell(f"{export.name}: {message}")
+            taken = {v.site: (rack, path) for rack, path, v in judged if v.ruling in _TAKEN and v.site is not None}
+            latest |= taken
+            if taken:
+                lines.append(f"{export.name}: {_racks_text(layout, {site: rack for site, (rack, _) in taken.items()})}")
+        if old:
+            self._tell(
+                f"{some(old)}: no news, as the workcell has had the same before; scan again if a rack has changed"
+            )
+        timed = self._files.timed(list(latest.values()), by_hand=not (self._is_known or self._files.is_folder))
+        echo(self._publisher, layout, dict(zip(latest, timed, strict=True)))
+        if error := exports[-1].error:
+            raise error
+        return lines
+
+    def _echo_alone(self) -> list[str]:
+        """With no executor yet, a planner or a viewer may still listen on the topic."""
+        files = self._files
+        paths, files.done = files.news[-1:] if files.is_folder else self._paths, files.latest
+        try:
+            scan = told_scans(list(paths), self._hints, self._tell)
         except BadInput:
-            self._stamps = {}
             self._publisher.withdraw()
             raise
-
-    @property
-    def _deck_sites(self) -> list[str]:
-        return self._layout.site_names if self._layout and self._layout.is_deck else []
-
-    def _versions(self) -> dict[Path, _Version]:
-        paths = self._paths
-        if paths[0].is_dir():
-            # Office programs keep locks and drafts under such names.
-            listed = (path for path in paths[0].glob("*") if not path.name.startswith((".", "~")))
-            paths = sorted((p for p in listed if p.suffix.lower() in _SUFFIXES), key=lambda p: natural_key(p.name))
-        return {path: version for path in paths if (version := _version(path))}
-
-    def _publish_news(self, versions: dict[Path, _Version]) -> list[str]:
-        new = [path for path, version in versions.items() if self._done.get(path) != version]
-        self._done = versions
-        is_block = self._layout is not None and len(self._layout.shape) == 3
-        if self._paths[0].is_dir() and not is_block:
-            return self._publish_newest({path: versions[path] for path in new})
-        scan = self._read(list(versions))
-        oldest = min(version.written for version in versions.values())
-        stamps = {rack: versions[scan.files[rack]].written if rack in scan.files else oldest for rack in scan.racks}
-        stamps = stamps if self._deck_sites else {"": oldest}
-        if self._versions() != versions:
-            return []
-        news = {
-            rack: at for rack, at in stamps.items() if self._stamps.get(rack) != at or not rack or len(versions) == 1
-        }
-        return self._send(scan, news, list(versions))
-
-    def _publish_newest(self, versions: dict[Path, _Version]) -> list[str]:
-        """From the newest file back, until every rack has its scan. Those before an unreadable one may be outdated."""
-        racks = self._deck_sites
-        if racks and self._hints.empty_racks:
-            raise BadInput("--empty-rack does not go with a folder, as it would empty the rack anew at every scan")
-        found: list[tuple[Path, Scan]] = []
-        covered: set[str] = set()
-        for path in sorted(versions, key=versions.__getitem__, reverse=True):
-            if found and covered >= set(racks):
-                break
-            try:
-                found.append((path, self._read([path], by_name=True)))
-            except BadInput as error:
-                if not found:
-                    raise
-                self._tell(f"{error}; no older file is published")
-                self._stamps = {}
-                self._publisher.withdraw()
-                break
-            covered.update(found[-1][1].racks)
-        sent = []
-        for path, scan in found:
-            written = versions[path].written
-            newer = {rack: written for rack in (scan.racks if racks else [""]) if written > self._stamps.get(rack, 0)}
-            if _version(path) == versions[path]:
-                sent += self._send(scan, newer, [path])
-        return sent
-
-    def _read(self, paths: Sequence[Path], by_name: bool = False) -> Scan:
-        """A list that leaves out its empty cells takes its shape from the workcell, which may refuse another."""
-        scan = told_scans(list(paths), replace(self._hints.on(self._layout), by_file_name=by_name), self._tell)
-        _check_shape(" + ".join(map(str, paths)), scan.layout, self._layout)
-        return scan
-
-    def _send(self, scan: Scan, stamps: Mapping[str, int], paths: Collection[Path]) -> list[str]:
-        if not stamps:
-            return []
-        sent = _send(self._publisher, scan.arrangement, stamps)
-        self._stamps |= stamps
-        where = ", ".join(stamps) if self._deck_sites else f"{shape_text(scan.layout.shape)} cells"
-        objects = counted(sum(scan.labels[cell] is not None for cell in sent), "object")
-        doubts = f", {unknown} unread" if (unknown := len(scan.unread.intersection(sent))) else ""
-        return [f"{', '.join(path.name for path in paths)}: {where}, {objects}{doubts}"]
+        (timed,) = files.timed([(RackScan(""), paths[0])], by_hand=False)
+        view = View(scan.labels, scan.unread)
+        self._publisher.echo(scan.layout, None, view, timed.expiry_age)
+        return [f"{', '.join(path.name for path in paths)}: {shape_text(scan.layout.shape)} cells, {_counts([view])}"]
 
 
-def publish_scan(publisher: Publisher, arrangement: Arrangement, racks: Sequence[str]) -> None:
-    """Publish it as just taken. On a deck, only the `racks` on the sites of these names are known."""
-    publisher.await_listeners()
-    layout = publisher.layout(_LAYOUT_SECONDS)
-    if layout and layout.is_deck and not (arrangement.layout.is_deck and arrangement.layout.has_cells_of(layout)):
+def publish_scan(publisher: Publisher, scan: Scan) -> None:
+    """Publish it as just taken. On a deck, only the scan's `racks` are known."""
+    layout, own = publisher.layout(wait=True), scan.layout
+    assert layout
+    if layout.is_deck and not (own.is_deck and own.has_cells_of(layout)):
         raise BadInput(f"the scan does not say where its racks stand on {layout}; read it with the workcell's layout")
-    _check_shape("the scan", arrangement.layout, layout)
-    _send(publisher, arrangement, dict.fromkeys(racks or [""], 0))
+    check_shape("the scan", own, layout)
+    sites = [site for site, name in enumerate(layout.site_names) if name in scan.racks or not layout.is_deck]
+    standing = layout.with_racks_of(own).racks
+    barcodes = [rack.barcode if (rack := standing[site]) else "" for site in sites]
+    scan_id = secrets.token_hex(8)
+    racks = [replace(rack, id=scan_id, by_hand=True) for rack in racks_of(scan, layout, sites, barcodes)]
+    receipt = publisher.deliver(Delivery(tuple(racks), takes_over=True))
+    assert receipt
+    if refusals := [verdict.message for verdict in receipt.verdicts if verdict.ruling not in _TAKEN]:
+        raise BadInput(". Also, ".join(dict.fromkeys(refusals)))
+    echo(publisher, layout, {layout.site_names[site]: rack for site, rack in zip(sites, racks, strict=True)})
 
 
-def _check_shape(name: str, own: Layout, layout: Layout | None) -> None:
-    if layout and layers_rows_columns(own.shape) != layers_rows_columns(layout.shape):
-        raise BadInput(f"{name} is {shape_text(own.shape)}, but the workcell's lattice is {shape_text(layout.shape)}")
+def echo(publisher: Publisher, layout: Layout, racks: dict[str, RackScan]) -> None:
+    """Repeat the scans on these sites on the topics, for `auto_execute`, the viewers and other programs."""
+    views = {site.name: racks[site.name].views[shape_key(site)] for site in layout.sites if site.name in racks}
+    is_one_frame = not layout.is_deck or len({rack.id for rack in racks.values()}) == 1
+    if len(views) == len(layout.sites) and is_one_frame:
+        publisher.echo(layout, None, joined(views.values()), max(rack.expiry_age for rack in racks.values()))
+    elif layout.is_deck:
+        for site, view in views.items():
+            publisher.echo(layout, site, view, racks[site].expiry_age)
 
 
-def _send(publisher: Publisher, arrangement: Arrangement, stamps: Mapping[str, int]) -> list[int]:
-    """`stamps` has the racks to publish, and nothing is said of a deck's others. Return the cells that were sent."""
-    layout, labels = arrangement.layout, arrangement.labels
-    if not layout.is_deck or (len(stamps) == len(layout.sites) and len(set(stamps.values())) == 1):
-        publisher.publish(layout.shape, labels, arrangement.unread, min(stamps.values()))
-        return list(range(layout.size))
-    spans = {rack: layout.spans[layout.site_names.index(rack)] for rack in stamps}
-    for rack, span in spans.items():
-        unread = [cell - span.start for cell in arrangement.unread if cell in span]
-        publisher.publish_rack(rack, labels[span.start : span.stop], unread, stamps[rack])
-    return [cell for span in spans.values() for cell in span]
+def _scan_id(date: int, racks: Sequence[RackScan]) -> str:
+    """A file that is moved, or copied with its date, is the same scan."""
+    return digest(date, [(r.barcode, r.site, r.usual_site, [view.key for view in r.views.values()]) for r in racks])
 
 
-def _version(path: Path) -> _Version | None:
-    try:
-        status = path.stat()
-    except OSError:
-        return None
-    return _Version(status.st_mtime_ns, status.st_ino, status.st_size)
+def _racks_text(layout: Layout, racks: dict[str, RackScan]) -> str:
+    where = ", ".join(racks) if layout.is_deck else f"{shape_text(layout.shape)} cells"
+    views = [racks[site.name].views[shape_key(site)] for site in layout.sites if site.name in racks]
+    barcodes = some(quoted(rack.barcode) for rack in racks.values() if rack.barcode)
+    return f"{where}, {_counts(views)}{barcodes and f' ({barcodes})'}"
+
+
+def _counts(views: Sequence[View]) -> str:
+    objects, unread = sum(bool(label) for view in views for label in view.labels), sum(len(v.unread) for v in views)
+    return counted(objects, "object") + (f", {unread} unread" if unread else "")

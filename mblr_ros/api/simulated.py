@@ -2,10 +2,9 @@
 
 import tempfile
 import threading
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
-from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -24,15 +23,13 @@ from mblr_ros.model.arrangement import Arrangement
 from mblr_ros.model.checks import whole_number
 from mblr_ros.model.errors import BadInput
 from mblr_ros.model.labels import Label, as_labels
-from mblr_ros.model.layout import Layout
 from mblr_ros.model.plan import Plan
 from mblr_ros.model.problem import Problem
 from mblr_ros.motion.robot import Robot
 from mblr_ros.perception.last_seen import last_seen
-from mblr_ros.perception.view import View
 from mblr_ros.planners.solve import plan
 from mblr_ros.runtime.faults import Code, Fault, as_fault
-from mblr_ros.simulation.direct_workcell import DirectWorkcell
+from mblr_ros.simulation.direct_workcell import DirectPublisher, DirectWorkcell
 from mblr_ros.simulation.faults import lasting_seconds
 from mblr_ros.simulation.stepping import Simulation
 from mblr_ros.workcell.description import Workcell
@@ -79,14 +76,13 @@ class _Simulated(RunningWorkcell):
             resources.callback(opened.close)
             self._direct = DirectWorkcell(simulation, opened, self._plan, settle_raw_file)
             self._resources = resources.pop_all()
-        self._scanner = _Scanner(self._direct)
         if not camera:
             self._direct.streams = False
         elif self._direct.streams:
             for _ in range(workcell.camera.settle_frames + 1):  # fewer would pass for a scanner's single report
                 self._direct.tick()
         else:
-            self._scanner.publish(workcell.layout.shape, start.labels, start.unread)
+            self.publish(replace(start, layout=workcell.layout))
 
     def close(self) -> None:
         with self._resources:
@@ -94,6 +90,12 @@ class _Simulated(RunningWorkcell):
 
     def status(self) -> Status:
         return self._direct.keeper.status()
+
+    def load(self, barcode: str, site: str = "") -> str:
+        return self._direct.runner.racks.load(barcode, site)
+
+    def unload(self, rack: str = "") -> str:
+        return self._direct.runner.racks.unload(rack)
 
     def check_heads(self) -> None:
         with self._at_work():
@@ -125,8 +127,14 @@ class _Simulated(RunningWorkcell):
 
     def _start(self, request: JobRequest) -> Job:
         """The simulation knows its own racks, and has an empty one for each new barcode that is to be filled."""
-        layout = self._layout.with_racks({site: rack.barcode for site, rack in request.racks.items()})
-        layout = with_empty_racks(layout, new_racks(request.goal, layout), self._vacant)
+        known = self._direct.runner.racks.picture().racks
+        unnamed = tuple(None if told else own for own, told in zip(self._layout.racks, known, strict=True))
+        layout = replace(self._layout, racks=unnamed).with_racks({site: r.barcode for site, r in request.racks.items()})
+        new = new_racks(request.goal, replace(layout, racks=known))
+        vacant = [
+            name for name, told in zip(layout.site_names, known, strict=True) if name in self._vacant and not told
+        ]
+        layout = with_empty_racks(layout, [name for name in new if layout.find(name) is None], vacant)
         goal = replace(request.goal, keep=request.goal.keep | self._keep)
         job = super()._start(replace(request, goal=goal, racks=layout.racks_by_site))
         self._layout = layout
@@ -141,12 +149,14 @@ class _Simulated(RunningWorkcell):
         return job_records(self._direct.journal.path, job)
 
     def _last_seen(self, wait: bool) -> Arrangement:
-        return last_seen(self._direct.perception, self._layout, self._direct.tracker.on_heads)
+        seen = last_seen(self._direct.perception, self._direct.runner.racks.picture(), self._direct.tracker.on_heads)
+        racks = (told or own for own, told in zip(self._layout.racks, seen.layout.racks, strict=True))
+        return replace(seen, layout=replace(seen.layout, racks=tuple(racks)))
 
     def _publisher(self) -> Publisher:
         if self._direct.streams:
             raise BadInput("the simulated camera would overrule a scan at once; simulate with camera=False")
-        return self._scanner
+        return DirectPublisher(self._direct)
 
     def _plan(self, problem: Problem, speed_scale: float) -> Plan:
         robot, cancel = self._direct.robot, self._direct.control.cancel
@@ -166,29 +176,3 @@ class _Simulated(RunningWorkcell):
             # As on the executor node, cancelling a paused plan ends the pause.
             control.paused = control.paused and not control.cancel.is_set()
             self._busy.release()
-
-
-class _Scanner:
-    """The `Publisher` of a simulation. Every scan counts as just taken."""
-
-    def __init__(self, direct: DirectWorkcell) -> None:
-        self._direct, self._stamps = direct, count(1)
-
-    def layout(self, timeout: float) -> Layout:
-        return self._direct.robot.workcell.layout
-
-    def await_listeners(self) -> None:
-        """They are always there."""
-
-    def publish(self, shape: Sequence[int], labels: Iterable[Label], unread: Iterable[int], stamp: int = 0) -> None:
-        self._direct.perception.hear(self._view(labels, unread))
-
-    def publish_rack(self, rack: str, labels: Iterable[Label], unread: Iterable[int], stamp: int = 0) -> None:
-        self._direct.perception.hear_rack(self.layout(0).site_named(rack), self._view(labels, unread))
-
-    def withdraw(self) -> None:
-        self._direct.perception.refuse("the last scan was withdrawn")
-
-    def _view(self, labels: Iterable[Label], unread: Iterable[int]) -> View:
-        self._direct.advance()  # or it would be no newer than the arm's last touch
-        return View(tuple(labels), frozenset(unread), next(self._stamps))

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from mblr_ros.api.job import Job
     from mblr_ros.execution.job import JobProgress
     from mblr_ros.execution.status import Status
+    from mblr_ros.runtime.faults import Fault
 
 
 def add_namespace_option(parser: argparse.ArgumentParser) -> None:
@@ -38,12 +39,12 @@ def interrupt_once() -> None:
 
 
 @contextmanager
-def progress_display() -> Iterator[Callable[["JobProgress"], None]]:
+def progress_display(quiet: bool = False) -> Iterator[Callable[["JobProgress"], None]]:
     """Yields a function that shows a job's progress: a bar on a terminal, and lines otherwise."""
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TextColumn
 
-    console, shown = Console(), [""]
+    console, shown = Console(stderr=quiet), [""]
     count = TextColumn("{task.fields[count]}", style="progress.download")  # Humble's rich 11 has no column for it
     columns = TextColumn("{task.description:9}"), BarColumn(), count
     holding = TextColumn("{task.fields[holding]}", markup=False)
@@ -65,7 +66,7 @@ def progress_display() -> Iterator[Callable[["JobProgress"], None]]:
             line = (
                 f"{progress.completed}/{progress.total} operations  {held}" if progress.total else progress.state.value
             )
-            if not console.is_terminal and line != shown[0]:
+            if not (console.is_terminal or quiet) and line != shown[0]:
                 shown[0] = line
                 try:
                     print(line.rstrip(), flush=True)
@@ -83,13 +84,23 @@ def _take_down(bar: Any) -> None:
         discard_output()
 
 
-def show_progress(job: "Job") -> None:
-    with progress_display() as show:
+def show_progress(job: "Job", quiet: bool = False) -> None:
+    """If `quiet`, standard output is left to the result."""
+    with progress_display(quiet) as show:
         for progress in job.follow():
             if progress.remark:
                 tell(progress.remark)
             else:
                 show(progress)
+
+
+def show_sentence(text: str) -> None:
+    print(harmless(f"{text[0].upper()}{text[1:]}."))
+
+
+def fault_fields(fault: "Fault | None") -> dict[str, str]:
+    """The keys with which `--json` tells how a job has ended."""
+    return {"code": fault.code.name if fault else "SUCCESS", "message": str(fault or "")}
 
 
 def heads_text(status: "Status") -> list[tuple[str, str]]:

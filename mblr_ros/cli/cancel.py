@@ -11,5 +11,5 @@ configure = add_namespace_option
 def run(options: argparse.Namespace) -> int:
     with connect(options.namespace) as workcell:
         was_running = workcell.cancel()
-    print("Cancelled. `mblr run` finishes the job from here." if was_running else "No job is running.")
+    print("Cancelled. `mblr run --resume` finishes the job from here." if was_running else "No job is running.")
     return 0

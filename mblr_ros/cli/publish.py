@@ -12,7 +12,7 @@ from mblr_ros.cli._terminal import tell
 from mblr_ros.model.errors import BadInput
 from mblr_ros.view.text import harmless
 
-_POLL_SECONDS = 0.5
+_POLL_SECONDS = 0.3
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

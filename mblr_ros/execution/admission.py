@@ -11,6 +11,8 @@ from mblr_ros.model.errors import BadInput
 from mblr_ros.model.layout import Layout
 from mblr_ros.runtime.faults import Code, Fault
 
+_REFUSALS = (Code.BUSY, Code.BAD_INPUT, Code.JOURNAL_FAULT)
+
 
 class Admission:
     """Admits requests. One that came while the executor was away waits here, and is journalled with the next."""
@@ -32,7 +34,7 @@ class Admission:
                 del self._waiting[0]
             return self._admit(request, book)
         except Fault as fault:
-            if fault.code not in (Code.BUSY, Code.BAD_INPUT) and not request.automatic:
+            if fault.code not in _REFUSALS and not (request.automatic or request.only_resume):
                 self._waiting.append(request)
             raise
 
@@ -45,7 +47,10 @@ class Admission:
             # A pick list read against a half-done lattice would name other objects.
             forgets_a_goal = isinstance(request.goal, Sort) and not isinstance(unfinished.goal, Sort)
             if not request.fresh and (book.half_done or forgets_a_goal):
-                raise BadInput("the last job is unfinished: `mblr run` alone finishes it, and --fresh begins a new one")
+                raise BadInput(
+                    "the last job is unfinished: `mblr run --resume` finishes it, `mblr abandon` ends it, "
+                    "and --fresh begins a new one"
+                )
         elif request.only_resume:
             raise BadInput("no job is unfinished")
         return book if request.dry_run or is_undecided(request, book) else self._keep(Accepted(self.new_job(request)))

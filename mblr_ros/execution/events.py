@@ -1,6 +1,7 @@
 """What happens in a job. `records.py` says how the journal writes each event."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from mblr_ros.execution.job import Job
 from mblr_ros.goals.types import Goal, Settled
@@ -10,6 +11,8 @@ from mblr_ros.model.labels import Label, Labels
 from mblr_ros.model.layout import Layout
 from mblr_ros.model.problem import Problem
 from mblr_ros.model.tool import Tool
+from mblr_ros.perception.deck_record import DeckRecord
+from mblr_ros.perception.view import View
 from mblr_ros.runtime.faults import Code
 
 
@@ -37,11 +40,29 @@ class Opened(Step):
 
 @dataclass(frozen=True)
 class Closed(Step):
-    """The planner node has stopped working, and says why if the job is unfinished. This is not journalled."""
+    """The planner node has stopped working. If the job is unfinished, it says why, and only then is this journalled.
 
-    kind = "closed"
+    `contradicted` are the cells in which its last look has found something else than the job had left.
+    """
+
+    kind = "stopped"
     code: Code = Code.SUCCESS
     message: str = ""
+    contradicted: frozenset[int] = frozenset()
+
+
+@dataclass(frozen=True)
+class Abandoning(Step):
+    """The plans that follow only empty the heads. This is not journalled."""
+
+    kind = "abandoning"
+
+
+@dataclass(frozen=True)
+class Abandoned(Step):
+    """No job is unfinished any more."""
+
+    kind = "abandoned"
 
 
 @dataclass(frozen=True)
@@ -74,6 +95,7 @@ class PlanBegan:
         origins: The cell from which each head's object came, where that is known.
         order: What a goal of natural order comes to.
         report: The key of a scanner's report that the arm's work has outdated, if any.
+        deck: The record of the racks. Earlier releases kept none.
     """
 
     job: Job
@@ -83,6 +105,7 @@ class PlanBegan:
     origins: dict[str, int | None]
     order: Labels
     report: str
+    deck: DeckRecord | None = None
 
 
 @dataclass(frozen=True)
@@ -125,24 +148,48 @@ class Declared:
 
 @dataclass(frozen=True)
 class Overtaken:
-    """A scanner's report came in mid-job, so that no later job may take it for the present."""
+    """An earlier release has noted that a scanner's report came in mid-job, and whether it agreed with the job."""
 
     report: str
     lattice_known: bool
+
+
+class Sighting(NamedTuple):
+    """A new scan, with its fields as in `RackScan`, and whether it is known to be later than the arm's work."""
+
+    site: str | None
+    barcode: str
+    views: dict[str, View]
+    is_valid: bool
+
+
+@dataclass(frozen=True)
+class RacksChanged:
+    """The record of the racks after a `cause` among `RACK_CAUSES`."""
+
+    cause: str
+    deck: DeckRecord
+    scans: tuple[Sighting, ...] = ()
+
+
+RACK_CAUSES = ("scanned", "loaded", "unloaded", "watched")
 
 
 @dataclass(frozen=True)
 class PlanEnded:
     """`unconfirmed` are the cells that the camera does not show as recorded, or None with no stream.
 
-    The first release's journal does not say, and then `tells_confirmed` is false.
+    The first release's journal does not say, and then `tells_confirmed` is false. In the `contradicted` cells, the
+    camera has seen something else.
     """
 
     code: Code
     message: str
     unconfirmed: frozenset[int] | None
     tells_confirmed: bool = True
+    contradicted: frozenset[int] = frozenset()
 
 
-JobEvent = Accepted | Checked | Withdrawn
-Event = JobEvent | PlanBegan | GraspBegan | GraspEnded | Lost | Doubted | Declared | Overtaken | PlanEnded
+JobEvent = Accepted | Checked | Withdrawn | Closed | Abandoned
+WorkEvent = PlanBegan | GraspBegan | GraspEnded | Lost | Doubted | Declared | Overtaken | PlanEnded
+Event = JobEvent | WorkEvent | RacksChanged

@@ -71,11 +71,11 @@ class Heads:
         if self._tracker.held[head] is not None:
             self._grippers[head].connect(watch)
 
-    def actuate(self, grasp_events: Sequence[GraspEvent], report: str) -> None:
+    def actuate(self, grasp_events: Sequence[GraspEvent]) -> None:
         """Grip with all these heads, or release. If a gripper fails, what the unfinished ones hold is unknown."""
         for _ in range(GRIP_ATTEMPTS):
             for grasp_event in grasp_events:
-                self._tracker.begin(grasp_event, report)
+                self._tracker.begin(grasp_event)
                 if self._workcell.tool.heads[grasp_event.head].gripper.works_in_parallel:
                     self._grippers[grasp_event.head].begin(grasp_event.grips)
             grasp_events = [grasp_event for grasp_event in grasp_events if not self._finish(grasp_event)]

@@ -1,23 +1,30 @@
 """Keeps the executor's ledger and its journal in step."""
 
 import math
+import threading
+import time
 from collections.abc import Iterable, Sequence
-from datetime import datetime, timezone
+from contextlib import suppress
+from datetime import datetime
 from typing import NamedTuple
 
 from mblr_ros.execution import events
-from mblr_ros.execution.events import Event, JobEvent
+from mblr_ros.execution.events import Event, WorkEvent
 from mblr_ros.execution.job import Job
 from mblr_ros.execution.job_book import JobBook
 from mblr_ros.execution.journal import Journal
 from mblr_ros.execution.ledger import Ledger
+from mblr_ros.execution.rack_events import deck_after
 from mblr_ros.execution.records import DAMAGE, event_from, job_id, record_of
 from mblr_ros.model.arrangement import Held, OnHeads, labels_of
 from mblr_ros.model.errors import quoted
 from mblr_ros.model.labels import Label, Labels
 from mblr_ros.model.layout import Layout
+from mblr_ros.perception.deck_record import DeckRecord
 from mblr_ros.perception.view import View
 from mblr_ros.runtime.faults import Code, Fault
+
+_ROUNDED_OFF = 0.001  # seconds by which a record's time may be early
 
 
 class GraspEvent(NamedTuple):
@@ -37,14 +44,48 @@ class InventoryTracker:
 
     Attributes:
         recovered_seconds_ago: At start-up, the age of the last record of the arm's work.
+        lock: Whoever holds it sees no change by another thread.
     """
 
     def __init__(self, journal: Journal, heads: Sequence[str], layout: Layout) -> None:
         self._journal, self._heads, self._layout = journal, list(heads), layout
-        self._ledger = Ledger()
+        self._ledger, self._deck, self.lock = Ledger(), DeckRecord(), threading.RLock()
         self.recovered_seconds_ago = math.inf
         self._unwritten: list[Event] = []
         self._recover()
+        self._epoch = max(time.time(), self._deck.latest_time) - time.monotonic()
+
+    def now(self) -> float:
+        """The time of the record of the racks. It is never set back, even across a restart."""
+        return self._epoch + time.monotonic()
+
+    @property
+    def deck(self) -> DeckRecord:
+        return self._deck.of(self._layout)
+
+    @property
+    def origins(self) -> tuple[int | None, ...]:
+        """The cell from which each head's object came, where that is known."""
+        return tuple(map(self._origin, self._heads))
+
+    @property
+    def left(self) -> View | None:
+        """How the objects stand by the record of the job that is half done, even if one has been lost since."""
+        if not (self.job_half_done and self._has_our_cells):
+            return None
+        left = self._ledger.arrangement
+        return View(left.labels, left.unread).without(grasp.cell for grasp in self._ledger.pending.values())
+
+    @property
+    def order(self) -> Labels:
+        """What the last plan's goal of natural order came to."""
+        return self._ledger.plan.order if self._ledger.plan else ()
+
+    @property
+    def stop(self) -> Fault | None:
+        """Why a job last stopped, if the journal has that since the last plan began."""
+        stop = self._ledger.stop
+        return Fault(stop.code, stop.message) if stop and stop.code else None
 
     @property
     def on_heads(self) -> OnHeads:
@@ -80,51 +121,69 @@ class InventoryTracker:
 
     @property
     def job_half_done(self) -> bool:
-        return self.jobs.half_done
+        return self.jobs.half_done is not None
 
     @property
     def report(self) -> str:
         """The key of a scanner's report that the arm's work has outdated, if any."""
         return self._ledger.report
 
-    def keep(self, event: JobEvent) -> None:
-        """Record a step in a job's life. A full disk is reported by the job's first intent, before any grip."""
-        self._note(event)
+    def intend(self, event: Event) -> None:
+        """Raise a Fault, and change nothing, unless the event is on the disk."""
+        with self.lock:
+            self.flush()
+            self._write(event)
+            self._apply(event, self.now())
 
-    def begin_plan(self, start: View, job: Job, report: str, order: Labels = ()) -> None:
+    def note(self, event: Event) -> None:
+        with self.lock:
+            self._apply(event, self.now())
+            self._unwritten.append(event)
+            with suppress(Fault):  # the next intent raises it, before anything else is gripped
+                self.flush()
+
+    def begin_plan(self, start: View, job: Job, order: Labels = (), deck: DeckRecord | None = None) -> None:
         """Write a checkpoint of the whole state. The arguments are as in `PlanBegan`."""
-        held, origins = dict(zip(self._heads, self.held, strict=True)), {n: self._origin(n) for n in self._heads}
-        self._intend(events.PlanBegan(job, start.labels, start.unread, held, origins, order, report))
+        held, origins = (
+            dict(zip(self._heads, self.held, strict=True)),
+            dict(zip(self._heads, self.origins, strict=True)),
+        )
+        self.intend(
+            events.PlanBegan(job, start.labels, start.unread, held, origins, order, self.report, deck or self.deck)
+        )
 
-    def overtake(self, report: str, lattice_known: bool) -> None:
-        self._note(events.Overtaken(report, lattice_known))
+    def end_plan(
+        self, code: Code, message: str, unconfirmed: Iterable[int] | None = None, contradicted: Iterable[int] = ()
+    ) -> None:
+        unconfirmed = None if unconfirmed is None else frozenset(unconfirmed)
+        self.note(events.PlanEnded(code, message, unconfirmed, contradicted=frozenset(contradicted)))
 
-    def end_plan(self, code: Code, message: str, unconfirmed: Iterable[int] | None = None) -> None:
-        self._note(events.PlanEnded(code, message, None if unconfirmed is None else frozenset(unconfirmed)))
-
-    def begin(self, grasp: GraspEvent, report: str) -> None:
-        """Record the intent to grip or release. `report` is the key of the scanner's report that this outdates."""
-        self._intend(events.GraspBegan(self._heads[grasp.head], grasp.cell, grasp.label, grasp.grips, report))
+    def begin(self, grasp: GraspEvent) -> None:
+        """Record the intent to grip or release."""
+        deck = self.deck
+        report = deck.heard[-1] if deck.sites[self._layout.site_of(grasp.cell)].is_scanned else ""
+        self.intend(events.GraspBegan(self._heads[grasp.head], grasp.cell, grasp.label, grasp.grips, report))
 
     def finish(self, head: int, succeeded: bool) -> None:
         grasp = self._ledger.pending[self._heads[head]]
-        self._note(events.GraspEnded(grasp.head, grasp.cell, grasp.label, grasp.grips, succeeded))
+        self.note(events.GraspEnded(grasp.head, grasp.cell, grasp.label, grasp.grips, succeeded))
 
     def lose(self, head: int, where: str) -> None:
-        self._note(events.Lost(self._heads[head], self.held[head], where))
+        self.note(events.Lost(self._heads[head], self.held[head], where))
 
     def doubt(self, head: int) -> None:
         if head not in self.unknown:
-            self._note(events.Doubted(self._heads[head]))
+            self.note(events.Doubted(self._heads[head]))
 
     def declare(self, head: int, label: Label) -> None:
-        self._intend(events.Declared(self._heads[head], label))
+        self.intend(events.Declared(self._heads[head], label))
 
     def flush(self) -> None:
         """Raise Fault if some outcome is still not on the disk."""
-        while self._unwritten:
-            self._write(self._unwritten[0])
-            del self._unwritten[0]
+        with self.lock:
+            while self._unwritten:
+                self._write(self._unwritten[0])
+                del self._unwritten[0]
 
     @property
     def _has_our_cells(self) -> bool:
@@ -145,33 +204,21 @@ class InventoryTracker:
         plan = self._ledger.plan
         self._journal.write(record_of(event, plan.job.layout if plan else self._layout))
 
-    def _intend(self, event: Event) -> None:
-        self.flush()
-        self._write(event)
-        self._apply(event)
-
-    def _note(self, event: Event) -> None:
-        self._apply(event)
-        self._unwritten.append(event)
-        try:
-            self.flush()
-        except Fault:
-            return  # the next intent raises it, before anything else is gripped
-
-    def _apply(self, event: Event) -> None:
+    def _apply(self, event: Event, at: float) -> None:
         ledger = Ledger() if isinstance(event, events.PlanBegan) else self._ledger
         ledger.apply(event)
-        self._ledger = ledger
+        self._ledger, self._deck = ledger, deck_after(event, self._deck, ledger.plan, at)
 
     def _recover(self) -> None:
         for record in self._journal.recovered:
             try:
-                self._apply(event := event_from(record | {"id": job_id(record)}))
-                age = datetime.now(timezone.utc) - datetime.fromisoformat(record["time"])
+                written = datetime.fromisoformat(record["time"]).timestamp()
+                event = event_from(record | {"id": job_id(record)})
+                self._apply(event, max(written + _ROUNDED_OFF, self._deck.latest_time))
             except DAMAGE:
                 raise self._journal.damaged(record["offset"]) from None
-            if not isinstance(event, JobEvent):  # a goal alone touches nothing
-                self.recovered_seconds_ago = max(0.0, age.total_seconds())
+            if isinstance(event, WorkEvent):
+                self.recovered_seconds_ago = max(0.0, time.time() - written)
         if others := sorted({*self._ledger.held, *self._ledger.unknown}.difference(self._heads)):
             raise Fault(
                 Code.JOURNAL_FAULT,

@@ -26,6 +26,7 @@ class JobRequest:
         racks: The rack on each site where it is known, by the site's name.
         resume: Whether an unfinished job, if there is one, is finished in this one's place.
         only_resume: Whether the request is refused if there is none.
+        abandon: Whether that job is ended, once the heads are empty, instead of being finished.
         fresh: Whether it may displace a job that is half done.
         automatic: Whether `auto_execute` asks, and not a user.
     """
@@ -36,6 +37,7 @@ class JobRequest:
     dry_run: bool = False
     resume: bool = False
     only_resume: bool = False
+    abandon: bool = False
     fresh: bool = True
     automatic: bool = False
 

@@ -27,8 +27,8 @@ class JobBook:
         return self.stack[-1] if self.stack else None
 
     @property
-    def half_done(self) -> bool:
-        return any(job.begun for job in self.stack)
+    def half_done(self) -> Job | None:
+        return next((job for job in self.stack if job.begun), None)
 
     def accepted(self, job: Job) -> "JobBook":
         """Add a job. A goal that is sent repeatedly is kept only once, so that one refusal removes it."""
@@ -36,8 +36,9 @@ class JobBook:
         has_fitted = self.result is not None and self.result.layout.has_cells_of(job.layout) and job.goal == self.short
         return replace(self, stack=(*others, replace(job, checked=has_fitted)))
 
-    def checked(self, goal: Goal) -> "JobBook":
-        return replace(self, stack=(*self.stack[:-1], replace(self.stack[-1], goal=goal, checked=True)))
+    def checked(self, job: Job) -> "JobBook":
+        settled = replace(self.stack[-1], goal=job.goal, layout=job.layout, checked=True)
+        return replace(self, stack=(*self.stack[:-1], settled))
 
     def withdrawn(self) -> "JobBook":
         return replace(self, stack=self.stack[:-1])

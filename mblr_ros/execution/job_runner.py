@@ -7,10 +7,11 @@ from dataclasses import dataclass, field, replace
 from typing import Protocol
 
 from mblr_ros.execution.admission import Admission
-from mblr_ros.execution.events import Accepted, Checked, Closed, RawGoalFile, Step, Withdrawn
+from mblr_ros.execution.events import Abandoned, Abandoning, Accepted, Checked, Closed, RawGoalFile, Step, Withdrawn
 from mblr_ros.execution.job import Job, JobProgress, JobRequest, JobResult, JobState
 from mblr_ros.execution.job_book import JobBook
 from mblr_ros.execution.plan_request import Inventory, PlanResult, Progress
+from mblr_ros.goals.putting_back import BY_HAND, put_back
 from mblr_ros.goals.settled import missing, without
 from mblr_ros.goals.types import Settled, is_settled, settle
 from mblr_ros.model.arrangement import Arrangement
@@ -20,6 +21,8 @@ from mblr_ros.model.problem import Problem
 from mblr_ros.model.replay import replay
 from mblr_ros.model.tool import Tool
 from mblr_ros.perception.frames import Perception
+from mblr_ros.perception.picture import Claims, Lookout, Picture, Sight
+from mblr_ros.perception.recognition import repeated_barcodes
 from mblr_ros.perception.view import View
 from mblr_ros.runtime.clock import Watch
 from mblr_ros.runtime.faults import WORTH_ANOTHER_PLAN, Code, Fault, as_fault
@@ -35,6 +38,8 @@ class Executor(Protocol):
 
     def inventory(self, dry_run: bool) -> Inventory: ...
 
+    def picture(self, since: float | None) -> Picture: ...
+
     def park(self, dry_run: bool) -> PlanResult: ...
 
     def execute(self, plan: Plan, dry_run: bool) -> PlanResult: ...
@@ -42,7 +47,10 @@ class Executor(Protocol):
 
 @dataclass
 class _Run:
-    """A job while it runs. It `is_kept` if it is the journal's unfinished one. `excused` labels may be missing."""
+    """A job while it runs. It `is_kept` if it is the journal's unfinished one. `excused` labels may be missing.
+
+    `sight` is its last look at the racks, unless a plan has begun since.
+    """
 
     request: JobRequest
     job: Job
@@ -50,6 +58,7 @@ class _Run:
     book: JobBook
     result: JobResult
     excused: Counter[str] = field(default_factory=Counter)
+    sight: Sight | None = None
 
 
 @dataclass
@@ -73,6 +82,7 @@ class JobRunner:
 
     def __post_init__(self) -> None:
         self._admission = Admission(lambda step: self.executor.keep(step), self.workcell.layout)
+        self._lookout = Lookout(self.perception, lambda since: self.executor.picture(since), self.check_cancel)
         self.progress = JobProgress()
 
     def run(self, request: JobRequest) -> JobResult:
@@ -89,7 +99,8 @@ class JobRunner:
             if run and request.automatic and (result.declined or result.refused):
                 self._withdraw(run)
             cause = result.fault if run and run.is_kept and not request.dry_run else None
-            self.executor.keep(Closed(cause.code, str(cause)) if cause else Closed())
+            contradicted = run.sight.contradicted if run and run.sight and run.job.begun else frozenset()
+            self.executor.keep(Closed(cause.code, str(cause), contradicted) if cause else Closed())
         return result
 
     def hear(self, progress: Progress) -> None:
@@ -101,18 +112,22 @@ class JobRunner:
         new = self._admission.new_job(request)
         book = self._admission.admit(request)
         kept = book.unfinished if request.resume or not request.dry_run else None
+        if request.abandon:
+            return _Run(request, book.half_done or book.stack[-1], True, book, result)
         if kept and not kept.layout.has_cells_of(self.workcell.layout):
             raise BadInput(
                 f"the unfinished job is for {kept.layout}: start the nodes with that shape, "
-                "or give the job up with `mblr run --fresh`"
+                "or give the job up with `mblr abandon`"
             )
+        if kept:
+            kept.layout.check_barcodes(new.layout, "the unfinished job")
         return _Run(request, kept or new, kept is not None, book, result)
 
     def _work(self, run: _Run) -> None:
         result, setbacks = run.result, 0
         while True:
             self._enter(JobState.LOOKING, run.job.id)
-            self._attempt(run)
+            (self._abandon if run.request.abandon else self._attempt)(run)
             if result.fault is None or result.fault.code not in WORTH_ANOTHER_PLAN:
                 return
             # A look from the rest pose between operations is no setback.
@@ -122,23 +137,45 @@ class JobRunner:
             result.progress = None
 
     def _attempt(self, run: _Run) -> None:
-        result, dry_run = run.result, run.request.dry_run
-        inventory = self.executor.inventory(dry_run)
-        if run.request.automatic and not result.plans:
+        inventory = self.executor.inventory(run.request.dry_run)
+        if run.request.automatic and not run.result.plans:
             start = self._glance(run, inventory)
-            if result.declined:
+            if run.result.declined:
                 return
         else:
             start = self._look(run, inventory)
-        if not result.plans:
+        if not run.result.plans:
             self._check_goal(run, start)
+        self._carry_out(run, self._problem(run, start), start, inventory)
+
+    def _abandon(self, run: _Run) -> None:
+        """Empty the heads, and end the job. With empty heads, that needs no look at the racks."""
+        inventory = self.executor.inventory(dry_run=False)
+        if any(inventory.held):
+            if not (run.job.begun and run.job.layout.has_cells_of(self.workcell.layout)):
+                raise BadInput(f"this job has not gripped what the heads hold: {BY_HAND}")
+            start = self._look(run, inventory)
+            assert run.sight
+            try:
+                problem = put_back(start, inventory.origins, run.job.goal.keep)
+            except BadInput as error:
+                raise run.sight.refusal(self._needed(run)) or error from None
+            self.executor.keep(Abandoning())
+            self._carry_out(run, problem, start, inventory)
+        if not any(inventory.held) or run.result.fault is None:
+            run.result.fault = None
+            self.executor.keep(Abandoned())
+
+    def _carry_out(self, run: _Run, problem: Problem, start: Arrangement, inventory: Inventory) -> None:
+        result = run.result
         self._enter(JobState.PLANNING, run.job.id)
-        plan = self.plan(self._problem(run, start), inventory.speed_scale)
+        plan = self.plan(problem, inventory.speed_scale)
         self.check_cancel()
         result.plans += 1
         result.travel, result.end = plan.travel, View(replay(plan.problem, plan).end, start.unread)
         self._enter(JobState.EXECUTING, run.job.id)
-        done = self.executor.execute(plan, dry_run)
+        run.sight = None
+        done = self.executor.execute(plan, run.request.dry_run)
         result.fault, result.verified, result.progress = done.fault, done.verified, done.progress
         result.completed += done.progress.completed
         result.predicted_seconds = done.predicted_seconds
@@ -146,35 +183,45 @@ class JobRunner:
     def _glance(self, run: _Run, inventory: Inventory) -> Arrangement:
         """An automatic job never moves the arm to see better. It declines what the last job has left."""
         try:
-            view = self.perception.look(self.check_cancel, inventory.pending_changes, self._needed(run))
+            seen = self._see(run, inventory, self._needed(run))
         except Fault as fault:
             run.result.declined = fault.code == Code.CAMERA_FAULT
             raise
-        seen = self._arrangement(run, view, inventory)
         run.result.declined = run.book.result is not None and not seen.changes_from(run.book.result)
         return seen
 
     def _look(self, run: _Run, inventory: Inventory) -> Arrangement:
         cells = self._needed(run)
-        if not inventory.parked:
+        if not inventory.parked and not inventory.picture.is_scanned:
             # Stay put if the view is clear, so that a goal that proves unusable has moved nothing.
             if not run.result.plans:
-                view = self.perception.look(self.check_cancel, inventory.pending_changes)
-                if not (view.unread | self.perception.sensor.hidden_now()) & cells:
-                    return self._arrangement(run, view, inventory)
+                seen = self._see(run, inventory)
+                assert run.sight
+                if (run.sight.seen.unread | self.perception.sensor.hidden_now()).isdisjoint(cells):
+                    return seen
             if fault := self.executor.park(run.request.dry_run).fault:
                 raise fault
         # Whether a goal may do without some cells is known once it is settled.
-        needed = cells if is_settled(run.job.goal) else frozenset()
-        view = self.perception.look(self.check_cancel, inventory.pending_changes, needed, cells)
-        return self._arrangement(run, view, inventory)
+        is_known = is_settled(run.job.goal) and not run.request.abandon
+        return self._see(run, inventory, cells if is_known else frozenset(), cells)
 
     def _needed(self, run: _Run) -> frozenset[int]:
         return frozenset(range(self.workcell.layout.size)) - run.job.goal.keep
 
-    def _arrangement(self, run: _Run, view: View, inventory: Inventory) -> Arrangement:
-        layout = replace(self.workcell.layout, racks=run.job.layout.racks)
-        return Arrangement(layout, view.labels, view.unread, inventory.held)
+    def _see(
+        self,
+        run: _Run,
+        inventory: Inventory,
+        needed: frozenset[int] = frozenset(),
+        wanted: frozenset[int] = frozenset(),
+    ) -> Arrangement:
+        run.job = replace(run.job, begun=run.job.id == inventory.picture.job)
+        claims = Claims(run.job.layout.racks, run.job.begun)
+        run.sight = self._lookout.look(inventory.picture, inventory.pending_changes, claims, needed, wanted)
+        if run.sight.replaced and not (run.job.begun or run.job.checked):
+            self._withdraw(run)
+            raise BadInput(". Also, ".join(run.sight.doubts[site] for site in sorted(run.sight.replaced)))
+        return replace(run.sight.require(needed).arrangement, held=inventory.held)
 
     def _check_goal(self, run: _Run, start: Arrangement) -> None:
         """Settle the goal at the first look. One that has never fitted the racks is refused and forgotten."""
@@ -194,8 +241,13 @@ class JobRunner:
             self.executor.keep(Checked(run.job))
 
     def _settle(self, run: _Run, start: Arrangement) -> None:
-        goal, tool = run.job.goal, self.workcell.tool.capacity
-        if not goal.leave_unread and (unread := sorted(start.unread - goal.keep)):
+        goal, tool, sight = run.job.goal, self.workcell.tool.capacity, run.sight
+        assert sight
+        needed = self._needed(run)
+        may_go_on = goal.leave_unread and len(start.unread) < start.layout.size
+        if (refusal := sight.refusal(needed)) and not may_go_on:
+            raise refusal
+        if not goal.leave_unread and (unread := sight.lacking(needed)):
             # No BadInput, for nothing is wrong with the goal, and the job keeps it.
             cells = self.perception.names(unread)
             raise Fault(Code.BAD_INPUT, f"the camera cannot read {cells}; pass --unread keep to leave such cells alone")
@@ -203,8 +255,9 @@ class JobRunner:
             settled = self.settle_raw_file(goal, start, tool)
         else:
             settled = settle(goal, start, tool)
-        run.job = replace(run.job, goal=settled.goal)
-        for remark in settled.remarks:
+        run.job = replace(run.job, goal=settled.goal, layout=replace(run.job.layout, racks=start.layout.racks))
+        notes = [refusal and f"some racks are left alone: {refusal}", repeated_barcodes(start)]
+        for remark in (*settled.remarks, *(f"note: {note}" for note in notes if note)):
             self.on_progress(replace(self.progress, remark=remark))
 
     def _problem(self, run: _Run, start: Arrangement) -> Problem:
@@ -214,7 +267,8 @@ class JobRunner:
         if gone and run.result.plans:
             raise Fault(
                 Code.SCENE_CHANGED,
-                f"the camera no longer sees {some(map(quoted, gone))}; put it back, or `mblr run` goes on without it",
+                f"the camera no longer sees {some(map(quoted, gone))}; "
+                "put it back, or `mblr run --resume` goes on without it",
             )
         name = start.layout.cell_name
         gaps = some((f"{quoted(label)} ({name(cell)})" for cell, label in sorted(absent.items())), most=20)
@@ -222,7 +276,7 @@ class JobRunner:
         return (goal if gone else without(goal, absent)).resolve(start)
 
     def _withdraw(self, run: _Run) -> None:
-        if not run.request.dry_run:
+        if run.is_kept and not run.request.dry_run:
             run.is_kept = False
             self.executor.keep(Withdrawn())
 

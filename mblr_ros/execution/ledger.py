@@ -1,6 +1,7 @@
 """Plays a job's events through. The executor's inventory and a job's report both come from here."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from mblr_ros.execution import events
@@ -8,7 +9,12 @@ from mblr_ros.execution.events import Event, GraspBegan, PlanBegan, PlanEnded
 from mblr_ros.execution.job_book import JobBook
 from mblr_ros.model.arrangement import Arrangement
 from mblr_ros.model.errors import quoted
+from mblr_ros.perception.deck_record import is_same_rack
+from mblr_ros.perception.rack_scan import shape_key
+from mblr_ros.perception.view import View
 from mblr_ros.runtime.faults import Code
+
+ABANDONED = "it was abandoned"
 
 
 @dataclass(eq=False)
@@ -19,7 +25,7 @@ class Outcome:
         origin, cell: Where it stood when the job began, and where it stands now.
         taken_from: The cell in which the arm last gripped it, which tells its kind.
         time: When the arm last put it down.
-        confirmed: Whether the camera showed it in its cell as the last plan ended, or None if that is not recorded.
+        confirmed: Whether the camera or a scan has shown it in its cell at the end, or None if that is not recorded.
     """
 
     label: str
@@ -41,6 +47,8 @@ class Ledger:
         plan, ending: The events with which the last plan began and ended, if it has.
         pending: Each grip or release that has begun and whose outcome is not known.
         report: The key of a scanner's report that the arm's work has outdated, if any.
+        contradicted: For each cell in which something else has been seen than the record has, what has seen it.
+        stop: Why the unfinished job last stopped, if that is recorded.
     """
 
     def __init__(self) -> None:
@@ -53,8 +61,11 @@ class Ledger:
         self.unread: set[int] = set()
         self.plan: PlanBegan | None = None
         self.ending: PlanEnded | None = None
+        self.contradicted: dict[int, str] = {}
+        self.stop: PlanEnded | events.Closed | None = None
         self.report = self.begun_at = self.ended_at = ""
         self._is_tracked = False
+        self._confirmed_cells: set[int] = set()
 
     @property
     def unknown(self) -> set[str]:
@@ -77,11 +88,20 @@ class Ledger:
     def apply(self, event: Event, time: str = "") -> None:
         match event:
             case events.Accepted():
-                self.jobs = self.jobs.accepted(event.job)
+                self.jobs, self.stop = self.jobs.accepted(event.job), None
             case events.Checked():
-                self.jobs = self.jobs.checked(event.job.goal)
+                self.jobs = self.jobs.checked(event.job)
             case events.Withdrawn():
-                self.jobs = self.jobs.withdrawn()
+                self.jobs, self.stop = self.jobs.withdrawn(), self.ending
+            case events.Closed():
+                self.stop = event
+                self._contradict(event.contradicted)
+            case events.Abandoned():
+                self.jobs, self.ended_at = JobBook(), time
+                self.ending = PlanEnded(Code.CANCELLED, ABANDONED, None)
+            case events.RacksChanged():
+                for sighting in event.scans if self.plan else ():
+                    self._compare(sighting)
             case events.PlanBegan():
                 self.begun_at = self.begun_at or time
                 self._begin(event)
@@ -101,7 +121,7 @@ class Ledger:
             case events.Overtaken():
                 self.report, self._is_tracked = event.report, self._is_tracked and event.lattice_known
             case events.PlanEnded():
-                self.ending, self.ended_at = event, time
+                self.ending, self.stop, self.ended_at = event, event, time
                 self._end(event)
 
     def _begin(self, plan: PlanBegan) -> None:
@@ -112,6 +132,7 @@ class Ledger:
         self.jobs, self.plan, self.ending, self.report = JobBook.begun(plan.job), plan, None, plan.report
         self.pending, self.doubted, self.unread, self._is_tracked = {}, set(), set(plan.unread), True
         self.standing = {c: one for c, one in self.standing.items() if plan.labels[c] == one.label or c in self.unread}
+        self.contradicted = {cell: witness for cell, witness in self.contradicted.items() if cell in self.unread}
         listed = set(self.outcomes)
         self.held = {head: one for head, one in self.held.items() if plan.held.get(head) == one.label and one in listed}
         loose = self._loose()
@@ -187,5 +208,47 @@ class Ledger:
         for cell, one in self.standing.items():
             is_shown = ending.unconfirmed is not None and cell not in ending.unconfirmed
             one.confirmed = is_shown if ending.tells_confirmed else None
+        self._contradict(ending.contradicted)
         if ending.code == Code.SUCCESS:
             self.jobs = self.jobs.succeeded(self.tracked)
+
+    def _contradict(self, cells: Iterable[int]) -> None:
+        self.contradicted |= dict.fromkeys(map(self._checked, cells), "the camera")
+
+    def _compare(self, scan: events.Sighting) -> None:
+        """A scan of one of the job's racks confirms or contradicts each cell. What is confirmed at the end stays so."""
+        is_over = not self.jobs.half_done
+        if (is_over and not scan.is_valid) or not (found := _rack_shown(scan, self.arrangement, is_over)):
+            return
+        span, view = found
+        for cell, label in view.read(first_cell=span.start):
+            one = self.standing.get(cell)
+            if cell in self.unread or (is_over and cell in self._confirmed_cells):
+                continue
+            if label != (one and one.label):
+                self.contradicted[cell] = "a scan"
+            elif scan.is_valid:
+                self.contradicted.pop(cell, None)
+                self._confirmed_cells.update([cell] if is_over else [])
+                if one:
+                    one.confirmed = True
+
+
+def _rack_shown(scan: events.Sighting, left: Arrangement, is_over: bool) -> tuple[range, View] | None:
+    """The cells of the job's rack that the scan shows, and its view of them.
+
+    After the job, a rack is soon exchanged, so a scan that does not name it must have one of its objects.
+    """
+    layout = left.layout
+    barcodes = [rack.barcode if rack else "" for rack in layout.racks]
+    site = next((site for site, barcode in enumerate(barcodes) if is_same_rack(barcode, scan.barcode)), None)
+    is_named = site is not None
+    if site is None and scan.site in layout.site_names:
+        site = layout.site_names.index(scan.site)
+    if site is None or not (view := scan.views.get(shape_key(layout.sites[site]))):
+        return None
+    span = layout.spans[site]
+    has_its_objects = not set(filter(None, view.labels)).isdisjoint(left.labels[span.start : span.stop])
+    if is_named or (not (scan.barcode and barcodes[site]) and (has_its_objects or not is_over)):
+        return span, view
+    return None

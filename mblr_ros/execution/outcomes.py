@@ -2,17 +2,18 @@
 
 from collections import defaultdict, deque
 from collections.abc import Sequence
+from itertools import zip_longest
 from pathlib import Path
 
 from mblr_ros.execution.events import PlanBegan
 from mblr_ros.execution.journal import CHECKPOINT, Record, read_journal_backward
 from mblr_ros.execution.ledger import Ledger, Outcome
-from mblr_ros.execution.records import DAMAGE, by_job, event_from, job_id
+from mblr_ros.execution.records import DAMAGE, by_job, ends_a_job, event_from, job_id
+from mblr_ros.goals.sources import IN_NO_RACK
 from mblr_ros.goals.types import Arrange
 from mblr_ros.model.errors import BadInput, quoted
 from mblr_ros.model.labels import Labels
 from mblr_ros.model.problem import Problem
-from mblr_ros.runtime.faults import Code
 
 
 def job_records(journal: Path, job: str | None = None) -> list[Record]:
@@ -36,7 +37,7 @@ def _precedes(record: Record, checkpoint: Record) -> bool:
     """Whether this earlier record is surely of another job."""
     if record["event"] == CHECKPOINT:
         return "id" in record and record["id"] != checkpoint.get("id")
-    return bool(record["event"] == "ended" and record.get("code") == Code.SUCCESS.name)
+    return ends_a_job(record)
 
 
 def concluded(records: Sequence[Record]) -> Ledger:
@@ -64,8 +65,15 @@ def _conclude(ledger: Ledger) -> None:
     for head, one in ledger.held.items():
         one.status, verb = ("unknown", "may be") if head in ledger.doubted else ("held", "is")
         one.reason = f"it {verb} on head {quoted(head)}: {stop}"
+    for cell, witness in ledger.contradicted.items():
+        ledger.unread.add(cell)
+        if cell in ledger.standing:
+            one = ledger.standing.pop(cell)
+            where = plan.job.layout.cell_name(cell)
+            one.cell, one.status, one.confirmed = None, "unknown", False
+            one.reason = f"it should be in {where}, but {witness} shows something else there"
     goal = plan.job.goal
-    free, skipped = (goal.free, goal.skipped) if isinstance(goal, Arrange) else (frozenset(), ())
+    free = goal.free if isinstance(goal, Arrange) else frozenset()
     open_cells = _open_cells(ledger, plan)
     for one in sorted(ledger.outcomes, key=lambda one: (bool(one.status), one.cell in free)):
         if one.goal is None and one.cell not in goal.keep and open_cells[one.label]:
@@ -78,8 +86,18 @@ def _conclude(ledger: Ledger) -> None:
             one.status, one.reason = "not done", stop
     for label, cells in open_cells.items():
         ledger.outcomes += [Outcome(label, goal=cell, status="missing", reason="it is in no rack") for cell in cells]
-    for name in skipped:
-        ledger.outcomes.append(Outcome(name, status="skipped", reason="the list names it, but it is in no rack"))
+    if isinstance(goal, Arrange):
+        _add_skipped(ledger, goal)
+
+
+def _add_skipped(ledger: Ledger, goal: Arrange) -> None:
+    """An object that stands elsewhere than the list says has its line already."""
+    stayed = {one.label: one for one in ledger.outcomes if one.status == "stayed"}
+    for name, reason in zip_longest(goal.skipped, goal.skipped_for, fillvalue=IN_NO_RACK):
+        if one := stayed.pop(name, None):
+            one.status, one.goal, one.reason = "skipped", None, reason
+        else:
+            ledger.outcomes.append(Outcome(name, status="skipped", reason=reason))
 
 
 def _open_cells(ledger: Ledger, plan: PlanBegan) -> dict[str, deque[int]]:

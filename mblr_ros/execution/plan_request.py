@@ -8,6 +8,7 @@ from mblr_ros.model.arrangement import OnHeads
 from mblr_ros.model.labels import Labels
 from mblr_ros.model.plan import Operation
 from mblr_ros.model.problem import Problem
+from mblr_ros.perception.picture import Picture
 from mblr_ros.perception.view import PendingChanges
 from mblr_ros.runtime.faults import Fault
 
@@ -45,9 +46,11 @@ class PlanResult(NamedTuple):
 
 
 class Inventory(NamedTuple):
-    """What a planner must know of the executor before it plans."""
+    """What a planner must know of the executor before it plans. `origins` has the cell of each head's object."""
 
     held: OnHeads
     parked: bool
     speed_scale: float
     pending_changes: PendingChanges
+    picture: Picture = Picture()
+    origins: tuple[int | None, ...] = ()

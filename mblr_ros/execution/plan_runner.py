@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -11,12 +11,15 @@ from mblr_ros.execution.events import Closed, Withdrawn
 from mblr_ros.execution.hardware import ArmInterface, GripperInterface, SlideInterface
 from mblr_ros.execution.heads import Heads
 from mblr_ros.execution.inventory import GraspEvent, InventoryTracker
+from mblr_ros.execution.job import Job
 from mblr_ros.execution.job_tracker import JobTracker
+from mblr_ros.execution.ledger import ABANDONED
 from mblr_ros.execution.plan_request import Inventory, PlanRequest, PlanResult, Progress
+from mblr_ros.execution.rack_keeper import RackKeeper
 from mblr_ros.execution.slides import Slides
 from mblr_ros.geometry.poses import Array
 from mblr_ros.model.errors import quoted, some
-from mblr_ros.model.labels import label_text
+from mblr_ros.model.labels import Labels, label_text
 from mblr_ros.model.problem import Problem
 from mblr_ros.model.replay import replay
 from mblr_ros.motion.program import Program, Step
@@ -24,7 +27,8 @@ from mblr_ros.motion.robot import Robot
 from mblr_ros.motion.trajectory import Trajectory
 from mblr_ros.perception.arm_shadow import ShadowLog
 from mblr_ros.perception.frames import Perception
-from mblr_ros.perception.scene_monitor import SceneMonitor, UnseenWork
+from mblr_ros.perception.picture import Claims, Lookout, Picture, Sight
+from mblr_ros.perception.scene_monitor import SceneMonitor, StreamMonitor, UnseenWork
 from mblr_ros.perception.stale_frames import StaleFrameFilter
 from mblr_ros.perception.view import View
 from mblr_ros.runtime.clock import Clock, Watch
@@ -65,7 +69,9 @@ class PlanRunner:
         self._completed = self._total = 0
         self._predicted = 0.0
         self._place: int | None = None
-        self._stale_frames = StaleFrameFilter(rig.tracker, rig.perception, rig.clock)
+        self._stale_frames = StaleFrameFilter(rig.tracker, self._workcell.layout.size, rig.clock)
+        self.racks = RackKeeper(rig.tracker, rig.perception)
+        self._picture: Picture | None = None  # that by which the present plan moves
         self._shadows = ShadowLog(rig.robot)
         self._stop_before = rig.arm.last_stop()
 
@@ -76,14 +82,26 @@ class PlanRunner:
         joints = rig.arm.standing_joints(rig.control.check)
         turns_aside = (joints - rig.robot.rest_joints + np.pi) % (2 * np.pi) - np.pi
         parked = bool(np.abs(turns_aside).max() < _PARKED_WITHIN)
-        return Inventory(self._tracker.on_heads, parked, rig.speed_scale, self._stale_frames.pending_changes())
+        pending_changes, picture = self._stale_frames.pending_changes(), self.racks.picture_since(None)
+        return Inventory(
+            self._tracker.on_heads, parked, rig.speed_scale, pending_changes, picture, self._tracker.origins
+        )
+
+    def look(self, job: Job | None = None, needed: frozenset[int] = frozenset()) -> Sight:
+        """The racks as this job would find them."""
+        rig, claims = self._rig, Claims(job.layout.racks, job.begun) if job else Claims()
+        lookout = Lookout(rig.perception, self.racks.picture_since, rig.control.check)
+        sight = lookout.look(self.racks.picture_since(None), self._stale_frames.pending_changes(), claims, needed)
+        if sight.picture.is_streamed and not rig.perception.is_streaming:
+            raise Fault(Code.START_MISMATCH, "the camera's stream has given way to single reports")
+        return sight.require(needed)
 
     def run(self, request: PlanRequest) -> PlanResult:
         """Carry out the request. This never raises: any error is returned, with a true account of what is held."""
         if request.problem is not None:
             self._completed, self._total = 0, len(request.operations)
         self._predicted, self._place, self._shadows = 0.0, None, ShadowLog(self._rig.robot)
-        self._stop_before = self.job.stop_before(request)
+        self._stop_before, self._picture = self.job.stop_before(request), None
         fault, verified = None, False
         try:
             if request.problem is None:
@@ -94,6 +112,7 @@ class PlanRunner:
             fault = as_fault(error)
             if request.supervised and fault.code not in WORTH_ANOTHER_PLAN:
                 self.job.keep(Closed())  # a planner that has died will not say so
+        self.racks.arm_works = False
         return PlanResult(fault, self.progress(), verified, self._predicted)
 
     def progress(self, waiting: bool = False) -> Progress:
@@ -134,21 +153,29 @@ class PlanRunner:
     def _execute(self, request: PlanRequest, problem: Problem) -> bool:
         rig = self._rig
         replay(problem, request.operations, self._workcell.tool.capacity)
-        job, claimed = self.job.claim(problem, request.dry_run)
+        abandoned = self.job.abandoned_by(request)
+        job, claimed = (abandoned, False) if abandoned else self.job.claim(problem, request.dry_run)
         try:
             self._check_parts(not request.dry_run)
-            start = self._confirm_start(problem, request.dry_run)
-            monitor = rig.perception.sensor.monitor(start)
+            sight = self._confirm_start(problem, job, request.dry_run)
+            start, perception = sight.view, rig.perception
+            is_watched = sight.picture.is_streamed
+            monitor = (
+                StreamMonitor(perception, start, perception.trouble) if is_watched else SceneMonitor(perception, start)
+            )
             program = self._program(request, start)
+            with self._tracker.lock:
+                self.racks.check(sight.picture, Code.START_MISMATCH)
+                if not request.dry_run:
+                    self._begin(job, sight, self._tracker.order if abandoned else problem.goal)
         except Exception as error:
             if claimed and as_fault(error).code in PLAN_REFUSALS:
                 self.job.keep(Withdrawn())
             raise
-        self._predicted = program.seconds
+        self._predicted, self._picture, self.racks.arm_works = program.seconds, sight.picture, True
         if request.dry_run:
             self._perform(request, program, monitor)
             return False
-        self._tracker.begin_plan(start, job, self._stale_frames.pending_changes().report, problem.goal)
         try:
             self._perform(request, program, monitor)
             verified = monitor.verify(rig.control.check)
@@ -159,12 +186,17 @@ class PlanRunner:
                 self.heads.doubt_sensorless()
             fault = self.heads.last_look(as_fault(error), self._whereabouts)
             self._stale_frames.job_ended(monitor)
-            self._tracker.end_plan(fault.code, str(fault), monitor.not_shown())
+            self._tracker.end_plan(fault.code, str(fault), monitor.not_shown(), monitor.contradicted())
             raise fault from fault.__cause__
         self._stale_frames.job_ended(monitor)
-        self._tracker.end_plan(Code.SUCCESS, "", [] if verified else None)
+        code, message = (Code.CANCELLED, ABANDONED) if abandoned else (Code.SUCCESS, "")
+        self._tracker.end_plan(code, message, [] if verified else None)
         self._tracker.flush()
         return verified
+
+    def _begin(self, job: Job, sight: Sight, order: Labels) -> None:
+        job = replace(job, layout=replace(job.layout, racks=tuple(sight.racks)))
+        self._tracker.begin_plan(sight.view, job, order, self.racks.at_start_of_plan(sight))
 
     def _program(self, request: PlanRequest, start: View) -> Program:
         return self._rig.robot.program(
@@ -195,7 +227,7 @@ class PlanRunner:
         if program.finish:
             self._move(program.finish, None, None)
 
-    def _confirm_start(self, problem: Problem, dry_run: bool) -> View:
+    def _confirm_start(self, problem: Problem, job: Job, dry_run: bool) -> Sight:
         held = [label for label in self._tracker.held if label is not None]
         if Counter(held) != Counter(problem.held):
             wanted, real = (some(map(quoted, labels)) or "nothing" for labels in (problem.held, held))
@@ -203,15 +235,20 @@ class PlanRunner:
         if dry_run and held:
             raise Fault(Code.BAD_INPUT, f"a dry run needs an empty tool, but it holds {some(map(quoted, held))}")
         needed = frozenset(range(len(problem))) - problem.keep
-        seen = self._rig.perception.look(self._rig.control.check, self._stale_frames.pending_changes(), needed)
+        sight = self.look(job, needed)
+        seen = sight.view
         for cell in sorted(needed):
+            if cell in seen.unread:
+                raise Fault(
+                    Code.START_MISMATCH, f"the plan has the cell {problem.cell_name(cell)}, but no rack is loaded there"
+                )
             if seen.labels[cell] != problem.start[cell]:
                 raise Fault(
                     Code.START_MISMATCH,
                     f"the plan starts with {label_text(problem.start[cell])} in {problem.cell_name(cell)}, "
                     f"but the camera sees {label_text(seen.labels[cell])}",
                 )
-        return seen
+        return sight
 
     def _prepare(self, dry_run: bool) -> None:
         if not dry_run:
@@ -229,9 +266,11 @@ class PlanRunner:
         self._completed, waiting = completed, None if announce else False
         watch = self._watch(None, None)
         watch()
-        began = rig.clock.now()
+        began, has_paused = rig.clock.now(), False
         while True:
             heartbeats, paused = control.heartbeats, control.paused
+            if has_paused and not paused and self._picture:  # a rack may have been scanned a moment ago
+                self.racks.catch_up(watch)
             if paused != waiting:
                 rig.on_progress(self.progress(waiting=paused))
                 waiting = paused
@@ -239,6 +278,7 @@ class PlanRunner:
                 control.await_heartbeat(heartbeats, watch)
             if not (paused or control.paused):  # a pause may have come while the heartbeat was awaited
                 return self._shadows.add_wait(began, rig.clock.now())
+            has_paused, self.racks.arm_works = True, False
             rig.clock.until(lambda: not control.paused, 0.2, watch)
 
     def _approach(self, stop: Sequence[Step], monitor: SceneMonitor) -> None:
@@ -288,7 +328,8 @@ class PlanRunner:
     def _actuate(self, grasp_events: Sequence[GraspEvent], monitor: SceneMonitor) -> None:
         cells = [grasp_event.cell for grasp_event in grasp_events]
         try:
-            self.heads.actuate(grasp_events, self._stale_frames.touch(cells))
+            self._stale_frames.touch(cells)
+            self.heads.actuate(grasp_events)
         except Fault:
             for cell in cells:
                 monitor.doubt(cell)
@@ -305,6 +346,8 @@ class PlanRunner:
             self._rig.arm.check()
             self._shadows.add_pose(self._rig.clock.now(), self._rig.arm.last_joints())
             self.heads.check(lambda head: self._whereabouts(head, target))
+            if self._picture:
+                self.racks.check(self._picture)
             if monitor:
                 monitor.check(target)
 

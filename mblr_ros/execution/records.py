@@ -13,6 +13,7 @@ from mblr_ros.goals.types import Arrange, Goal, Sort, is_settled
 from mblr_ros.model.json_form import from_plain, to_plain
 from mblr_ros.model.labels import Label, Labels
 from mblr_ros.model.layout import Layout, Rack, Site
+from mblr_ros.perception.deck_record import DeckRecord
 from mblr_ros.runtime.faults import Code
 
 DAMAGE = (KeyError, TypeError, ValueError, IndexError, AttributeError)
@@ -30,21 +31,25 @@ def record_of(event: Event, layout: Layout) -> Record:
     match event:
         case events.Accepted() | events.Checked():
             return {"event": event.kind, **_job_keys(event.job)}
-        case events.Withdrawn():
+        case events.Withdrawn() | events.Abandoned():
             return {"event": event.kind}
+        case events.Closed():
+            return {"event": event.kind, **_ending_keys(event)}
+        case events.RacksChanged():
+            scans = {"scans": to_plain(event.scans)} if event.scans else {}
+            return {"event": event.cause, **scans, "deck": to_plain(event.deck)}
         case events.PlanBegan():
             state = {"held": event.held, "labels": event.labels, "unread": sorted(event.unread), "report": event.report}
-            origins = {"origins": event.origins} if event.job.layout.is_deck else {}
+            state |= {"origins": event.origins, "deck": to_plain(event.deck)}
             order = {"order": event.order} if isinstance(event.job.goal, Sort) else {}
-            return {"event": CHECKPOINT, **_job_keys(event.job), **state, **origins, **order}
+            return {"event": CHECKPOINT, **_job_keys(event.job), **state, **order}
         case events.GraspBegan():
             report = {"report": event.report} if event.report else {}
             return {"event": _name_of(event.grips, _BEGAN), **_grasp_keys(event, layout), **report}
         case events.GraspEnded():
             return {"event": _name_of((event.grips, event.succeeded), _ENDED), **_grasp_keys(event, layout)}
         case events.PlanEnded():
-            unconfirmed = to_plain(event.unconfirmed)
-            return {"event": "ended", "code": event.code.name, "message": event.message, "unconfirmed": unconfirmed}
+            return {"event": "ended", **_ending_keys(event), "unconfirmed": to_plain(event.unconfirmed)}
     return {"event": _name_of(type(event), _PLAIN), **asdict(event)}
 
 
@@ -53,8 +58,10 @@ def event_from(record: Record) -> Event:
     if name in ("accepted", "checked"):
         job = _job_from(record)
         return events.Accepted(job) if name == "accepted" else events.Checked(job)
-    if name == "withdrawn":
-        return events.Withdrawn()
+    if name in ("withdrawn", "abandoned"):
+        return events.Withdrawn() if name == "withdrawn" else events.Abandoned()
+    if name in events.RACK_CAUSES:
+        return cast(Event, from_plain(events.RacksChanged, record | {"cause": name}))
     if name == CHECKPOINT:
         return events.PlanBegan(
             _job_from(record),
@@ -64,10 +71,15 @@ def event_from(record: Record) -> Event:
             from_plain(dict[str, int | None], record.get("origins", {})),
             from_plain(Labels, record.get("order", [])),
             record["report"],
+            from_plain(DeckRecord | None, record.get("deck")),
         )
-    if name == "ended":
+    if name in ("ended", "stopped"):
+        ending = Code[record["code"]], record.get("message", "")
+        contradicted = from_plain(frozenset[int], record.get("contradicted", []))
+        if name == "stopped":
+            return events.Closed(*ending, contradicted)
         unconfirmed = from_plain(frozenset[int] | None, record.get("unconfirmed"))
-        return events.PlanEnded(Code[record["code"]], record.get("message", ""), unconfirmed, "unconfirmed" in record)
+        return events.PlanEnded(*ending, unconfirmed, "unconfirmed" in record, contradicted)
     if name in _BEGAN:
         return cast(Event, from_plain(events.GraspBegan, record | {"grips": _BEGAN[name]}))
     if name in _ENDED:
@@ -82,7 +94,7 @@ def job_id(record: Record) -> str:
 
 
 def by_job(records: Iterable[Record]) -> Iterator[list[Record]]:
-    """The records of each job that got as far as a plan, until it succeeds or another begins."""
+    """The records of each job that got as far as a plan, until it ends or another begins, and the scans after."""
     job: list[Record] = []
     checkpoint: Record | None = None
     new_goals = 0
@@ -94,12 +106,17 @@ def by_job(records: Iterable[Record]) -> Iterator[list[Record]]:
                 job = []
             checkpoint, new_goals = record, 0
         new_goals = max(0, new_goals + (name == "accepted") - (name == "withdrawn"))
-        if checkpoint and name not in _ABOUT_GOALS:
+        is_own = checkpoint and name not in _ABOUT_GOALS and not (name == "stopped" and new_goals)
+        if is_own or (job and name == "scanned"):
             job.append(record)
-        if name == "ended" and record.get("code") == Code.SUCCESS.name:
+        if ends_a_job(record):
             checkpoint = None
     if job:
         yield job
+
+
+def ends_a_job(record: Record) -> bool:
+    return bool(record["event"] == "abandoned" or (record["event"], record.get("code")) == ("ended", Code.SUCCESS.name))
 
 
 def _continues(checkpoint: Record, last: Record, new_goals: int) -> bool:
@@ -111,6 +128,11 @@ def _continues(checkpoint: Record, last: Record, new_goals: int) -> bool:
 
 def _name_of(value: object, names: dict[str, Any]) -> str:
     return next(name for name, own in names.items() if own == value)
+
+
+def _ending_keys(event: events.PlanEnded | events.Closed) -> Record:
+    contradicted = {"contradicted": sorted(event.contradicted)} if event.contradicted else {}
+    return {"code": event.code.name, "message": event.message, **contradicted}
 
 
 def _grasp_keys(event: events.GraspBegan | events.GraspEnded, layout: Layout) -> Record:
@@ -127,7 +149,8 @@ def _job_keys(job: Job) -> Record:
     if not is_settled(goal):
         keys["asked"] = to_plain(goal)
     elif isinstance(goal, Arrange):
-        keys |= {"goal": goal.labels, "free": sorted(goal.free)} | ({"skipped": goal.skipped} if goal.skipped else {})
+        keys |= {"goal": goal.labels, "free": sorted(goal.free)}
+        keys |= {"skipped": goal.skipped, "skipped_for": goal.skipped_for} if goal.skipped else {}
     return keys
 
 
@@ -151,5 +174,5 @@ def _goal_from(record: Record) -> Goal:
     keep, free = (from_plain(frozenset[int], record[key]) for key in ("keep", "free"))
     if record["goal"] is None and not free:
         return Sort(keep=keep)
-    skipped = from_plain(tuple[str, ...], record.get("skipped", []))
-    return Arrange(from_plain(Labels, record["goal"] or []), keep=keep, free=free, skipped=skipped)
+    skipped, reasons = (from_plain(tuple[str, ...], record.get(key, [])) for key in ("skipped", "skipped_for"))
+    return Arrange(from_plain(Labels, record["goal"] or []), keep=keep, free=free, skipped=skipped, skipped_for=reasons)

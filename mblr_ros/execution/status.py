@@ -1,15 +1,32 @@
 """What the executor says of itself."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
-from mblr_ros.execution.events import Closed, Step
+from mblr_ros.execution.events import Abandoned, Closed, Step
 from mblr_ros.execution.job_book import JobBook
 from mblr_ros.execution.plan_request import PlanResult, Progress
 from mblr_ros.execution.plan_runner import PlanRunner, Rig
 from mblr_ros.model.labels import Labels
-from mblr_ros.runtime.faults import PLAN_REFUSALS, Fault
+from mblr_ros.runtime.faults import PLAN_REFUSALS, Code, Fault
 
 IDLE, RUNNING, PAUSED, STOPPED = "idle", "running", "paused", "stopped"
+
+
+class SiteStatus(NamedTuple):
+    """A site, and its rack's `barcode` if that is known. `doubt` says why the arm would not work in that rack."""
+
+    site: str
+    barcode: str
+    vacant: bool
+    doubt: str
+
+
+class Overview(NamedTuple):
+    """The last fields of a `Status`, which the message of that name lacks."""
+
+    job: str
+    racks: tuple[SiteStatus, ...]
 
 
 @dataclass(frozen=True)
@@ -22,6 +39,8 @@ class Status:
         completed, total: The operations of the present or the last plan.
         heads, held: Each head's name, and the label on it. That means nothing for the heads listed in `unknown`.
         fault: Why the last plan or job stopped.
+        job: The id of the unfinished job, if there is one.
+        racks: One for each site.
     """
 
     state: str
@@ -32,6 +51,8 @@ class Status:
     held: Labels
     unknown: tuple[int, ...]
     fault: Fault | None
+    job: str = ""
+    racks: tuple[SiteStatus, ...] = ()
 
 
 class StatusKeeper:
@@ -42,12 +63,17 @@ class StatusKeeper:
         self._state = IDLE
         self._running: str | None = None
         self._fault: Fault | None = None
-        self._job_fault: Fault | None = None  # what stopped the planner's job, in a plan or between two
+        # What stopped the planner's job, in a plan or between two.
+        self._job_fault: Fault | None = rig.tracker.stop or Fault(Code.LINK_LOST, "a node ended during the job")
+        if not rig.tracker.jobs.unfinished:
+            self._job_fault = None
 
     def keep(self, step: Step) -> JobBook:
         book = self._runner.job.keep(step)
         if isinstance(step, Closed) and step.code:
             self._job_fault = Fault(step.code, step.message)
+        if isinstance(step, Abandoned):
+            self._state, self._fault, self._job_fault = IDLE, None, None
         return book
 
     def plan_runs(self, progress: Progress | None = None) -> None:
@@ -66,7 +92,14 @@ class StatusKeeper:
         progress, (state, fault) = self._runner.progress(), self._condition()
         heads = tuple(head.name for head in self._rig.robot.workcell.tool.heads)
         paused = self._rig.control.paused
-        return Status(state, paused, progress.completed, progress.total, heads, progress.held, progress.unknown, fault)
+        held = heads, progress.held, progress.unknown
+        return Status(state, paused, progress.completed, progress.total, *held, fault, *self.overview())
+
+    def overview(self) -> Overview:
+        job, names = self._rig.tracker.jobs.unfinished, self._rig.robot.workcell.layout.site_names
+        sites = zip(names, self._runner.racks.picture().sites, strict=True)
+        racks = tuple(SiteStatus(name, one.barcode, one.is_vacant, one.doubt) for name, one in sites)
+        return Overview(job.id if job else "", racks)
 
     def _condition(self) -> tuple[str, Fault | None]:
         """A job that has ended with its goal unfinished is stopped, even if no plan ran."""

@@ -168,3 +168,12 @@ def check_whole(scan: Scan) -> None:
         raise BadInput(
             f"nothing is said of the deck's rack {quoted(absent[0])}; add its scan, or pass --empty-rack if it is empty"
         )
+
+
+def racks_named_in(path: Path, hints: Hints) -> list[str]:
+    """A table's own names for its racks, where an empty one is none. A file that this cannot tell of has no racks."""
+    try:
+        opened = _open(path, hints)
+    except BadInput:  # the reading proper will say why, unless the other files settle it
+        return []
+    return [] if isinstance(opened, Scan) else opened.racks

@@ -71,8 +71,9 @@ class Report:
 
     @cached_property
     def arrangement(self) -> Arrangement:
-        """What the job has left, by the arm's own record."""
+        """What the job has left, by the arm's own record. A cell in which something else was seen is unread."""
         left = self._ledger.arrangement
+        left.layout.check_barcodes(named_by_flags(replace(left.layout, racks=()), self._options), "the journal")
         return replace(left, layout=named_by_flags(left.layout, self._options))
 
     @cached_property
@@ -85,7 +86,10 @@ class Report:
         return Counter(one.status for one in self._ledger.outcomes)
 
     def renamed(self, options: ReadOptions) -> "Report":
-        """The same report, with the racks named as the `places` and `racks` of these options say."""
+        """The same report, with the racks named as the `places` and `racks` of these options say.
+
+        A name that contradicts the journal's raises BadInput.
+        """
         return Report(self._records, options)
 
     def write(self, path: str | Path) -> None:

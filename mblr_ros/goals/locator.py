@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from mblr_ros.goals.lists import MoveList, Position
 from mblr_ros.model.errors import BadInput, naming, quoted, some
 from mblr_ros.model.lattice import cell_at
-from mblr_ros.model.layout import Layout
+from mblr_ros.model.layout import NO_RACK, Layout
 from mblr_ros.model.problem import Problem
 from mblr_ros.model.rack_names import NoSuchRack
 
@@ -39,6 +39,8 @@ class Locator:
             whole = "deck" if self.layout.is_deck else "start"
             raise BadInput(f"the rack is missing; the {whole} has {some(self.names, 10)}")
         if (site := self.find(name) if name else 0) is not None:
+            if self.layout.racks[site] == NO_RACK:
+                raise NoSuchRack(f"no rack is loaded on {self.names[site] or 'the site'}")
             return site
         if self.layout.is_deck:
             return self.layout.site_named(name)

@@ -13,6 +13,9 @@ from mblr_ros.model.problem import Problem
 from mblr_ros.model.rack_names import NoSuchRack
 
 _MOST_NAMED = 1000
+IN_NO_RACK = "the list names it, but it is in no rack"
+NOT_LOADED, UNREAD, ELSEWHERE = "its rack is not loaded", "its cell is unread", "it is not where the list says"
+_OF_A_POSITION = {NOT_LOADED: "is in no scan", UNREAD: "is unread", ELSEWHERE: "is empty"}
 
 
 def likeness(label: str, present: Collection[str]) -> str:
@@ -27,11 +30,12 @@ def _loosely(label: str) -> str:
 
 
 class Missing(NamedTuple):
-    """A label that the start lacks, or else a position, and then why it has no object."""
+    """A line whose object is not to be had, by its label or else by its position. The report gives the `reason`."""
 
     line: int
     name: str
-    why: str = ""
+    reason: str
+    is_position: bool = False
 
 
 @dataclass
@@ -56,51 +60,69 @@ def find_sources(start: Problem, moves: Sequence[Move], locator: Locator, skip_m
     found: dict[int, tuple[Move, int | None, str]] = {}
     missing: dict[int, Missing] = {}
     for index, move in sorted(enumerate(moves), key=lambda entry: entry[1].source is None):
-        if move.label and move.label not in present:
-            missing[index] = Missing(move.line, move.label)
+        if reason := _absence(start, move, cells_of.get(move.label), locator, only, skip_missing):
+            missing[index] = Missing(move.line, move.label or str(move.source), reason, not move.label)
             continue
         with naming(f"line {move.line}"):
             if move.source is None and not cells_of[move.label]:
                 raise BadInput(f"the start has no further {quoted(move.label)}, after that on line {lines[move.label]}")
             own = cells_of[move.label]
-            cell = _at_source(start, move, own, locator, only, skip_missing) if move.source else own[0]
+            cell = _at_source(start, move, own, locator, only) if move.source else own[0]
             if cell is not None and cell in start.keep:
                 raise BadInput(f"{start.cell_name(cell)} must be left alone")
             if cell is not None and cell in lines:
                 raise BadInput(f"the source {start.cell_name(cell)} is given twice, first on line {lines[cell]}")
-        if label := move.label or (start.start[cell] if cell is not None else None):
-            cells_of[label].remove(cell)
-            found[index] = move, cell, label
-            lines[label] = move.line
-            if cell is not None:
-                lines[cell] = move.line
-        else:
-            missing[index] = Missing(move.line, str(move.source), "is in no scan" if cell is None else "is empty")
+        label = move.label or (None if cell is None else start.start[cell])
+        assert label
+        cells_of[label].remove(cell)
+        found[index] = move, cell, label
+        lines[label] = move.line
+        if cell is not None:
+            lines[cell] = move.line
     sources = Sources([found[index] for index in sorted(found)], [missing[index] for index in sorted(missing)])
     if sources.missing and not skip_missing:
         raise BadInput(f"{missing_text(sources, present)}; pass --skip-missing to go on without")
     return sources
 
 
-def _at_source(
-    start: Problem, move: Move, holding: Sequence[int | None], locator: Locator, only: int | None, skip_missing: bool
-) -> int | None:
-    """None if no scan has the rack, and the list may go on without it.
+def _absence(
+    start: Problem, move: Move, holding: Sequence[int | None] | None, locator: Locator, only: int | None, may_skip: bool
+) -> str:
+    """Why the line's object is not to be had. What is not skipped is left to a refusal that says more."""
+    is_unseen = bool(move.label) and holding is None
+    if move.source is None:
+        unread = sum(start.start[cell] is None for cell in start.keep - locator.layout.outside)
+        return (
+            IN_NO_RACK + (f", unless it is in an unread cell, of which there are {unread}" if unread else "")
+            if is_unseen
+            else ""
+        )
+    try:
+        cell = _source_cell(start, move, holding or (), locator, only)
+    except NoSuchRack:
+        return NOT_LOADED if is_unseen or (may_skip and not move.label) else ""
+    except BadInput:
+        return IN_NO_RACK if is_unseen else ""
+    label = start.start[cell]
+    if label is None and cell in start.keep:
+        return UNREAD if is_unseen or (may_skip and not move.label) else ""
+    if not move.label:
+        return "" if label else ELSEWHERE
+    return ELSEWHERE if is_unseen or (may_skip and label != move.label) else ""
 
-    `holding` are the cells that hold the move's label, and `only` is the rack if the list names none.
-    """
+
+def _source_cell(start: Problem, move: Move, holding: Sequence[int | None], locator: Locator, only: int | None) -> int:
+    """`holding` are the cells that hold the move's label, and `only` is the rack if the list names none."""
     assert move.source
-    if move.label and not move.source.rack:  # the label tells the rack
-        racks = (locator.layout.site_of(cell) for cell in holding if cell is not None)
-        cells = [locator.cell(move.source, rack) for rack in dict.fromkeys(racks)] or [locator.cell(move.source, 0)]
-        cell = next((cell for cell in cells if start.start[cell] == move.label), cells[0])
-    else:
-        try:
-            cell = locator.cell(move.source, None if move.source.rack else only)
-        except NoSuchRack:
-            if skip_missing and not move.label:
-                return None
-            raise
+    if not move.label or move.source.rack:
+        return locator.cell(move.source, None if move.source.rack else only)
+    racks = (locator.layout.site_of(cell) for cell in holding if cell is not None)  # the label tells the rack
+    cells = [locator.cell(move.source, rack) for rack in dict.fromkeys(racks)] or [locator.cell(move.source, 0)]
+    return next((cell for cell in cells if start.start[cell] == move.label), cells[0])
+
+
+def _at_source(start: Problem, move: Move, holding: Sequence[int | None], locator: Locator, only: int | None) -> int:
+    cell = _source_cell(start, move, holding, locator, only)
     if move.label and (label := start.start[cell]) != move.label and cell not in start.keep:
         found = (
             f"holds {quoted(label)}, not {quoted(move.label)}" if label else f"is empty, without {quoted(move.label)}"
@@ -116,10 +138,13 @@ def missing_text(sources: Sources, present: Collection[str]) -> str:
     """Names every object that is in no scan."""
     alike = {_loosely(label): label for label in present}
 
-    def told(line: int, name: str, why: str) -> str:
-        if why:
-            return f"line {line}: the source {name} {why}"
+    def told(line: int, name: str, reason: str, is_position: bool) -> str:
+        if is_position:
+            return f"line {line}: the source {name} {_OF_A_POSITION[reason]}"
+        if name in present:
+            return f"line {line}: {quoted(name)} is not where the list says"
         hint = likeness(name, [alike[key]] if (key := _loosely(name)) in alike else [])
+        hint = hint or (reason if reason in (NOT_LOADED, UNREAD) else "")
         return f"line {line}: the start has no {quoted(name)}{hint and f' ({hint})'}"
 
     return some((told(*missing) for missing in sources.missing), _MOST_NAMED)

@@ -110,7 +110,7 @@ class Arrange(Goal):
     Attributes:
         free: The cells that may end up holding anything.
         others: Where the objects end up that `labels` does not name: they `stay`, or go `anywhere`.
-        skipped: The objects of a list that were in no rack, if this is what that list has come to.
+        skipped, skipped_for: The objects that a list goes on without, if this is what it has come to, and why.
     """
 
     kind = "arrange"
@@ -118,6 +118,7 @@ class Arrange(Goal):
     free: frozenset[int] = frozenset()
     others: str | None = None
     skipped: tuple[str, ...] = ()
+    skipped_for: tuple[str, ...] = ()
     writing: Writing | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
@@ -235,10 +236,10 @@ def is_settled(goal: Goal) -> bool:
 
 
 def settle(goal: Goal, arrangement: Arrangement, tool: Tool) -> Settled:
+    goal = replace(goal, keep=goal.keep | arrangement.layout.outside)
     if not goal.leave_unread and (unread := sorted(arrangement.unread - goal.keep - arrangement.keep)):
         cells = some(map(arrangement.layout.cell_name, unread))
         raise BadInput(f"{cells} could not be read, and an object may stand there; read again, or leave them alone")
-    goal = replace(goal, keep=goal.keep | arrangement.layout.outside)
     if isinstance(goal, Sort | Arrange) and goal._is_settled:
         return Settled(goal)
     return goal._settled(arrangement.problem(keep=goal.keep), arrangement.layout, tool)
@@ -277,7 +278,8 @@ def _listed(problem: Problem, listed: MoveList, sources: Sources) -> Settled:
         where = listed.origin.file and f"{listed.origin.file}: "
         lacking = missing_text(sources, {*filter(None, problem.start), *problem.held})
         remarks += (f"note: {where}going on without {counted(len(sources.missing), 'object')}: {lacking}",)
-    return Settled(replace(arranged_as(problem), skipped=tuple(one.name for one in sources.missing)), remarks)
+    names, reasons = (one.name for one in sources.missing), (one.reason for one in sources.missing)
+    return Settled(replace(arranged_as(problem), skipped=tuple(names), skipped_for=tuple(reasons)), remarks)
 
 
 def _names(racks: str | Sequence[str]) -> tuple[str, ...]:

@@ -36,6 +36,10 @@ class Rack:
     shape: tuple[int, int] | None = None
 
 
+NO_RACK = Rack("", (0, 0))
+"""What stands on a site that is known to be vacant. It covers none of the site's cells."""
+
+
 @dataclass(frozen=True)
 class Layout:
     """A tray, the layers of a lattice, or a deck. Cells are numbered row by row, and site after site.
@@ -135,7 +139,7 @@ class Layout:
     @property
     def rack_names(self) -> list[str]:
         """For each site, the barcode of its rack, or else its own name."""
-        return [rack.barcode if rack else site.name for site, rack in zip(self.sites, self.racks, strict=True)]
+        return [(rack and rack.barcode) or site.name for site, rack in zip(self.sites, self.racks, strict=True)]
 
     @property
     def place_names(self) -> list[str]:
@@ -144,7 +148,8 @@ class Layout:
 
     @property
     def racks_by_site(self) -> dict[str, Rack]:
-        return {site.name: rack for site, rack in zip(self.sites, self.racks, strict=True) if rack}
+        pairs = zip(self.sites, self.racks, strict=True)
+        return {site.name: rack for site, rack in pairs if rack and rack != NO_RACK}
 
     @property
     def barcodes(self) -> dict[str, str]:
@@ -196,7 +201,8 @@ class Layout:
 
     def of_racks_alone(self, names: Sequence[str]) -> "Layout":
         """The racks side by side under these names, as a scan of them would be read. Its cells are those `inside`."""
-        return Layout.side_by_side(Site(name, *self.rack_shape(site)) for site, name in enumerate(names))
+        loaded = (site for site, rack in enumerate(self.racks) if rack != NO_RACK)
+        return Layout.side_by_side(Site(names[site], *self.rack_shape(site)) for site in loaded)
 
     def find(self, name: str) -> int | None:
         """The site that a list means by a barcode, or by the site's own name."""
@@ -209,7 +215,7 @@ class Layout:
         if (site := find_rack(name, self.site_names)) is None:
             raise NoSuchRack(
                 f"there is no rack {quoted(name)} on the deck, which has {some(self.site_names, 10)}; "
-                "if that is its barcode, say where it stands with --place BARCODE=RACK"
+                "if that is its barcode, say where it stands with `mblr load` or --place BARCODE=RACK"
             )
         return site
 
@@ -228,6 +234,12 @@ class Layout:
         pairs = zip(other.racks, other.site_names, self.site_names, strict=False)
         racks = tuple(rack or (Rack(theirs) if theirs not in ("", ours) else None) for rack, theirs, ours in pairs)
         return replace(self, racks=racks) if len(other.sites) == len(self.sites) else self
+
+    def check_barcodes(self, other: "Layout", source: str) -> None:
+        """Raise BadInput if the other has another barcode on a site. `source` says who has given ours."""
+        for site, barcode in other.barcodes.items():
+            if (own := self.barcodes.get(site, barcode)).casefold() != barcode.casefold():
+                raise BadInput(f"{source} has rack {quoted(own)}{site and f' on {site}'}, and not {quoted(barcode)}")
 
     def has_cells_of(self, other: "Layout") -> bool:
         """Whether a cell's number means the same place in both, whichever racks stand there."""

@@ -15,7 +15,7 @@ from mblr_ros.msg import LatticeArrangement, RackArrangement
 from mblr_ros.nodes.conversions import rack_view_from, view_from
 from mblr_ros.perception.frames import Perception
 from mblr_ros.perception.view import View
-from mblr_ros.ros.names import RACK_ARRANGEMENT
+from mblr_ros.ros.names import ECHO_FRAME, RACK_ARRANGEMENT
 from mblr_ros.ros.qos import BEST_EFFORT, LATCHED, RELIABLE, with_room
 
 try:
@@ -61,7 +61,7 @@ class ArrangementListener:
         self._on_message(deserialize_message(content, self._kind))
 
 
-def feed(node: Node, perception: Perception) -> None:
+def feed(node: Node, perception: Perception, hears_echoes: bool = True) -> None:
     def age(view: View) -> float:
         return max(0.0, (node.get_clock().now().nanoseconds - view.stamp) / 1e9) if view.stamp else 0.0
 
@@ -75,7 +75,8 @@ def feed(node: Node, perception: Perception) -> None:
 
     def refusing(hear: Callable[[Any], None], message: Any) -> None:
         try:
-            hear(message)
+            if hears_echoes or message.header.frame_id != ECHO_FRAME:
+                hear(message)
         except BadInput as error:
             if str(error) != perception.refusal:
                 node.get_logger().error(str(error))

@@ -135,10 +135,10 @@ def request_from(goal: Any, layout: Layout, on_heads: OnHeads) -> PlanRequest:
     return PlanRequest(problem, operations, goal.dry_run, goal.supervised)
 
 
-def account_message(inventory: Inventory, unfinished: Job | None, shape: Shape, seen: View | None) -> Any:
+def account_message(inventory: Inventory, unfinished: Job | None, shape: Shape, seen: View | None, report: str) -> Any:
     pending_changes = inventory.pending_changes
     held = strings(labels_of(inventory.held))
-    message = GetAccount.Response(held=held, parked=inventory.parked, report=pending_changes.report)
+    message = GetAccount.Response(held=held, parked=inventory.parked, report=report)
     message.speed_scale, message.seconds_since_touch = inventory.speed_scale, min(pending_changes.seconds_ago, 1e12)
     message.unseen = sorted(pending_changes.unseen)
     for name, view in (("lattice", pending_changes.lattice), ("seen", seen)):

@@ -26,13 +26,14 @@ from mblr_ros.execution.outcomes import job_records
 from mblr_ros.execution.plan_request import PlanResult, Progress
 from mblr_ros.execution.plan_runner import PlanRunner, Rig
 from mblr_ros.execution.status import StatusKeeper
-from mblr_ros.model.errors import quoted
+from mblr_ros.model.errors import quoted, some
 from mblr_ros.model.labels import label_text
 from mblr_ros.motion.robot import Robot
 from mblr_ros.msg import Deck, Status
 from mblr_ros.nodes import camera_feed, questions
 from mblr_ros.nodes.conversions import account_message, deck_message, labels_from, request_from, strings
 from mblr_ros.nodes.executor_settings import executor_parameters, journal_path
+from mblr_ros.nodes.rack_services import RackServices
 from mblr_ros.nodes.workcell_parameters import workcell_of
 from mblr_ros.perception.frames import Perception
 from mblr_ros.ros.diagnostics import ERROR, OK, WARN, Finding, Health
@@ -77,7 +78,8 @@ class ExecutorNode(WorkcellNode):
         self._goal: Any = None
         self._closing = False
 
-        camera_feed.feed(self, perception)
+        camera_feed.feed(self, perception, hears_echoes=False)
+        self._racks = RackServices(self, self._runner.racks, layout)
         self.create_publisher(Deck, "deck", LATCHED).publish(deck_message(layout))
         self._status = self.create_publisher(Status, "status", LATCHED)
         self.create_subscription(Status, "status", self._hear_status, RELIABLE)
@@ -89,6 +91,7 @@ class ExecutorNode(WorkcellNode):
         self._serve_in_turn(questions.KEEP_JOB, Step, self._keep)
         self._serve_in_turn(questions.INVENTORY, bool, lambda ask_grippers: self._runner.inventory(ask_grippers))
         questions.serve_beside(self, questions.HELD, str | None, lambda _: tracker.on_heads)
+        questions.serve_beside(self, questions.OVERVIEW, str | None, lambda _: self._keeper.overview())
         questions.serve_beside(self, questions.JOURNAL, str | None, lambda _: str(journal.path.absolute()))
         questions.serve_beside(self, questions.JOB_RECORDS, str | None, partial(job_records, journal.path))
         self._server = GoalServer(
@@ -187,10 +190,8 @@ class ExecutorNode(WorkcellNode):
         def account() -> Any:
             try:
                 inventory = self._runner.inventory(ask_grippers=not request.skip_grippers)
-                seen = (
-                    self._rig.perception.look(self._control.check, inventory.pending_changes) if request.look else None
-                )
-                return account_message(inventory, self._runner.job.unfinished, self._workcell.layout.shape, seen)
+                seen, shape = self._runner.look().view if request.look else None, self._workcell.layout.shape
+                return account_message(inventory, self._runner.job.unfinished, shape, seen, self._rig.tracker.report)
             except Exception as error:
                 return GetAccount.Response(error_code=int(as_fault(error).code), error_message=str(error))
 
@@ -245,6 +246,7 @@ class ExecutorNode(WorkcellNode):
         status.held, status.unknown = strings(own.held), list(own.unknown)
         status.error_code, status.error_message = int(own.fault.code if own.fault else 0), str(own.fault or "")
         self._status.publish(status)
+        self._racks.publish(own.racks)
 
     def _findings(self) -> Iterator[Finding]:
         status = self._keeper.status()
@@ -259,7 +261,8 @@ class ExecutorNode(WorkcellNode):
                 yield f"head {name}", OK if self._worker.busy else ERROR, "content unknown"
             else:
                 yield f"head {name}", OK, "empty" if label is None else f"holds {quoted(label)}"
-        camera = self._rig.perception.trouble()
+        doubts = some(dict.fromkeys(site.doubt for site in status.racks if site.doubt))
+        camera = doubts if self._runner.racks.picture().is_scanned else self._rig.perception.trouble()
         yield "camera", WARN if camera and not self._worker.busy else OK, camera or "settled"
 
 

@@ -20,7 +20,8 @@ from mblr_ros.model.layout import Layout
 from mblr_ros.model.plan import Plan
 from mblr_ros.msg import Status
 from mblr_ros.nodes.conversions import plan_message
-from mblr_ros.nodes.questions import HELD, INVENTORY, KEEP_JOB, answer_in, encoded
+from mblr_ros.nodes.questions import HELD, INVENTORY, KEEP_JOB, PICTURE, answer_in, encoded
+from mblr_ros.perception.picture import Picture
 from mblr_ros.ros.calls import PendingGoal, call
 from mblr_ros.ros.node import WorkcellNode
 from mblr_ros.ros.qos import LATCHED, RELIABLE
@@ -50,7 +51,7 @@ class ExecutorLink:
         self._sent: PendingGoal | None = None
         self._client = ActionClient(node, ExecutePlan, "execute_plan")
         self._inventory, self._keep_job = node.create_client(Ask, INVENTORY), node.create_client(Ask, KEEP_JOB)
-        self._held = node.create_client(Ask, HELD)
+        self._held, self._picture = node.create_client(Ask, HELD), node.create_client(Ask, PICTURE)
         self._heartbeat = node.create_publisher(Empty, "heartbeat", RELIABLE)
         node.create_subscription(Status, "status", self._hear_status, LATCHED)
         node.every(0.1, self._beat)
@@ -83,12 +84,16 @@ class ExecutorLink:
                     raise
 
     def inventory(self, dry_run: bool) -> Inventory:
-        def watch() -> None:
-            self._control.check()
-            self._check_link()
-
-        inventory: Inventory = from_plain(Inventory, self._ask(self._inventory, not dry_run, watch))
+        inventory: Inventory = from_plain(Inventory, self._ask(self._inventory, not dry_run, self._check_job))
         return inventory
+
+    def picture(self, since: float | None, watch: Watch | None = None) -> Picture:
+        """Outside a job, give a `watch` of your own."""
+        watch = watch or self._check_job
+        if not self._clock.until(self._picture.service_is_ready, _START_UP_SECONDS, watch):
+            raise Fault(Code.LINK_LOST, "the executor node does not answer")
+        picture: Picture = from_plain(Picture, self._ask(self._picture, since, watch, HEARTBEAT_TIMEOUT))
+        return picture
 
     def held(self, watch: Watch) -> OnHeads:
         """What the heads hold by the executor's record, without a look at the hardware. Nothing, if none was heard."""
@@ -152,6 +157,10 @@ class ExecutorLink:
             raise Fault(Code.LINK_LOST, "the executor node has fallen silent")
         if self.status.instance != self._instance:
             raise Fault(Code.LINK_LOST, "the executor node has restarted, or there are two in this namespace")
+
+    def _check_job(self) -> None:
+        self._control.check()
+        self._check_link()
 
     def _check_service(self) -> None:
         """At Ctrl-C the executor ends first, and its silence would take seconds to tell."""

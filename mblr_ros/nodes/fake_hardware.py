@@ -1,5 +1,6 @@
 """The fake hardware node: a UR arm, its heads, the objects and a camera, behind the real drivers' interfaces."""
 
+import json
 import math
 import sys
 from pathlib import Path
@@ -15,6 +16,7 @@ from mblr_ros.files.scan import Hints
 from mblr_ros.model.errors import BadInput
 from mblr_ros.motion.robot import Robot
 from mblr_ros.msg import FakeState, LatticeArrangement
+from mblr_ros.nodes import questions
 from mblr_ros.nodes.conversions import arrangement_message, labels_from, strings
 from mblr_ros.nodes.fake_arms import FollowedArm, SimulatedArm
 from mblr_ros.nodes.fake_hardware_settings import FAKE_HARDWARE_SETTINGS
@@ -22,12 +24,13 @@ from mblr_ros.nodes.workcell_parameters import workcell_of
 from mblr_ros.ros.node import WorkcellNode, run_node
 from mblr_ros.ros.parameters import Parameters
 from mblr_ros.ros.qos import LATCHED
+from mblr_ros.simulation.bench import Bench, Chore
 from mblr_ros.simulation.fault_names import ARM_FAULTS
 from mblr_ros.simulation.faults import lasting_seconds
 from mblr_ros.simulation.physics.opengl import prepare_physics
 from mblr_ros.simulation.stepping import Simulation
 from mblr_ros.simulation.world import UPRIGHT, World
-from mblr_ros.srv import InjectFault, Restock
+from mblr_ros.srv import Ask, InjectFault, Restock
 
 if TYPE_CHECKING:
     from mblr_ros.nodes.physics_camera import PhysicsCamera
@@ -65,12 +68,28 @@ class FakeHardwareNode(WorkcellNode):
         self._state = self.create_publisher(FakeState, "fake/state", LATCHED)
         self.create_service(InjectFault, "fake/inject_fault", self._inject)
         self.create_service(Restock, "fake/restock", self._restock)
+        if settings["scanner"]:
+            self._start_scanner(Path(settings["scanner"]))
         self._frame_at = self._published_at = -math.inf
         self._report_due = True
         self._frame: Any = None
         self._last_state: Any = None
         self._violations = 0
         self.every(_TICK, self._tick)
+
+    def _start_scanner(self, folder: Path) -> None:
+        """The first scans are named after the sites, so that they tell where each rack stands."""
+        names = self._workcell.layout.site_names
+        barcodes = json.loads(self._settings["barcodes"] or "[]")
+        bench = Bench(self._simulation.world, folder, barcodes or [f"RACK{site + 1}" for site in range(len(names))])
+        for site, name in enumerate(names):
+            bench.scan(site, name)
+
+        def do(chore: Chore) -> str:
+            with self._fakes.now():
+                return bench.do(chore)
+
+        self.create_service(Ask, questions.CHORE, lambda request, _: questions.response_to(request, Chore, do))
 
     def _kind_of_world(self) -> type[World]:
         if not self._settings["physics"]:

@@ -13,6 +13,10 @@ FAKE_HARDWARE_SETTINGS = (
     Setting("slider", 100.0, "The pendant's speed slider, in percent.", number(0, 100, "percent")),
     Setting("mock", False, "Act as the UR driver's mock hardware: start upright, and publish no safety.", flag, True),
     Setting("camera", True, "Publish arrangements. Switch it off to feed the topic from elsewhere.", flag, fixed=True),
+    Setting("scanner", "", "A folder into which a simulated scanner writes its files.", text, fixed=True),
+    Setting(
+        "barcodes", "", "For that scanner, a JSON list with the barcode of the rack on each site.", text, fixed=True
+    ),
     Setting("driver_namespace", "fake", "Where the drivers' interfaces are.", text, fixed=True),
     Setting("loopback_modbus_port", 0, "The port of 127.0.0.1 for network grippers.", whole(0, 65535), fixed=True),
     Setting("servo_lag", SERVO_LAG, "By how many seconds the arm trails its setpoint.", number(0, 1, "seconds"), True),

@@ -3,6 +3,8 @@
 import sys
 import traceback
 from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from std_srvs.srv import Trigger
@@ -27,7 +29,8 @@ from mblr_ros.nodes.planner_settings import PlannerSettings
 from mblr_ros.nodes.workcell_parameters import workcell_of
 from mblr_ros.perception.frames import Perception
 from mblr_ros.perception.last_seen import last_seen
-from mblr_ros.perception.view import View
+from mblr_ros.perception.picture import Claims, Lookout, Picture
+from mblr_ros.perception.view import PendingChanges, View
 from mblr_ros.ros.diagnostics import ERROR, OK, WARN, Finding, Health
 from mblr_ros.ros.names import RUN_JOB
 from mblr_ros.ros.node import WorkcellNode, run_node
@@ -155,10 +158,25 @@ class PlannerNode(WorkcellNode):
             goal.publish_feedback(feedback)
 
     def _last_seen(self, wait: bool) -> Arrangement:
-        """A node that has only just started may have yet to hear its camera."""
-        Clock().until(self._perception.last_known, self._perception.camera.timeout if wait else 0.0)
+        """A node that has only just started may have yet to hear its camera, and a scan may be on its way."""
+        picture = self._picture(None)
+        since = picture.at
+
+        def is_seen() -> bool:
+            nonlocal picture
+            picture = self._picture(since) if picture.awaited else picture
+            return not picture.awaited if picture.is_scanned else bool(self._perception.last_known())
+
+        Clock().until(is_seen, self._perception.camera.timeout if wait else 0.0)
         labels = self._link.status.held if self._link.status else ()
-        return last_seen(self._perception, self._layout, tuple(Held(label) if label else None for label in labels))
+        return last_seen(self._perception, picture, tuple(Held(label) if label else None for label in labels))
+
+    def _picture(self, since: float | None) -> Picture:
+        """With no executor, there is only what this node has heard itself."""
+        with suppress(Fault):
+            if self._link.present:
+                return self._link.picture(since, lambda: None)
+        return Picture()
 
     def _plan_and_publish(self, problem: Problem, speed_scale: float) -> Plan:
         plan = self._settings.plan(problem, speed_scale, self._control.cancel)
@@ -186,8 +204,10 @@ class PlannerNode(WorkcellNode):
     def _problem_of(self, request: Any) -> Problem:
         goal, layout = goal_from(request, self._layout.shape), self._layout
         if not request.start.labels:
-            view = self._perception.look(self._control.check, needed=frozenset(range(layout.size)) - goal.keep)
-            return goal.resolve(Arrangement(layout, view.labels, view.unread, self._link.held(self._control.check)))
+            needed = frozenset(range(layout.size)) - goal.keep
+            lookout = Lookout(self._perception, self._picture, self._control.check)
+            seen = lookout.look(self._picture(None), PendingChanges(), Claims(), needed).require(needed).arrangement
+            return goal.resolve(replace(seen, held=self._link.held(self._control.check)))
         view = view_from("the start", request.start, layout.shape)
         if hidden := sorted(view.unread - goal.keep):
             raise BadInput(f"the start has unread cells, {self._perception.names(hidden)}; list them in keep")

@@ -1,14 +1,13 @@
 """The private services of type `Ask`, and the JSON in which typed values cross between processes."""
 
 import json
-import threading
 from collections.abc import Callable
 from typing import Any
 
 from rclpy.node import Node
 
 from mblr_ros.model.json_form import from_plain, to_plain
-from mblr_ros.ros.servers import serve_later
+from mblr_ros.ros.servers import serve_on_threads
 from mblr_ros.runtime.faults import Code, Fault, as_fault
 from mblr_ros.srv import Ask
 
@@ -22,6 +21,14 @@ JOURNAL = "_journal"
 """The executor gives the path of its journal."""
 JOB_RECORDS = "_job_records"
 """The executor takes a job's id, or None for the last job, and gives its records in the journal."""
+SCANS = "_scans"
+"""The executor takes a `Delivery`, and gives the `Receipt`."""
+PICTURE = "_picture"
+"""The executor takes the time up to which news must be in, or None for now, and gives the `Picture`."""
+OVERVIEW = "_overview"
+"""The executor gives the `Overview`."""
+CHORE = "fake/_chore"
+"""The fake hardware takes a `Chore`, and says what it has done."""
 LAST_SEEN = "_last_seen"
 """The planner takes whether to wait for a first frame, and gives the `Arrangement` as it was last read."""
 
@@ -50,9 +57,5 @@ def answer_in(response: Any) -> Any:
 
 
 def serve_beside(node: Node, name: str, kind: Any, answer: Callable[[Any], Any]) -> None:
-    """Answer each question on a thread of its own. It may take a while, and the node must stay free for a cancel."""
-
-    def begin(request: Any, reply: Callable[[Any], None]) -> None:
-        threading.Thread(target=lambda: reply(response_to(request, kind, answer)), daemon=True).start()
-
-    serve_later(node, Ask, name, begin)
+    """Answer each question beside whatever else the node does."""
+    serve_on_threads(node, Ask, name, lambda request: response_to(request, kind, answer))

@@ -13,17 +13,21 @@ from mblr_ros.action import RunJob
 from mblr_ros.execution.job import JobProgress, JobRequest, JobResult
 from mblr_ros.execution.journal import Record
 from mblr_ros.execution.outcomes import job_records
+from mblr_ros.execution.status import Overview
 from mblr_ros.model.arrangement import Arrangement
+from mblr_ros.model.errors import BadInput
 from mblr_ros.model.json_form import from_plain
 from mblr_ros.nodes import questions
 from mblr_ros.nodes.arrangement_publisher import ArrangementPublisher
 from mblr_ros.nodes.client import BUSY, SLOW_ANSWER, Client
+from mblr_ros.nodes.conversions import strings
 from mblr_ros.nodes.questions import answer_in, decoded, encoded
 from mblr_ros.ros.calls import PendingRequest
 from mblr_ros.ros.names import RUN_JOB
 from mblr_ros.runtime.clock import Watch
 from mblr_ros.runtime.faults import Code, Fault, fault_from
-from mblr_ros.srv import Ask
+from mblr_ros.simulation.bench import Chore
+from mblr_ros.srv import Ask, LoadRack
 
 _PLANNER, _EXECUTOR = "the planner node", "the executor node"
 
@@ -33,7 +37,28 @@ class WorkcellLink(Client):
 
     @cached_property
     def publisher(self) -> ArrangementPublisher:
-        return ArrangementPublisher(self._node, self._clock)
+        return ArrangementPublisher(
+            self._node, self._clock, lambda name, question: self._ask(name, question, _EXECUTOR)
+        )
+
+    def close(self) -> None:
+        if "publisher" in vars(self) and not self._closed:
+            self.publisher.flush()
+        super().close()
+
+    def overview(self) -> Overview:
+        overview: Overview = from_plain(Overview, self._ask(questions.OVERVIEW, None, _EXECUTOR))
+        return overview
+
+    def load_rack(self, barcode: str, site: str, unload: bool) -> str:
+        barcode, site = strings([barcode, site])
+        response = self._call("load_rack", LoadRack, LoadRack.Request(barcode=barcode, site=site, unload=unload))
+        if not response.success:
+            raise BadInput(response.message)
+        return str(response.message)
+
+    def do_chore(self, chore: Chore) -> str:
+        return str(self._ask(questions.CHORE, chore, "the bench of `mblr up --scanner`"))
 
     def run_job(
         self, request: JobRequest, hear: Callable[[JobProgress], None], cancel: threading.Event, watch: Watch

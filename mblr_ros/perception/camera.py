@@ -1,17 +1,14 @@
 """When to believe a camera, which sends a stream of frames."""
 
-from collections.abc import Callable
-
 from mblr_ros.perception.frame_log import FrameLog
-from mblr_ros.perception.scene_monitor import StreamMonitor
 from mblr_ros.perception.view import PendingChanges, View
 
 
 class Camera:
     """A cell is believed once `settle_frames` frames agree on it. A frame whose stamp does not advance is silence."""
 
-    def __init__(self, log: FrameLog, trouble: Callable[[], str]) -> None:
-        self._log, self._trouble, self._edition = log, trouble, object()
+    def __init__(self, log: FrameLog) -> None:
+        self._log, self._edition = log, object()
 
     def ignores_frame(self, stamp: int) -> bool:
         """Whether the frame repeats or precedes one that was heard. After a silence, a clock may have been set back."""
@@ -64,13 +61,6 @@ class Camera:
         if log.failed and not log.expired:
             delay = log.heard_at - log.taken_at
             return f"the camera's frames arrive {delay:.1f} s after their stamps; do the clocks agree?"
-        return ""
-
-    def monitor(self, start: View) -> StreamMonitor:
-        return StreamMonitor(self._log, start, self._trouble)
-
-    def report_key(self) -> str:
-        """The arm's work outdates no report, since later frames will show it."""
         return ""
 
     def edition(self) -> object:

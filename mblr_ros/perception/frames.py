@@ -1,5 +1,8 @@
 """Tells a streaming camera from a scanner, and asks the one that it hears which arrangement can be trusted."""
 
+import math
+from collections.abc import Callable
+from dataclasses import replace
 from typing import Protocol
 
 from mblr_ros.model.errors import some
@@ -7,8 +10,8 @@ from mblr_ros.model.labels import Label
 from mblr_ros.model.layout import Layout
 from mblr_ros.perception.camera import Camera
 from mblr_ros.perception.frame_log import FrameLog
+from mblr_ros.perception.rack_scan import RackScan, digest, shape_key
 from mblr_ros.perception.scanner import Scanner, UnconfirmedScanner
-from mblr_ros.perception.scene_monitor import SceneMonitor
 from mblr_ros.perception.view import PendingChanges, View
 from mblr_ros.runtime.clock import Clock, Watch
 from mblr_ros.runtime.faults import Code, Fault
@@ -32,22 +35,22 @@ class Sensor(Protocol):
     def misses_racks(self) -> bool: ...
     def outage(self) -> str: ...
 
-    # While the arm works:
-    def monitor(self, start: View) -> SceneMonitor: ...
-    def report_key(self) -> str: ...
-
     # For `auto_execute`, which tries an arrangement once in each edition, and never while that is None:
     def edition(self) -> object | None: ...
     def offer_again(self) -> None: ...
 
 
 class Perception(FrameLog):
-    """Collects frames on one thread, and answers questions about them on another."""
+    """Collects frames on one thread, and answers questions about them on another.
+
+    `on_frame` is given each message that is no part of a stream, as a scan of each of its racks.
+    """
 
     def __init__(self, camera: CameraSettings, layout: Layout, clock: Clock) -> None:
         super().__init__(camera, layout, clock)
-        self._stream, self._scanner = Camera(self, self.trouble), Scanner(self)
+        self._stream, self._scanner = Camera(self), Scanner(self)
         self._last_read: dict[int, Label] = {}
+        self.on_frame: Callable[[tuple[RackScan, ...]], None] = lambda scans: None
 
     @property
     def sensor(self) -> Sensor:
@@ -59,12 +62,31 @@ class Perception(FrameLog):
         stands_alone = self.run <= 1 and self.silence >= self.camera.report_seconds
         return self._scanner if stands_alone or self.ended else UnconfirmedScanner(self)
 
+    @property
+    def is_streaming(self) -> bool:
+        return self.sensor is self._stream
+
+    @property
+    def is_undecided(self) -> bool:
+        return isinstance(self.sensor, UnconfirmedScanner)
+
+    def forget_an_ended_stream(self) -> None:
+        """A scanner takes the place of a camera that has fallen silent."""
+        with self._lock:
+            if self.ended:
+                self.run = 0
+
     def hear(self, view: View, age: float = 0.0) -> None:
         """Take in a frame that was `age` seconds old when it arrived."""
         with self._lock:
             taken_at = self.clock.now() - age
+            is_first = not self.frames
             self.racks.add_all(view, taken_at)
             self._hear_frame(view, taken_at)
+            scan = _stamped(view.key, view, age)
+            if not view.stamp:  # sent again, it means the same tray again, but the first may be a latched one
+                scan = replace(scan, dated_age=math.inf) if is_first else replace(scan, is_repeatable=True)
+            self._pass_on(scan, dict(enumerate(map(view.part, self.layout.spans))))
         self.clock.wake()
 
     def hear_rack(self, rack: int, view: View, age: float = 0.0) -> None:
@@ -72,14 +94,22 @@ class Perception(FrameLog):
         with self._lock:
             taken_at = self.clock.now() - age
             self.stuck = self.racks.precedes(rack, view.stamp, taken_at) or self.sensor.ignores_rack(rack, view.stamp)
-            if self.stuck:
-                return
-            self.racks.add(rack, view, taken_at)
-            self._last_read.update(view.read(first_cell=self.layout.spans[rack].start))
-            if not self.racks.awaited:
-                self._hear_frame(self.racks.merged(), min(self.racks.taken_at))
-            self.sensor.rack_added()
+            if not self.stuck:
+                self._add_rack(rack, view, taken_at)
+            self._pass_on(_stamped(digest(rack, view.key), view, age), {rack: view})
         self.clock.wake()
+
+    def _add_rack(self, rack: int, view: View, taken_at: float) -> None:
+        self.racks.add(rack, view, taken_at)
+        self._last_read.update(view.read(first_cell=self.layout.spans[rack].start))
+        if not self.racks.awaited:
+            self._hear_frame(self.racks.merged(), min(self.racks.taken_at))
+        self.sensor.rack_added()
+
+    def _pass_on(self, scan: RackScan, views: dict[int, View]) -> None:
+        if not self.is_streaming:
+            sites = ((self.layout.sites[site], View(view.labels, view.unread)) for site, view in views.items())
+            self.on_frame(tuple(replace(scan, site=site.name, views={shape_key(site): view}) for site, view in sites))
 
     def _hear_frame(self, view: View, taken_at: float) -> None:
         self.stuck = self.sensor.ignores_frame(view.stamp)
@@ -90,6 +120,8 @@ class Perception(FrameLog):
     def refuse(self, reason: str) -> None:
         """Note that a frame was malformed. Nothing is acted on until a sound frame, or a whole round, follows."""
         with self._lock:
+            if reason != self.refusal and not self.is_streaming:
+                self.on_frame((RackScan(digest(reason), flaw=reason, is_repeatable=True),))
             self.refusal = reason
             self.racks.begin_round()
         self.clock.wake()
@@ -155,3 +187,8 @@ class Perception(FrameLog):
             if self.settled() is None:
                 return f"the camera's arrangement has not settled in {self.names(self.unsettled()) or 'any cell'}"
             return ""
+
+
+def _stamped(scan_id: str, view: View, age: float) -> RackScan:
+    """Of a message on a topic, only the stamp tells when it was taken."""
+    return RackScan(scan_id, date=view.stamp, age=age, dated_age=age, expiry_age=age)

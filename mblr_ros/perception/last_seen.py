@@ -1,12 +1,15 @@
 """What a workcell tells its clients about its racks."""
 
+from dataclasses import replace
+
 from mblr_ros.model.arrangement import Arrangement, OnHeads
-from mblr_ros.model.layout import Layout
 from mblr_ros.perception.frames import Perception
+from mblr_ros.perception.picture import Picture
+from mblr_ros.perception.view import View
 
 
-def last_seen(perception: Perception, layout: Layout, held: OnHeads) -> Arrangement:
-    """The label that was last read in each cell, however long ago. The arm must never move by it."""
-    if view := perception.last_known():
-        return Arrangement(layout, view.labels, view.unread, held)
-    return Arrangement(layout, (None,) * layout.size, frozenset(range(layout.size)), held)
+def last_seen(perception: Perception, picture: Picture, held: OnHeads) -> Arrangement:
+    """The label that was last known in each cell, however long ago. The arm must never move by it."""
+    layout = replace(perception.layout, racks=picture.racks)
+    view = picture.scans(layout) if picture.is_scanned else perception.last_known() or View.of({}, layout.size)
+    return Arrangement(layout, view.labels, view.unread, held)

@@ -1,10 +1,9 @@
 """Puts the reports of single racks together into an arrangement of the whole deck."""
 
 import math
-from collections.abc import Sequence
 
 from mblr_ros.model.layout import Layout
-from mblr_ros.perception.view import View
+from mblr_ros.perception.view import View, joined
 
 # A report with an earlier stamp that was taken this many seconds later shows that the clock has been set back.
 _CLOCK_SET_BACK = 1.0
@@ -41,11 +40,8 @@ class RackReports:
         """The names of the racks that a round which has begun still lacks."""
         return [name for rack, name in enumerate(self._layout.site_names) if self._round and rack not in self._round]
 
-    def merged(self) -> View:
-        return self.joined(self.views)
-
-    def joined(self, views: Sequence[View]) -> View:
-        """One view of each rack, with the newest report's stamp, so that it is news even if no rack has changed."""
-        unread = (span[cell] for view, span in zip(views, self._layout.spans, strict=True) for cell in view.unread)
-        stamp = max(view.stamp for view in self.views)
-        return View(tuple(label for view in views for label in view.labels), frozenset(unread), stamp)
+    def merged(self, since: float = -math.inf) -> View:
+        """With the newest report's stamp, so that it is news even if no rack has changed. Older racks are unread."""
+        ages = zip(self.views, self.taken_at, strict=True)
+        views = (view if taken_at >= since else View.of({}, len(view.labels)) for view, taken_at in ages)
+        return joined(views, max(view.stamp for view in self.views))

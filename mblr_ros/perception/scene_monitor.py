@@ -1,6 +1,5 @@
 """Compares what the camera sees during a job with what the job expects."""
 
-from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -28,8 +27,8 @@ class _Change:
     time: float
 
 
-class SceneMonitor(ABC):
-    """Keeps the arrangement that a running plan expects, and raises a Fault when the sensor contradicts it."""
+class SceneMonitor:
+    """Keeps the arrangement that a running plan expects. This serves for a scanner, which sees none of the work."""
 
     def __init__(self, log: FrameLog, start: View) -> None:
         self._log, self._camera, self._clock = log, log.camera, log.clock
@@ -52,29 +51,27 @@ class SceneMonitor(ABC):
         """Note that the arm may have changed this cell."""
         self.expect(cell, self._expected[cell])
 
-    @abstractmethod
     def check(self, target: int | None = None) -> None:
         """Raise a Fault if the arm must stop on its way to `target`, or to any cell."""
 
-    @abstractmethod
     def approach(self, cells: Sequence[int], releases: bool, shadows: ShadowLog, watch: Watch) -> None:
         """Raise a Fault if a cell that the arm will serve next has long been hidden by something else."""
 
-    @abstractmethod
     def clear_to_touch(self, cell: int, since_frame: int, watch: Watch) -> None:
         """Return once nothing speaks against touching the cell, or raise a Fault."""
+        watch()
 
-    @abstractmethod
     def verify(self, watch: Watch) -> bool:
         """Say whether the sensor has confirmed the plan's result."""
+        return False
 
-    @abstractmethod
     def not_shown(self) -> list[int] | None:
         """The cells that are not shown as they are expected, or None if nothing has watched the work."""
+        return None
 
-    @abstractmethod
-    def report_in_mid_job(self) -> tuple[View, bool] | None:
-        """The single report that came after the job began, if any, and whether it agrees with the job's record."""
+    def contradicted(self) -> list[int]:
+        """Those of them in which the sensor has seen something else."""
+        return []
 
 
 class StreamMonitor(SceneMonitor):
@@ -160,8 +157,13 @@ class StreamMonitor(SceneMonitor):
             cell for cell in self._cells if cell in self._unconfirmed or readings[cell].label != self._expected[cell]
         ]
 
-    def report_in_mid_job(self) -> None:
-        return None
+    def contradicted(self) -> list[int]:
+        return [cell for cell in self._cells if self._differing_frames(cell) or self._is_unchanged_for_long(cell)]
+
+    def _is_unchanged_for_long(self, cell: int) -> bool:
+        change, reading = self._unconfirmed.get(cell), self._log.readings[cell]
+        is_overdue = change is not None and reading.time - change.time > self._camera.timeout
+        return is_overdue and reading.label != self._expected[cell]
 
     def _follow_up(self, cell: int) -> None:
         change, reading = self._unconfirmed[cell], self._log.readings[cell]
@@ -184,45 +186,3 @@ class StreamMonitor(SceneMonitor):
         seen, expected = label_text(self._log.readings[cell].label), label_text(self._expected[cell])
         name = self._log.names([cell])
         return Fault(Code.SCENE_CHANGED, f"the camera sees {seen} in {name}, where {expected} was expected")
-
-
-class ReportMonitor(SceneMonitor):
-    """A scanner sees none of the arm's work, and confirms nothing. Only a new report can contradict the plan."""
-
-    def __init__(self, log: FrameLog, start: View) -> None:
-        super().__init__(log, start)
-        self._first_report = self._agreed = log.latest
-
-    def check(self, target: int | None = None) -> None:
-        """Fail on a differing report in mid-job. It cannot start a new plan: nobody knows which moves it has seen."""
-        if late := self.report_in_mid_job():
-            report, agrees = late
-            if not agrees:
-                names = self._log.names(self._differences(report))
-                raise Fault(Code.CAMERA_FAULT, f"a new report came in mid-job, and it differs from the plan in {names}")
-            self._agreed = report
-
-    def approach(self, cells: Sequence[int], releases: bool, shadows: ShadowLog, watch: Watch) -> None:
-        pass
-
-    def clear_to_touch(self, cell: int, since_frame: int, watch: Watch) -> None:
-        watch()
-        self.check()
-
-    def verify(self, watch: Watch) -> bool:
-        return False
-
-    def not_shown(self) -> None:
-        return None
-
-    def report_in_mid_job(self) -> tuple[View, bool] | None:
-        report, first = self._log.latest, self._first_report
-        if report is first:
-            return None
-        assert report and first
-        return report, report is self._agreed or report.labels == first.labels or not self._differences(report)
-
-    def _differences(self, report: View) -> list[int]:
-        return [
-            cell for cell in self._cells if cell not in report.unread and report.labels[cell] != self._expected[cell]
-        ]

@@ -2,7 +2,7 @@
 
 import hashlib
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -33,6 +33,14 @@ class View:
         unread = frozenset(cell - span.start for cell in self.unread if cell in span)
         return View(self.labels[span.start : span.stop], unread, self.stamp)
 
+    def without(self, cells: Iterable[int]) -> "View":
+        """The same, with these cells unread too."""
+        unread = self.unread.union(cells)
+        return View(tuple(None if cell in unread else one for cell, one in enumerate(self.labels)), unread, self.stamp)
+
+    def with_label(self, cell: int, label: Label) -> "View":
+        return View((*self.labels[:cell], label, *self.labels[cell + 1 :]), self.unread - {cell}, self.stamp)
+
     @property
     def key(self) -> str:
         """A digest that tells one report from another, and is the same in every process."""
@@ -43,18 +51,29 @@ class View:
         unread, pairs = self.unread | other.unread, enumerate(zip(self.labels, other.labels, strict=True))
         return [cell for cell, (now, before) in pairs if now != before and cell not in unread]
 
+    def lacks_of(self, other: "View") -> list[int]:
+        """The cells in which this view does not show what the other has read."""
+        return sorted({*self.changes_from(other), *(self.unread - other.unread)})
+
+
+def joined(views: Iterable[View], stamp: int = 0) -> View:
+    """The views of some racks, one after the other."""
+    labels, unread = list[Label](), set[int]()
+    for view in views:
+        unread.update(len(labels) + cell for cell in view.unread)
+        labels += view.labels
+    return View(tuple(labels), frozenset(unread), stamp)
+
 
 class PendingChanges(NamedTuple):
     """The arm's recent work, which makes older camera frames stale.
 
     Attributes:
-        report: The key of the single report that the arm's work has outdated.
         lattice: How the objects stand according to the arm's own record, if that is known.
         seconds_ago: The time since the arm last touched an object.
         unseen: The cells whose change no stream of frames has shown yet.
     """
 
-    report: str = ""
     lattice: View | None = None
     seconds_ago: float = math.inf
     unseen: frozenset[int] = frozenset()

@@ -7,6 +7,8 @@ from mblr_ros.model.errors import BadInput, quoted
 DEFAULT_NAMESPACE = "/mblr"
 CAMERA_IMAGE = "camera/image_raw"
 RACK_ARRANGEMENT = "rack_arrangement"
+ECHO_FRAME = "mblr_publish"
+"""The `frame_id` of a scan that is repeated on a topic. The executor has had that scan itself, with its true age."""
 RUN_JOB = "_run_job"
 
 

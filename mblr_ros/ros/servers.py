@@ -70,6 +70,15 @@ def serve_later(node: Node, service: Any, name: str, begin: Callable[[Any, Calla
     server.send_response = lambda request, header: begin(request, lambda response: answer(response, header))
 
 
+def serve_on_threads(node: Node, service: Any, name: str, respond: Callable[[Any], Any]) -> None:
+    """Respond to each request on a thread of its own. It may take a while, and the node must stay free for a cancel."""
+
+    def begin(request: Any, reply: Callable[[Any], None]) -> None:
+        threading.Thread(target=lambda: reply(respond(request)), daemon=True).start()
+
+    serve_later(node, service, name, begin)
+
+
 class Worker:
     """Runs at most one task at a time, on a thread of its own."""
 

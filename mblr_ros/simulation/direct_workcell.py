@@ -14,13 +14,17 @@ from mblr_ros.execution.job_runner import JobRunner
 from mblr_ros.execution.journal import Journal
 from mblr_ros.execution.plan_request import Inventory, PlanRequest, PlanResult, Progress
 from mblr_ros.execution.plan_runner import PlanRunner, Rig
+from mblr_ros.execution.rack_keeper import Receipt
 from mblr_ros.execution.status import StatusKeeper
+from mblr_ros.execution.watchers import Delivery
 from mblr_ros.goals.types import Settled
 from mblr_ros.model.arrangement import Arrangement
+from mblr_ros.model.layout import Layout
 from mblr_ros.model.plan import Plan
 from mblr_ros.model.problem import Problem
 from mblr_ros.model.tool import Tool
 from mblr_ros.perception.frames import Perception
+from mblr_ros.perception.picture import Picture
 from mblr_ros.perception.view import View
 from mblr_ros.runtime.clock import Clock
 from mblr_ros.simulation.direct_devices import DirectArm, DirectGripper, DirectSlide
@@ -110,6 +114,9 @@ class DirectWorkcell:
     def inventory(self, dry_run: bool) -> Inventory:
         return self.runner.inventory(not dry_run)
 
+    def picture(self, since: float | None) -> Picture:
+        return self.runner.racks.picture_since(since)
+
     def park(self, dry_run: bool) -> PlanResult:
         return self._carry_out(PlanRequest(dry_run=dry_run))
 
@@ -130,3 +137,22 @@ class DirectWorkcell:
     def _hear_progress(self, progress: Progress) -> None:
         self.keeper.plan_runs(progress)
         self.jobs.hear(progress)
+
+
+class DirectPublisher:
+    """Takes scans straight to such a workcell, which has no topics."""
+
+    def __init__(self, direct: DirectWorkcell) -> None:
+        self._direct = direct
+
+    def layout(self, wait: bool) -> Layout:
+        return self._direct.robot.workcell.layout
+
+    def deliver(self, delivery: Delivery) -> Receipt:
+        return self._direct.runner.racks.hear(delivery)
+
+    def echo(self, layout: Layout, site: str | None, view: View, age: float) -> None:
+        """Nobody listens."""
+
+    def withdraw(self) -> None:
+        """There is no echo to withdraw."""

@@ -244,7 +244,7 @@ class TestReplacing:
         assert workcell.rearrange(goal=GOAL, dry_run=True).end.labels == GOAL
         assert workcell.rearrange(resume=True, dry_run=True).end.labels == OTHER
         assert code(workcell.rearrange(goal=TYPO, dry_run=True)) == Code.BAD_INPUT
-        assert [record["event"] for record in workcell.records()] == ["accepted"]
+        assert [record["event"] for record in workcell.records()] == ["accepted", "stopped"]
         stop_before_the_first_move(workcell, goal=TYPO)
         assert code(workcell.rearrange(resume=True, dry_run=True)) == Code.BAD_INPUT
         assert kept(workcell)[-1] == TYPO

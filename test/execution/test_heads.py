@@ -93,15 +93,15 @@ def test_a_head_may_be_declared_empty_and_is_opened_if_nothing_can_confirm_that(
 
 
 def test_a_grip_that_was_cut_off_and_holds_nothing_is_switched_off(workcell):
-    workcell.tracker.begin_plan(View(tuple(TRAY)), Job("id", Sort(), workcell.robot.workcell.layout), "")
-    workcell.tracker.begin(GraspEvent(1, 0, "3", True), "")
+    workcell.tracker.begin_plan(View(tuple(TRAY)), Job("id", Sort(), workcell.robot.workcell.layout))
+    workcell.tracker.begin(GraspEvent(1, 0, "3", True))
     workcell.grippers[1].grip()
     assert workcell.inventory(False).held == (None, None, None)
     assert not workcell.world.heads[1].on
 
 
 def test_the_question_to_the_operator_speaks_of_the_head_that_it_names(workcell):
-    workcell.tracker.begin(GraspEvent(1, 0, "3", True), "")
+    workcell.tracker.begin(GraspEvent(1, 0, "3", True))
     workcell.tracker.doubt(0)
     with pytest.raises(Fault, match="head 'middle' holds is unknown: "):
         workcell.inventory(True)

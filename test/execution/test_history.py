@@ -14,6 +14,7 @@ from mblr_ros import BadInput
 from mblr_ros.execution.journal import read_journal
 from mblr_ros.execution.outcomes import concluded, job_records
 from mblr_ros.execution.records import by_job
+from mblr_ros.perception.scene_monitor import StreamMonitor
 from mblr_ros.runtime.faults import Code
 
 TRAY = ["3", "1", "2", "4", None, "5"]
@@ -73,7 +74,7 @@ def test_only_the_journal_can_say_what_natural_order_is_on_a_deck(tmp_path):
 def test_an_object_that_is_put_back_is_not_confirmed_by_a_frame_from_before(tmp_path):
     workcell = DirectWorkcell(tmp_path, TRAY, lag_frames=3)
     start = workcell.perception.look(lambda: None)
-    monitor = workcell.perception.sensor.monitor(start)
+    monitor = StreamMonitor(workcell.perception, start, workcell.perception.trouble)
     assert monitor.not_shown() == []
     monitor.doubt(1)
     assert monitor.not_shown() == [1]
@@ -155,7 +156,7 @@ def test_a_pull_lists_skipped_objects_and_a_new_goal_is_a_new_job(workcell):
     assert not workcell.rearrange(file=picks).fault
     assert len(list(by_job(read_journal(workcell.path)))) == 2
     assert told(workcell, "status")["9"] == ("skipped",)
-    assert Counter(origin is None for (origin,) in told(workcell, "origin").values()) == {True: 2, False: 4}
+    assert Counter(origin is None for (origin,) in told(workcell, "origin").values()) == {True: 1, False: 5}
 
 
 def test_consolidating_is_a_goal_of_its_own(tmp_path):

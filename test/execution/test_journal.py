@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from mblr_ros import Arrange, Held, Sort
-from mblr_ros.execution.events import Accepted
+from mblr_ros.execution.events import Accepted, Overtaken
 from mblr_ros.execution.inventory import GraspEvent, InventoryTracker
 from mblr_ros.execution.job import Job
 from mblr_ros.execution.job_book import JobBook
@@ -69,10 +69,10 @@ def test_a_journal_cut_at_any_byte_gives_the_last_whole_record_and_can_be_contin
     tracker, journal = opened(path)
     states = {0: state(tracker)}
     for step in (
-        lambda: tracker.begin_plan(View((LABEL, "b", None)), JOB, ""),
-        lambda: tracker.begin(GraspEvent(1, 0, LABEL, True), ""),
+        lambda: tracker.begin_plan(View((LABEL, "b", None)), JOB),
+        lambda: tracker.begin(GraspEvent(1, 0, LABEL, True)),
         lambda: tracker.finish(1, True),
-        lambda: tracker.begin(GraspEvent(1, 2, LABEL, False), ""),
+        lambda: tracker.begin(GraspEvent(1, 2, LABEL, False)),
         lambda: tracker.finish(1, True),
     ):
         step()
@@ -104,7 +104,7 @@ def test_a_journal_cut_at_any_byte_gives_the_last_whole_record_and_can_be_contin
         (FORMAT_1.replace('"gripped"', '"juggled"'), "line 4"),
         (FORMAT_1.replace('"right"', '"third"'), "'third'"),
         (FORMAT_1.replace('"shape"', '"origins": {"right": 3}, "shape"'), "line 2"),
-        (FORMAT_1.replace('"cell": 0', '"cell": 3'), "line 4"),
+        (FORMAT_1.replace('"cell": 0', '"cell": 3'), "line 3"),
     ],
 )
 def test_a_file_that_cannot_be_trusted_is_refused_and_left_as_it_is(path, content, cause):
@@ -129,8 +129,8 @@ def test_two_executors_cannot_share_a_journal(path):
 
 def test_an_outcome_that_a_full_disk_refused_is_written_before_anything_else(path, monkeypatch):
     tracker, journal = opened(path)
-    tracker.begin_plan(View(("a", "b", None)), JOB, "")
-    tracker.begin(GraspEvent(0, 0, "a", True), "")
+    tracker.begin_plan(View(("a", "b", None)), JOB)
+    tracker.begin(GraspEvent(0, 0, "a", True))
     write = os.write
 
     def half_written(descriptor, data):
@@ -141,7 +141,7 @@ def test_an_outcome_that_a_full_disk_refused_is_written_before_anything_else(pat
         disk.setattr(os, "write", half_written)
         tracker.finish(0, True)
         with pytest.raises(Fault, match="No space") as raised:
-            tracker.begin(GraspEvent(1, 1, "b", True), "")
+            tracker.begin(GraspEvent(1, 1, "b", True))
     assert raised.value.code == Code.JOURNAL_FAULT
     assert state(tracker) == (["a", None], {})
     tracker.flush()
@@ -151,11 +151,11 @@ def test_an_outcome_that_a_full_disk_refused_is_written_before_anything_else(pat
 
 def test_an_intent_never_overtakes_an_outcome_that_is_still_unwritten(path, monkeypatch):
     tracker, journal = opened(path)
-    tracker.begin(GraspEvent(0, 0, "a", True), "")
+    tracker.begin(GraspEvent(0, 0, "a", True))
     with monkeypatch.context() as disk:
         disk.setattr(os, "fsync", full_disk)
         tracker.finish(0, True)
-    tracker.begin(GraspEvent(1, 1, "b", True), "")
+    tracker.begin(GraspEvent(1, 1, "b", True))
     journal.close()
     assert state(opened(path)[0]) == (["a", None], {1: GraspEvent(1, 1, "b", True)})
 
@@ -189,7 +189,7 @@ def test_the_lattice_is_not_known_while_a_grasp_event_is_in_doubt(path):
 
 def test_a_finished_job_on_another_shape_leaves_no_result(path):
     tracker, journal = opened(path)
-    tracker.begin_plan(View(("a", "b", None)), JOB, "")
+    tracker.begin_plan(View(("a", "b", None)), JOB)
     tracker.end_plan(Code.SUCCESS, "")
     assert tracker.jobs.result.labels == ("a", "b", None)
     journal.close()
@@ -218,32 +218,32 @@ def test_the_age_of_the_arms_last_work_is_recovered(path):
 
 def test_a_success_whose_end_is_not_known_leaves_no_result(path):
     tracker, _ = opened(path)
-    tracker.begin_plan(View(("a", "b", None)), replace(JOB, goal=Arrange(("a", "b", "c"))), "")
-    tracker.overtake("key", lattice_known=False)
+    tracker.begin_plan(View(("a", "b", None)), replace(JOB, goal=Arrange(("a", "b", "c"))))
+    tracker.note(Overtaken("key", lattice_known=False))
     tracker.end_plan(Code.SUCCESS, "")
     assert tracker.jobs == JobBook()
 
 
 def test_a_plan_owes_nothing_to_the_one_before_it(path):
     tracker, _ = opened(path)
-    tracker.begin_plan(View(("a", "b", None)), JOB, "")
-    tracker.begin_plan(unread := View((None, "b", None), frozenset({0})), JOB, "")
+    tracker.begin_plan(View(("a", "b", None)), JOB)
+    tracker.begin_plan(unread := View((None, "b", None), frozenset({0})), JOB)
     assert tracker.lattice == unread
 
 
 def test_a_report_that_agrees_does_not_make_up_for_a_lost_object(path):
     tracker, _ = opened(path)
-    tracker.begin_plan(View(("a", "b", None)), JOB, "")
+    tracker.begin_plan(View(("a", "b", None)), JOB)
     tracker.declare(0, "x")
-    tracker.overtake("key", lattice_known=True)
+    tracker.note(Overtaken("key", lattice_known=True))
     assert tracker.lattice is None
 
 
 @pytest.mark.parametrize("known", [True, False])
 def test_a_report_in_mid_job_leaves_the_lattice_known_only_if_it_agreed(path, known):
     tracker, _ = opened(path)
-    tracker.begin_plan(View(("a", "b", None)), JOB, "")
-    tracker.overtake("key", lattice_known=known)
+    tracker.begin_plan(View(("a", "b", None)), JOB)
+    tracker.note(Overtaken("key", lattice_known=known))
     assert (tracker.lattice is not None) == known
 
 
@@ -252,8 +252,8 @@ class TestALongJournal:
     def bytes_read(self, path, monkeypatch):
         """Gives how much has been read of a journal in which 3,000 jobs have succeeded."""
         tracker, journal = opened(path)
-        tracker.keep(Accepted(JOB))
-        tracker.begin_plan(View(("a", "b", None)), JOB, "")
+        tracker.intend(Accepted(JOB))
+        tracker.begin_plan(View(("a", "b", None)), JOB)
         tracker.end_plan(Code.SUCCESS, "")
         journal.close()
         header, job = path.read_text().split("\n", 1)
@@ -282,7 +282,7 @@ class TestALongJournal:
         assert 0 < bytes_read() < 0.1
 
     def test_and_the_same_for_a_job_that_has_no_plan_yet(self, path, bytes_read):
-        opened(path)[0].keep(Accepted(JOB))
+        opened(path)[0].intend(Accepted(JOB))
         assert job_records(path, JOB.id) == []
         assert bytes_read() < 0.2
 

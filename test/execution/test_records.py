@@ -46,11 +46,6 @@ def test_a_plain_job_has_no_keys_for_what_it_lacks():
     assert set(record) == {"event", "id", "shape", "goal", "keep", "free"}
 
 
-def test_only_a_deck_journals_where_a_held_object_came_from(workcell):
-    workcell.cancel_after(1)
-    assert ["origins" in record for record in workcell.records() if record["event"] == "job"] == [False]
-
-
 @pytest.mark.parametrize(
     ("keys", "kind"),
     [

@@ -262,17 +262,26 @@ class TestCameraThatReportsOnce:
     def test_after_a_drop_a_new_report_is_needed(self, workcell):
         workcell.faults.inject("drop")
         assert_stopped(workcell, workcell.rearrange(), Code.OBJECT_DROPPED)
-        assert_stopped(workcell, workcell.rearrange(), Code.CAMERA_FAULT, "has not reported since")
+        assert_stopped(workcell, workcell.rearrange(), Code.CAMERA_FAULT, "scan each rack again")
         workcell.report()
         workcell.assert_sorted(workcell.rearrange())
 
     def test_a_report_in_mid_job_that_differs_stops_it(self, workcell):
-        once_holding(workcell, lambda: workcell.perception.hear(View(tuple(TRAY[::-1]))))
+        once_holding(workcell, lambda: workcell.perception.hear(View(tuple(TRAY[::-1])), age=1.0))
         assert_stopped(workcell, workcell.rearrange(), Code.CAMERA_FAULT, "mid-job")
         for _ in range(2):
-            assert_stopped(workcell, workcell.rearrange(), Code.CAMERA_FAULT, "has not reported since")
+            assert_stopped(workcell, workcell.rearrange(), Code.CAMERA_FAULT, "scan it again")
             workcell.latched = workcell.perception.latest
             workcell.restart()
+
+    @pytest.mark.parametrize("shows", ["the start", "the present", "a part of the present"])
+    def test_one_that_shows_the_start_or_the_present_does_not_stop_it(self, workcell, shows):
+        def report():
+            view = View(tuple(TRAY if shows == "the start" else workcell.world.labels), stamp=workcell.stamp())
+            workcell.perception.hear(view.without([5]) if "part" in shows else view)
+
+        workcell.rig.on_progress = lambda progress: progress.completed == 2 and report()
+        workcell.assert_sorted(workcell.rearrange())
 
     def test_an_old_report_that_is_sent_again_does_not_override_the_account(self, workcell):
         workcell.wait(590)
@@ -284,4 +293,4 @@ class TestCameraThatReportsOnce:
     def test_another_report_from_before_the_last_touch_is_not_believed(self, workcell):
         workcell.cancel_after(3)
         workcell.perception.hear(View(tuple(TRAY), stamp=7), age=2.0)
-        assert_stopped(workcell, workcell.rearrange(), Code.CAMERA_FAULT, "has not reported since")
+        assert_stopped(workcell, workcell.rearrange(), Code.CAMERA_FAULT, "scan it again")

@@ -181,7 +181,7 @@ class TestObjectsOfTwoSizes:
         for _ in range(2):  # the second time from a checkpoint
             workcell.restart()
             assert kinds(workcell.tracker) == {VIAL}
-            workcell.tracker.begin_plan(View(tuple(workcell.world.labels)), workcell.tracker.jobs.unfinished, "")
+            workcell.tracker.begin_plan(View(tuple(workcell.world.labels)), workcell.tracker.jobs.unfinished)
         workcell.restart()
         workcell.assert_sorted(workcell.rearrange(resume=True))
         assert not any(workcell.tracker.on_heads)
@@ -207,7 +207,7 @@ class TestObjectsOfTwoSizes:
 @pytest.mark.parametrize(("label", "kind"), [("8", VIAL), ("other", "")])
 def test_a_grip_that_was_under_way_tells_the_size_of_the_same_object_only(tmp_path, label, kind):
     tracker = DirectWorkcell(tmp_path, MIXED, deck_robot("mixed")).tracker
-    tracker.begin(GraspEvent(1, 6, "8", True), "")
+    tracker.begin(GraspEvent(1, 6, "8", True))
     tracker.declare(1, label)
     assert tracker.on_heads == (None, Held(label, kind), None, None)
 

@@ -6,6 +6,7 @@ from support.eye import ABC, CBA, Eye, without
 from mblr_ros.execution.auto_execute import AutoStarter
 from mblr_ros.execution.job import JobRequest, JobResult
 from mblr_ros.perception.last_seen import last_seen
+from mblr_ros.perception.picture import Picture
 from mblr_ros.perception.view import PendingChanges, View
 from mblr_ros.runtime.faults import Code, Fault
 
@@ -161,7 +162,7 @@ def test_frames_that_show_the_arms_last_change_are_believed_at_once():
     eye = Eye()
     eye.show(*[ABC] * 3)
     began = eye.clock.time
-    assert eye.look(lambda: eye.hear(ABC), PendingChanges("", ABC, 0.0, frozenset({0}))) == ABC
+    assert eye.look(lambda: eye.hear(ABC), PendingChanges(ABC, 0.0, frozenset({0}))) == ABC
     assert eye.clock.time == began
 
 
@@ -218,7 +219,7 @@ def test_a_look_allows_for_late_frames_only_after_a_change_of_the_arms(unseen, w
         eye.hear(ABC if eye.clock.time > 6 else (ABC, CBA)[eye.frames % 2])
 
     with nullcontext() if waits else pytest.raises(Fault, match="not settled"):
-        assert eye.look(settle_late, PendingChanges("", ABC, 0.0, frozenset(unseen))) == ABC
+        assert eye.look(settle_late, PendingChanges(ABC, 0.0, frozenset(unseen))) == ABC
 
 
 @pytest.mark.parametrize(("reports", "hidden"), [("stream", {1}), ("once", set())])
@@ -245,9 +246,9 @@ def test_the_last_known_labels_outlast_a_cover_a_refusal_and_any_time(reports):
 
 def test_clients_are_told_the_last_known_labels_and_before_any_that_every_cell_is_unread():
     eye = Eye()
-    assert last_seen(eye, eye.layout, ()).unread == {0, 1, 2}
+    assert last_seen(eye, Picture(), ()).unread == {0, 1, 2}
     eye.show(ABC)
-    assert last_seen(eye, eye.layout, ()).labels == ABC.labels
+    assert last_seen(eye, Picture(), ()).labels == ABC.labels
 
 
 def test_a_frame_that_is_ignored_is_not_the_last_known():

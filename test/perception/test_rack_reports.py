@@ -71,15 +71,6 @@ def test_each_racks_report_expires_by_itself(scanner):
     assert seen(scanner) == "??c"
 
 
-@pytest.mark.parametrize(("account", "wanted"), [(View(("b", "a", "c")), "bad"), (None, "??d")])
-def test_a_rack_from_before_the_arms_work_counts_as_the_arm_has_left_it(scanner, account, wanted):
-    report(scanner, 0, "ab")
-    report(scanner, 1, "c")
-    scanner.clock.time += 10
-    report(scanner, 1, "d")
-    assert seen(scanner, PendingChanges("an earlier report", account, 5.0)) == wanted
-
-
 @pytest.mark.parametrize(("stamp", "wanted"), [(1, "abd"), (0, "??d")])
 def test_a_rack_revises_a_whole_frame_if_that_has_a_stamp(scanner, stamp, wanted):
     scanner.hear(View(tuple("abc"), stamp=stamp))

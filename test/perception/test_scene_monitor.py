@@ -3,6 +3,7 @@
 import pytest
 from support.eye import ABC, CBA, Eye, without
 
+from mblr_ros.perception.scene_monitor import StreamMonitor
 from mblr_ros.perception.view import View
 from mblr_ros.runtime.faults import Code, Fault
 
@@ -17,7 +18,7 @@ def eye():
 @pytest.fixture
 def monitor(eye):
     start = eye.show(*[ABC] * 3)
-    return eye.sensor.monitor(start)
+    return StreamMonitor(eye, start, eye.trouble)
 
 
 def showing(eye, *views):
@@ -97,35 +98,3 @@ class TestVerifying:
         with pytest.raises(Fault) as raised:
             monitor.verify(showing(eye, CBA))
         assert raised.value.code == Code.SCENE_CHANGED
-
-    def test_a_stream_is_no_report_in_mid_job(self, eye, monitor):
-        eye.show(CBA)
-        assert monitor.report_in_mid_job() is None
-
-
-class TestASingleReportInMidJob:
-    @pytest.fixture
-    def eye(self):
-        return Eye(reports="once")
-
-    @pytest.mark.parametrize(
-        "report", [View(ABC.labels, stamp=2), GRIPPED, View((None, None, "c"), frozenset({1}))], ids=str
-    )
-    def test_one_that_shows_the_start_or_the_present_does_not_stop_the_job_then_or_later(self, eye, monitor, report):
-        assert monitor.report_in_mid_job() is None
-        monitor.expect(0, None)
-        eye.show(report)
-        monitor.check()
-        monitor.expect(2, None)
-        monitor.check()
-        assert monitor.report_in_mid_job() == (report, True)
-
-    def test_one_that_differs_and_comes_just_before_a_touch_prevents_it(self, eye, monitor):
-        with pytest.raises(Fault, match="differs from the plan in A1, A3"):
-            monitor.clear_to_touch(0, -1, showing(eye, CBA))
-
-    def test_the_first_report_is_not_held_against_a_cell_that_the_account_knows_better(self, eye):
-        eye.show(ABC)
-        monitor = eye.sensor.monitor(CBA)
-        monitor.clear_to_touch(0, eye.frames, lambda: None)
-        assert not monitor.verify(lambda: None)

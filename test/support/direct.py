@@ -10,7 +10,7 @@ from functools import cache
 from pathlib import Path
 
 from support.remembering import RememberingRobot
-from support.workcells import ANGLED_RACKS, TWIN_RACKS, deck_workcell, tray_workcell
+from support.workcells import ANGLED_RACKS, TWIN_RACKS, deck_workcell, three_racks, tray_workcell
 
 from mblr_ros import Arrange, BadInput, Costs, GoalOptions, Problem, Sort, plan
 from mblr_ros.execution.auto_execute import AutoStarter
@@ -45,7 +45,8 @@ def robot_of(name="dual_robotiq", shape=(2, 3), **camera):
 @cache
 def deck_robot(kind, **camera):
     with tempfile.TemporaryDirectory() as folder:
-        workcell = deck_workcell(Path(folder), {"twins": TWIN_RACKS, "mixed": ANGLED_RACKS}[kind])
+        racks = {"twins": TWIN_RACKS, "mixed": ANGLED_RACKS, "three": three_racks(), "small": three_racks((2, 2))}
+        workcell = deck_workcell(Path(folder), racks[kind])
     return RememberingRobot(replace(workcell, camera=replace(workcell.camera, **camera)))
 
 
@@ -160,7 +161,7 @@ class DirectWorkcell(direct_workcell.DirectWorkcell):
         """`goal` is a Goal, or the labels of one. A `file` is read beside what was last seen, as the API does."""
         self.control.cancel.clear()
         if file:
-            seen = last_seen(self.perception, self.robot.workcell.layout, self.tracker.on_heads)
+            seen = last_seen(self.perception, self.picture(None), self.tracker.on_heads)
             try:
                 goal = file.goal(seen, is_start=False)
             except BadInput as error:

@@ -26,6 +26,12 @@ TWIN_RACKS = [
 ]
 
 
+def three_racks(shape=(2, 4)):
+    """Two sources and a destination, for the same tool."""
+    places = {"S1": [-0.36, 0.12, 0.0471], "S2": [-0.36, 0.02, 0.0471], "D": [-0.44, 0.07, 0.0471]}
+    return [ANGLED_RACKS[0] | {"name": name, "shape": list(shape), "origin": at} for name, at in places.items()]
+
+
 def tray_workcell(name, shape=None):
     """A shipped workcell with a lattice. For a deck, that is its first rack."""
     workcell = load_workcell(name)

@@ -1,0 +1,69 @@
+"""Finds a scanner's new files, and tells how long ago each came into being without comparing two clocks."""
+
+import math
+import os
+import tempfile
+import time
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from mblr_ros.perception.rack_scan import RackScan
+from mblr_ros.runtime.listing import Listing, Version, listing
+
+_MOST_FILES = 100
+_CLOCK_STEP = 0.05  # seconds by which a file system's clock may seem to run backward
+
+
+class ScanFiles:
+    """Some files, or a folder's. `latest` is their last listing, and `done` has those that have been dealt with."""
+
+    def __init__(self, paths: Sequence[Path]) -> None:
+        self.paths = [path.absolute() for path in paths]
+        self._given = paths
+        self.latest: Listing = {}
+        self.done: Listing = {}
+        self._listed_at: float | None = None
+        self._absent_at: dict[Version, float] = {}
+
+    @property
+    def is_folder(self) -> bool:
+        return self._given[0].is_dir()
+
+    @property
+    def news(self) -> list[Path]:
+        """The latest of the new files, in the order in which they came."""
+        new = (path for path, version in self.latest.items() if self.done.get(path) != version)
+        return sorted(new, key=self.latest.__getitem__)[-_MOST_FILES:]
+
+    def list_again(self) -> bool:
+        """Say whether nothing has changed since the last time. Otherwise a scanner may still be writing."""
+        before, listed_before = self.latest, self._listed_at
+        self._listed_at, self.latest = time.monotonic(), listing(self._given)
+        self._absent_at = {own: self._absent_at[own] for own in self.latest.values() if own in self._absent_at}
+        if listed_before is not None:
+            self._absent_at |= {own: listed_before for path, own in self.latest.items() if before.get(path) != own}
+        return before == self.latest
+
+    def timed(self, scans: Sequence[tuple[RackScan, Path]], by_hand: bool) -> list[RackScan]:
+        """Each scan with the date and the ages of its file, as of now."""
+        clocks = {folder: _time_in(folder) for folder in {path.parent for _, path in scans}}
+        return [self._timed(scan, self.latest[path], clocks[path.parent], by_hand) for scan, path in scans]
+
+    def _timed(self, scan: RackScan, version: Version, folders_time: int, by_hand: bool) -> RackScan:
+        age, dated_age = ((folders_time - own) / 1e9 for own in (version.changed, version.dated))
+        age = math.inf if age < -_CLOCK_STEP else max(age, 0.0)
+        expiry_age = max(age, dated_age)
+        if version in self._absent_at:
+            age = expiry_age = min(age, time.monotonic() - self._absent_at[version])
+        ages = {"age": age, "dated_age": dated_age, "expiry_age": 0.0 if by_hand else expiry_age}
+        return replace(scan, date=version.dated, by_hand=by_hand, **ages)  # type: ignore[arg-type]
+
+
+def _time_in(folder: Path) -> int:
+    """The time by the clock of the folder's file system, which may be a file server's. A new, nameless file has it."""
+    try:
+        with tempfile.TemporaryFile(dir=folder, prefix=".") as probe:
+            return os.fstat(probe.fileno()).st_ctime_ns
+    except OSError:
+        return time.time_ns()

@@ -1,0 +1,44 @@
+"""Lists a scanner's files. A watcher and the executor do it alike, so that they can compare what they have seen."""
+
+import hashlib
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from mblr_ros.model.labels import natural_key
+
+SCAN_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".json", ".xml", ".yaml", ".yml")
+
+
+class Version(NamedTuple):
+    """In nanoseconds, when the file system took the file in, and the date that its writer gave it."""
+
+    changed: int
+    dated: int
+    inode: int
+    size: int
+
+
+Listing = dict[Path, Version]
+
+
+def listing(paths: Sequence[Path]) -> Listing:
+    """The scans in one folder, in the order of their names, or those of the given files that exist."""
+    if paths[0].is_dir():
+        # Office programs keep locks and drafts under such names.
+        listed = (path for path in paths[0].glob("*") if not path.name.startswith((".", "~")))
+        paths = sorted((p for p in listed if p.suffix.lower() in SCAN_SUFFIXES), key=lambda p: natural_key(p.name))
+    return {path: version for path in paths if (version := _version(path))}
+
+
+def listing_key(files: Listing) -> str:
+    """It is empty if there are no files, as where a folder is on another machine."""
+    return hashlib.sha256(repr(list(files.values())).encode()).hexdigest()[:16] if files else ""
+
+
+def _version(path: Path) -> Version | None:
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return Version(status.st_ctime_ns, status.st_mtime_ns, status.st_ino, status.st_size)
