@@ -20,6 +20,7 @@ from mblr_ros.perception.rack_scan import RackScan, digest, shape_key
 from mblr_ros.perception.scan_rule import Ruling, Verdict
 from mblr_ros.perception.view import View, joined
 from mblr_ros.runtime.listing import SCAN_SUFFIXES, listing, listing_key
+from mblr_ros.view.text import harmless
 
 _TAKEN = (Ruling.VALID, Ruling.SAME)
 
@@ -107,8 +108,6 @@ class ScanFeed:
         assert layout
         if not files.is_folder or len(layout.shape) == 3:
             return [self._read(list(files.latest), is_watching)]
-        if layout.is_deck and self._hints.empty_racks:
-            raise BadInput("--empty-rack does not go with a folder, as it would empty the rack anew at every scan")
         return [self._read([path], is_watching) for path in files.news]
 
     def _read(self, paths: list[Path], is_watching: bool) -> _Export:
@@ -117,10 +116,12 @@ class ScanFeed:
         site = find_rack(paths[0].stem, layout.site_names) if layout.is_deck and not paths[1:] else None
         hints = replace(self._hints, by_file_name=self._files.is_folder or site is not None)
         try:
+            if layout.is_deck and hints.empty_racks and self._files.is_folder:
+                raise BadInput("--empty-rack does not go with a folder, as it would empty the rack anew at every scan")
             racks, files, scans = read_racks(paths, layout, hints, not (is_watching or self._files.is_folder))
         except BadInput as error:
             newest = max(paths, key=versions.__getitem__)
-            flawed = RackScan(digest(versions[newest].dated, str(error)), source=name, flaw=str(error))
+            flawed = RackScan(digest(versions[newest].dated, str(error)), source=name, flaw=harmless(str(error)))
             if site is not None:
                 flawed = replace(flawed, site=layout.site_names[site])
             self._sent.clear()
@@ -221,7 +222,7 @@ def echo(publisher: Publisher, layout: Layout, racks: dict[str, RackScan]) -> No
 
 def _scan_id(date: int, racks: Sequence[RackScan]) -> str:
     """A file that is moved, or copied with its date, is the same scan."""
-    return digest(date, [(r.barcode, r.site, r.usual_site, [view.key for view in r.views.values()]) for r in racks])
+    return digest(date, [(r.barcode, r.site or r.usual_site, [view.key for view in r.views.values()]) for r in racks])
 
 
 def _racks_text(layout: Layout, racks: dict[str, RackScan]) -> str:

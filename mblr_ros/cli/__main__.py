@@ -64,7 +64,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.flush()
         return status
     except MblrError as error:
-        print(f"mblr: {error}", file=sys.stderr)
+        for line in filter(None, (str(error), error._advice)):
+            print(f"mblr: {line}", file=sys.stderr)
         return BAD_INPUT if isinstance(error, BadInput) else FAILED
     except KeyboardInterrupt:
         return INTERRUPTED

@@ -17,7 +17,7 @@ def run(options: argparse.Namespace) -> int:
     interrupt_once()
     check_report_options(options, [])
     with connect(options.namespace) as workcell, reporting(job := workcell.abandon(), options, renames=False):
-        show_progress(job)
+        show_progress(job, quiet=True)
         result = job.wait().result
     assert result
     put_back = f", and {counted(result.completed, 'object')} put back" if result.completed else ""

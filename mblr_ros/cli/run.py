@@ -43,11 +43,13 @@ def run(options: argparse.Namespace) -> int:
         result = (job and job.result) or JobResult(as_fault(error) if isinstance(error, MblrError) else _INTERRUPTED)
         if options.json:
             _show_json(result)
-        if result.job and result.fault and not (result.refused or options.dry_run):
-            tell("the job is unfinished: `mblr run --resume` finishes it, and `mblr abandon` ends it")
+        if isinstance(error, MblrError) and result.job and result.fault and not (result.refused or options.dry_run):
+            error._advice = "the job is unfinished: `mblr run --resume` finishes it, and `mblr abandon` ends it"
         raise
     assert job.result
     (_show_json if options.json else lambda result: _show(result, options.dry_run))(job.result)
+    if options.report and not job.result.verified:
+        tell("to confirm the report, scan the racks again, and then write it anew with `mblr report -o FILE`")
     return 0
 
 

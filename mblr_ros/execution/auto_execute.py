@@ -36,7 +36,9 @@ class AutoStarter:
         return f"the camera cannot read {self._perception.names(hidden)}" if hidden else ""
 
     def job_ended(self, request: JobRequest, job_result: JobResult) -> None:
-        if job_result.fault is None and job_result.end and not request.dry_run:
+        if request.abandon:
+            self.armed = False
+        elif job_result.fault is None and job_result.end and not request.dry_run:
             self.armed = True
             # This node's frames may be a little behind those by which the executor has seen the end.
             views = filter(None, (self._perception.settled(), job_result.end))

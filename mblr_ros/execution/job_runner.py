@@ -239,6 +239,7 @@ class JobRunner:
             raise
         if not run.request.dry_run:
             self.executor.keep(Checked(run.job))
+        run.job = replace(run.job, checked=True)
 
     def _settle(self, run: _Run, start: Arrangement) -> None:
         goal, tool, sight = run.job.goal, self.workcell.tool.capacity, run.sight

@@ -97,7 +97,7 @@ class Ledger:
                 self.stop = event
                 self._contradict(event.contradicted)
             case events.Abandoned():
-                self.jobs, self.ended_at = JobBook(), time
+                self.jobs, self.ended_at = JobBook(result=self.tracked), time
                 self.ending = PlanEnded(Code.CANCELLED, ABANDONED, None)
             case events.RacksChanged():
                 for sighting in event.scans if self.plan else ():

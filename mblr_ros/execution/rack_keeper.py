@@ -2,6 +2,7 @@
 
 import uuid
 from collections import deque
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -10,7 +11,7 @@ from mblr_ros.execution.inventory import InventoryTracker
 from mblr_ros.execution.watchers import Delivery, Watchers
 from mblr_ros.model.errors import quoted
 from mblr_ros.perception import scan_rule
-from mblr_ros.perception.deck_record import DeckRecord, SiteRecord, rack_text, state_of
+from mblr_ros.perception.deck_record import DeckRecord, SiteRecord, Stray, rack_text, state_of
 from mblr_ros.perception.frames import Perception
 from mblr_ros.perception.loading import loaded, unloaded
 from mblr_ros.perception.picture import Picture, Sight
@@ -90,8 +91,7 @@ class RackKeeper:
                 replace(one, doubt=self._doubt(record, site, now) if is_scanned else "")
                 for site, one in enumerate(record.sites)
             )
-            strays = (stray for stray in record.strays if any(map(stray.may_stand_on, record.sites)))
-            is_refused = is_scanned and any(stray.scan.flaw for stray in strays)
+            is_refused = any(stray.scan.flaw for stray in _still_about(record))
             job = self._tracker.jobs.half_done
             return Picture(
                 sites,
@@ -111,8 +111,10 @@ class RackKeeper:
         # Asked first, or a scan could arrive between the picture and the word that nothing is awaited.
         awaited = self._watchers.awaited(self._tracker.deck.watched, since)
         picture = self.picture()
-        if not (picture.is_streamed or picture.is_scanned) or self._frames:
-            awaited = awaited or self._perception.trouble() or "no rack has been scanned"
+        if self._frames:
+            awaited = awaited or self._perception.trouble() or "frames have come, but too few for a stream"
+        elif not (picture.is_streamed or picture.is_scanned):
+            awaited = awaited or ", and ".join(filter(None, [self._perception.trouble(), "no rack has been scanned"]))
         return replace(picture, awaited=awaited)
 
     def catch_up(self, watch: Watch) -> None:
@@ -141,8 +143,9 @@ class RackKeeper:
             elif not (one.is_vacant or site in sight.doubts):
                 one = _as_the_camera_sees(one, sight, site)
             sites.append(replace(one, shown=state_of(one.view)) if one.view else one)
-        strays = (stray for stray in record.strays if sight.picture.is_scanned and any(map(stray.may_stand_on, sites)))
-        return replace(record, sites=tuple(sites), strays=tuple(strays))
+        if sight.picture.is_streamed:
+            return replace(record, sites=tuple(sites), strays=(), watched={})
+        return replace(record, sites=tuple(sites), strays=tuple(_still_about(record)))
 
     def _judge(self, record: DeckRecord, scans: tuple[RackScan, ...], now: float) -> tuple[Verdict, ...]:
         heard, verdicts, sightings = set(record.heard), [], []
@@ -161,9 +164,12 @@ class RackKeeper:
                 is_later = now - scan.age > record.last_work(scan.barcode)
                 is_valid = verdict.ruling == Ruling.VALID or (verdict.ruling == Ruling.STRAY and is_later)
                 sightings.append(Sighting(verdict.site, scan.barcode, scan.views, is_valid))
-        if record != self._tracker.deck:
+        event = RacksChanged("scanned" if scans else "watched", record, tuple(sightings))
+        if record.gist == self._tracker.deck.gist:  # a scanner that repeats itself must not fill the disk
+            self._tracker.remember(event)
+        else:
             self._count_change(record)
-            self._tracker.note(RacksChanged("scanned" if scans else "watched", record, tuple(sightings)))
+            self._tracker.note(event)
         return tuple(verdicts)
 
     def _declare(self, event: RacksChanged) -> None:
@@ -207,6 +213,10 @@ class RackKeeper:
             return ""
         name = rack_text(self._layout, site, one.barcode)
         return f"what is known of {name} is older than camera.max_age, which is {max_age:g} s; scan it again"
+
+
+def _still_about(record: DeckRecord) -> Iterator[Stray]:
+    return (stray for stray in record.strays if any(map(stray.may_stand_on, record.sites)))
 
 
 def _lasting_doubt(record: DeckRecord, site: SiteRecord) -> str:

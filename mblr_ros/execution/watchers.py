@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from mblr_ros.model.errors import some
+from mblr_ros.model.errors import quoted, some
 from mblr_ros.perception.rack_scan import RackScan
 from mblr_ros.runtime.listing import listing, listing_key
 
@@ -57,7 +57,7 @@ class Watchers:
             paths = list(map(Path, json.loads(key)))
             if self._complete_at.get(key, -math.inf) < since and not (told and told == listing_key(listing(paths))):
                 return (
-                    f"{some(map(str, paths))} may have scans that the workcell has not heard; "
-                    "start `mblr publish --watch` again, or publish them once"
+                    f"{some(quoted(str(path), 200) for path in paths)} may have scans that the workcell has not heard; "
+                    "start `mblr publish --watch` again, or publish a scan by hand"
                 )
         return ""

@@ -9,6 +9,7 @@ from mblr_ros.files.reading import racks_named_in, read_scans
 from mblr_ros.files.scan import Hints, Scan
 from mblr_ros.files.tables.rack_names import placed_name
 from mblr_ros.model.errors import BadInput, quoted
+from mblr_ros.model.labels import sendable
 from mblr_ros.model.lattice import layers_rows_columns, shape_text
 from mblr_ros.model.layout import Layout, Site
 from mblr_ros.model.rack_names import find_rack
@@ -41,11 +42,15 @@ def read_racks(paths: Sequence[Path], layout: Layout, hints: Hints, trusts_flags
 
 def racks_of(scan: Scan, layout: Layout, sites: Sequence[int], barcodes: Sequence[str]) -> list[RackScan]:
     """The racks on these sites, in a scan that has the layout's cells."""
-    view = View(scan.labels, scan.unread)
-    return [
-        RackScan("", {shape_key(layout.sites[site]): view.part(layout.spans[site])}, barcode, layout.sites[site].name)
-        for site, barcode in zip(sites, barcodes, strict=True)
-    ]
+    whole, racks = _view(scan), []
+    for site, barcode in zip(sites, barcodes, strict=True):
+        views = {shape_key(layout.sites[site]): whole.part(layout.spans[site])}
+        racks.append(RackScan("", views, sendable(barcode), layout.sites[site].name))
+    return racks
+
+
+def _view(scan: Scan) -> View:
+    return View(tuple(label and sendable(label) for label in scan.labels), scan.unread)
 
 
 def check_shape(name: str, own: Layout, layout: Layout) -> None:
@@ -115,8 +120,8 @@ class _Deck:
             except BadInput as error:
                 errors.append(error)
             else:
-                views[shape_key(alone.sites[0])] = View(scans[-1].labels, scans[-1].unread)
+                views[shape_key(alone.sites[0])] = _view(scans[-1])
         if not views:
             raise errors[0]
-        rack = RackScan("", views, "" if self._site(name) else name, site)
+        rack = RackScan("", views, "" if self._site(name) else sendable(name), site)
         return (rack if site is None else self._placed(rack)), scans[0]

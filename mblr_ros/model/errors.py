@@ -7,6 +7,8 @@ from contextlib import contextmanager
 class MblrError(Exception):
     """Base of every error that this package raises on purpose."""
 
+    _advice = ""  # a further line for the command's user
+
 
 class BadInput(MblrError, ValueError):
     """A problem, tool, file or setting that cannot be used as given."""

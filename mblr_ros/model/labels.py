@@ -31,6 +31,13 @@ def _as_label(name: str, index: int, value: object) -> Label:
     raise BadInput(f"{name}[{index}] must be text or nothing, not {quoted(value)}")
 
 
+def sendable(label: str) -> str:
+    """Refuse a label that is not UTF-8 or has a NUL, as a ROS message would change it."""
+    if "\0" in label or label.encode(errors="replace").decode() != label:
+        raise BadInput(f"the label {label[:40]!a} cannot be sent in a ROS message")
+    return label
+
+
 def label_text(label: Label) -> str:
     """A label as a message shows it: in quotes, or the word nothing."""
     return "nothing" if label is None else quoted(label)

@@ -139,7 +139,8 @@ class Layout:
     @property
     def rack_names(self) -> list[str]:
         """For each site, the barcode of its rack, or else its own name."""
-        return [(rack and rack.barcode) or site.name for site, rack in zip(self.sites, self.racks, strict=True)]
+        pairs = zip(self.sites, self.racks, strict=True)
+        return [rack.barcode if rack and rack != NO_RACK else site.name for site, rack in pairs]
 
     @property
     def place_names(self) -> list[str]:

@@ -59,8 +59,6 @@ class ArrangementPublisher:
 
     def deliver(self, delivery: Delivery) -> Receipt | None:
         """A watcher gets None while the executor does not answer, and will try again. Anyone else gets an error."""
-        for scan in delivery.scans:
-            strings(label for view in scan.views.values() for label in view.labels)
         if delivery.executor is None:
             answer = self._ask(questions.SCANS, delivery)
         else:

@@ -9,7 +9,7 @@ from mblr_ros.execution.plan_request import Inventory, PlanRequest
 from mblr_ros.goals.types import Arrange, Goal, Sort, is_settled
 from mblr_ros.model.arrangement import Arrangement, Held, OnHeads, labels_of
 from mblr_ros.model.errors import BadInput, IllegalPlan, quoted
-from mblr_ros.model.labels import Label, Labels, as_labels
+from mblr_ros.model.labels import Label, Labels, as_labels, sendable
 from mblr_ros.model.lattice import Shape, as_shape, layers_rows_columns, shape_text
 from mblr_ros.model.layout import Layout, Site
 from mblr_ros.model.plan import Operation, Plan
@@ -22,12 +22,8 @@ MOST_OPERATIONS_A_CELL = 50
 
 
 def strings(labels: Iterable[Label]) -> list[str]:
-    """The labels as a message's strings. One that is not UTF-8 or has a NUL is refused, as it would arrive changed."""
-    texts = [label or "" for label in labels]
-    for text in texts:
-        if "\0" in text or text.encode(errors="replace").decode() != text:
-            raise BadInput(f"the label {text[:40]!a} cannot be sent in a ROS message")
-    return texts
+    """The labels as a message's strings."""
+    return [sendable(label or "") for label in labels]
 
 
 def labels_from(name: str, texts: Sequence[str]) -> Labels:

@@ -252,7 +252,7 @@ class ExecutorNode(WorkcellNode):
         status = self._keeper.status()
         state, fault = status.state, status.fault
         stopped = state == Status.STOPPED
-        yield "job", ERROR if stopped else OK, f"stopped: {fault or 'before a restart'}" if stopped else state
+        yield "job", ERROR if stopped else OK, f"stopped: {fault}" if stopped else state
         arm = self._arm.status.present_stop or "; ".join(self._arm.missing())
         payload, slider = self._arm.payload.trouble, f"speed slider at {self._arm.status.slider:.0%}"
         yield "arm", ERROR if arm else WARN if payload else OK, arm or payload or slider

@@ -132,18 +132,20 @@ class PlannerNode(WorkcellNode):
             result = self._jobs.run(request := read_request())
         except Exception as error:
             result = JobResult(as_fault(error))
-        self._log(result)
+        self._log(request, result)
         self._auto_starter.job_ended(request, result)
         self._goal, self._fault, self._doing = None, result.fault, ""
         return result
 
-    def _log(self, result: JobResult) -> None:
+    def _log(self, request: JobRequest, result: JobResult) -> None:
         if result.declined:
             self.get_logger().info(f"not starting: {result.fault or 'the lattice is as the last job left it'}")
         elif result.fault:
             self.get_logger().error(f"stopped: {result.fault}")
             if result.fault.__cause__:
                 traceback.print_exception(result.fault.__cause__)
+        elif request.abandon:
+            self.get_logger().info("the job is abandoned")
         else:
             verdict = "the camera sees the goal" if result.verified else "the goal is unverified"
             self.get_logger().info(f"done: {result.completed} operations, and {verdict}")

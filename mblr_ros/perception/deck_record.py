@@ -101,6 +101,14 @@ class DeckRecord:
         times = (max(one.placed_at, one.scanned_at, one.outdated_at, one.known_at) for one in self.sites)
         return max([0.0, *times, *(stray.heard_at for stray in self.strays)])
 
+    @property
+    def gist(self) -> object:
+        """All but the times and the ids, which a scan that brings no news changes too."""
+        sites = [
+            (one.barcode, one.view, one.doubt, one.is_declared, one.scanned_at > one.outdated_at) for one in self.sites
+        ]
+        return sites, self.strays, self.watched
+
     def site_of(self, barcode: str) -> int | None:
         standing = (site for site, one in enumerate(self.sites) if is_same_rack(one.barcode, barcode))
         return next(standing, None)
@@ -120,10 +128,11 @@ class DeckRecord:
         return replace(self, strays=tuple(one for one in self.strays if not is_same_rack(one.scan.barcode, barcode)))
 
     def touched(self, layout: Layout, cell: int, at: float) -> "DeckRecord":
-        """A grip or release begins at this cell."""
+        """A grip or release begins here. While the arm works no rack is changed, so the record of all stays fresh."""
         site, own, cell = self._find(layout, cell)
         own = replace(own, view=own.view and own.view.without([cell]), touching=own.touching | {cell})
-        return self._worked(site, own, at)
+        worked = self._worked(site, own, at)
+        return replace(worked, sites=tuple(replace(one, known_at=at) for one in worked.sites))
 
     def left(self, layout: Layout, cell: int, label: Label, at: float) -> "DeckRecord":
         """It has ended with this label in the cell. A scan that came in between may be of another rack."""
@@ -144,13 +153,11 @@ class DeckRecord:
         return site, self.sites[site], cell - layout.spans[site].start
 
     def _worked(self, site: int, own: SiteRecord, at: float) -> "DeckRecord":
-        """While the arm works, no person is taken to change any rack, so its record of all stays fresh."""
         worked = dict(self.worked)
         for key in work_keys(site, own.barcode):
             states = (state for state in worked.pop(key, Work()).states if state != own.shown)
             worked[key] = Work(at, (*states, own.shown)[-_STATES_REMEMBERED:])
-        sites = (replace(one, known_at=at) for one in self.with_site(site, replace(own, outdated_at=at)).sites)
-        return replace(self, sites=tuple(sites), worked=_last(worked, _RACKS_REMEMBERED))
+        return replace(self.with_site(site, replace(own, outdated_at=at)), worked=_last(worked, _RACKS_REMEMBERED))
 
 
 def cells_key(layout: Layout) -> str:

@@ -183,8 +183,8 @@ class Day:
             chores += [self.exchange, self.exchange, self.exchange, self.misplace, self.turn, self.take_a_tube]
         for chore in self.draw.choices(chores, k=self.draw.choice([0, 1, 1, 2, 3])):
             chore()
-        if self.has_camera:  # a hand takes its time
-            self.cell.wait(1.0)
+        if self.has_camera:  # a hand takes longer than the camera's timeout
+            self.cell.wait(3.5)
 
     def tidy_up(self, restores):
         """Do as the messages say."""

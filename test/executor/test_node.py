@@ -4,6 +4,7 @@ import json
 import queue
 import threading
 from contextlib import contextmanager
+from types import SimpleNamespace
 
 import pytest
 import rclpy
@@ -169,7 +170,7 @@ def test_a_job_that_ends_before_any_plan_is_stopped_until_its_goal_is_gone(tmp_p
         assert workcell.end(sent, Code.ARM_FAULT) == (Status.STOPPED, Code.ARM_FAULT)
         assert workcell.keep("nonsense").error_code == Code.INTERNAL_ERROR
     with running(tmp_path) as workcell:
-        assert workcell.findings()["job"] == (executor.ERROR, "stopped: before a restart")
+        assert workcell.findings()["job"] == (executor.ERROR, "stopped: why")
         workcell.keep(Withdrawn())
         assert workcell.condition() == (Status.IDLE, Code.SUCCESS)
 
@@ -239,7 +240,7 @@ def test_a_payload_that_was_not_set_is_a_warning_unless_the_arm_has_a_fault(work
 def test_the_services_answer_what_they_were_asked(workcell):
     runner, view = workcell.executor._runner, View(("a", "b"))
     runner.inventory = lambda ask_grippers: Inventory((), True, 1.0, PendingChanges())
-    runner.heads.declare, workcell.executor._rig.perception.look = lambda *_: None, lambda *_: view
+    runner.heads.declare, runner.look = lambda *_: None, lambda: SimpleNamespace(view=view)
     assert [list(workcell.check_heads(look=look).seen.labels) for look in (False, True)] == [[], ["a", "b"]]
     for label, holds in (("", "nothing"), ("x", "'x'")):
         assert workcell.call(

@@ -26,12 +26,15 @@ from mblr_ros.execution.plan_request import Progress
 from mblr_ros.nodes.conversions import arrangement_message
 from mblr_ros.nodes.planner import PlannerNode
 from mblr_ros.nodes.questions import LAST_SEEN, decoded, encoded
+from mblr_ros.perception.deck_record import SiteRecord
+from mblr_ros.perception.picture import Picture
 from mblr_ros.perception.view import View
 from mblr_ros.ros.diagnostics import ERROR, OK, WARN
 from mblr_ros.ros.names import RUN_JOB
 from mblr_ros.ros.node import destroy_with_actions
 from mblr_ros.runtime.clock import Clock
 from mblr_ros.runtime.faults import Code, Fault, as_fault
+from mblr_ros.workcell.camera import CameraSettings
 
 UNSORTED, SORTED = ("2", "1"), ("1", "2")
 
@@ -41,6 +44,7 @@ class Planner:
         self.node, self.spinner = PlannerNode(), SingleThreadedExecutor()
         self.spinner.add_node(self.node)
         self.executor = SimpleNamespace(present=True, status=Status(state=Status.IDLE), held=lambda watch: ())
+        self.executor.picture = lambda since, watch: Picture()
         self.requests, self.endings, self.feedback, self.started = [], queue.Queue(), [], []
         self.node._link, self.node._jobs.run = self.executor, self.play_job
 
@@ -320,3 +324,26 @@ class TestQuestions:
         frames = iter([None, None])
         planner.node._perception.last_known = lambda: next(frames, View(UNSORTED))
         assert planner.last_seen(wait).unread == unread
+
+    @pytest.mark.parametrize(("present", "labels"), [(True, SORTED), (False, UNSORTED)])
+    def test_the_executors_record_of_scans_outranks_what_the_planner_has_heard(self, planner, present, labels):
+        planner.scan(*UNSORTED)
+        planner.executor.present, planner.executor.picture = present, lambda since, watch: scanned(SORTED)
+        assert planner.last_seen(wait=False).labels == tuple(planner.plan().plan.start.labels) == labels
+
+    def test_a_scan_that_is_on_its_way_is_awaited_and_then_nothing_more_is_asked(self, planner):
+        pictures = iter([scanned(UNSORTED, "a file"), scanned(UNSORTED, "a file"), scanned(SORTED)])
+        planner.executor.picture = lambda since, watch: next(pictures)
+        assert planner.last_seen(wait=True).labels == SORTED
+        pictures = iter([scanned(UNSORTED)])
+        assert planner.last_seen(wait=True).labels == UNSORTED
+
+    def test_a_plan_does_not_start_from_a_rack_that_is_in_doubt(self, planner):
+        planner.node._perception.camera = CameraSettings(timeout=0.01, report_seconds=0.01)
+        planner.executor.picture = lambda since, watch: scanned(SORTED, doubt="it is turned")
+        assert planner.plan().error_message == "it is turned"
+
+
+def scanned(labels, awaited="", doubt=""):
+    site = SiteRecord(view=View(labels), doubt=doubt, is_scanned=True)
+    return Picture((site,), is_streamed=False, is_scanned=True, awaited=awaited)

@@ -16,7 +16,7 @@ TARGETS = (
             "mblr_ros/perception/*.py",
             "mblr_ros/runtime/*.py",
         ),
-        without=("test/execution/test_campaign.py",),
+        without=("test/execution/test_campaign.py", "test/execution/test_rack_campaign.py"),
         uses_ros=False,
     ),
     Target(

@@ -12,10 +12,11 @@ from pathlib import Path
 from support.remembering import RememberingRobot
 from support.workcells import ANGLED_RACKS, TWIN_RACKS, deck_workcell, three_racks, tray_workcell
 
-from mblr_ros import Arrange, BadInput, Costs, GoalOptions, Problem, Sort, plan
+from mblr_ros import Arrange, BadInput, Costs, GoalOptions, Problem, Report, Sort, plan
 from mblr_ros.execution.auto_execute import AutoStarter
 from mblr_ros.execution.job import JobRequest, JobResult
 from mblr_ros.execution.journal import Journal
+from mblr_ros.execution.outcomes import job_records
 from mblr_ros.files.goal_file import GoalFile
 from mblr_ros.files.released_goal import settle_raw_file
 from mblr_ros.files.scan import Hints
@@ -173,6 +174,15 @@ class DirectWorkcell(direct_workcell.DirectWorkcell):
             raise self.failure
         self.auto_starter.job_ended(request, result)
         return result
+
+    def job_report(self, job=None):
+        return Report(job_records(self.path, job))
+
+    def resume(self):
+        return self.rearrange(resume=True, only_resume=True)
+
+    def abandon(self):
+        return self.rearrange(resume=True, only_resume=True, abandon=True)
 
     def cancel_after(self, grasp_events, **request):
         self.on_tick = lambda: self.world.grasp_events >= grasp_events and self.control.request_cancel()

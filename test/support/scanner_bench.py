@@ -6,8 +6,7 @@ from contextlib import suppress
 
 from support.direct import DirectWorkcell, deck_robot
 
-from mblr_ros import BadInput, ReadOptions, Report, ScanFeed
-from mblr_ros.execution.outcomes import job_records
+from mblr_ros import BadInput, ReadOptions, ScanFeed
 from mblr_ros.files.scan import Hints
 from mblr_ros.simulation.bench import Bench
 from mblr_ros.simulation.direct_workcell import DirectPublisher
@@ -95,15 +94,6 @@ class ScannerWorkcell(DirectWorkcell):
 
     def barcodes(self):
         return [site.barcode for site in self.keeper.status().racks]
-
-    def job_report(self, job=None):
-        return Report(job_records(self.path, job))
-
-    def resume(self):
-        return self.rearrange(resume=True, only_resume=True)
-
-    def abandon(self):
-        return self.rearrange(resume=True, only_resume=True, abandon=True)
 
     def pause_after(self, grasp_events, act):
         """Once the job is paused after so many more grips and releases, `act`, and resume at once."""
