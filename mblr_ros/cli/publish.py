@@ -32,14 +32,15 @@ def run(options: argparse.Namespace) -> int:
         if not options.watch:
             _show(feed.publish_once())
             return 0
-        print(f"Watching {harmless(', '.join(map(str, paths)))}. Ctrl-C ends it.", flush=True)
         with suppress(KeyboardInterrupt):
+            feed.poll()  # it sends no file yet, but from then on a job waits for this watcher
+            print(f"Watching {harmless(', '.join(map(str, paths)))}. Ctrl-C ends it.", flush=True)
             while True:
+                time.sleep(_POLL_SECONDS)
                 try:
                     _show(feed.poll())
                 except BadInput as error:
                     tell(str(error))
-                time.sleep(_POLL_SECONDS)
     return 0
 
 

@@ -142,9 +142,9 @@ class InventoryTracker:
             with suppress(Fault):  # the next intent raises it, before anything else is gripped
                 self.flush()
 
-    def remember(self, event: events.RacksChanged) -> None:
+    def remember(self, deck: DeckRecord) -> None:
         """Take in a change that a restart may lose. The next record of the racks will have it."""
-        self._deck = event.deck
+        self._deck = deck
 
     def begin_plan(self, start: View, job: Job, order: Labels = (), deck: DeckRecord | None = None) -> None:
         """Write a checkpoint of the whole state. The arguments are as in `PlanBegan`."""

@@ -54,7 +54,7 @@ class ArrangementPublisher:
             )
         if not self._is_awaited:  # or a watcher that has just started would take the executor for absent
             self._is_awaited = True
-            self._clock.until(lambda: len(self._heard) == 2, _ANSWER_SECONDS)
+            self._clock.until(lambda: len(self._heard) == 2 and self._scans.service_is_ready(), _ANSWER_SECONDS)
         return layout_from(self._heard["deck"], self._heard["status"]) if len(self._heard) == 2 else None
 
     def deliver(self, delivery: Delivery) -> Receipt | None:

@@ -1,6 +1,6 @@
 """Which rack stands on each site, and what stands in it. Times are seconds on the executor's own clock."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
@@ -8,7 +8,7 @@ from mblr_ros.model.errors import quoted
 from mblr_ros.model.labels import Label
 from mblr_ros.model.layout import Layout
 from mblr_ros.perception.rack_scan import RackScan, digest
-from mblr_ros.perception.view import View
+from mblr_ros.perception.view import View, joined
 
 # A watcher sends at most 100 files, and the racks of one file share an id.
 _SCANS_REMEMBERED = 256
@@ -103,10 +103,9 @@ class DeckRecord:
 
     @property
     def gist(self) -> object:
-        """All but the times and the ids, which a scan that brings no news changes too."""
-        sites = [
-            (one.barcode, one.view, one.doubt, one.is_declared, one.scanned_at > one.outdated_at) for one in self.sites
-        ]
+        """All but the times and the ids, which any scan changes. The first after the arm's work confirms that."""
+        worked_at = max(one.outdated_at for one in self.sites)
+        sites = [(one.barcode, one.view, one.doubt, one.is_declared, one.scanned_at > worked_at) for one in self.sites]
         return sites, self.strays, self.watched
 
     def site_of(self, barcode: str) -> int | None:
@@ -158,6 +157,12 @@ class DeckRecord:
             states = (state for state in worked.pop(key, Work()).states if state != own.shown)
             worked[key] = Work(at, (*states, own.shown)[-_STATES_REMEMBERED:])
         return replace(self.with_site(site, replace(own, outdated_at=at)), worked=_last(worked, _RACKS_REMEMBERED))
+
+
+def scanned_view(sites: Sequence[SiteRecord], layout: Layout) -> View:
+    """What the scans and the arm's moves since say, whether or not that is in doubt."""
+    pairs = zip(sites, layout.spans, strict=True)
+    return joined(one.view if one.view and one.is_scanned else View.of({}, len(span)) for one, span in pairs)
 
 
 def cells_key(layout: Layout) -> str:

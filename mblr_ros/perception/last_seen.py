@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from mblr_ros.model.arrangement import Arrangement, OnHeads
+from mblr_ros.perception.deck_record import scanned_view
 from mblr_ros.perception.frames import Perception
 from mblr_ros.perception.picture import Picture
 from mblr_ros.perception.view import View
@@ -11,5 +12,6 @@ from mblr_ros.perception.view import View
 def last_seen(perception: Perception, picture: Picture, held: OnHeads) -> Arrangement:
     """The label that was last known in each cell, however long ago. The arm must never move by it."""
     layout = replace(perception.layout, racks=picture.racks)
-    view = picture.scans(layout) if picture.is_scanned else perception.last_known() or View.of({}, layout.size)
+    view = scanned_view(picture.sites, layout) if picture.is_scanned else perception.last_known()
+    view = view or View.of({}, layout.size)
     return Arrangement(layout, view.labels, view.unread, held)

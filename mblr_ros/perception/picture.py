@@ -7,10 +7,10 @@ from typing import NamedTuple
 from mblr_ros.model.arrangement import Arrangement
 from mblr_ros.model.errors import quoted, some
 from mblr_ros.model.layout import NO_RACK, Layout, Rack
-from mblr_ros.perception.deck_record import SiteRecord, is_same_rack, rack_text
+from mblr_ros.perception.deck_record import SiteRecord, is_same_rack, rack_text, scanned_view
 from mblr_ros.perception.frames import Perception
 from mblr_ros.perception.recognition import WITNESSES_WITHOUT_BARCODE, home_of, is_another_rack, is_turned
-from mblr_ros.perception.view import PendingChanges, View, joined
+from mblr_ros.perception.view import PendingChanges, View
 from mblr_ros.runtime.clock import Watch
 from mblr_ros.runtime.faults import Code, Fault
 
@@ -43,11 +43,6 @@ class Picture:
     @property
     def racks(self) -> tuple[Rack | None, ...]:
         return tuple(NO_RACK if one.is_vacant else Rack(one.barcode) if one.barcode else None for one in self.sites)
-
-    def scans(self, layout: Layout) -> View:
-        """What the scans and the arm's moves since say. The arm may move only by `look`."""
-        views = zip(self.sites, layout.spans, strict=True)
-        return joined(one.view if one.view and one.is_scanned else View.of({}, len(span)) for one, span in views)
 
 
 class Claims(NamedTuple):
@@ -136,7 +131,7 @@ class Lookout:
             vacant = replace(layout, racks=picture.racks).outside
             seen = self.perception.look(self.watch, pending_changes, needed - vacant, wanted - vacant)
         else:
-            seen = picture.scans(layout)
+            seen = scanned_view(picture.sites, layout)
         return sight_of(picture, layout, seen, claims)
 
     def _awaited(self, picture: Picture, needed: frozenset[int]) -> Picture:
@@ -146,7 +141,7 @@ class Lookout:
         def is_enough() -> bool:
             if picture.is_streamed or not picture.is_scanned or picture.awaited:
                 return picture.is_streamed
-            sight = sight_of(picture, layout, picture.scans(layout), Claims())
+            sight = sight_of(picture, layout, scanned_view(picture.sites, layout), Claims())
             return bool(sight.view.read()) and not sight.lacking(needed)
 
         def asked_again() -> bool:

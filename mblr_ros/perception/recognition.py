@@ -39,11 +39,11 @@ def repeated_barcodes(arrangement: Arrangement) -> str:
     cells = defaultdict(list)
     for cell, label in enumerate(arrangement.labels):
         if label:
-            cells[label].append(arrangement.layout.cell_name(cell))
-    repeated = {label: names for label, names in cells.items() if names[1:]}
+            cells[label].append(cell)
+    repeated = {label: map(arrangement.layout.cell_name, own[:3]) for label, own in cells.items() if own[1:]}
     if 2 * len(repeated) > len(cells):
         return ""
-    return some((f"{quoted(label)} stands in {' and '.join(names[:3])}" for label, names in repeated.items()), 10)
+    return some((f"{quoted(label)} stands in {' and '.join(names)}" for label, names in repeated.items()), 10)
 
 
 def _places(view: View) -> dict[str, int]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from enum import Enum, auto
 from typing import NamedTuple
 
+from mblr_ros.model.arrangement import Arrangement
 from mblr_ros.model.errors import quoted
 from mblr_ros.model.layout import Layout
 from mblr_ros.perception.deck_record import (
@@ -14,11 +15,12 @@ from mblr_ros.perception.deck_record import (
     Work,
     is_same_rack,
     rack_text,
+    scanned_view,
     state_of,
     work_keys,
 )
 from mblr_ros.perception.rack_scan import RackScan, shape_key
-from mblr_ros.perception.recognition import home_of, is_another_rack, is_turned
+from mblr_ros.perception.recognition import home_of, is_another_rack, is_turned, repeated_barcodes
 from mblr_ros.perception.view import View
 
 
@@ -205,7 +207,10 @@ class _Case:
             placed_at = self.now if scan.by_hand and scan.barcode else max(self.written_at, own.placed_at)
             new = replace(new, placed_at=placed_at, is_declared=scan.site is not None and barcode != "")
         self._doubt_racks_that_have_lost_an_object(view)
-        return self.with_rack_here(new), Verdict(Ruling.VALID, self.layout.sites[self.site].name)
+        record = self.with_rack_here(new)
+        trusted = scanned_view([SiteRecord() if one.doubt else one for one in record.sites], self.layout)
+        note = repeated_barcodes(Arrangement(self.layout, trusted.labels))
+        return record, Verdict(Ruling.VALID, self.layout.sites[self.site].name, note)
 
     def with_rack_here(self, own: SiteRecord) -> DeckRecord:
         """Nobody has said what stands where the rack stood before."""
@@ -228,7 +233,8 @@ class _Case:
             return
         for site, other in views.items():
             one = self.record.sites[site]
-            is_vouched_for = one.is_scanned and bool(one.barcode or one.outdated_at) and site != self.site
+            is_earlier = site != self.site and one.date != self.scan.date
+            is_vouched_for = is_earlier and bool(one.barcode or one.outdated_at)
             if is_vouched_for and (label := next((label for label in other.labels if label in seen), None)):
                 here = self.layout.cell_name(self.layout.spans[self.site][view.labels.index(label)])
                 there = self.layout.cell_name(self.layout.spans[site][other.labels.index(label)])

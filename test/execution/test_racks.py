@@ -530,6 +530,11 @@ class TestWhatIsSeenAgainstTheReport:
         workcell.scan("D", site=False), workcell.catch_up()
         assert {label for label, (confirmed,) in lines(workcell, "confirmed").items() if confirmed} == {"a", "d"}
 
+    def test_also_one_that_the_arm_has_not_touched(self, workcell):
+        done(workcell, workcell.rearrange(Pull(["a"], into="D")))
+        workcell.feed_of(workcell.scan("S2")).publish_once()
+        assert lines(workcell, "confirmed")["d"] == (True,)
+
     def test_also_once_that_has_been_unloaded_but_not_if_it_is_older_than_the_work(self, workcell):
         workcell.feed = None
         old = workcell.write(workcell.export(2).replace("A1,No Tube", "A1,a"), "../old")
@@ -586,11 +591,9 @@ class TestWhatIsSeenAgainstTheReport:
         assert camera.job_report().arrangement.unread == {6}
 
     def test_nor_one_in_which_it_never_sees_the_arms_work(self, camera):
-        camera.simulation.camera.frame = lambda: (list(START), [])
-        assert (
-            "still sees" in str(camera.rearrange(Sort()).fault) or camera.rearrange(Pull(list("abcd"), into="D")).fault
-        )
-        assert camera.job_report().arrangement.unread
+        camera.simulation.camera.frame, camera.rig.speed_scale = lambda: (list(START), []), 0.1
+        assert "still sees" in str(camera.rearrange(PULL).fault)
+        assert {0, 4} & camera.job_report().arrangement.unread
 
     def test_a_rack_that_is_known_to_be_away_is_not_contradicted_and_a_new_job_contradicts_no_old_one(self, camera):
         half_done(camera)

@@ -28,7 +28,7 @@ class Desk:
     """Each step takes ten seconds. At first RK1 stands on S, an empty M9 on D, and a rack with no barcode on V."""
 
     def __init__(self, barcodes=("RK1", "M9", "")):
-        self.record, self.now = DeckRecord().of(DECK), 100.0
+        self.record, self.now = DeckRecord().of(DECK), 10_000.0
         for labels, barcode, site in zip(("abc-", "----", "v-"), barcodes, "SDV", strict=True):
             self.scan(labels, barcode, site)
 
@@ -160,7 +160,7 @@ class TestWhenAScanWasWritten:
     @pytest.mark.parametrize("facts", [{"age": 100}, {"date": 5}])
     def test_one_that_seems_older_than_the_last_is_neither_believed_nor_ignored(self, desk, facts):
         assert desk.scan("x---", "M9", **facts) == Ruling.DOUBTED
-        assert desk.scan("x---", "M9", date=facts.get("date", 500) + 1) == Ruling.VALID
+        assert desk.scan("x---", "M9", date=facts.get("date", 50_000) + 1) == Ruling.VALID
 
     def test_one_without_a_date_is_not_older_for_that(self, desk):
         assert desk.scan("x---", "M9", date=0) == Ruling.VALID
@@ -293,7 +293,7 @@ class TestWhereARackStands:
     def test_a_scan_that_does_not_fit_its_site_leaves_that_unread(self, desk):
         assert desk.scan("ab", "M9") == Ruling.DOUBTED
 
-    @pytest.mark.parametrize(("date", "on_s"), [(500, "M9:----"), (5, ":doubt")])
+    @pytest.mark.parametrize(("date", "on_s"), [(50_000, "M9:----"), (5, ":doubt")])
     def test_one_that_is_scanned_on_another_site_leaves_its_old_one_unknown(self, desk, date, on_s):
         desk.scan("----", "M9", "S", date=date)
         assert desk.shows("S") == on_s
@@ -408,6 +408,11 @@ class TestARackThatIsMisplaced:
         earlier and desk.scan(earlier, site="V")
         desk.scan(labels, "M9")
         assert "doubt" not in desk.all()
+
+    def test_nor_on_one_from_the_same_file_but_then_the_barcode_is_named(self, desk):
+        desk.scan("abc-", "RK1")
+        desk.scan("a---", "M9", date=desk["S"].date)
+        assert desk.verdict.message == "'a' stands in S:A1 and D:A1"
 
 
 class TestBesideACamera:
