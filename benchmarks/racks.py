@@ -73,7 +73,9 @@ def time_journal(path, jobs):
         InventoryTracker(journal, [head.name for head in workcell.tool.heads], workcell.layout)
         journal.close()
 
-    start, report = (statistics.median(seconds_of(work) for _ in range(5)) for work in (start_up, lambda: last_report(path).lines))
+    start, report = (
+        statistics.median(seconds_of(work) for _ in range(5)) for work in (start_up, lambda: last_report(path).lines)
+    )
     size = path.stat().st_size / 1e6
     print(f"{jobs:,} jobs, {size:,.1f} MB: opened in {1000 * start:.0f} ms, last report in {1000 * report:.0f} ms")
 
@@ -84,7 +86,9 @@ def main():
             time_journal(Path(folder, f"{jobs}.jsonl"), jobs)
         os.environ["ROS_DOMAIN_ID"] = str(domain)
         seconds = list(seconds_until_usable(Path(folder, "scans")))
-    print(f"Five racks of 96 are usable after {statistics.median(seconds):.2f} s (median), {max(seconds):.2f} s at most")
+    print(
+        f"Five racks of 96 are usable after {statistics.median(seconds):.2f} s (median), {max(seconds):.2f} s at most"
+    )
 
 
 if __name__ == "__main__":

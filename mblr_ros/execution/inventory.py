@@ -85,7 +85,7 @@ class InventoryTracker:
     def stop(self) -> Fault | None:
         """Why a job last stopped, if the journal has that since the last plan began."""
         stop = self._ledger.stop
-        return Fault(stop.code, stop.message) if stop and stop.code else None
+        return Fault(stop.code, stop.message) if stop else None
 
     @property
     def on_heads(self) -> OnHeads:

@@ -162,9 +162,10 @@ class JobRunner:
                 raise run.sight.refusal(self._needed(run)) or error from None
             self.executor.keep(Abandoning())
             self._carry_out(run, problem, start, inventory)
-        if not any(inventory.held) or run.result.fault is None:
-            run.result.fault = None
-            self.executor.keep(Abandoned())
+            if run.result.fault:
+                return
+        run.result.fault = None
+        self.executor.keep(Abandoned())
 
     def _carry_out(self, run: _Run, problem: Problem, start: Arrangement, inventory: Inventory) -> None:
         result = run.result
@@ -218,7 +219,7 @@ class JobRunner:
         run.job = replace(run.job, begun=run.job.id == inventory.picture.job)
         claims = Claims(run.job.layout.racks, run.job.begun)
         run.sight = self._lookout.look(inventory.picture, inventory.pending_changes, claims, needed, wanted)
-        if run.sight.replaced and not (run.job.begun or run.job.checked):
+        if run.sight.replaced and not run.job.checked:
             self._withdraw(run)
             raise BadInput(". Also, ".join(run.sight.doubts[site] for site in sorted(run.sight.replaced)))
         return replace(run.sight.require(needed).arrangement, held=inventory.held)

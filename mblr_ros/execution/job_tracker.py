@@ -39,8 +39,7 @@ class JobTracker:
                 self._is_abandoning = True
             case Closed():
                 self._stop_before_job, self._is_abandoning = None, False
-                known = self._tracker.stop
-                if step.contradicted or (step.code and not (known and str(known) == step.message)):
+                if step.contradicted or (step.code and str(self._tracker.stop) != step.message):
                     self._tracker.note(step)
             case Accepted():
                 self._check_sites(step.job)

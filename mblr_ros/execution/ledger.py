@@ -92,7 +92,8 @@ class Ledger:
             case events.Checked():
                 self.jobs = self.jobs.checked(event.job)
             case events.Withdrawn():
-                self.jobs, self.stop = self.jobs.withdrawn(), self.ending
+                self.jobs = self.jobs.withdrawn()
+                self.stop = self.ending if self.jobs.half_done else None
             case events.Closed():
                 self.stop = event
                 self._contradict(event.contradicted)

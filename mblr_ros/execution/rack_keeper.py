@@ -98,10 +98,10 @@ class RackKeeper:
         # Asked first, or a scan could arrive between the picture and the word that nothing is awaited.
         awaited = self._watchers.awaited(self._tracker.deck.watched, since)
         picture = self.picture()
-        if self._frames:
-            awaited = awaited or self._perception.trouble() or "frames have come, but too few for a stream"
-        elif not (picture.is_streamed or picture.is_scanned):
-            awaited = awaited or ", and ".join(filter(None, [self._perception.trouble(), "no rack has been scanned"]))
+        if not (picture.is_streamed or picture.is_scanned):
+            awaited = ", and ".join(filter(None, [self._perception.trouble(), "no rack has been scanned"]))
+        elif self._frames:
+            awaited = "frames have come, but too few for a stream"
         return replace(picture, awaited=awaited)
 
     def catch_up(self, watch: Watch) -> None:

@@ -64,9 +64,9 @@ class StatusKeeper:
         self._running: str | None = None
         self._fault: Fault | None = None
         # What stopped the planner's job, in a plan or between two.
-        self._job_fault: Fault | None = rig.tracker.stop or Fault(Code.LINK_LOST, "a node ended during the job")
-        if not rig.tracker.jobs.unfinished:
-            self._job_fault = None
+        self._job_fault: Fault | None = None
+        if rig.tracker.jobs.unfinished:
+            self._job_fault = rig.tracker.stop or Fault(Code.LINK_LOST, "a node ended during the job")
 
     def keep(self, step: Step) -> JobBook:
         book = self._runner.job.keep(step)

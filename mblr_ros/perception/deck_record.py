@@ -49,6 +49,10 @@ class SiteRecord:
     outdated_at: float = 0.0
     known_at: float = 0.0
 
+    @property
+    def scan(self) -> View | None:
+        return self.view if self.is_scanned else None
+
 
 @dataclass(frozen=True)
 class Work:
@@ -144,7 +148,7 @@ class DeckRecord:
 
     def doubted(self, why: str, at: float) -> "DeckRecord":
         """Something has happened that may have changed any rack."""
-        sites = (replace(one, doubt=why, outdated_at=at) if one.is_scanned else one for one in self.sites)
+        sites = (replace(one, doubt=why if one.is_scanned else one.doubt, outdated_at=at) for one in self.sites)
         return replace(self, sites=tuple(sites))
 
     def _find(self, layout: Layout, cell: int) -> tuple[int, SiteRecord, int]:
@@ -162,7 +166,7 @@ class DeckRecord:
 def scanned_view(sites: Sequence[SiteRecord], layout: Layout) -> View:
     """What the scans and the arm's moves since say, whether or not that is in doubt."""
     pairs = zip(sites, layout.spans, strict=True)
-    return joined(one.view if one.view and one.is_scanned else View.of({}, len(span)) for one, span in pairs)
+    return joined(one.scan or View.of({}, len(span)) for one, span in pairs)
 
 
 def cells_key(layout: Layout) -> str:

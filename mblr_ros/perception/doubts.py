@@ -8,6 +8,7 @@ from mblr_ros.model.layout import Layout
 from mblr_ros.perception.deck_record import DeckRecord, SiteRecord, Stray, rack_text, state_of
 from mblr_ros.perception.picture import Sight
 from mblr_ros.perception.scan_rule import stray_text
+from mblr_ros.perception.view import View
 
 
 @dataclass(frozen=True)
@@ -28,12 +29,14 @@ class Doubts:
         for site, (before, after) in enumerate(zip(old.sites, new.sites, strict=True)):
             if (before.barcode, before.is_vacant) != (after.barcode, after.is_vacant):
                 rack = f"rack {quoted(after.barcode)}" if after.barcode else "another rack"
-                return f"{'no rack' if after.is_vacant else rack} stands on {self.layout.sites[site].name or 'the site'} now"
+                place = self.layout.sites[site].name or "the site"
+                return f"{'no rack' if after.is_vacant else rack} stands on {place} now"
             if _lasting_doubt(old, before):
                 continue
             if doubt := _lasting_doubt(new, after):
                 return doubt
-            if before.view and after.view and (cells := after.view.lacks_of(before.view)):
+            blank = View.of({}, len(self.layout.spans[site]))
+            if cells := (after.view or blank).lacks_of(before.scan or blank):
                 names = some(self.layout.cell_name(self.layout.spans[site][cell]) for cell in cells)
                 return f"a new scan differs from the job's record in {names}"
         return ""
@@ -42,17 +45,17 @@ class Doubts:
         """The arm's work keeps the record fresh, so what is out of date as it begins must stay so."""
         sites = []
         for site, one in enumerate(record.sites):
-            if sight.picture.is_scanned:
-                one = replace(one, doubt=one.doubt or self._expiry(site, one, sight.picture.at))
-            elif not (one.is_vacant or site in sight.doubts):
+            if sight.picture.is_streamed and not (one.is_vacant or site in sight.doubts):
                 one = _as_the_camera_sees(one, sight, site)
+            elif one.is_scanned and not one.doubt:
+                one = replace(one, doubt=self._expiry(site, one, sight.picture.at))
             sites.append(replace(one, shown=state_of(one.view)) if one.view else one)
         if sight.picture.is_streamed:
             return replace(record, sites=tuple(sites), strays=(), watched={})
         return replace(record, sites=tuple(sites), strays=tuple(still_about(record)))
 
     def _expiry(self, site: int, one: SiteRecord, now: float) -> str:
-        if not one.is_scanned or now - one.known_at <= self.max_age:
+        if now - one.known_at <= self.max_age:
             return ""
         name = rack_text(self.layout, site, one.barcode)
         return f"what is known of {name} is older than camera.max_age, which is {self.max_age:g} s; scan it again"

@@ -84,9 +84,8 @@ class Sight:
     @property
     def contradicted(self) -> frozenset[int]:
         """The cells in which the camera sees something else than the half-done job has left."""
-        if not (self.picture.left and self.picture.is_streamed):
-            return frozenset()
-        changes = self.seen.changes_from(self.picture.left)
+        left = self.picture.left
+        changes = self.seen.changes_from(left) if left and self.picture.is_streamed else []
         return frozenset(cell for cell in changes if self.layout.site_of(cell) not in self.replaced)
 
     def lacking(self, needed: frozenset[int]) -> list[int]:
@@ -139,7 +138,7 @@ class Lookout:
         camera, layout, since = self.perception.camera, self.perception.layout, picture.at
 
         def is_enough() -> bool:
-            if picture.is_streamed or not picture.is_scanned or picture.awaited:
+            if picture.is_streamed or picture.awaited:
                 return picture.is_streamed
             sight = sight_of(picture, layout, scanned_view(picture.sites, layout), Claims())
             return bool(sight.view.read()) and not sight.lacking(needed)
@@ -185,7 +184,8 @@ def _hold_to(claims: Claims, sight: Sight) -> None:
     for site, claimed in enumerate(claims.racks):
         if claimed == NO_RACK:
             sight.racks[site] = claimed
-        elif why := _other_rack(sight, site, claimed, known.get(site)):
+            continue
+        if why := _other_rack(sight, site, claimed, is_begun=left is not None):
             sight.replaced.add(site)
             sight.doubts[site] = f"{why}; {_PUT_RIGHT}" if left else why
         elif site not in sight.doubts:
@@ -196,19 +196,17 @@ def _hold_to(claims: Claims, sight: Sight) -> None:
             sight.racks[site] = claimed
 
 
-def _other_rack(sight: Sight, site: int, claimed: Rack | None, known: View | None) -> str:
+def _other_rack(sight: Sight, site: int, claimed: Rack | None, is_begun: bool) -> str:
     """Why the site does not have the job's rack, by what has been said of the racks."""
-    sites, layout = sight.picture.sites, sight.layout
+    layout = sight.layout
     standing, name = sight.racks[site], rack_text(layout, site, claimed.barcode if claimed else "")
     if standing == NO_RACK:
-        return f"the job needs {name}, but that is not loaded" if claimed or known else ""
+        return f"the job needs {name}, but that is not loaded" if claimed or is_begun else ""
     if not claimed or (standing and is_same_rack(standing.barcode, claimed.barcode)):
         return ""
     if standing:
         return f"the job needs {name}, but rack {quoted(standing.barcode)} stands there"
-    elsewhere = (
-        other for other, one in enumerate(sites) if other != site and is_same_rack(one.barcode, claimed.barcode)
-    )
+    elsewhere = (other for other, one in enumerate(sight.racks) if one and is_same_rack(one.barcode, claimed.barcode))
     return next((f"the job needs {name}, but it stands on {layout.sites[other].name}" for other in elsewhere), "")
 
 

@@ -149,9 +149,9 @@ class _Case:
 
     def shows_what_is_known(self) -> bool:
         own = self.own
-        if self.view is None or own.view is None or own.doubt or not own.is_scanned or self.is_other_rack:
+        if self.view is None or own.scan is None or own.doubt or self.is_other_rack:
             return False
-        return not self.view.changes_from(own.view)
+        return not self.view.changes_from(own.scan)
 
     def _why_it_may_be_old(self) -> str:
         """Every time here is on the executor's clock, and the two dates are both on the scanner's."""
@@ -191,7 +191,7 @@ class _Case:
     def _doubted(self, why: str) -> tuple[DeckRecord, Verdict]:
         own = replace(self.own, doubt=why, date=self.scan.date, is_vacant=False)
         if self.is_other_rack:  # either of the two may stand there
-            own = replace(own, barcode="", view=None, is_declared=False)
+            own = replace(own, barcode="", view=None, is_scanned=False, is_declared=False)
         if (former := self.record.site_of(self.scan.barcode)) not in (None, self.site):
             self._doubt_site(former, f"it was scanned on {self.layout.sites[self.site].name}")
         return self.record.with_site(self.site, own), Verdict(Ruling.DOUBTED, self.layout.sites[self.site].name, why)
@@ -214,8 +214,9 @@ class _Case:
 
     def with_rack_here(self, own: SiteRecord) -> DeckRecord:
         """Nobody has said what stands where the rack stood before."""
-        record, former = self.record, self.record.site_of(own.barcode)
-        if former is not None and former != self.site:
+        record = self.record
+        former = record.with_site(self.site, SiteRecord()).site_of(own.barcode)
+        if former is not None:
             name = self.layout.sites[former].name
             doubt = f"{rack_text(self.layout, self.site, own.barcode)} has left {name}; scan what stands there now"
             unknown = SiteRecord(
@@ -231,10 +232,10 @@ class _Case:
         seen = Counter(filter(None, view.labels))
         if known.total() > len(known) or seen.total() > len(seen):  # they are kinds of object, and no barcodes
             return
+        views.pop(self.site, None)
         for site, other in views.items():
             one = self.record.sites[site]
-            is_earlier = site != self.site and one.date != self.scan.date
-            is_vouched_for = is_earlier and bool(one.barcode or one.outdated_at)
+            is_vouched_for = one.date != self.scan.date and bool(one.barcode or one.outdated_at)
             if is_vouched_for and (label := next((label for label in other.labels if label in seen), None)):
                 here = self.layout.cell_name(self.layout.spans[self.site][view.labels.index(label)])
                 there = self.layout.cell_name(self.layout.spans[site][other.labels.index(label)])

@@ -196,6 +196,9 @@ ACCEPTED, WITHDRAWN = record("accepted"), record("withdrawn")
         ([job(id="a"), STOP, job(id="b")], [2, 1]),
         ([job(id="a"), STOP, ACCEPTED, job(id="a", goal=None)], [3]),
         ([job(), STOP, job(id="a"), STOP, job(id="a")], [5]),
+        ([record("scanned"), job(), DONE, record("scanned"), record("loaded")], [3]),
+        ([job(), STOP, record("stopped"), ACCEPTED, record("stopped"), record("lost")], [4]),
+        ([job(), STOP, record("abandoned"), record("lost")], [3]),
     ],
 )
 def test_where_one_job_ends_and_the_next_begins(records, sizes):
@@ -325,6 +328,13 @@ def test_a_job_is_found_by_its_id_after_another_has_run(workcell):
     assert concluded(job_records(workcell.path, first)).ending.code == Code.SUCCESS
     assert history_of(workcell).ending.code == Code.CANCELLED
     assert job_records(workcell.path, "unheard of") == []
+
+
+def test_a_job_is_found_whole_behind_records_that_only_bear_its_id(workcell):
+    workcell.cancel_after(1, id="own")
+    workcell.cancel_after(2, resume=True)
+    workcell.journal.write({"event": "checked", "id": "own"})
+    assert [record["event"] for record in job_records(workcell.path, "own")].count("job") == 2
 
 
 def test_only_whole_lines_of_a_journal_count(workcell, tmp_path, capsys):

@@ -13,7 +13,7 @@ from mblr_ros.execution.events import Accepted, Overtaken
 from mblr_ros.execution.inventory import GraspEvent, InventoryTracker
 from mblr_ros.execution.job import Job
 from mblr_ros.execution.job_book import JobBook
-from mblr_ros.execution.journal import Journal, read_journal, read_journal_backward
+from mblr_ros.execution.journal import Journal, _lines_backward, read_journal, read_journal_backward
 from mblr_ros.execution.outcomes import job_records
 from mblr_ros.model.layout import Layout
 from mblr_ros.perception.view import View
@@ -305,3 +305,14 @@ def test_a_journal_reads_the_same_backward_whatever_the_size_of_a_block(path, mo
     assert [record["event"] for record in backward] == [record["event"] for record in forward]
     assert [record["line"] for record in backward if "line" in record] == [7]
     assert all(path.read_bytes()[record["offset"] - 1] == ord("\n") for record in backward)
+
+
+def test_a_journal_that_is_cut_short_while_it_is_read_backward_ends(path, monkeypatch):
+    monkeypatch.setattr("mblr_ros.execution.journal._BLOCK_BYTES", 400)
+    path.write_text(FORMAT_1 + " " * 20_000 + '\n{"event": "doubted"}\n' + "x" * 50)
+    with path.open("rb", buffering=0) as file:
+        file.readline()
+        lines = _lines_backward(file)
+        next(lines)
+        path.write_text(FORMAT_1)
+        assert len(list(lines)) == 4

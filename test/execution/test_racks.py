@@ -5,13 +5,16 @@ import os
 import time
 
 import pytest
-from support.direct import DirectWorkcell, Killed, goal_file, kill, robot_of
+from support.direct import DirectWorkcell, Killed, deck_robot, goal_file, kill, robot_of
 from support.scanner_bench import ScannerWorkcell
 
-from mblr_ros import Arrangement, BadInput, Problem, Pull, Rack, ReadOptions, Sort, read_scans, write_scan
-from mblr_ros.execution.plan_request import PlanRequest
+from mblr_ros import Arrange, Arrangement, BadInput, Problem, Pull, Rack, ReadOptions, Sort, read_scans, write_scan
+from mblr_ros.execution.events import Accepted, Withdrawn
+from mblr_ros.execution.job import Job
+from mblr_ros.execution.plan_request import Inventory, PlanRequest
 from mblr_ros.execution.watchers import Delivery, Watchers
-from mblr_ros.perception.view import View
+from mblr_ros.perception.last_seen import last_seen
+from mblr_ros.perception.view import PendingChanges, View
 from mblr_ros.runtime.faults import Code, Fault
 
 START = [*"abc", None, *"def", None, *[None] * 4]
@@ -124,6 +127,49 @@ class TestTheRecord:
         workcell.at_instant[workcell.instants + 10] = lambda: workcell.scan("D")
         done(workcell, workcell.rearrange(Sort()))
 
+    def test_so_is_the_first_after_a_load_though_the_goal_needs_no_cell_yet(self, tmp_path):
+        workcell = ScannerWorkcell(tmp_path, START, "small")
+        workcell.racks.load("M9", "D")
+        assert list(workcell.doubts()) == ["S1", "S2", "D"]
+        workcell.at_instant[workcell.instants + 10] = lambda: (workcell.scan_all(), workcell.watch())
+        done(workcell, workcell.rearrange(PULL))
+
+    def test_the_arm_does_not_park_to_let_a_scanner_see(self, workcell):
+        workcell.cancel_after(1, goal=PULL)
+        workcell.turn("S2"), workcell.scan("S2"), workcell.catch_up()
+        workcell.racks.load("RK2", "S2")
+        assert_refused(workcell, workcell.resume, "has not been scanned")
+
+    def test_a_job_that_leaves_racks_alone_does_not_settle_their_doubts(self, workcell):
+        workcell.racks.unload("S2")
+        workcell.scan("S2"), workcell.turn("S2"), workcell.scan("S2", site=False)
+        done(workcell, workcell.rearrange(Pull(["a"], into="D", leave_unread=True)))
+        assert "turned round" in workcell.doubts()["S2"]
+        workcell.racks.unload("S2")
+        done(workcell, workcell.rearrange(Pull(["b"], into="D")))
+        assert workcell.tracker.deck.sites[1].doubt == ""
+
+    def test_a_late_export_from_between_two_jobs_is_recognised(self, workcell):
+        done(workcell, workcell.rearrange(Pull(["a"], into="D")))
+        late = workcell.export(2)
+        done(workcell, workcell.rearrange(Pull(["b"], into="D")))
+        workcell.write(late), workcell.catch_up()
+        assert "as it was before the arm's work" in workcell.doubts()["D"]
+
+    def test_a_grasp_of_another_cell_files_plan_is_not_taken_for_one_in_these_racks(self, workcell, tmp_path):
+        workcell.on_tick = lambda: workcell.tracker.pending and kill()
+        with pytest.raises(Killed):
+            workcell.rearrange(PULL)
+        workcell.on_tick, workcell.feed = lambda: None, None
+        workcell.robot = ScannerWorkcell(tmp_path, [None] * 24, seed=1).robot
+        workcell.restart()
+        workcell.racks.load("R", "S1")
+        before = workcell.tracker.deck
+        workcell.tracker.finish(next(iter(workcell.tracker.pending)), True)
+        assert workcell.tracker.deck == before
+        workcell.runner.inventory = lambda ask: Inventory(workcell.tracker.on_heads, True, 1.0, PendingChanges())
+        assert "take it off by hand" in str(workcell.abandon().fault)
+
     def test_an_unread_cell_is_named(self, workcell):
         workcell.write(workcell.export(2).replace("A2,No Tube", "A2,No Read"))
         assert_refused(workcell, workcell.rearrange, "the scanner cannot read D:A2")
@@ -196,6 +242,16 @@ class TestAVacantSite:
         done(workcell, workcell.resume())
         assert set(lines(workcell)) == set("abc")
 
+    def test_is_not_missed_by_a_job_that_has_done_without_it(self, workcell):
+        workcell.racks.unload("S2")
+        workcell.cancel_after(1, goal=Pull(["a"], into="D"))
+        assert workcell.runner.look(workcell.tracker.jobs.unfinished).doubts == {}
+
+    def test_refuses_a_flag_that_puts_a_rack_there(self, workcell):
+        workcell.racks.unload("S2")
+        goal, racks = Pull(["a"], into="D"), {"S2": Rack("R")}
+        assert_refused(workcell, lambda: workcell.rearrange(goal, racks=racks), "is not loaded", Code.BAD_INPUT)
+
 
 class TestWhyAnObjectIsSkipped:
     def test_the_report_tells_the_reasons_apart(self, workcell):
@@ -239,6 +295,18 @@ class TestTheWatcher:
         workcell.feed = None
         workcell.pause_after(1, lambda: workcell.scan("D"))
         assert "may have scans" in str(workcell.rearrange(PULL).fault)
+
+    def test_but_it_is_not_missed_while_the_arm_works_or_the_pause_lasts(self, workcell):
+        workcell.feed = None
+        workcell.on_tick = lambda: workcell.world.grasp_events == 1 and not workcell.files > 3 and workcell.scan("D")
+        done(workcell, workcell.rearrange(PULL))
+        workcell.watch()
+        workcell.feed, workcell.control.paused, began = None, True, workcell.clock.now()
+        workcell.rig.on_progress = lambda progress: workcell.scan("S1")
+        workcell.on_tick = lambda: workcell.clock.now() > began + 20 and workcell.control.request_cancel()
+        workcell.scan_all(), workcell.watch(), workcell.scan_all(), workcell.catch_up()
+        workcell.feed = None
+        assert workcell.rearrange(Sort()).fault.code == Code.CANCELLED
 
     def test_a_pause_holds_back_neither_a_camera_nor_the_way_to_rest_for_it(self, camera):
         camera.watch()
@@ -339,6 +407,7 @@ class TestInAPause:
         workcell.scan("D", barcode=False)
         assert "'a' (D:A1)" in done(workcell, workcell.resume()).note
         assert lines(workcell, "status", "to_rack")["a"] == ("missing", None)
+        assert workcell.job_report().arrangement.unread == set()
 
     def test_a_scan_between_the_look_and_the_first_move_takes_a_new_look(self, workcell):
         program = workcell.runner._program
@@ -433,6 +502,18 @@ class TestAJobKeepsItsRacks:
         done(workcell, workcell.resume())
         assert lines(workcell, "from_rack")["a"] == ("S1",)
 
+    def test_a_misplaced_rack_goes_by_the_jobs_name_for_it(self, tmp_path):
+        workcell = bench(tmp_path, barcodes=False)
+        half_done(workcell, racks={"S1": Rack("RK1")})
+        workcell.turn("S1"), workcell.scan("S1", barcode=False)
+        assert_refused(workcell, workcell.resume, "rack 'RK1' on S1 is turned round")
+        assert workcell.records()[-1].get("contradicted") is None, "the scan has said so itself"
+
+    def test_racks_that_have_the_same_labels_are_not_mistaken_for_each_other(self, tmp_path):
+        workcell = ScannerWorkcell(tmp_path, [*"abc", None, *"abc", None, "d", None, None, None], "small", camera=True)
+        workcell.cancel_after(1, goal=Arrange([*"abc", None, *"abc", None, None, "d", None, None]))
+        done(workcell, workcell.resume())
+
     def test_a_nameless_rack_is_missed_too(self, tmp_path):
         workcell = bench(tmp_path, barcodes=False)
         half_done(workcell)
@@ -449,6 +530,13 @@ class TestAJobKeepsItsRacks:
         assert workcell.tracker.jobs.unfinished is None
         done(workcell, workcell.rearrange(PULL, racks={"D": Rack("m9"), "S2": Rack("other")}))
         assert lines(workcell, "from_rack")["d"] == ("other",)
+
+    def test_a_job_that_the_journal_does_not_have_yet_is_not_withdrawn_from_it(self, camera):
+        camera.cancel_after(1, goal=PULL)
+        camera.world.labels[6] = None
+        assert done(camera, camera.resume()).note
+        assert camera.rearrange(resume=True, racks={"D": Rack("R")}).fault.code == Code.BAD_INPUT
+        assert camera.records()[-1]["event"] == "ended"
 
     def test_and_so_is_one_that_contradicts_the_job_or_its_journal(self, workcell):
         half_done(workcell)
@@ -515,6 +603,21 @@ class TestBarcodesUnderACamera:
         camera.catch_up()
         assert not done(camera, camera.resume()).verified
 
+    def test_a_scan_does_not_pass_for_what_the_camera_saw(self, camera):
+        self.after_a_job(camera, lambda: None)
+        camera.streams = False
+        camera.restart()
+        camera.write(camera.export(2), date=5), camera.watch()
+        assert camera.picture(None).sites[2].is_scanned
+        assert last_seen(camera.perception, camera.picture(None), ()).unread == set(range(8))
+
+    def test_what_a_scanner_said_of_a_nameless_rack_does_not_bind_a_camera(self, tmp_path):
+        workcell = bench(tmp_path, barcodes=False)
+        workcell.turn("S1")
+        workcell.streams = True
+        workcell.wait(1)
+        done(workcell, workcell.rearrange(PULL))
+
     def test_a_camera_takes_the_place_of_a_scanner(self, workcell):
         workcell.write("nonsense"), workcell.catch_up()
         workcell.streams, workcell.feed = True, None
@@ -578,6 +681,45 @@ class TestWhatIsSeenAgainstTheReport:
         workcell.write(workcell.export(2), date=5), workcell.catch_up()
         assert lines(workcell, "status")["d"] == ("unknown",)
 
+    def test_a_scan_in_doubt_takes_nothing_back_once_the_job_is_done(self, workcell):
+        done(workcell, workcell.rearrange(PULL))
+        workcell.turn("D"), workcell.scan("D"), workcell.catch_up()
+        assert lines(workcell, "status")["a"] == ("moved",)
+
+    @pytest.mark.parametrize("barcodes", [True, False])
+    def test_a_closing_scan_need_not_name_its_rack_as_the_job_did(self, tmp_path, barcodes):
+        workcell = bench(tmp_path, barcodes)
+        done(workcell, workcell.rearrange(PULL))
+        workcell.scan("D", not barcodes), workcell.catch_up()
+        assert lines(workcell, "confirmed")["a"] == (True,)
+
+    def test_one_of_a_rack_on_another_site_confirms_that_rack(self, workcell):
+        done(workcell, workcell.rearrange(PULL))
+        workcell.write(workcell.export(2), "S1"), workcell.catch_up()
+        assert lines(workcell, "status", "confirmed")["a"] == ("moved", True)
+
+    def test_a_file_that_cannot_be_read_contradicts_nothing(self, workcell):
+        half_done(workcell)
+        workcell.write("", "D"), workcell.catch_up()
+        assert workcell.job_report().arrangement.unread == set()
+
+    def test_a_contradiction_stands_while_a_later_plan_leaves_that_rack_alone(self, workcell):
+        workcell.cancel_after(1, goal=Pull(["a"], into="D"))
+        workcell.turn("S2"), workcell.scan("S2"), workcell.catch_up()
+        done(workcell, workcell.abandon())
+        assert lines(workcell, "status")["e"] == ("unknown",)
+
+    def test_a_second_look_may_find_more_for_the_same_cause(self, camera):
+        half_done(camera)
+        for cell in (1, 6):
+            camera.world.labels[cell] = "x" if cell == 1 else None
+            camera.wait(1)
+            camera.resume()
+        camera.world.labels[2] = None
+        camera.wait(1)
+        camera.resume()
+        assert camera.job_report().arrangement.unread == {1, 2, 6}
+
     def test_a_cell_that_the_job_left_unread_is_not_judged(self, workcell):
         workcell.write(workcell.export(0).replace("A2,b", "A2,No Read"))
         done(workcell, workcell.rearrange(Pull(["a"], into="D", leave_unread=True)))
@@ -604,6 +746,7 @@ class TestWhatIsSeenAgainstTheReport:
         camera.on_plan = camera.control.request_cancel
         camera.rearrange(Sort(), fresh=True)
         assert camera.job_report().arrangement.unread == set()
+        assert "contradicted" not in camera.records()[-1]
 
 
 class TestAbandoning:
@@ -611,7 +754,6 @@ class TestAbandoning:
     def test_puts_back_what_is_held_and_lets_another_job_follow(self, tmp_path, has_camera):
         workcell = bench(tmp_path, camera=has_camera)
         workcell.cancel_after(2, goal=PULL, id="first")
-        workcell.restart()
         assert done(workcell, workcell.abandon()).job == "first"
         assert workcell.world.labels == START
         assert (workcell.keeper.status().state, workcell.keeper.status().fault) == ("idle", None)
@@ -647,6 +789,13 @@ class TestAbandoning:
         done(workcell, workcell.abandon())
         assert lines(workcell, "to_rack")["a"][0] in ("RK2", "M9")
         assert lines(workcell, "to_rack")["b"] == ("RK1",)
+
+    def test_keeps_the_order_that_the_job_was_after(self, tmp_path):
+        workcell = DirectWorkcell(tmp_path, ["9", "8", *[None] * 4, "2", "1", None, None], deck_robot("mixed"))
+        workcell.cancel_after(1)
+        done(workcell, workcell.abandon())
+        assert lines(workcell, "goal_rack", "goal_position")["1"] == ("V", "A1")
+        assert lines(workcell, "goal_rack", "goal_position")["8"] == ("T", "A1")
 
     def test_one_that_is_stopped_leaves_the_job_to_be_finished(self, workcell):
         workcell.cancel_after(2, goal=PULL)
@@ -708,6 +857,9 @@ class TestAGoalAndItsJournal:
             return status.state, status.job, status.fault and str(status.fault)
 
         assert condition() == ("idle", "", None)
+        workcell.keep(Accepted(Job("other", Sort(), workcell.layout.bare)))
+        assert workcell.keeper.status().fault is None, "nothing has stopped it"
+        workcell.keep(Withdrawn())
         workcell.cancel_after(1, goal=PULL, id="first")
         assert [record["event"] for record in workcell.records()][-1] == "ended"
         workcell.rearrange(Pull(["nobody"], into="D"), fresh=True)
@@ -754,6 +906,12 @@ class TestAReleasesJournal:
         self.as_released(workcell, {"event": "overtaken", "report": "key", "lattice_known": agreed})
         assert (workcell.rearrange(resume=True).fault is None) == agreed
 
+    def test_a_plan_of_this_release_takes_no_other_rack_for_scanned(self, tmp_path):
+        workcell = bench(tmp_path)
+        workcell.racks.unload("S2")
+        done(workcell, workcell.rearrange(Pull(["a"], into="D")))
+        assert [site.is_scanned for site in workcell.tracker.deck.sites] == [True, False, True]
+
     def test_a_cameras_job_is_not_finished_blind(self, tmp_path):
         workcell = DirectWorkcell(tmp_path, ["3", "1", "2"], robot_of("triple_vacuum", (3,)))
         workcell.cancel_after(3)
@@ -766,11 +924,15 @@ class TestFramesOnATopic:
     def test_the_first_frames_of_a_stream_are_no_scans(self, tmp_path):
         workcell = DirectWorkcell(tmp_path, ["2", "1"], robot_of("triple_vacuum", (2,)))
         workcell.on_tick = workcell.keeper.status
-        workcell.perception.refuse("it has 7 labels")
         workcell.wait(1)
-        workcell.perception.refuse("it has 8 labels")
+        assert not workcell.picture(None).awaited
         workcell.assert_sorted(workcell.rearrange())
-        assert len([record for record in workcell.records() if record["event"] == "scanned"]) <= 1
+        workcell.streams, workcell.on_tick = False, lambda: None
+        workcell.wait(5)
+        workcell.perception.refuse("it has 7 labels")
+        workcell.perception.forget_an_ended_stream()
+        workcell.keeper.status()
+        assert "scanned" not in [record["event"] for record in workcell.records()]
 
     @pytest.fixture
     def workcell(self, tmp_path):
@@ -784,6 +946,7 @@ class TestFramesOnATopic:
     def test_one_that_may_begin_a_stream_is_waited_out(self, workcell):
         workcell.world.restock([None, "2", "1"])
         workcell.report()
+        assert "too few for a stream" in workcell.picture(None).awaited
         workcell.assert_sorted(workcell.rearrange())
 
     def test_but_stops_a_running_job_at_once(self, workcell):

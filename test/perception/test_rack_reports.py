@@ -7,6 +7,7 @@ from support.peers import raises_fault, unwatched
 from mblr_ros.execution.auto_execute import AutoStarter
 from mblr_ros.model.layout import Layout, Site
 from mblr_ros.perception.camera import Camera
+from mblr_ros.perception.picture import Claims, Picture, sight_of
 from mblr_ros.perception.scanner import Scanner
 from mblr_ros.perception.view import PendingChanges, View
 from mblr_ros.runtime.faults import Code
@@ -166,3 +167,14 @@ def test_a_racks_labels_are_the_last_known_before_its_round_is_complete(reports)
     report(eye, 0, "ab")
     report(eye, 0, ["x", None], unread=[1])
     assert eye.last_known() == View(tuple("xbc"))
+
+
+def test_racks_that_have_all_expired_are_no_arrangement(scanner):
+    report(scanner, 1, "c")
+    scanner.clock.time += scanner.camera.max_age + 1
+    with raises_fault(Code.CAMERA_FAULT, "has not reported"):
+        seen(scanner)
+
+
+def test_with_no_executors_word_the_racks_have_no_names(scanner):
+    assert sight_of(Picture(), DECK, View(tuple("abc")), Claims((None, None))).racks == [None, None]

@@ -5,7 +5,7 @@ import pytest
 from mblr_ros import BadInput, Layout, Site
 from mblr_ros.model.arrangement import Arrangement
 from mblr_ros.perception import scan_rule
-from mblr_ros.perception.deck_record import DeckRecord
+from mblr_ros.perception.deck_record import DeckRecord, rack_text
 from mblr_ros.perception.loading import loaded, unloaded
 from mblr_ros.perception.rack_scan import RackScan
 from mblr_ros.perception.recognition import home_of, is_another_rack, is_turned, repeated_barcodes
@@ -149,6 +149,9 @@ class TestWhenAScanWasWritten:
         worked.scan("xy--", barcode, "D", age=1000, date=1, by_hand=by_hand)
         assert worked.shows("D") == shown
 
+    def test_but_a_barcode_does_not_show_a_rack_to_be_another_than_a_nameless_one(self, nameless):
+        assert nameless.scan("xy--", "R", "D", age=1000, by_hand=True) == Ruling.DOUBTED
+
     @pytest.mark.parametrize(
         ("barcode", "by_hand", "ruling"),
         [("R", False, Ruling.VALID), ("", True, Ruling.VALID), ("", False, Ruling.DOUBTED)],
@@ -203,6 +206,7 @@ class TestAScanThatShowsARackAsItWas:
     )
     def test_is_no_news_while_the_arm_works_without_a_pause(self, worked, labels, barcode, ruling):
         assert worked.scan(labels, barcode, "D", phase=Phase.WORKING) == ruling
+        assert "confirms nothing" not in worked.verdict.message
 
 
 class TestAScanThatHasBeenHeard:
@@ -221,6 +225,10 @@ class TestAScanThatHasBeenHeard:
     def test_settles_no_doubt(self, desk):
         desk.scan("x---", "M9", date=5)
         assert desk.scan("----", "M9", judge=scan_rule.repeated, by_hand=True) == Ruling.OLD
+
+    def test_nor_stands_in_for_a_scan_that_never_was(self, desk):
+        desk.record = DeckRecord().of(DECK)
+        assert desk.scan("----", site="D", judge=scan_rule.repeated) == Ruling.OLD
 
     def test_only_the_latest_ids_are_kept_and_each_once(self, desk):
         for number in [*range(300), 299]:
@@ -291,7 +299,10 @@ class TestWhereARackStands:
         assert len(desk.record.strays) == 2
 
     def test_a_scan_that_does_not_fit_its_site_leaves_that_unread(self, desk):
-        assert desk.scan("ab", "M9") == Ruling.DOUBTED
+        assert desk.scan("ab", site="D") == Ruling.DOUBTED
+        assert "the scan of rack 'M9' on D was refused (it does not fit that site)" in desk.verdict.message
+        desk.scan("ab", "R", "D")
+        assert "the scan of rack 'R' on D" in desk.verdict.message
 
     @pytest.mark.parametrize(("date", "on_s"), [(50_000, "M9:----"), (5, ":doubt")])
     def test_one_that_is_scanned_on_another_site_leaves_its_old_one_unknown(self, desk, date, on_s):
@@ -313,6 +324,11 @@ class TestWhereARackStands:
         assert desk.shows("S") == "B:x---"
         assert desk.scan("----", "A", usual_site="S") == Ruling.STRAY
 
+    def test_a_flag_that_puts_a_new_rack_down_rules_out_an_earlier_stray_there(self, nameless):
+        nameless.scan("xy--", "R")
+        nameless.scan("z---", "Q", usual_site="D")
+        assert nameless.shows("D") == "Q:z---"
+
     def test_a_tray_has_only_one_site(self):
         tray = Layout.lattice((1, 2))
         for scan, ruling in (
@@ -320,6 +336,7 @@ class TestWhereARackStands:
             (RackScan("", flaw="bad"), Ruling.STRAY),
         ):
             assert scan_rule.judged(DeckRecord().of(tray), tray, scan, 1.0)[1].ruling == ruling
+        assert rack_text(tray, 0, "R") == "rack 'R'"
 
     @pytest.mark.parametrize(("labels", "shown"), [("-b--", "RK1:-b--"), ("xy--", ":xy--"), ("----", ":----")])
     def test_a_scan_without_a_barcode_keeps_the_sites_for_as_long_as_the_objects_bear_it_out(self, desk, labels, shown):
@@ -392,10 +409,15 @@ class TestARackThatIsMisplaced:
         assert "has the objects of rack 'RK1' on S, so it stands on the wrong site" in desk.verdict.message
         assert desk.all() == "RK1:doubt M9:doubt :v-"
 
+    def test_its_own_objects_are_not_those_of_another_site(self, desk):
+        desk.load("R", "V")
+        assert desk.scan("bac-", site="S") == Ruling.VALID
+
     def test_unless_a_barcode_says_that_they_are_in_another_rack(self, desk):
         desk.scan("abc-", "M9")
         assert desk.all() == "RK1:doubt M9:abc- :v-"
         assert "'a' would stand both in S:A1 and in D:A1" in desk["S"].doubt
+        assert desk.verdict.message == "", "the doubt says it all"
         desk.scan("abc-", "RK1")
         assert desk.scan("abc-", site="D") == Ruling.VALID, "they are both known to have such objects"
 
@@ -435,6 +457,7 @@ class TestBesideACamera:
         ("abcd", "dbca", 1, False),
         ("-a-", "-a-", 1, False),
         ("aa--", "--aa", 1, False),
+        ("aa--", "a-a-", 1, False),
         ("----", "----", 1, False),
         ("a-", "-?", 1, False),
     ],

@@ -3,7 +3,7 @@
 import pytest
 from support.eye import ABC, CBA, Eye, without
 
-from mblr_ros.perception.scene_monitor import StreamMonitor
+from mblr_ros.perception.scene_monitor import SceneMonitor, StreamMonitor
 from mblr_ros.perception.view import View
 from mblr_ros.runtime.faults import Code, Fault
 
@@ -98,3 +98,17 @@ class TestVerifying:
         with pytest.raises(Fault) as raised:
             monitor.verify(showing(eye, CBA))
         assert raised.value.code == Code.SCENE_CHANGED
+
+
+def test_a_cell_is_contradicted_only_once_it_shows_something_else_than_expected(eye, monitor):
+    monitor.doubt(0)
+    eye.show(*[ABC] * 40)
+    assert monitor.contradicted() == []
+    eye.show(View(("a", "x", "c")))
+    assert (monitor.contradicted(), monitor.not_shown()) == ([1], [0, 1])
+
+
+def test_without_a_camera_a_touch_still_waits_for_a_look_at_everything_else(eye):
+    watched = []
+    SceneMonitor(eye, ABC).clear_to_touch(0, 0, lambda: watched.append(True))
+    assert watched
