@@ -47,8 +47,9 @@ class ScanFiles:
 
     def timed(self, scans: Sequence[tuple[RackScan, Path]], by_hand: bool) -> list[RackScan]:
         """Each scan with the date and the ages of its file, as of now."""
-        clocks = {folder: _time_in(folder) for folder in {path.parent for _, path in scans}}
-        return [self._timed(scan, self.latest[path], clocks[path.parent], by_hand) for scan, path in scans]
+        leads = {folder: _lead_of(folder) for folder in {path.parent for _, path in scans}}
+        now = time.monotonic_ns()
+        return [self._timed(scan, self.latest[path], now + leads[path.parent], by_hand) for scan, path in scans]
 
     def _timed(self, scan: RackScan, version: Version, folders_time: int, by_hand: bool) -> RackScan:
         age, dated_age = ((folders_time - own) / 1e9 for own in (version.changed, version.dated))
@@ -56,14 +57,14 @@ class ScanFiles:
         expiry_age = max(age, dated_age)
         if version in self._absent_at:
             age = expiry_age = min(age, time.monotonic() - self._absent_at[version])
-        ages = {"age": age, "dated_age": dated_age, "expiry_age": 0.0 if by_hand else expiry_age}
-        return replace(scan, date=version.dated, by_hand=by_hand, **ages)  # type: ignore[arg-type]
+        scan = replace(scan, date=version.dated, age=age, dated_age=dated_age)
+        return replace(scan, by_hand=True) if by_hand else replace(scan, expiry_age=expiry_age)
 
 
-def _time_in(folder: Path) -> int:
-    """The time by the clock of the folder's file system, which may be a file server's. A new, nameless file has it."""
+def _lead_of(folder: Path) -> int:
+    """How far the folder's clock, which may be a file server's, is ahead of the steady one. A new file shows it."""
     try:
         with tempfile.TemporaryFile(dir=folder, prefix=".") as probe:
-            return os.fstat(probe.fileno()).st_ctime_ns
+            return os.fstat(probe.fileno()).st_ctime_ns - time.monotonic_ns()
     except OSError:
-        return time.time_ns()
+        return time.time_ns() - time.monotonic_ns()

@@ -188,6 +188,8 @@ def _hold_to(claims: Claims, sight: Sight) -> None:
         if why := _other_rack(sight, site, claimed, is_begun=left is not None):
             sight.replaced.add(site)
             sight.doubts[site] = f"{why}; {_PUT_RIGHT}" if left else why
+        elif site in known and not known[site].read():  # an abandoning that was stopped has done without it
+            sight.doubts[site] = f"the job has lost track of {rack_text(layout, site, '')}; end it with `mblr abandon`"
         elif site not in sight.doubts:
             witnesses = 1 if claimed or sight.picture.is_scanned else WITNESSES_WITHOUT_BARCODE
             if why := _misplacement(sight, site, known, witnesses, claims) or _replacement(sight, site, claimed, known):

@@ -268,7 +268,7 @@ class TestAges:
         tray.open("after.csv")
         is_watched and tray.feed.poll()
         tray.write("after.csv", "y,-")
-        monkeypatch.setattr(scan_files, "_time_in", lambda folder: time.time_ns() - 120 * 10**9)
+        monkeypatch.setattr(scan_files, "_lead_of", lambda folder: time.time_ns() - time.monotonic_ns() - 120 * 10**9)
         tray.poll()
         assert tray.racks() == racks
 

@@ -202,9 +202,10 @@ class Day:
                 self.turned.remove(barcode)
                 self.unscanned.add(site)
         cell.wait(1.0)
-        for site, name in enumerate(SITES):
-            if self.has_camera or self.reads_barcodes:
+        for site in range(len(SITES)):
+            if self.has_camera or self.reads_barcodes or cell.barcodes()[site]:
                 self.load(site)
+        for site, name in enumerate(SITES):
             for _ in range(3):
                 if site in self.unscanned or name in cell.doubts():
                     self.scan(site)
@@ -338,7 +339,8 @@ class Day:
         self.tally["jobs that reached their goal"] += 1
         gone = {*self.removed, *self.world.dropped}
         lines = {line.barcode: line for line in self.cell.job_report(self.job).lines}
-        assert all(lines[label].status == "moved" for label in wanted if label not in gone) or not self.is_as_begun()
+        for label in set(wanted) - gone if self.is_as_begun() else ():
+            assert lines[label].to_rack == self.bench.barcodes[site], lines[label]
         if not self.has_camera and self.is_as_begun() and not self.cell.doubts() and self.draw.random() < 0.5:
             self.scan(site)
             self.judge_the_report()

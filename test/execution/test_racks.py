@@ -803,6 +803,13 @@ class TestAbandoning:
         done(workcell, workcell.resume())
         assert workcell.world.labels[8:10] == ["a", "d"]
 
+    def test_but_not_in_a_rack_that_it_has_had_to_do_without(self, tmp_path):
+        workcell = bench(tmp_path, barcodes=False)
+        workcell.cancel_after(2, goal=PULL)
+        workcell.turn("S2"), workcell.scan("S2", barcode=False)
+        workcell.cancel_after(3, resume=True, abandon=True)
+        assert_refused(workcell, workcell.resume, "the job has lost track of the rack on S2")
+
     def test_a_plan_of_another_client_is_a_job_of_its_own(self, workcell):
         workcell.cancel_after(1, goal=Pull(["a"], into="D"), id="first")
         workcell.runner.job._is_abandoning = True

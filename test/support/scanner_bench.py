@@ -12,6 +12,7 @@ from mblr_ros.simulation.bench import Bench
 from mblr_ros.simulation.direct_workcell import DirectPublisher
 
 BARCODES = ["RK1", "RK2", "M9"]
+STEP = 5_000_000  # nanoseconds
 
 
 def export(layout, site, labels, barcode=""):
@@ -23,7 +24,7 @@ def export(layout, site, labels, barcode=""):
 
 def await_the_folders_clock(folder):
     """A file system's clock moves in steps of some milliseconds, which is long on a simulation's clock."""
-    probe, began = folder / ".probe", time.time_ns()
+    probe, began = folder / ".probe", time.time_ns() + STEP
     while probe.touch() or probe.stat().st_ctime_ns <= began:
         pass
 
