@@ -1,6 +1,7 @@
 """Takes a scanner's files to a workcell, which judges them, and tells the user what has come of each."""
 
 import secrets
+import time
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -58,6 +59,7 @@ class ScanFeed:
         self._layout: Layout | None = None
         self._executor, self._is_known = "", False
         self._sent: set[str] = set()
+        self._executors_lead = 0.0  # its clock is at least so far ahead of this process's steady one
 
     def publish_once(self) -> list[str]:
         """Publish the files as they are now, and return a line on each. Raise if the workcell does not take them."""
@@ -68,7 +70,8 @@ class ScanFeed:
         if not self._files.latest:
             raise BadInput(f"{self._paths[0]} holds no scan, which is a file that ends in {', '.join(SCAN_SUFFIXES)}")
         exports = self._exports(is_watching=False)
-        receipt = self._publisher.deliver(self._delivery(exports, executor=None))
+        self._send(Delivery())
+        receipt = self._send(self._delivery(exports, executor=None))
         assert receipt
         lines = self._conclude(exports, receipt.verdicts)
         lasts = {verdict.site: verdict for verdict in receipt.verdicts}.values()
@@ -95,13 +98,18 @@ class ScanFeed:
             exports = self._exports(is_watching=True) if is_ready and files.news else []
             if exports and listing(self._paths) != files.latest:
                 exports = []
-            if not (receipt := self._publisher.deliver(self._delivery(exports, self._executor))):
+            if not (receipt := self._send(self._delivery(exports, self._executor))):
                 return []
             if receipt.executor == self._executor:
                 self._is_known = True
                 return self._conclude(exports, receipt.verdicts) if exports else []
             # A new executor may have lost what the last could not write down.
             self._executor, files.done, self._sent = receipt.executor, {}, set()
+
+    def _send(self, delivery: Delivery) -> Receipt | None:
+        if receipt := self._publisher.deliver(delivery):
+            self._executors_lead = receipt.at - time.monotonic()
+        return receipt
 
     def _exports(self, is_watching: bool) -> list[_Export]:
         layout, files = self._layout, self._files
@@ -137,9 +145,10 @@ class ScanFeed:
     def _delivery(self, exports: Sequence[_Export], executor: str | None) -> Delivery:
         files = self._files
         by_hand = executor is None and not files.is_folder
+        aged_at = time.monotonic() + self._executors_lead
         scans = files.timed([pair for export in exports for pair in export.racks], by_hand)
         told = None if files.news and not exports else listing_key(files.latest)
-        return Delivery(tuple(scans), tuple(map(str, files.paths)), told, executor, takes_over=not self._is_known)
+        return Delivery(tuple(scans), tuple(map(str, files.paths)), told, executor, not self._is_known, aged_at)
 
     def _conclude(self, exports: Sequence[_Export], verdicts: Iterable[Verdict]) -> list[str]:
         """Tell the user and the topics what has come of the scans. Raise if the last file could not be read."""

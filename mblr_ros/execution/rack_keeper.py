@@ -25,9 +25,10 @@ _APART = 1e-6  # seconds; files that a coarse clock gives the same time keep the
 
 
 class Receipt(NamedTuple):
-    """A verdict on each scan of a delivery. There is none if the delivery was meant for another `executor`."""
+    """The executor's time, and a verdict on each scan. There is none if they were meant for another `executor`."""
 
     executor: str
+    at: float
     verdicts: tuple[Verdict, ...] = ()
 
 
@@ -46,17 +47,19 @@ class RackKeeper:
 
     def hear(self, delivery: Delivery) -> Receipt:
         if delivery.executor not in (None, self._instance):
-            return Receipt(self._instance)
+            return Receipt(self._instance, self._tracker.now())
         with self._tracker.lock:
             if delivery.scans:
                 self._perception.forget_an_ended_stream()
                 self._hear_frames(at_once=True)
             now = self._tracker.now()
             watched = self._watchers.hear(delivery, self._tracker.deck.watched, now)
-            verdicts = self._judge(replace(self._tracker.deck, watched=watched), delivery.scans, now)
-            if delivery.executor is None:  # a watcher sends its scans again after a restart, and nobody else does
+            # However long a scan has been on its way, it must not seem the newer for that.
+            scans = [replace(scan, age=scan.age + max(0.0, now - delivery.aged_at)) for scan in delivery.scans]
+            verdicts = self._judge(replace(self._tracker.deck, watched=watched), scans, now)
+            if scans and delivery.executor is None:  # only a watcher sends its scans again after a restart
                 self._tracker.flush()
-        return Receipt(self._instance, verdicts)
+        return Receipt(self._instance, self._tracker.now(), verdicts)
 
     def load(self, barcode: str, site_name: str) -> str:
         """Return what is now known of that rack, in words."""

@@ -22,6 +22,7 @@ class Delivery:
         listing: The `listing_key` of those, or None while one has yet to be sent.
         executor: The executor to which a watcher has sent all its earlier scans. None if the sender does not watch.
         takes_over: Whether the sender has just been started, and so takes the place of watchers that have gone.
+        aged_at: On the executor's clock, a time no later than that at which the scans had their ages.
     """
 
     scans: tuple[RackScan, ...] = ()
@@ -29,6 +30,7 @@ class Delivery:
     listing: str | None = None
     executor: str | None = None
     takes_over: bool = False
+    aged_at: float = math.inf
 
 
 class Watchers:

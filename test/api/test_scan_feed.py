@@ -249,6 +249,20 @@ class TestAges:
         assert tray.racks() == "?"
         assert "before the arm last worked there" in tray.told[-1]
 
+    def test_a_scan_that_is_held_up_on_its_way_is_no_newer_for_that(self, tray):
+        deliver = tray.deliver
+
+        def late(delivery):
+            if delivery.scans:
+                tray.deliver = deliver
+                self.work(tray)
+            return deliver(delivery)
+
+        tray.write("held up.csv", "x,y", date=time.time() + 600)
+        tray.deliver = late
+        with pytest.raises(MblrError, match="not taken every scan"):
+            tray.open("held up.csv").publish_once()
+
     @pytest.mark.parametrize("offset", [-300, 300])
     def test_this_machines_clock_need_not_agree_with_the_folders(self, tray, monkeypatch, offset):
         self.work(tray)

@@ -241,7 +241,9 @@ class Day:
 
         for line in report.lines:
             self.tally["lines of reports checked"] += 1
-            is_unseen = line.barcode in self.removed and (self.has_camera or report.code == "SUCCESS")
+            # A tube may be taken from a rack that the job has done with, or that no scan shows to be the job's.
+            is_astray = not self.reads_barcodes and self.bench.barcodes != self.job_racks
+            is_unseen = line.barcode in self.removed and (self.has_camera or is_astray or report.code == "SUCCESS")
             if line.to_rack and not is_unseen:
                 assert line.barcode in labels_at(line.to_rack, line.to_position, now), line
             if line.from_rack and line.reason != "it was added during the job" and line.barcode not in self.carried:
@@ -319,7 +321,7 @@ class Day:
             raise AssertionError("the job could be neither finished nor abandoned")
         assert not any(self.world.held)
         if job_records(cell.path, self.job) and cell.job_report(self.job).code == "SUCCESS":
-            self.close(wanted, site)
+            self.close(wanted, self.bench.barcodes.index(goal.into[0]) if goal.into[0] in self.bench.barcodes else site)
         elif draw.random() < 0.8:
             self.tidy_up(restores=False)
 

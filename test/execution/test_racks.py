@@ -14,6 +14,7 @@ from mblr_ros.execution.job import Job
 from mblr_ros.execution.plan_request import Inventory, PlanRequest
 from mblr_ros.execution.watchers import Delivery, Watchers
 from mblr_ros.perception.last_seen import last_seen
+from mblr_ros.perception.rack_scan import RackScan
 from mblr_ros.perception.view import PendingChanges, View
 from mblr_ros.runtime.faults import Code, Fault
 
@@ -321,6 +322,12 @@ class TestTheWatcher:
         camera.pause_after(0, lambda: None)
         camera.control.paused = True
         assert camera.park(False).fault is None
+
+    def test_a_scan_ages_on_its_way(self, workcell):
+        aged_at = workcell.racks.hear(Delivery()).at
+        done(workcell, workcell.rearrange(PULL))
+        scan = RackScan("new", {"2x2": View(NEW)}, site="D")
+        assert workcell.racks.hear(Delivery((scan,), aged_at=aged_at)).verdicts[0].ruling == "doubted"
 
     def test_a_delivery_for_another_executor_is_not_taken(self, workcell):
         workcell.racks.hear(Delivery(paths=("x",), executor="the last one"))
