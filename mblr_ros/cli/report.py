@@ -1,4 +1,4 @@
-"""Write what became of each object in a job, from a journal, which needs no ROS, or from a running workcell."""
+"""Write what became of each object in a job, from the journal. Needs no ROS."""
 
 import argparse
 from pathlib import Path
@@ -6,7 +6,6 @@ from pathlib import Path
 from mblr_ros.cli._inputs import add_place_option, read_options
 from mblr_ros.cli._outputs import add_final_scan_option
 from mblr_ros.cli._reporting import REPORT_HELP, check_report_options, counts_text, write_files
-from mblr_ros.cli._running import add_namespace_option
 from mblr_ros.files.report import Report, last_report, read_reports
 from mblr_ros.model.errors import BadInput, counted, naming
 from mblr_ros.view.text import aligned
@@ -14,20 +13,21 @@ from mblr_ros.view.text import aligned
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    journal = "a journal, whose jobs are listed if there is no file to write (default: the running workcell's last job)"
-    add("journal", type=Path, nargs="?", metavar="JOURNAL", help=journal)
+    add(
+        "journal",
+        type=Path,
+        metavar="JOURNAL",
+        help="the executor's journal; with no file to write, its jobs are listed",
+    )
     add("-o", "--report", type=Path, action="append", default=[], metavar="FILE", help=REPORT_HELP)
     add_final_scan_option(parser)
     add("--job", type=int, metavar="N", help="the job's number in that list (default: the last)")
     add_place_option(add)
     add("--rack", dest="racks", action="append", metavar="NAME", help="the name of a lattice, or of its next layer")
-    add_namespace_option(parser)
 
 
 def run(options: argparse.Namespace) -> int:
     check_report_options(options, [options.journal])
-    if options.journal is None:
-        return _ask_the_workcell(options)
     if not (options.report or options.final_scan):
         _list_jobs(options.journal, options.job)
         return 0
@@ -37,16 +37,6 @@ def run(options: argparse.Namespace) -> int:
             raise BadInput("no job has begun")
         counts_text(report)  # a damaged job is refused here, under the journal's name
     write_files(report.renamed(read_options(options)), options)
-    return 0
-
-
-def _ask_the_workcell(options: argparse.Namespace) -> int:
-    from mblr_ros.api.connected import connect
-
-    if options.job is not None or not (options.report or options.final_scan):
-        raise BadInput("give a JOURNAL, or else -o or --final-scan for the running workcell's last job")
-    with connect(options.namespace) as workcell:
-        write_files(workcell.report().renamed(read_options(options)), options)
     return 0
 
 

@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import shlex
 import sys
 
 from mblr_ros.api.connected import connect
@@ -36,9 +37,13 @@ def run(options: argparse.Namespace) -> int:
     job = None
     try:
         _check(options)
-        with connect(options.namespace) as workcell, reporting(job := _begin(workcell, options), options):
-            show_progress(job, quiet=options.json)
-            job.wait()
+        with connect(options.namespace) as workcell:
+            with reporting(job := _begin(workcell, options), options):
+                show_progress(job, quiet=options.json)
+                job.wait()
+            if options.report and job.result and not job.result.verified:
+                again = shlex.join(["mblr", "report", workcell.status().journal, "-o", str(options.report[0])])
+                tell(f"to confirm the report, scan the racks again, and then run: {again}")
     except (MblrError, KeyboardInterrupt) as error:
         result = (job and job.result) or JobResult(as_fault(error) if isinstance(error, MblrError) else _INTERRUPTED)
         if options.json:
@@ -48,8 +53,6 @@ def run(options: argparse.Namespace) -> int:
         raise
     assert job.result
     (_show_json if options.json else lambda result: _show(result, options.dry_run))(job.result)
-    if options.report and not job.result.verified:
-        tell("to confirm the report, scan the racks again, and then write it anew with `mblr report -o FILE`")
     return 0
 
 

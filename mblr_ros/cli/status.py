@@ -62,6 +62,13 @@ def _show_json(status: Status) -> None:
     racks = [site._asdict() for site in status.racks]
     print(
         json.dumps(
-            {**progress, "job": status.job or None, **fault_fields(status.fault), "heads": heads, "racks": racks}
+            {
+                **progress,
+                "job": status.job or None,
+                **fault_fields(status.fault),
+                "heads": heads,
+                "racks": racks,
+                "journal": status.journal,
+            }
         )
     )

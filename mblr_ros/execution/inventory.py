@@ -50,7 +50,7 @@ class InventoryTracker:
     def __init__(self, journal: Journal, heads: Sequence[str], layout: Layout) -> None:
         self._journal, self._heads, self._layout = journal, list(heads), layout
         self._ledger, self._deck, self.lock = Ledger(), DeckRecord(), threading.RLock()
-        self.recovered_seconds_ago = math.inf
+        self.path, self.recovered_seconds_ago = str(journal.path.absolute()), math.inf
         self._unwritten: list[Event] = []
         self._recover()
         self._epoch = max(time.time(), self._deck.latest_time) - time.monotonic()

@@ -27,6 +27,7 @@ class Overview(NamedTuple):
 
     job: str
     racks: tuple[SiteStatus, ...]
+    journal: str
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,7 @@ class Status:
         fault: Why the last plan or job stopped.
         job: The id of the unfinished job, if there is one.
         racks: One for each site.
+        journal: The journal's path on the executor's machine.
     """
 
     state: str
@@ -53,6 +55,7 @@ class Status:
     fault: Fault | None
     job: str = ""
     racks: tuple[SiteStatus, ...] = ()
+    journal: str = ""
 
 
 class StatusKeeper:
@@ -99,7 +102,7 @@ class StatusKeeper:
         job, names = self._rig.tracker.jobs.unfinished, self._rig.robot.workcell.layout.site_names
         sites = zip(names, self._runner.racks.picture().sites, strict=True)
         racks = tuple(SiteStatus(name, one.barcode, one.is_vacant, one.doubt) for name, one in sites)
-        return Overview(job.id if job else "", racks)
+        return Overview(job.id if job else "", racks, self._rig.tracker.path)
 
     def _condition(self) -> tuple[str, Fault | None]:
         """A job that has ended with its goal unfinished is stopped, even if no plan ran."""

@@ -92,7 +92,6 @@ class ExecutorNode(WorkcellNode):
         self._serve_in_turn(questions.INVENTORY, bool, lambda ask_grippers: self._runner.inventory(ask_grippers))
         questions.serve_beside(self, questions.HELD, str | None, lambda _: tracker.on_heads)
         questions.serve_beside(self, questions.OVERVIEW, str | None, lambda _: self._keeper.overview())
-        questions.serve_beside(self, questions.JOURNAL, str | None, lambda _: str(journal.path.absolute()))
         questions.serve_beside(self, questions.JOB_RECORDS, str | None, partial(job_records, journal.path))
         self._server = GoalServer(
             self, ExecutePlan, "execute_plan", accepts=self._accepts, begin=self._begin, cancel=self._cancel

@@ -63,7 +63,7 @@ class WorkcellLink(Client):
     def run_job(
         self, request: JobRequest, hear: Callable[[JobProgress], None], cancel: threading.Event, watch: Watch
     ) -> JobResult:
-        journal = self._service(questions.JOURNAL, Ask)
+        journal = self._service(questions.OVERVIEW, Ask)
 
         def attend() -> None:
             watch()
@@ -89,7 +89,12 @@ class WorkcellLink(Client):
             return list(self._ask(questions.JOB_RECORDS, job, _EXECUTOR))
         except Fault:
             told = self._journal and self._journal.response
-            if job and told and (path := Path(answer_in(told))).exists() and (records := job_records(path, job)):
+            if (
+                job
+                and told
+                and (path := Path(answer_in(told)["journal"])).exists()
+                and (records := job_records(path, job))
+            ):
                 return records
             raise
 

@@ -126,7 +126,7 @@ def test_a_scanners_file_is_published_and_sorted(tmp_path):
         assert "Unverified" in mblr("run", "--goal", tmp_path / "goal.json", "--namespace", workcell.namespace).stdout
         assert list(workcell.assert_true_account().labels) == ["1", "2"]
         with Command(tmp_path, "publish", scan, "--watch", "--namespace", workcell.namespace) as watching:
-            watching.await_output("Published")
+            watching.await_output("scan.json: no news")
             scan.write_text('{"start": ["2", ')
             watching.await_output("not valid JSON")
             until(lambda: Code(workcell.plan().error_code) == Code.BAD_INPUT, "the old scan to be withdrawn")

@@ -5,6 +5,7 @@ import json
 import os
 import pty
 import resource
+import shlex
 import subprocess
 import time
 from contextlib import ExitStack
@@ -41,6 +42,7 @@ class Lab:
             assert self.mblr("abandon").returncode == 0
         for site in () if self.has_camera else SITES:
             self.workcell.load_rack(site, "", unload=True)
+            self.workcell.call("scan_rack", ScanRack, ScanRack.Request(site=site, labels=self.new_tubes()))
         self.barcodes = [self.new_barcode() for _ in SITES]
         self.workcell.restock([*self.new_tubes(), *self.new_tubes(), *EMPTY])
 
@@ -213,13 +215,14 @@ class TestWithAScanner:
         swapped = lab.mblr(*lab.pull("S1", 1), *lab.places(["S2", "S1", "D"]), "--report", "report.csv")
         assert swapped.returncode == 2
         assert f"rack '{lab.barcodes[0]}' stands there" in swapped.stderr
-        assert lab.mblr(*lab.pull("S1", 1, into=lab.barcodes[2]), "--report", "report.csv").returncode == 0
+        done = lab.mblr(*lab.pull("S1", 1, into=lab.barcodes[2]), "--report", "report.csv")
+        assert done.returncode == 0, done.stderr
         assert {line["to_rack"] for line in lab.lines()} == set(lab.barcodes)
         lab.assert_true(lab.lines())
 
         lab.watcher.await_output(lab.scan("D", barcode=True).name + ":")
-        assert lab.mblr("report", "-o", "later.csv").returncode == 0
-        confirmed = {line["to_rack"] for line in lab.lines("later.csv") if line["confirmed"] == "yes"}
+        assert mblr(*shlex.split(done.stderr.split("run: mblr")[1]), cwd=lab.folder).returncode == 0
+        confirmed = {line["to_rack"] for line in lab.lines() if line["confirmed"] == "yes"}
         assert confirmed == {lab.barcodes[2]}
 
     def test_9_a_job_that_is_started_at_once_has_every_new_rack(self, lab):
