@@ -278,7 +278,7 @@ class JobRunner:
         return (goal if gone else without(goal, absent)).resolve(start)
 
     def _withdraw(self, run: _Run) -> None:
-        if run.is_kept and not run.request.dry_run:
+        if not run.request.dry_run:
             run.is_kept = False
             self.executor.keep(Withdrawn())
 

@@ -224,7 +224,7 @@ class Ledger:
         span, view = found
         for cell, label in view.read(first_cell=span.start):
             one = self.standing.get(cell)
-            if cell in self.unread or (is_over and cell in self._confirmed_cells):
+            if cell in self.unread or cell in self._confirmed_cells:
                 continue
             if label != (one and one.label):
                 self.contradicted[cell] = "a scan"

@@ -296,6 +296,19 @@ class TestALongJournal:
         assert len(job_records(path)) == 2
         assert bytes_read() < 0.1
 
+    def test_or_jobs_that_have_neither_an_id_nor_an_end(self, path, bytes_read):
+        path.write_text(re.sub('"id": "[0-9]+", ', "", path.read_text()).replace("SUCCESS", "CANCELLED"))
+        assert job_records(path)[0]["offset"] > 0.99 * path.stat().st_size
+
+    def test_is_never_in_memory_as_a_whole(self, path, bytes_read):
+        class Measuring(io.FileIO):
+            def read(self, size):
+                assert size < 0.1 * path.stat().st_size
+                return super().read(size)
+
+        with Measuring(path) as file:
+            assert sum(1 for _ in _lines_backward(file)) == path.read_text().count("\n")
+
 
 @pytest.mark.parametrize("block", [1, 7, 150, 400])
 def test_a_journal_reads_the_same_backward_whatever_the_size_of_a_block(path, monkeypatch, block):

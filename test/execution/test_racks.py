@@ -141,6 +141,12 @@ class TestTheRecord:
         workcell.racks.load("RK2", "S2")
         assert_refused(workcell, workcell.resume, "has not been scanned")
 
+    def test_nor_for_a_camera_if_it_is_parked(self, camera):
+        camera.racks.unload("S2")
+        camera.simulation.camera.frame = lambda: (list(camera.world.labels), [4, 5, 6, 7])
+        camera.park = lambda dry_run: pytest.fail("it parks again")
+        done(camera, camera.rearrange(Pull(["a"], into="D")))
+
     def test_a_job_that_leaves_racks_alone_does_not_settle_their_doubts(self, workcell):
         workcell.racks.unload("S2")
         workcell.scan("S2"), workcell.turn("S2"), workcell.scan("S2", site=False)
@@ -391,6 +397,11 @@ class TestInAPause:
         fault = workcell.rearrange(PULL).fault
         assert cause in str(fault)
         assert [workcell.world.working_seconds] == moved
+
+    def test_so_does_unloading_a_tray(self, tmp_path):
+        workcell = DirectWorkcell(tmp_path, ["2", "1"], robot_of("triple_vacuum", (2,)))
+        workcell.on_tick = lambda: workcell.world.grasp_events and workcell.runner.racks.unload("")
+        assert "no rack stands on the site now" in str(workcell.rearrange().fault)
 
     def test_a_scan_or_a_load_that_agrees_does_not(self, workcell):
         workcell.pause_after(3, lambda: (workcell.scan_all(), workcell.racks.load("M9", "D")))
@@ -718,14 +729,11 @@ class TestWhatIsSeenAgainstTheReport:
 
     def test_a_second_look_may_find_more_for_the_same_cause(self, camera):
         half_done(camera)
-        for cell in (1, 6):
-            camera.world.labels[cell] = "x" if cell == 1 else None
+        for cell, label in ((1, "x"), (6, None)):
+            camera.world.labels[cell] = label
             camera.wait(1)
-            camera.resume()
-        camera.world.labels[2] = None
-        camera.wait(1)
-        camera.resume()
-        assert camera.job_report().arrangement.unread == {1, 2, 6}
+            assert "no place for 'x'" in str(camera.resume().fault)
+        assert camera.job_report().arrangement.unread == {1, 6}
 
     def test_a_cell_that_the_job_left_unread_is_not_judged(self, workcell):
         workcell.write(workcell.export(0).replace("A2,b", "A2,No Read"))
@@ -775,6 +783,7 @@ class TestAbandoning:
         worked = workcell.world.working_seconds
         done(workcell, workcell.abandon())
         assert (workcell.world.working_seconds, workcell.tracker.jobs.unfinished) == (worked, None)
+        assert (workcell.keeper.status().state, workcell.keeper.status().fault) == ("idle", None)
         assert_refused(workcell, workcell.abandon, "no job is unfinished", Code.BAD_INPUT)
 
     def test_an_object_whose_cell_is_taken_stays_in_its_rack_and_leaves_another_its_own_cell(self, tmp_path):
@@ -941,6 +950,7 @@ class TestFramesOnATopic:
         workcell.wait(1)
         assert not workcell.picture(None).awaited
         workcell.assert_sorted(workcell.rearrange())
+        assert workcell.tracker.deck.heard == ()
         workcell.streams, workcell.on_tick = False, lambda: None
         workcell.wait(5)
         workcell.perception.refuse("it has 7 labels")

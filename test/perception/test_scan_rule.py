@@ -436,6 +436,10 @@ class TestARackThatIsMisplaced:
         desk.scan("a---", "M9", date=desk["S"].date)
         assert desk.verdict.message == "'a' stands in S:A1 and D:A1"
 
+    def test_a_rack_that_has_lost_an_object_is_not_said_to_have_it_too(self, desk):
+        desk.scan("a---", "M9")
+        assert (desk.shows("S"), desk.verdict.message) == ("RK1:doubt", "")
+
 
 class TestBesideACamera:
     def test_a_scan_only_names_a_rack(self, desk):
