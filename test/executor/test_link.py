@@ -18,13 +18,15 @@ from mblr_ros.execution.job_book import JobBook
 from mblr_ros.execution.plan_request import Inventory
 from mblr_ros.nodes import executor_link
 from mblr_ros.nodes.executor_link import ExecutorLink
-from mblr_ros.nodes.questions import HELD, INVENTORY, KEEP_JOB, decoded, encoded
+from mblr_ros.nodes.questions import HELD, INVENTORY, KEEP_JOB, PICTURE, decoded, encoded
+from mblr_ros.perception.picture import Picture
 from mblr_ros.perception.view import PendingChanges
 from mblr_ros.ros.qos import LATCHED
 from mblr_ros.runtime.faults import Code
 
 PARTS = ("status", "execute_plan", INVENTORY, KEEP_JOB)
 ANSWERS = {INVENTORY: Inventory((), True, 1.0, PendingChanges()), KEEP_JOB: JobBook(), HELD: (Held("a", "vial"),)}
+ANSWERS[PICTURE] = Picture(at=7.0)
 
 
 class ScriptedExecutor(Ears):
@@ -93,6 +95,22 @@ def test_the_executor_is_asked_for_the_kinds_of_held_objects_only_if_sizes_diffe
     bench.run(0.1)
     assert link.held(lambda: None) == (held,)
     assert len(executor.questions) == bool(held and held.kind)
+
+
+def test_a_cancel_ends_the_wait_for_the_picture_of_a_job_alone(bench, link, control):
+    ScriptedExecutor(bench, (*PARTS, PICTURE))
+    link.keep(Opened())
+    control.request_cancel()
+    assert link.picture(None, lambda: None) == ANSWERS[PICTURE]
+    with raises_fault(Code.CANCELLED, "cancelled"):
+        link.picture(None)
+
+
+def test_the_picture_is_asked_for_only_once_its_service_is_there(bench, executor, link):
+    with raises_fault(Code.LINK_LOST, "the executor node does not answer"):
+        link.picture(None)
+    bench.after(3.0, lambda: ScriptedExecutor(bench, (PICTURE,)))
+    assert link.picture(None) == ANSWERS[PICTURE]
 
 
 def test_a_cancel_ends_the_wait_for_the_executor(bench, link, control):

@@ -22,9 +22,11 @@ from mblr_ros.execution.events import Accepted, Closed, Opened, Withdrawn
 from mblr_ros.execution.job import Job
 from mblr_ros.execution.job_book import JobBook
 from mblr_ros.execution.plan_request import Inventory, PlanResult, Progress
+from mblr_ros.execution.watchers import Delivery
 from mblr_ros.nodes import executor
 from mblr_ros.nodes.conversions import plan_message
 from mblr_ros.nodes.questions import KEEP_JOB, decoded, encoded
+from mblr_ros.perception.rack_scan import RackScan
 from mblr_ros.perception.view import PendingChanges, View
 from mblr_ros.ros.qos import RELIABLE
 from mblr_ros.runtime.faults import Code, Fault
@@ -224,6 +226,14 @@ def test_the_diagnostics_blame_neither_a_head_nor_the_camera_for_what_is_normal_
         (executor.OK, "settled"),
         True,
     )
+
+
+def test_the_diagnostics_of_a_scanner_name_a_rack_that_is_in_doubt(workcell):
+    racks = workcell.executor._runner.racks
+    racks.hear(Delivery((RackScan("id", {"1x2": View(("a", "b"))}),)))
+    assert workcell.findings()["camera"] == (executor.OK, "settled")
+    racks.load("R", "")
+    assert workcell.findings()["camera"] == (executor.WARN, "rack 'R' has not been scanned since it was loaded")
 
 
 def test_a_payload_that_was_not_set_is_a_warning_unless_the_arm_has_a_fault(workcell):

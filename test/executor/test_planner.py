@@ -256,6 +256,10 @@ class TestNews:
         assert decoded(JobResult, ended.result) == result
         assert (ended.error_code, ended.error_message) == (Code.SUCCESS, "")
 
+    def test_a_job_that_is_abandoned_is_not_logged_as_done(self, planner, capfd):
+        planner.end(planner.start(RunJob.Goal(request=encoded(JobRequest(Sort(), abandon=True)))))
+        assert "the job is abandoned" in capfd.readouterr().err
+
     def test_a_request_that_makes_no_sense_is_bad_input(self, planner):
         ended = planner.end(planner.start(RunJob.Goal(request="[]")))
         assert ended.status == GoalStatus.STATUS_ABORTED
