@@ -145,8 +145,9 @@ class ScanFeed:
     def _delivery(self, exports: Sequence[_Export], executor: str | None) -> Delivery:
         files = self._files
         by_hand = executor is None and not files.is_folder
-        aged_at = time.monotonic() + self._executors_lead
-        scans = files.timed([pair for export in exports for pair in export.racks], by_hand)
+        now = time.monotonic()
+        scans = files.timed([pair for export in exports for pair in export.racks], by_hand, now)
+        aged_at = now + self._executors_lead
         told = None if files.news and not exports else listing_key(files.latest)
         return Delivery(tuple(scans), tuple(map(str, files.paths)), told, executor, not self._is_known, aged_at)
 
@@ -178,7 +179,8 @@ class ScanFeed:
             self._tell(
                 f"{some(old)}: no news, as the workcell has had the same before; scan again if a rack has changed"
             )
-        timed = self._files.timed(list(latest.values()), by_hand=not (self._is_known or self._files.is_folder))
+        by_hand = not (self._is_known or self._files.is_folder)
+        timed = self._files.timed(list(latest.values()), by_hand, time.monotonic())
         echo(self._publisher, layout, dict(zip(latest, timed, strict=True)))
         if error := exports[-1].error:
             raise error
@@ -193,7 +195,7 @@ class ScanFeed:
         except BadInput:
             self._publisher.withdraw()
             raise
-        (timed,) = files.timed([(RackScan(""), paths[0])], by_hand=False)
+        (timed,) = files.timed([(RackScan(""), paths[0])], by_hand=False, at=time.monotonic())
         view = View(scan.labels, scan.unread)
         self._publisher.echo(scan.layout, None, view, timed.expiry_age)
         return [f"{', '.join(path.name for path in paths)}: {shape_text(scan.layout.shape)} cells, {_counts([view])}"]

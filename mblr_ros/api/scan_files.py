@@ -13,6 +13,7 @@ from mblr_ros.runtime.listing import Listing, Version, listing
 
 _MOST_FILES = 100
 _CLOCK_STEP = 0.05  # seconds by which a file system's clock may seem to run backward
+_LONGEST_TICK = 20_000_000  # nanoseconds; a coarser clock is not waited for
 
 
 class ScanFiles:
@@ -45,18 +46,17 @@ class ScanFiles:
             self._absent_at |= {own: listed_before for path, own in self.latest.items() if before.get(path) != own}
         return before == self.latest
 
-    def timed(self, scans: Sequence[tuple[RackScan, Path]], by_hand: bool) -> list[RackScan]:
-        """Each scan with the date and the ages of its file, as of now."""
+    def timed(self, scans: Sequence[tuple[RackScan, Path]], by_hand: bool, at: float) -> list[RackScan]:
+        """Each scan with the date of its file, and its ages at this time of the steady clock."""
         leads = {folder: _lead_of(folder) for folder in {path.parent for _, path in scans}}
-        now = time.monotonic_ns()
-        return [self._timed(scan, self.latest[path], now + leads[path.parent], by_hand) for scan, path in scans]
+        return [self._timed(scan, self.latest[path], at, leads[path.parent], by_hand) for scan, path in scans]
 
-    def _timed(self, scan: RackScan, version: Version, folders_time: int, by_hand: bool) -> RackScan:
-        age, dated_age = ((folders_time - own) / 1e9 for own in (version.changed, version.dated))
+    def _timed(self, scan: RackScan, version: Version, at: float, lead: int, by_hand: bool) -> RackScan:
+        age, dated_age = (at - (own - lead) / 1e9 for own in (version.changed, version.dated))
         age = math.inf if age < -_CLOCK_STEP else max(age, 0.0)
         expiry_age = max(age, dated_age)
         if version in self._absent_at:
-            age = expiry_age = min(age, time.monotonic() - self._absent_at[version])
+            age = expiry_age = min(age, at - self._absent_at[version])
         scan = replace(scan, date=version.dated, age=age, dated_age=dated_age)
         return replace(scan, by_hand=True) if by_hand else replace(scan, expiry_age=expiry_age)
 
@@ -65,6 +65,16 @@ def _lead_of(folder: Path) -> int:
     """How far the folder's clock, which may be a file server's, is ahead of the steady one. A new file shows it."""
     try:
         with tempfile.TemporaryFile(dir=folder, prefix=".") as probe:
-            return os.fstat(probe.fileno()).st_ctime_ns - time.monotonic_ns()
+            return _lead_after_a_tick(probe.fileno())
     except OSError:
         return time.time_ns() - time.monotonic_ns()
+
+
+def _lead_after_a_tick(probe: int) -> int:
+    """Between its ticks a file system's clock lags, and would make every file seem newer than it is."""
+    first, deadline = os.fstat(probe).st_ctime_ns, time.monotonic_ns() + _LONGEST_TICK
+    while True:
+        now = time.monotonic_ns()
+        os.utime(probe)
+        if (shown := os.fstat(probe).st_ctime_ns) != first or now > deadline:
+            return shown - now

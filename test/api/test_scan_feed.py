@@ -2,6 +2,7 @@
 
 import os
 import time
+from types import SimpleNamespace
 
 import pytest
 from support.direct import DirectWorkcell, deck_robot, robot_of
@@ -10,6 +11,8 @@ from support.scanner_bench import await_the_folders_clock
 from mblr_ros import BadInput, MblrError, ReadOptions, ScanFeed
 from mblr_ros.api import scan_files
 from mblr_ros.files.scan import Hints
+from mblr_ros.perception.rack_scan import RackScan
+from mblr_ros.runtime.listing import Version
 from mblr_ros.simulation.direct_workcell import DirectPublisher
 
 WITHDRAWN = (None, "")
@@ -293,3 +296,20 @@ class TestAges:
         tray.write("a.csv", "a,b", date=time.time() - 3600)
         tray.feed.publish_once() if how == "by hand" else tray.poll()
         assert tray.racks() == racks
+
+
+@pytest.mark.parametrize(("tick", "age"), [(0.01, 1.0), (2.0, 0.973)])
+def test_the_ticks_of_a_folders_clock_make_a_file_seem_newer_only_if_they_are_long(tmp_path, monkeypatch, tick, age):
+    """The clock has last ticked 7 ms ago. The probe takes 0.1 ms."""
+    clock = SimpleNamespace(now=7_000_000)
+
+    def fstat(_):
+        clock.now += 100_000
+        return SimpleNamespace(st_ctime_ns=clock.now - clock.now % round(tick * 1e9))
+
+    monkeypatch.setattr(scan_files, "os", SimpleNamespace(fstat=fstat, utime=os.utime))
+    monkeypatch.setattr(scan_files, "time", SimpleNamespace(monotonic_ns=lambda: clock.now))
+    files = scan_files.ScanFiles([path := tmp_path / "a.csv"])
+    files.latest = {path: Version(0, 0, 0, 0)}
+    (scan,) = files.timed([(RackScan(""), path)], by_hand=False, at=1.0)
+    assert scan.age == pytest.approx(age, abs=0.001)

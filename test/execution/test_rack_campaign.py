@@ -206,7 +206,9 @@ class Day:
             if self.has_camera or self.reads_barcodes or cell.barcodes()[site]:
                 self.load(site)
         for site, name in enumerate(SITES):
-            for _ in range(3):
+            for _ in range(4):
+                if "`mblr load` that it is right" in cell.doubts().get(name, "") and site not in self.unscanned:
+                    self.load(site)
                 if site in self.unscanned or name in cell.doubts():
                     self.scan(site)
                     cell.catch_up()
@@ -221,33 +223,43 @@ class Day:
 
     def on_plan(self):
         if not (self.job and job_records(self.cell.path, self.job)):
-            self.start, self.job_racks = self.contents(), list(self.bench.barcodes)
+            self.start, self.job_racks, self.decks = self.contents(), list(self.bench.barcodes), []
+        self.decks.append([self.bench.labels(site) for site in range(len(SITES))])
 
     def judge_the_report(self):
         self.restart_the_watcher() if not self.cell.feed else self.cell.catch_up()
         if not job_records(self.cell.path, self.job):
             return
         report, now, layout = self.cell.job_report(self.job), self.contents(), self.cell.layout
-        positions = [layout.position(cell) for cell in range(CELLS)]
+        positions, is_over = [layout.position(cell) for cell in range(CELLS)], not self.cell.tracker.jobs.unfinished
 
         def labels_at(name, position, racks):
             """A site's name means the job's rack there, or the one that has been scanned there since."""
-            barcodes = [name]
-            if name in SITES:
-                site = SITES.index(name)
-                is_told = site in self.unscanned or report.code == "SUCCESS" or racks is self.start or self.has_camera
-                barcodes = [self.bench.barcodes[site], *[self.job_racks[site]] * is_told]
-            return [racks[barcode][positions.index(position)] for barcode in barcodes if barcode in racks]
+            cell = positions.index(position)
+            if name not in SITES:
+                return [racks[name][cell]] if name in racks else []
+            site = SITES.index(name)
+            if racks is self.start:
+                return [self.decks[0][site][cell]]
+            may_be_away = site in self.unscanned or is_over or self.has_camera
+            return [self.bench.labels(site)[cell], *[racks[self.job_racks[site]][cell]] * may_be_away]
+
+        def first_seen_at(line):
+            """A later plan may find an object that the first did not."""
+            if any(line.barcode in labels for labels in self.decks[0]):
+                return labels_at(line.from_rack, line.from_position, self.start)
+            site = report.arrangement.layout.rack_names.index(line.from_rack)
+            return [deck[site][positions.index(line.from_position)] for deck in self.decks]
 
         for line in report.lines:
             self.tally["lines of reports checked"] += 1
             # A tube may be taken from a rack that the job has done with, or that no scan shows to be the job's.
             is_astray = not self.reads_barcodes and self.bench.barcodes != self.job_racks
-            is_unseen = line.barcode in self.removed and (self.has_camera or is_astray or report.code == "SUCCESS")
+            is_unseen = line.barcode in self.removed and (self.has_camera or is_astray or is_over)
             if line.to_rack and not is_unseen:
                 assert line.barcode in labels_at(line.to_rack, line.to_position, now), line
-            if line.from_rack and line.reason != "it was added during the job" and line.barcode not in self.carried:
-                assert line.barcode in labels_at(line.from_rack, line.from_position, self.start), line
+            if line.from_rack and line.barcode not in self.carried:
+                assert line.barcode in first_seen_at(line), line
             if line.status in ("moved", "stayed"):
                 assert (line.to_rack, line.to_position) == (line.goal_rack, line.goal_position), line
             assert line.status != "held" or line.barcode in self.world.held, line
