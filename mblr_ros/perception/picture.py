@@ -185,7 +185,7 @@ def _hold_to(claims: Claims, sight: Sight) -> None:
         if claimed == NO_RACK:
             sight.racks[site] = claimed
             continue
-        if why := _other_rack(sight, site, claimed, is_begun=left is not None):
+        if why := _other_rack(sight, site, claims._replace(is_begun=left is not None)):
             sight.replaced.add(site)
             sight.doubts[site] = f"{why}; {_PUT_RIGHT}" if left else why
         elif site in known and not known[site].read():  # an abandoning that was stopped has done without it
@@ -198,13 +198,18 @@ def _hold_to(claims: Claims, sight: Sight) -> None:
             sight.racks[site] = claimed
 
 
-def _other_rack(sight: Sight, site: int, claimed: Rack | None, is_begun: bool) -> str:
+def _other_rack(sight: Sight, site: int, claims: Claims) -> str:
     """Why the site does not have the job's rack, by what has been said of the racks."""
-    layout = sight.layout
+    layout, claimed = sight.layout, claims.racks[site]
     standing, name = sight.racks[site], rack_text(layout, site, claimed.barcode if claimed else "")
     if standing == NO_RACK:
-        return f"the job needs {name}, but that is not loaded" if claimed or is_begun else ""
-    if not claimed or (standing and is_same_rack(standing.barcode, claimed.barcode)):
+        return f"the job needs {name}, but that is not loaded" if claimed or claims.is_begun else ""
+    if not claimed:
+        wanted = (rack.barcode for rack in claims.racks if rack and claims.is_begun)
+        if standing and any(is_same_rack(standing.barcode, barcode) for barcode in wanted):
+            return f"{rack_text(layout, site, standing.barcode)} is not on the site where the job has it"
+        return ""
+    if standing and is_same_rack(standing.barcode, claimed.barcode):
         return ""
     if standing:
         return f"the job needs {name}, but rack {quoted(standing.barcode)} stands there"

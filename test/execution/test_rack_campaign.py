@@ -36,8 +36,9 @@ class Day:
         labels = [*self.tubes(3), *self.tubes(3), *[None] * CELLS]
         cell = self.cell = ScannerWorkcell(folder, labels, "small", seed, self.has_camera)
         self.bench, self.world = cell.bench, cell.world
-        self.turned, self.late, self.held_back, self.unscanned, self.removed = set(), {}, set(), set(), set()
-        self.start = self.job_racks = self.job = None
+        self.turned, self.late, self.held_back, self.unscanned, self.removed = set(), {}, set(), set(), {}
+        self.start = self.job_racks = self.job = self.last_scan = None
+        self.has_exchanged = False
         self.log = [sensor]
         tally[f"days with a {sensor}"] += 1
         cell.wait(0.5)
@@ -58,7 +59,7 @@ class Day:
     def scan(self, site, names_site=True):
         if self.has_camera:
             return
-        path = self.cell.scan(SITES[site], self.reads_barcodes, names_site or not self.reads_barcodes)
+        path = self.last_scan = self.cell.scan(SITES[site], self.reads_barcodes, names_site or not self.reads_barcodes)
         self.unscanned.discard(site)
         self.note("scans", SITES[site], path.name, self.bench.barcodes[site], self.bench.labels(site))
         if self.draw.random() < 0.15:
@@ -77,6 +78,7 @@ class Day:
             is_blind = not (any(self.bench.labels(site)) and self.cell.tracker.deck.sites[site].view)
             way = "load and scan" if is_blind else way
         self.unscanned.add(site)
+        self.has_exchanged = True
         if way.startswith("load"):
             self.load(site)
         if "scan" in way:
@@ -129,10 +131,10 @@ class Day:
         site, barcode = cell // CELLS, self.bench.barcodes[cell // CELLS]
         if self.world.labels[cell] and barcode not in self.turned:
             self.note("tubes taken by hand", self.world.labels[cell])
-            self.removed.add(self.world.labels[cell])
-            self.world.labels[cell] = None
+            label, self.world.labels[cell] = self.world.labels[cell], None
             self.late.pop(barcode, None)
             self.scan(site)
+            self.removed[label] = barcode, self.last_scan
 
     def scan_twice(self):
         """The second export of a rack is held up, and comes after the arm's next work."""
@@ -224,7 +226,15 @@ class Day:
     def on_plan(self):
         if not (self.job and job_records(self.cell.path, self.job)):
             self.start, self.job_racks, self.decks = self.contents(), list(self.bench.barcodes), []
+            self.has_exchanged = False
         self.decks.append([self.bench.labels(site) for site in range(len(SITES))])
+
+    def went_unseen(self, label):
+        """Whether no scan shows that this tube has been taken from a rack that is surely the job's."""
+        barcode, scan = self.removed[label]
+        if self.reads_barcodes:
+            return f"{barcode}," not in scan.read_text()  # the next rack's scan has overwritten it
+        return self.has_camera or self.has_exchanged
 
     def judge_the_report(self):
         self.restart_the_watcher() if not self.cell.feed else self.cell.catch_up()
@@ -241,7 +251,8 @@ class Day:
             site = SITES.index(name)
             if racks is self.start:
                 return [self.decks[0][site][cell]]
-            may_be_away = site in self.unscanned or is_over or self.has_camera
+            is_left_unread = site * CELLS + cell in report.arrangement.unread
+            may_be_away = site in self.unscanned or is_over or self.has_camera or is_left_unread
             return [self.bench.labels(site)[cell], *[racks[self.job_racks[site]][cell]] * may_be_away]
 
         def first_seen_at(line):
@@ -253,9 +264,7 @@ class Day:
 
         for line in report.lines:
             self.tally["lines of reports checked"] += 1
-            # A tube may be taken from a rack that the job has done with, or that no scan shows to be the job's.
-            is_astray = not self.reads_barcodes and self.bench.barcodes != self.job_racks
-            is_unseen = line.barcode in self.removed and (self.has_camera or is_astray or is_over)
+            is_unseen = line.barcode in self.removed and (is_over or self.went_unseen(line.barcode))
             if line.to_rack and not is_unseen:
                 assert line.barcode in labels_at(line.to_rack, line.to_position, now), line
             if line.from_rack and line.barcode not in self.carried:

@@ -520,6 +520,16 @@ class TestAJobKeepsItsRacks:
         done(workcell, workcell.resume())
         assert lines(workcell, "from_rack")["a"] == ("S1",)
 
+    def test_a_rack_is_not_reported_twice_if_it_is_loaded_on_a_nameless_site(self, tmp_path):
+        workcell = bench(tmp_path, barcodes=False, camera=True)
+        workcell.racks.load("RK1", "S1")
+        workcell.cancel_after(1, goal=Pull(["a"], into="S2"))
+        workcell.exchange("D", "RK1")
+        workcell.racks.load("RK1", "D")
+        workcell.wait(4)
+        done(workcell, workcell.abandon())
+        assert sorted(line.barcode for line in workcell.job_report().lines) == list("abcdef")
+
     def test_a_misplaced_rack_goes_by_the_jobs_name_for_it(self, tmp_path):
         workcell = bench(tmp_path, barcodes=False)
         half_done(workcell, racks={"S1": Rack("RK1")})
@@ -545,6 +555,7 @@ class TestAJobKeepsItsRacks:
         workcell.scan("S1"), workcell.scan("D")
         request = {"racks": {site: Rack("m9")}, "dry_run": dry_run}
         assert_refused(workcell, lambda: workcell.rearrange(PULL, **request), cause, Code.BAD_INPUT)
+        assert "Also" not in str(workcell.rearrange(PULL, **request).fault)
         assert workcell.tracker.jobs.unfinished is None
         done(workcell, workcell.rearrange(PULL, racks={"D": Rack("m9"), "S2": Rack("other")}))
         assert lines(workcell, "from_rack")["d"] == ("other",)
