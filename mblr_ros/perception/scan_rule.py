@@ -49,6 +49,9 @@ class Verdict(NamedTuple):
     message: str = ""
 
 
+_NO_NEWS = Verdict(Ruling.OLD, None, "the workcell has had this scan before, so it is no news; scan again")
+
+
 def judged(
     record: DeckRecord, layout: Layout, scan: RackScan, now: float, phase: Phase = Phase.IDLE
 ) -> tuple[DeckRecord, Verdict]:
@@ -69,7 +72,7 @@ def repeated(record: DeckRecord, layout: Layout, scan: RackScan, now: float) -> 
         if case.shows_what_is_known():
             own = replace(case.own, known_at=now, scanned_at=now) if scan.by_hand else case.own
             return record.with_site(site, own), Verdict(Ruling.SAME, layout.sites[site].name)
-    return record, Verdict(Ruling.OLD, None, "the workcell has had this scan before, so it is no news; scan again")
+    return record, _NO_NEWS
 
 
 def named_only(record: DeckRecord, layout: Layout, scan: RackScan, now: float) -> tuple[DeckRecord, Verdict]:
@@ -125,6 +128,8 @@ class _Case:
         if view is None:
             flaw = self.scan.flaw or "it does not fit that site"
             return self._doubted(f"the scan of {name} was refused ({flaw}); scan it again")
+        if 0 < self.scan.date == self.own.date and state_of(view) in self.work.states and not self.is_other_rack:
+            return self.record, _NO_NEWS  # it has another id, as where a frame is sent again rack by rack
         why = self._why_it_may_be_old()
         if self.shows_what_is_known() and (why or phase == Phase.WORKING):
             record = self.record.with_site(self.site, replace(self.own, date=self.scan.date))

@@ -1003,6 +1003,16 @@ class TestFramesOnATopic:
         assert_refused(workcell, workcell.rearrange, "7 labels", Code.BAD_INPUT)
         assert len(workcell.tracker.deck.strays) == 1
 
+    @pytest.mark.parametrize("by_rack", [False, True])
+    def test_one_is_no_news_if_it_comes_again_in_the_other_form(self, tmp_path, by_rack):
+        workcell = DirectWorkcell(tmp_path, START, deck_robot("small", reports="once"))
+        workcell.rack_by_rack = by_rack
+        workcell.tick(), workcell.report()
+        done(workcell, workcell.rearrange(Pull(["a"], into="D")))
+        workcell.rack_by_rack = not by_rack
+        workcell.restart()
+        done(workcell, workcell.rearrange(Pull(["b"], into="D")))
+
     def test_an_unstamped_one_that_was_latched_is_not_taken_for_the_same_tray_again(self, workcell):
         workcell.assert_sorted(workcell.rearrange())
         workcell.latched = View(("2", "1", None))

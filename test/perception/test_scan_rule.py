@@ -1,5 +1,7 @@
 """When a scan is valid, and what a person's word on a rack means. Every time here is a plain number."""
 
+from dataclasses import replace
+
 import pytest
 
 from mblr_ros import BadInput, Layout, Site
@@ -439,6 +441,28 @@ class TestARackThatIsMisplaced:
     def test_a_rack_that_has_lost_an_object_is_not_said_to_have_it_too(self, desk):
         desk.scan("a---", "M9")
         assert (desk.shows("S"), desk.verdict.message) == ("RK1:doubt", "")
+
+
+@pytest.mark.parametrize(
+    ("labels", "barcode", "date", "ruling"),
+    [
+        ("v-", "", 7, Ruling.OLD),
+        ("v-", "", 0, Ruling.VALID),
+        ("v-", "", 8, Ruling.VALID),
+        ("w-", "", 7, Ruling.VALID),
+        ("v-", "R", 7, Ruling.VALID),
+    ],
+)
+def test_a_scan_with_the_date_and_the_contents_of_the_last_is_that_scan(desk, labels, barcode, date, ruling):
+    desk.record = desk.record.with_site(2, replace(desk["V"], date=date and 7))
+    desk.move(8, 9, "v")
+    assert desk.scan(labels, barcode, "V", date=date) == ruling
+
+
+def test_but_not_if_it_is_of_another_rack(desk):
+    desk.move()
+    desk.scan("xy--", "R", "D")
+    assert desk.scan("----", "M9", "D", date=desk["D"].date) == Ruling.DOUBTED
 
 
 class TestBesideACamera:
