@@ -198,10 +198,10 @@ class ExecutorNode(WorkcellNode):
             return reply(GetAccount.Response(**self._busy()))
         self._start(account, reply)
 
-    def _keep(self, step: Step) -> JobBook:
+    def _keep(self, step: Step) -> tuple[str, JobBook]:
         book = self._keeper.keep(step)
         self._publish_status()
-        return book
+        return self._instance, book
 
     def _serve_in_turn(self, name: str, kind: Any, answer: Callable[[Any], Any]) -> None:
         """Serve a question that needs the workcell to itself."""

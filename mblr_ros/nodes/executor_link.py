@@ -63,7 +63,12 @@ class ExecutorLink:
 
     def keep(self, step: Step) -> JobBook:
         """Tell the executor of a step of the job. A cancel does not cut this short, or the job would lose its goal."""
-        answer = self._open(step) if isinstance(step, Opened) else self._ask(self._keep_job, step, self._check_service)
+        if isinstance(step, Opened):
+            self._instance, answer = self._open(step)
+            # An executor that has just restarted may answer before its status is heard.
+            self._clock.until(lambda: self.status.instance == self._instance, HEARTBEAT_TIMEOUT)
+        else:
+            _, answer = self._ask(self._keep_job, step, self._check_service)
         book: JobBook = from_plain(JobBook, answer)
         return book
 

@@ -12,7 +12,7 @@ from mblr_ros.runtime.faults import Code, Fault, as_fault
 from mblr_ros.srv import Ask
 
 KEEP_JOB = "_keep_job"
-"""The executor takes a `Step`, and gives the `JobBook`."""
+"""The executor takes a `Step`, and gives its own instance and the `JobBook`."""
 INVENTORY = "_inventory"
 """The executor takes whether to ask the grippers, and gives the `Inventory`."""
 HELD = "_held"

@@ -49,7 +49,7 @@ class ScriptedExecutor(Ears):
             response.error_code, response.error_message = Code.BUSY, "busy"
             response.ask_again = self.refusals.pop(0)
         else:
-            response.answer = encoded(ANSWERS[name])
+            response.answer = encoded((self.instance, ANSWERS[name]) if name == KEEP_JOB else ANSWERS[name])
         return response
 
     def end_plan(self, seconds, how, code=Code.SUCCESS):
@@ -138,6 +138,15 @@ def test_the_successor_of_a_killed_executor_begins_the_job(bench, executor, link
     bench.set_after(0.5, executor, instance="second")
     bench.set_after(1.0, executor, deaf=False)
     assert link.keep(Opened()) == JobBook()
+    assert link.inventory(False).held == ()
+
+
+def test_a_job_belongs_to_the_successor_that_has_answered_before_its_status_is_heard(bench, executor, link):
+    executor.silent, executor.instance = True, "second"
+    bench.set_after(0.5, executor, silent=False)
+    link.keep(Opened())
+    assert link.inventory(False).held == ()
+    bench.run(1.0)
     assert link.inventory(False).held == ()
 
 

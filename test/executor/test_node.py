@@ -161,7 +161,8 @@ def test_only_a_plan_that_succeeds_ends_a_stop(workcell):
 def test_a_job_that_ends_before_any_plan_is_stopped_until_its_goal_is_gone(tmp_path):
     with running(tmp_path) as workcell:
         assert not workcell.keep(Opened()).error_code
-        assert decoded(JobBook, workcell.keep(Accepted(JOB)).answer).stack == (JOB,)
+        instance, book = decoded(tuple[str, JobBook], workcell.keep(Accepted(JOB)).answer)
+        assert (instance, book.stack) == (workcell.statuses[-1].instance, (JOB,))
         assert workcell.condition() == (Status.IDLE, Code.SUCCESS)
         workcell.keep(Closed(Code.CAMERA_FAULT, "why"))
         workcell.keep(Opened())
