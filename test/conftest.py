@@ -10,8 +10,9 @@ pytest.register_assert_rewrite("support")
 
 
 def pytest_collection_modifyitems(items):
-    """The tests of the whole system take longest, so they start first, and no worker is left alone with one."""
-    items.sort(key=lambda item: not item.nodeid.startswith("test/system/"))
+    """Tests that wait for other processes take longest, so they start first, and no worker is left alone with one."""
+    waiting = ("test/system/", "test/released/", "test/plugins/", "test/view/test_live.py")
+    items.sort(key=lambda item: not item.nodeid.startswith(waiting))
 
 
 @pytest.hookimpl(hookwrapper=True)
