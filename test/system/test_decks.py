@@ -55,9 +55,13 @@ def test_a_scanner_reports_one_rack_at_a_time(tmp_path):
             (RackArrangement(rack="V", labels=list("abcd")), "has no stamp"),
         ):
             scanner.publish(report)
-            until(lambda cause=cause: cause in workcell.nodes.log("planner").read_text(), cause)
+            for node in ("planner", "executor"):
+                until(lambda cause=cause, node=node: cause in workcell.nodes.log(node).read_text(), cause)
+        # Only a scan from after the executor's refusal makes up for it.
+        until(lambda: "has no stamp" in mblr("status", "--namespace", workcell.namespace).stdout, "the racks' doubt")
         for content, rack in (("d,c\nb,a", "V"), ("Rack,Position,Barcode\nT,B1,t", "all")):
             done = mblr("publish", written(tmp_path, content), "--rack", rack, "--namespace", workcell.namespace)
             assert done.returncode == 0, done.stderr
         assert done.stdout == "Published rack.csv: T, 1 object\n"
-        assert list(workcell.plan().plan.start.labels) == ["", "", "", "t", "", "", *"dcba"]
+        planned = workcell.plan()
+        assert list(planned.plan.start.labels) == ["", "", "", "t", "", "", *"dcba"], planned.error_message
