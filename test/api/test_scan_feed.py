@@ -301,13 +301,16 @@ class TestAges:
 @pytest.mark.parametrize(("tick", "age"), [(0.01, 1.0), (2.0, 0.973)])
 def test_the_ticks_of_a_folders_clock_make_a_file_seem_newer_only_if_they_are_long(tmp_path, monkeypatch, tick, age):
     """The clock has last ticked 7 ms ago. The probe takes 0.1 ms."""
-    clock = SimpleNamespace(now=7_000_000)
+    clock = SimpleNamespace(now=7_000_000, touched=0)
+
+    def utime(_):
+        clock.touched = clock.now - clock.now % round(tick * 1e9)
 
     def fstat(_):
         clock.now += 100_000
-        return SimpleNamespace(st_ctime_ns=clock.now - clock.now % round(tick * 1e9))
+        return SimpleNamespace(st_ctime_ns=clock.touched)
 
-    monkeypatch.setattr(scan_files, "os", SimpleNamespace(fstat=fstat, utime=os.utime))
+    monkeypatch.setattr(scan_files, "os", SimpleNamespace(fstat=fstat, utime=utime))
     monkeypatch.setattr(scan_files, "time", SimpleNamespace(monotonic_ns=lambda: clock.now))
     files = scan_files.ScanFiles([path := tmp_path / "a.csv"])
     files.latest = {path: Version(0, 0, 0, 0)}
