@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     from mblr_ros.api.formats import Preview, preview_list, preview_scan
     from mblr_ros.api.job import Job
     from mblr_ros.api.markers import write_markers
+    from mblr_ros.api.order import Order, read_freezer, read_order
+    from mblr_ros.api.order_queue import OrderQueue, OrderStatus
     from mblr_ros.api.plan_files import verify, write_plan
     from mblr_ros.api.reading import read_goal, read_list, read_scans
     from mblr_ros.api.running import RunningWorkcell
@@ -36,6 +38,7 @@ if TYPE_CHECKING:
     from mblr_ros.files.cell_file import load_workcell
     from mblr_ros.files.format_files import load_format, save_format
     from mblr_ros.files.goal_file import GoalOptions
+    from mblr_ros.files.order_report import OrderLine, OrderReport
     from mblr_ros.files.report import Report, ReportLine, read_reports
     from mblr_ros.files.scan import ReadOptions, Scan
     from mblr_ros.files.scan_file import write_scan
@@ -45,6 +48,11 @@ if TYPE_CHECKING:
     from mblr_ros.model.layout import Layout, Rack, Site
     from mblr_ros.model.table_format import TableFormat
     from mblr_ros.nodes.client import Client as Client
+    from mblr_ros.orders.calls import Answer, Call
+    from mblr_ros.orders.course import OrderPlan
+    from mblr_ros.orders.record import Stage
+    from mblr_ros.orders.terms import OrderOptions
+    from mblr_ros.orders.whereabouts import Whereabouts
     from mblr_ros.runtime.faults import Code, Fault
     from mblr_ros.view.comparison import Trial
     from mblr_ros.workcell.description import Workcell
@@ -57,6 +65,8 @@ _MODULES = {
     "api.formats": "Preview preview_list preview_scan",
     "api.job": "Job",
     "api.markers": "write_markers",
+    "api.order": "Order read_freezer read_order",
+    "api.order_queue": "OrderQueue OrderStatus",
     "api.plan_files": "verify write_plan",
     "api.reading": "read_goal read_list read_scans",
     "api.running": "RunningWorkcell",
@@ -70,6 +80,7 @@ _MODULES = {
     "files.cell_file": "load_workcell",
     "files.format_files": "load_format save_format",
     "files.goal_file": "GoalOptions",
+    "files.order_report": "OrderLine OrderReport",
     "files.report": "Report ReportLine read_reports",
     "files.scan": "ReadOptions Scan",
     "files.scan_file": "write_scan",
@@ -79,6 +90,11 @@ _MODULES = {
     "model.layout": "Layout Rack Site",
     "model.table_format": "TableFormat",
     "nodes.client": "Client",
+    "orders.calls": "Answer Call",
+    "orders.course": "OrderPlan",
+    "orders.record": "Stage",
+    "orders.terms": "OrderOptions",
+    "orders.whereabouts": "Whereabouts",
     "runtime.faults": "Code Fault",
     "view.comparison": "Trial",
     "workcell.description": "Workcell",
@@ -87,9 +103,11 @@ _MODULES = {
 # `Client` is public too, but a star import must load no ROS.
 __all__ = [
     "PLANNERS",
+    "Answer",
     "Arrange",
     "Arrangement",
     "BadInput",
+    "Call",
     "Cancelled",
     "Categorize",
     "CheckSection",
@@ -110,6 +128,13 @@ __all__ = [
     "MblrError",
     "MoveList",
     "Operation",
+    "Order",
+    "OrderLine",
+    "OrderOptions",
+    "OrderPlan",
+    "OrderQueue",
+    "OrderReport",
+    "OrderStatus",
     "PhotoReading",
     "Pick",
     "Plan",
@@ -128,12 +153,14 @@ __all__ = [
     "Site",
     "SiteStatus",
     "Sort",
+    "Stage",
     "Status",
     "TableFormat",
     "Task",
     "TaughtRack",
     "Tool",
     "Trial",
+    "Whereabouts",
     "Workcell",
     "WorkcellCheck",
     "check_workcell",
@@ -144,9 +171,11 @@ __all__ = [
     "plan",
     "preview_list",
     "preview_scan",
+    "read_freezer",
     "read_goal",
     "read_joints",
     "read_list",
+    "read_order",
     "read_photo",
     "read_reports",
     "read_scans",

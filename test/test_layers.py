@@ -22,7 +22,7 @@ ORDER = (
     {"runtime"},
     {"perception"},
     {"execution"},
-    {"ros"},
+    {"ros", "orders"},
     {"devices"},
     {"simulation", "plugin"},
     {"files", "view"},

@@ -11,13 +11,16 @@ from mblr_ros.api.scan_feed import Publisher
 from mblr_ros.execution.job import JobProgress, JobRequest, JobResult
 from mblr_ros.execution.journal import Record
 from mblr_ros.execution.status import Status
+from mblr_ros.files.cell_file import load_workcell
 from mblr_ros.model.arrangement import Arrangement
 from mblr_ros.model.labels import Label, as_labels
 from mblr_ros.model.table_format import TableFormat
+from mblr_ros.perception.picture import Picture
 from mblr_ros.ros.names import DEFAULT_NAMESPACE
 from mblr_ros.runtime.clock import Watch
 from mblr_ros.runtime.extras import require_ros
 from mblr_ros.runtime.faults import fault_from
+from mblr_ros.workcell.description import Workcell
 
 if TYPE_CHECKING:
     from mblr_ros.nodes.workcell_link import WorkcellLink
@@ -38,6 +41,11 @@ class ConnectedWorkcell(RunningWorkcell):
     def close(self) -> None:
         with closing(self._link):
             super().close()
+
+    @property
+    def workcell(self) -> Workcell:
+        workcell = load_workcell(self._link.setting()[0])
+        return workcell if workcell.racks else workcell.with_shape(self.layout.shape)
 
     def status(self) -> Status:
         told = self._link.status()
@@ -74,6 +82,12 @@ class ConnectedWorkcell(RunningWorkcell):
 
     def _run(self, request: JobRequest, hear: Callable[[JobProgress], None], cancel: threading.Event) -> JobResult:
         return self._link.run_job(request, hear, cancel, self._watch)
+
+    def _starts_by_itself(self) -> bool:
+        return self._link.setting()[1]
+
+    def _glance(self, looks: bool) -> Picture:
+        return self._link.glance(looks)
 
     def _records(self, job: str | None) -> list[Record]:
         return self._link.job_records(job)

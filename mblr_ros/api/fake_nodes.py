@@ -98,8 +98,12 @@ class FakeNodes(ConnectedWorkcell):
     def __init__(self, task: Task, client: "FakeClient", supervisor: Supervisor, view_url: str) -> None:
         super().__init__(client, supervisor.check)
         assert task.workcell
-        self.task, self.workcell, self.namespace, self.view_url = task, task.workcell, client.namespace, view_url
-        self._client = client
+        self.task, self.namespace, self.view_url = task, client.namespace, view_url
+        self._client, self._workcell = client, task.workcell
+
+    @property
+    def workcell(self) -> Workcell:
+        return self._workcell
 
     def submit_task(self) -> Job:
         """Start the job for which the simulation was stocked."""
@@ -117,6 +121,12 @@ class FakeNodes(ConnectedWorkcell):
         told = self._client.truth()
         labels = as_labels("labels", told.labels)
         return Truth(labels, told.working_seconds, tuple(told.faults), tuple(told.violations))
+
+    def truly_held(self) -> Labels:
+        return as_labels("held", self._client.truth().held)
+
+    def do(self, chore: Chore) -> str:
+        return self._client.do_chore(chore)
 
     def judge(self, job: Job, frame: Arrangement, truth: Truth) -> None:
         """Raise unless the task's job did no harm, and both the camera and the truth show its goal."""
@@ -150,6 +160,7 @@ def fake_nodes(
     journal: File | None = None,
     view: bool = False,
     scanner: File | None = None,
+    bench: File | None = None,
     physics: bool = False,
     film: File | None = None,
     quiet: bool = True,
@@ -162,6 +173,7 @@ def fake_nodes(
         planning: Parameters of the planner node.
         view: Show the workcell in a browser.
         scanner: Have no camera, but a scanner that writes into this folder, and has scanned each rack once.
+        bench: With a scanner, the racks are those of this file, which is kept up to date.
         physics: Simulate in MuJoCo. A `film` of that is saved as .gif or .mp4, of which `tell` hears.
         quiet: Whether the nodes' own output is hidden, and the markers node is left out.
     """
@@ -196,7 +208,7 @@ def fake_nodes(
         else:
             nodes = processes.fake_processes(system, task.problem, folder, speed, seed)
         if scanner:
-            nodes[-1].parameters.update(_scanner_parameters(task, Path(scanner)))
+            nodes[-1].parameters.update(_scanner_parameters(task, Path(scanner)), bench=str(bench or ""))
         live = None
         if view:
             from mblr_ros.view.live import LiveView

@@ -1,14 +1,17 @@
 """What a program can ask of a running workcell, whether it is real or simulated."""
 
 import threading
+import time
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from mblr_ros.api.job import Job, NoReport
+from mblr_ros.api.order_queue import OrderQueue
+from mblr_ros.api.order_runner import Attend, OrderRunner
 from mblr_ros.api.reading import File, Files, Tell, paths_of, tell_nobody
 from mblr_ros.api.scan_feed import Publisher, ScanFeed, publish_scan
 from mblr_ros.api.scan_images import PhotoReader
@@ -26,6 +29,11 @@ from mblr_ros.model.errors import BadInput, quoted
 from mblr_ros.model.labels import Label
 from mblr_ros.model.layout import Layout, Rack
 from mblr_ros.model.table_format import TableFormat
+from mblr_ros.perception.picture import Picture
+from mblr_ros.runtime.faults import Code, Fault
+
+if TYPE_CHECKING:
+    from mblr_ros.workcell.description import Workcell
 
 _Self = TypeVar("_Self", bound="RunningWorkcell")
 
@@ -117,6 +125,11 @@ class RunningWorkcell(ABC):
         return Report(records)
 
     @property
+    @abstractmethod
+    def workcell(self) -> "Workcell":
+        """Its description. That of running nodes is read from their cell file, and so only on their machine."""
+
+    @property
     def layout(self) -> Layout:
         return self._last_seen(wait=False).layout
 
@@ -141,6 +154,31 @@ class RunningWorkcell(ABC):
         Images count as scans if `photos` reads them: `functools.partial(read_photo, codes="qr", a1="top-right")`.
         """
         return ScanFeed(self._publisher(), paths_of(files), Hints.of(options), tell, photos)
+
+    @property
+    def orders(self) -> OrderQueue:
+        """Its orders, which are kept beside its journal. So this works only on the executor's machine."""
+        return OrderQueue(self.status().journal, _now=self._now)
+
+    def run_orders(
+        self,
+        attend: Attend | None = None,
+        tell: Tell = tell_nobody,
+        on_progress: Callable[[JobProgress], None] = lambda progress: None,
+    ) -> None:
+        """Run the queued orders, and return once none is left and the deck is cleared. Only one process can at a time.
+
+        Args:
+            attend: Is shown the open `Call` about five times a second, and may return the person's `Answer`. They can
+                also answer through `orders.go`. In a simulation with a freezer, the default is a simulated person.
+            tell: Hears of each finding, and of the end of each order.
+            on_progress: Hears all news of each stage's job.
+        """
+        store = self.orders._store
+        with store.database.claimed() as is_alone:
+            if not is_alone:
+                raise Fault(Code.BUSY, "another process is running the orders")
+            OrderRunner(self, store, attend or self._attendant(), tell, on_progress).run()
 
     @abstractmethod
     def status(self) -> Status:
@@ -188,6 +226,19 @@ class RunningWorkcell(ABC):
     def _start(self, request: JobRequest) -> Job:
         self._job = Job(request, self._run, self)
         return self._job
+
+    def _now(self) -> float:
+        """The time by which the journal is dated."""
+        return time.time()
+
+    def _attendant(self) -> Attend:
+        return lambda call: None
+
+    def _starts_by_itself(self) -> bool:
+        return False
+
+    @abstractmethod
+    def _glance(self, looks: bool) -> Picture: ...
 
     @abstractmethod
     def _run(self, request: JobRequest, hear: Callable[[JobProgress], None], cancel: threading.Event) -> JobResult: ...

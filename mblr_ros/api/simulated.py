@@ -1,14 +1,18 @@
 """A workcell that is simulated in this process, on its own clock and without ROS."""
 
+import secrets
 import tempfile
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from mblr_ros.api.attendant import Attendant
 from mblr_ros.api.job import Job, error_of
+from mblr_ros.api.order_runner import Attend
 from mblr_ros.api.reading import File
 from mblr_ros.api.running import RunningWorkcell
 from mblr_ros.api.scan_feed import Publisher
@@ -16,6 +20,7 @@ from mblr_ros.execution.job import JobProgress, JobRequest, JobResult
 from mblr_ros.execution.journal import Journal, Record
 from mblr_ros.execution.outcomes import job_records
 from mblr_ros.execution.status import Status
+from mblr_ros.execution.watchers import Delivery
 from mblr_ros.files.released_goal import settle_raw_file
 from mblr_ros.files.scan import Scan
 from mblr_ros.goals.types import new_racks
@@ -27,9 +32,15 @@ from mblr_ros.model.plan import Plan
 from mblr_ros.model.problem import Problem
 from mblr_ros.model.table_format import TableFormat
 from mblr_ros.motion.robot import Robot
+from mblr_ros.orders.calls import Call
+from mblr_ros.orders.terms import OrderOptions
 from mblr_ros.perception.last_seen import last_seen
+from mblr_ros.perception.picture import Picture
+from mblr_ros.perception.rack_scan import RackScan, shape_key
+from mblr_ros.perception.view import View
 from mblr_ros.planners.solve import plan
 from mblr_ros.runtime.faults import Code, Fault, as_fault
+from mblr_ros.simulation.bench import Bench, Stock, shelved
 from mblr_ros.simulation.direct_workcell import DirectPublisher, DirectWorkcell
 from mblr_ros.simulation.faults import lasting_seconds
 from mblr_ros.simulation.stepping import Simulation
@@ -44,6 +55,7 @@ def simulate(
     camera: bool = True,
     journal: File | None = None,
     seed: int = 0,
+    freezer: bool = False,
     **search: Any,
 ) -> RunningWorkcell:
     """Simulate the workcell, stocked with these racks. It runs as fast as it can be computed.
@@ -54,11 +66,13 @@ def simulate(
         camera: Without one, the workcell knows only what `publish` tells it.
         journal: The journal's file, if it is to be kept.
         seed: Seeds the faults and the search.
+        freezer: Whether the racks start in a freezer, and the deck is bare. A simulated person then serves its orders.
         search: Further settings for planning, as for `mblr_ros.plan`.
     """
     plan(Problem(["a"]), seed=seed, **search)  # refuses bad settings at once
     scan = start if isinstance(start, Scan) else Scan(start)
-    return _Simulated(workcell, scan, camera, journal, {"seed": seed, **search})
+    kind = _WithFreezer if freezer else _Simulated
+    return kind(workcell, scan, camera, journal, {"seed": seed, **search})
 
 
 class _Simulated(RunningWorkcell):
@@ -70,11 +84,11 @@ class _Simulated(RunningWorkcell):
         self._vacant, self._search = vacant_sites(start, scan.racks), search
         simulation = Simulation(Robot(workcell), start.labels, search["seed"])
         simulation.camera.unreadable = sorted(start.unread)
-        self._table_formats = workcell.formats
+        self._simulation, self._table_formats = simulation, workcell.formats
         self._busy = threading.Lock()
         with ExitStack() as resources:
             folder = resources.enter_context(tempfile.TemporaryDirectory(prefix="mblr-"))
-            opened = Journal(Path(journal or Path(folder, "journal.jsonl")))
+            opened = Journal(Path(journal or Path(folder, "journal.jsonl")), self._now)
             resources.callback(opened.close)
             self._direct = DirectWorkcell(simulation, opened, self._plan, settle_raw_file)
             self._resources = resources.pop_all()
@@ -89,6 +103,10 @@ class _Simulated(RunningWorkcell):
     def close(self) -> None:
         with self._resources:
             super().close()
+
+    @property
+    def workcell(self) -> Workcell:
+        return self._direct.robot.workcell
 
     def status(self) -> Status:
         return self._direct.keeper.status()
@@ -147,6 +165,9 @@ class _Simulated(RunningWorkcell):
             self._direct.jobs.on_progress = hear
             return self._direct.jobs.run(request)
 
+    def _glance(self, looks: bool) -> Picture:
+        return self._direct.runner.glance(looks)
+
     def _records(self, job: str | None) -> list[Record]:
         return job_records(self._direct.journal.path, job)
 
@@ -181,3 +202,39 @@ class _Simulated(RunningWorkcell):
             # As on the executor node, cancelling a paused plan ends the pause.
             control.paused = control.paused and not control.cancel.is_set()
             self._busy.release()
+
+
+class _WithFreezer(_Simulated):
+    """Its clock runs on while the arm and the person work, so that the racks' times on the deck are true."""
+
+    def __init__(self, workcell: Workcell, scan: Scan, camera: bool, journal: File | None, search: Any) -> None:
+        layout = workcell.layout
+        super().__init__(workcell, Scan(Arrangement(layout, (None,) * layout.size)), camera, journal, search)
+        self._bench = Bench(self._direct.world, Path(), [])
+        self._bench.restock(Stock((), shelved(scan.arrangement)))
+
+    def _now(self) -> float:
+        return time.time() + self._simulation.wall_seconds
+
+    def _start(self, request: JobRequest) -> Job:
+        return RunningWorkcell._start(self, request)
+
+    def _attendant(self) -> Attend:
+        return Attendant(self, self._bench.do, self._scan, lambda: tuple(self._direct.world.held), self._attend_to)
+
+    def _scan(self, name: str) -> None:
+        site = self._layout.site_names.index(name)
+        views = {shape_key(self._layout.sites[site]): View(self._bench.labels(site))}
+        self._direct.runner.racks.hear(Delivery((RackScan(secrets.token_hex(8), views, self._bench.barcodes[site]),)))
+
+    def _attend_to(self, call: Call) -> None:
+        """The person takes as long as the order reckons with."""
+        options = self.orders._store.options(call.order) if call.order else OrderOptions()
+        loads = sum(bool(change.put_on) for change in call.changes)
+        self._spend(call.wait + options.call_seconds + loads * options.load_seconds)
+
+    def _spend(self, seconds: float) -> None:
+        with self._direct.ticking:
+            self._simulation.advance(seconds)
+        for _ in range(self.workcell.camera.settle_frames + 1):
+            self._direct.tick()

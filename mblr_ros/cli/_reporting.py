@@ -9,6 +9,7 @@ from mblr_ros.api.job import Job, NoReport
 from mblr_ros.cli._inputs import read_options
 from mblr_ros.cli._outputs import add_final_scan_option
 from mblr_ros.cli._terminal import tell
+from mblr_ros.files.order_report import OrderReport
 from mblr_ros.files.output import check_targets
 from mblr_ros.files.report import REPORT_SUFFIXES, Report
 from mblr_ros.files.scan_file import write_scan
@@ -29,11 +30,11 @@ def check_report_options(options: argparse.Namespace, inputs: Iterable[Path | No
         raise BadInput(f"{min(both).name} cannot be both the report and the final scan")
 
 
-def counts_text(report: Report) -> str:
+def counts_text(report: Report | OrderReport) -> str:
     return ", ".join(f"{count} {status}" for status, count in report.counts.most_common()) or "no objects"
 
 
-def write_files(report: Report, options: argparse.Namespace) -> None:
+def write_files(report: Report | OrderReport, options: argparse.Namespace) -> None:
     for path in options.report:
         report.write(path)
         tell(f"wrote {path}: {counts_text(report)}")

@@ -4,7 +4,8 @@ import fcntl
 import io
 import json
 import os
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from datetime import datetime, timezone
 from itertools import accumulate, takewhile
@@ -25,10 +26,13 @@ _BLOCK_BYTES = 1 << 16
 
 
 class Journal:
-    """An open and locked journal. `recovered` holds its records from the last checkpoint on, with their `offset`."""
+    """An open and locked journal. `recovered` holds its records from the last checkpoint on, with their `offset`.
 
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    `now` dates the records, in seconds since 1970.
+    """
+
+    def __init__(self, path: Path, now: Callable[[], float] = time.time) -> None:
+        self.path, self._now = path, now
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
             self._file = path.open("a+b", buffering=0)
@@ -46,9 +50,9 @@ class Journal:
 
     def write(self, record: Record) -> None:
         """Return once the record is on the disk."""
-        time = datetime.now(timezone.utc).isoformat(timespec="milliseconds")
+        dated = {"event": record["event"], "time": time_text(self._now())}
         try:
-            self._append(json.dumps({"event": record["event"], "time": time} | record).encode() + b"\n")
+            self._append(json.dumps(dated | record).encode() + b"\n")
         except OSError as error:
             with suppress(OSError):  # or a restart would find what has just been refused
                 os.ftruncate(self._file.fileno(), self._sound_bytes)
@@ -107,12 +111,27 @@ class Journal:
         return Fault(Code.JOURNAL_FAULT, f"the journal {self.path} {what}")
 
 
+def time_text(seconds: float) -> str:
+    return datetime.fromtimestamp(seconds, timezone.utc).isoformat(timespec="milliseconds")
+
+
 def read_journal(path: Path) -> Iterator[Record]:
     """Every record, with its `line`, even while an executor has the file. A damaged line gives the event `damaged`."""
     with _past_header(path) as file:
         for number, line in enumerate(file, 2):
             if _counts(line):
                 yield {"event": "damaged"} | (_record(line) or {}) | {"line": number}
+
+
+def read_journal_from(path: Path, offset: int) -> Iterator[tuple[Record, int]]:
+    """The whole lines that begin at this offset or later: each one's record, and the offset at which it ends."""
+    with _past_header(path) as file:
+        if offset > file.tell():
+            file.seek(offset - 1)
+            file.readline()
+        for line in takewhile(lambda line: line.endswith(b"\n"), file):
+            if line.strip():
+                yield {"event": "damaged"} | (_record(line) or {}), file.tell()
 
 
 def read_journal_backward(path: Path) -> Iterator[Record]:

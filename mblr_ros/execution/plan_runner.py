@@ -96,6 +96,16 @@ class PlanRunner:
             raise Fault(Code.START_MISMATCH, "the camera's stream has given way to single reports")
         return sight.require(needed)
 
+    def glance(self, looks: bool) -> Picture:
+        """The racks for whoever exchanges them. If it `looks`, it waits for the scans or the frames up to now."""
+        if looks:
+            self.racks.catch_up(lambda: None)
+        picture, cells = self.racks.picture_since(None), frozenset(range(self._workcell.layout.size))
+        if not (looks and picture.is_streamed):
+            return picture
+        lookout = Lookout(self._rig.perception, self.racks.picture_since, lambda: None)
+        return lookout.look(picture, self._stale_frames.pending_changes(), Claims(), wanted=cells).as_picture
+
     def run(self, request: PlanRequest) -> PlanResult:
         """Carry out the request. This never raises: any error is returned, with a true account of what is held."""
         if request.problem is not None:

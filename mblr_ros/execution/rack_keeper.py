@@ -99,6 +99,7 @@ class RackKeeper:
                 edition=self._edition,
                 job=job.id if job else None,
                 left=self._tracker.left,
+                strays=tuple(stray.scan.barcode for stray in record.strays if stray.scan.barcode),
             )
 
     def picture_since(self, since: float | None) -> Picture:

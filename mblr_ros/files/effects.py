@@ -20,6 +20,7 @@ _REASONS = {
     "numbering": "no position is a running number",
     "fill": "nothing is packed into a rack, and every table has positions",
     **dict.fromkeys(("label_column", "position_column", "rack_column", "status_column"), "no scan is a list"),
+    "sample_column": "no scan is a list",
     **dict.fromkeys(("goal_label_column", "source_column", "destination_column", "select_column"), _NO_LIST),
     **dict.fromkeys(("destination_rack_column", "hidden_rows"), _NO_LIST),
     "source_rack_column": "the goal gives no source positions",

@@ -20,7 +20,7 @@ from mblr_ros.files.tables.guessing.move_frames import names_racks, pick_table
 from mblr_ros.files.tables.guessing.moves import guess_pick_list, guess_pull_list
 from mblr_ros.files.tables.moves import ListTable, read_moves
 from mblr_ros.files.tables.rows import Contents, Entry, Row
-from mblr_ros.goals.lists import Move, MoveList, Origin, Position
+from mblr_ros.goals.lists import FurtherColumns, Move, MoveList, Origin, Position
 from mblr_ros.goals.types import Arrange, Categorize, Consolidate, Goal, Pick, Pull, Sort, Writing
 from mblr_ros.model.arrangement import Arrangement
 from mblr_ros.model.errors import BadInput, counted, naming, quoted
@@ -67,6 +67,7 @@ class GoalFile:
 
     Attributes:
         form, used: Once the goal is read, the format of its list, and the options that could make a difference to it.
+        columns: The list's further ones.
     """
 
     def __init__(
@@ -82,7 +83,7 @@ class GoalFile:
         self._path, self._options = path, options
         self._hints = replace(hints, into=racks_to_fill(options), by_category=by_category)
         self.form: TableFormat | None = None
-        self.used = set[str]()
+        self.used, self.columns = set[str](), FurtherColumns()
         with naming(path):
             own = replace(self._hints, sheet=hints.goal_sheet, sheet_option="goal_sheet")
             is_list = is_list or bool(self._hints.into or hints.order_by or has_column)
@@ -182,7 +183,8 @@ class GoalFile:
         listed = read_moves(without_remarks(table.rows, form, notes), form, hints)
         self.form = form
         self.used |= {*options_used(table, form), "hidden_rows", *(["descending"] if form.order else [])}
-        return ListTable(listed.moves, described(listed.layout, form), notes + listed.notes)
+        self.columns = listed.columns
+        return listed._replace(layout=described(listed.layout, form), notes=notes + listed.notes)
 
     def _settled(self, move: Move, layout: Layout | None) -> Move:
         """With the racks as the layout calls them, and the rows that they really have."""

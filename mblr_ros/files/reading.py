@@ -34,7 +34,9 @@ def read_scans(paths: Sequence[Path], hints: Hints) -> Scan:
     if twice := next((path for index, path in enumerate(paths) if path in paths[:index]), None):
         raise BadInput(f"{twice} is given twice")
     if len(paths) > 1:
-        scan = _from_tables(named_by_file(_opened(paths, hints), hints), replace(hints, racks=hints.racks or ("all",)))
+        scan = _from_tables(
+            named_by_file(opened_tables(paths, hints), hints), replace(hints, racks=hints.racks or ("all",))
+        )
     else:
         with naming(paths[0]):
             scan = _from_file(paths[0], hints)
@@ -52,7 +54,7 @@ def _open(path: Path, hints: Hints) -> Contents | Scan:
     return scan_contents(opened, hints)
 
 
-def _opened(paths: Sequence[Path], hints: Hints) -> dict[Path, Contents]:
+def opened_tables(paths: Sequence[Path], hints: Hints) -> dict[Path, Contents]:
     """A flag that names a column is passed over for the files that lack it, unless all do."""
     tables, lacking = {}, 0
     hints = replace(hints, default_shape=None)

@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -95,13 +95,12 @@ class Report:
     def write(self, path: str | Path) -> None:
         """Save it as .csv, .xlsx or .json."""
         check_targets([path := Path(path)], REPORT_SUFFIXES, ())
-        if (suffix := path.suffix.lower()) == ".json":
+        if path.suffix.lower() == ".json":
             ending = {"begun": self.begun, "ended": self.ended, "code": self.code, "message": self.message}
             job = {"job": self.job} if self.job else {}
             document = {"format": FORMAT, **job, **ending, "objects": [line._asdict() for line in self.lines]}
             return write_whole(path, json.dumps(document, indent=1).encode() + b"\n")
-        rows = ([("no", "yes")[item] if isinstance(item, bool) else item for item in line] for line in self.lines)
-        write_whole(path, (csv_bytes if suffix == ".csv" else xlsx_bytes)([ReportLine._fields, *rows]))
+        write_table(path, ReportLine._fields, self.lines)
 
     @cached_property
     def _ledger(self) -> Ledger:
@@ -117,6 +116,11 @@ class Report:
         return (
             (None, None) if cell is None else (layout.rack_names[layout.site_of(cell)] or None, layout.position(cell))
         )
+
+
+def write_table(path: Path, headings: Sequence[str], lines: Iterable[Sequence[object]]) -> None:
+    rows = ([("no", "yes")[item] if isinstance(item, bool) else item for item in line] for line in lines)
+    write_whole(path, (csv_bytes if path.suffix.lower() == ".csv" else xlsx_bytes)([headings, *rows]))
 
 
 def read_reports(journal: str | Path) -> Iterator[Report]:

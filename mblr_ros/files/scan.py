@@ -50,6 +50,7 @@ class ReadOptions:
     hidden_rows: str | None = None
     order_by: str | None = None
     descending: bool = False
+    sample_column: str | None = None
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
@@ -109,7 +110,8 @@ class Hints(ReadOptions):
 
     def without_columns(self) -> "Hints":
         """The same, less the options that name a scan's columns."""
-        return replace(self, label_column=None, position_column=None, rack_column=None, status_column=None)
+        hints = replace(self, label_column=None, position_column=None, rack_column=None)
+        return replace(hints, status_column=None, sample_column=None)
 
 
 @dataclass(frozen=True)
@@ -126,6 +128,7 @@ class Scan:
         files: The file that describes each rack.
         formats: The format by which each table was read.
         used: The options that could make a difference to these files.
+        samples: What a list's further columns call the object in a cell, such as the sample of which it is an aliquot.
     """
 
     arrangement: Arrangement
@@ -139,6 +142,7 @@ class Scan:
     files: Mapping[str, Path] = field(default_factory=dict, repr=False)
     formats: Mapping[Path, TableFormat] = field(default_factory=dict, repr=False)
     used: frozenset[str] = field(default=frozenset(), repr=False)
+    samples: Mapping[int, tuple[str, ...]] = field(default_factory=dict, repr=False)
 
     @property
     def layout(self) -> Layout:

@@ -13,6 +13,7 @@ from mblr_ros.files.worklist import csv_bytes, xlsx_bytes
 from mblr_ros.model.arrangement import Arrangement
 from mblr_ros.model.errors import BadInput
 from mblr_ros.model.labels import Labels
+from mblr_ros.model.lattice import MAX_CELLS
 from mblr_ros.model.layout import Layout
 
 SCAN_SUFFIXES = (".csv", ".xlsx", ".json")
@@ -26,7 +27,10 @@ def write_scan(arrangement: Arrangement, path: str | Path) -> None:
     check_targets([path := Path(path)], SCAN_SUFFIXES, ())
     whole = arrangement.layout
     names = [rack or site for rack, site in zip(whole.rack_names, whole.site_names, strict=True)]
-    layout = whole.of_racks_alone(names) if any(names) else Layout.lattice(whole.shape)
+    if whole.size > MAX_CELLS and path.suffix.lower() != ".json":  # a freezer is too large to be laid side by side
+        layout = Layout.deck(whole.sites)
+    else:
+        layout = whole.of_racks_alone(names) if any(names) else Layout.lattice(whole.shape)
     unread = frozenset(index for index, cell in enumerate(whole.inside) if cell in arrangement.unread)
     labels = tuple(None if cell in arrangement.unread else arrangement.labels[cell] for cell in whole.inside)
     if (suffix := path.suffix.lower()) == ".json":

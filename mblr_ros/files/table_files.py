@@ -19,7 +19,7 @@ from mblr_ros.model.table_format import GUESS, TableFormat
 
 SCANS, MOVES = ("list", "grid", "bare"), ("moves",)
 _OPTIONS_OF_ROLES = {
-    "list": {role: f"{role}_column" for role in ("label", "position", "rack", "status")},
+    "list": {role: f"{role}_column" for role in ("label", "position", "rack", "status", "sample")},
     "moves": {
         **{role: f"{role}_column" for role in ("source", "source_rack", "destination", "destination_rack", "select")},
         "label": "goal_label_column",

@@ -5,12 +5,11 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from mblr_ros.goals.lists import Move
-from mblr_ros.goals.locator import Locator
+from mblr_ros.goals.locator import Locator, Start
 from mblr_ros.goals.missing import loosely
-from mblr_ros.goals.packing import Batch, Object, Packing, packed
+from mblr_ros.goals.packing import Batch, Object
 from mblr_ros.model.errors import BadInput, counted, naming, quoted, some
 from mblr_ros.model.labels import is_rounded
-from mblr_ros.model.problem import Problem
 from mblr_ros.model.rack_names import find_rack
 
 
@@ -22,10 +21,15 @@ class Rules(NamedTuple):
     skip_missing: bool
 
 
-def by_category(
-    start: Problem, moves: Sequence[Move], locator: Locator, rules: Rules, packing: Packing
-) -> tuple[Problem, list[str]]:
-    """The goal, and what to tell the user about it."""
+class Categorized(NamedTuple):
+    """Where the objects go, the line that says so for each that has one, and what to tell the user."""
+
+    batches: list[Batch]
+    lines: dict[Object, Move]
+    remarks: list[str]
+
+
+def by_category(start: Start, moves: Sequence[Move], locator: Locator, rules: Rules) -> Categorized:
     objects = [Object(None, label) for label in start.held]
     objects += [Object(cell, label) for cell, label in enumerate(start.start) if label and cell not in start.keep]
     lines, remarks = _lines_of(objects, moves, start, locator, rules.skip_missing)
@@ -33,7 +37,7 @@ def by_category(
     exceptions, counts, homeless = _sites(rules.exceptions, locator), Counter[str](), dict[str, None]()
     for one, move in lines.items():
         with naming(f"line {move.line}"):
-            sites = _sites(_racks_of(move.category, rules, locator), locator)
+            sites = sites_of(move.category, rules, locator)
             if not (sites or exceptions):
                 advice = f"pass --category {quoted(move.category + '=RACK')}, or --exceptions RACK"
                 raise BadInput(f"the category {quoted(move.category)} has no rack; {advice}")
@@ -50,7 +54,11 @@ def by_category(
     remarks.insert(0, f"sorting by category: {told}" + (f"; {len(others)} in no category {fate}" if others else ""))
     if homeless:
         remarks.append(f"note: {some(map(quoted, homeless))} has no rack, and so goes to the exceptions")
-    return packed(start, [Batch(own, sites) for sites, own in groups.items()], locator, packing), remarks
+    return Categorized([Batch(own, sites) for sites, own in groups.items()], lines, remarks)
+
+
+def sites_of(category: str, rules: Rules, locator: Locator) -> tuple[int, ...]:
+    return _sites(_racks_of(category, rules, locator), locator)
 
 
 def _sites(racks: Sequence[str], locator: Locator) -> tuple[int, ...]:
@@ -66,7 +74,7 @@ def _racks_of(category: str, rules: Rules, locator: Locator) -> list[str]:
 
 
 def _lines_of(
-    objects: Sequence[Object], moves: Sequence[Move], start: Problem, locator: Locator, skip_missing: bool
+    objects: Sequence[Object], moves: Sequence[Move], start: Start, locator: Locator, skip_missing: bool
 ) -> tuple[dict[Object, Move], list[str]]:
     """The line that gives each object its category, in the table's order. The table may know many more objects."""
     with_label, in_cell = defaultdict(list), {one.cell: one for one in objects}

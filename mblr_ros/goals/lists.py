@@ -50,6 +50,13 @@ class Move(NamedTuple):
     category: str = ""
 
 
+class FurtherColumns(NamedTuple):
+    """What else a list says: the headings, and the fields of each of its lines by the line's number."""
+
+    headings: tuple[str, ...] = ()
+    fields: Mapping[int, tuple[str, ...]] = {}
+
+
 @dataclass(frozen=True)
 class Origin:
     """The file that a goal was read from, and `remarks` for the user on how it was read."""

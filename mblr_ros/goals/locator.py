@@ -1,15 +1,31 @@
 """Finds the cell that a list means by a rack and a position."""
 
 from collections.abc import Sequence
+from typing import Protocol
 
 from mblr_ros.goals.lists import MoveList, Position
 from mblr_ros.model.errors import BadInput, naming, quoted, some
+from mblr_ros.model.labels import Labels
 from mblr_ros.model.lattice import cell_at
 from mblr_ros.model.layout import NO_RACK, Layout
-from mblr_ros.model.problem import Problem
 from mblr_ros.model.rack_names import NoSuchRack
 
 _NO_LIST = MoveList(())
+
+
+class Start(Protocol):
+    """What a list is read against. A `Problem` is one, but a freezer may have more cells than that takes."""
+
+    @property
+    def start(self) -> Labels: ...
+
+    @property
+    def held(self) -> tuple[str, ...]: ...
+
+    @property
+    def keep(self) -> frozenset[int]: ...
+
+    def cell_name(self, cell: int) -> str: ...
 
 
 def no_rack(name: str, racks: Sequence[str]) -> str:
@@ -53,7 +69,7 @@ class Locator:
             row, column = divmod(cell_at(shape, position.row, position.column, self._numbering), shape[1])
         return self.layout.spans[site][row * self.layout.sites[site].columns + column]
 
-    def only_filled(self, start: Problem) -> int | None:
+    def only_filled(self, start: Start) -> int | None:
         """The one rack that may hold objects, if all others are empty."""
         racks = map(self.layout.rack_cells, range(len(self.names)))
         filled = [site for site, cells in enumerate(racks) if any(start.start[c] or c in start.keep for c in cells)]

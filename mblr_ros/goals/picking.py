@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping
 
-from mblr_ros.goals.locator import Locator
+from mblr_ros.goals.locator import Locator, Start
 from mblr_ros.goals.sources import Sources
 from mblr_ros.model.errors import BadInput, naming, quoted
 from mblr_ros.model.labels import Label
@@ -10,6 +10,12 @@ from mblr_ros.model.problem import Problem, changed
 
 
 def after_picks(start: Problem, sources: Sources, locator: Locator, others: str | None) -> Problem:
+    arrivals = picked(start, sources, locator, others)
+    return after_moves(start, {cell for _, cell, _ in sources.found}, arrivals, others)
+
+
+def picked(start: Start, sources: Sources, locator: Locator, others: str | None) -> dict[int, str]:
+    """The label that arrives in each destination, in the order of the sources."""
     arrivals: dict[int, str] = {}
     lines: dict[int, int] = {}
     for move, _, label in sources.found:
@@ -30,7 +36,7 @@ def after_picks(start: Problem, sources: Sources, locator: Locator, others: str 
                 f"line {lines[target]}: the destination {start.cell_name(target)} holds {quoted(label_there)}, "
                 "which the list does not move; move it too, or pass --others anywhere"
             )
-    return after_moves(start, left, arrivals, others)
+    return arrivals
 
 
 def after_moves(

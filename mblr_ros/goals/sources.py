@@ -5,10 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from mblr_ros.goals.lists import Move
-from mblr_ros.goals.locator import Locator
+from mblr_ros.goals.locator import Locator, Start
 from mblr_ros.goals.missing import ELSEWHERE, IN_NO_RACK, NOT_LOADED, UNREAD, Missing, missing_text
 from mblr_ros.model.errors import BadInput, naming, quoted
-from mblr_ros.model.problem import Problem
 from mblr_ros.model.rack_names import NoSuchRack
 
 
@@ -25,7 +24,7 @@ class Sources:
     twins: list[str]
 
 
-def find_sources(start: Problem, moves: Sequence[Move], locator: Locator, skip_missing: bool) -> Sources:
+def find_sources(start: Start, moves: Sequence[Move], locator: Locator, skip_missing: bool) -> Sources:
     """All sources refer to the start, so the order of the lines does not matter."""
     cells_of: dict[str, list[int | None]] = defaultdict(list)
     for cell, label in (*((None, label) for label in start.held), *enumerate(start.start)):
@@ -63,7 +62,7 @@ def find_sources(start: Problem, moves: Sequence[Move], locator: Locator, skip_m
 
 
 def _absence(
-    start: Problem, move: Move, holding: Sequence[int | None] | None, locator: Locator, only: int | None, may_skip: bool
+    start: Start, move: Move, holding: Sequence[int | None] | None, locator: Locator, only: int | None, may_skip: bool
 ) -> str:
     """Why the line's object is not to be had. What is not skipped is left to a refusal that says more."""
     is_unseen = bool(move.label) and holding is None
@@ -88,7 +87,7 @@ def _absence(
     return ELSEWHERE if is_unseen or (may_skip and label != move.label) else ""
 
 
-def _source_cell(start: Problem, move: Move, holding: Sequence[int | None], locator: Locator, only: int | None) -> int:
+def _source_cell(start: Start, move: Move, holding: Sequence[int | None], locator: Locator, only: int | None) -> int:
     """`holding` are the cells that hold the move's label, and `only` is the rack if the list names none."""
     assert move.source
     if not move.label or move.source.rack:
@@ -98,7 +97,7 @@ def _source_cell(start: Problem, move: Move, holding: Sequence[int | None], loca
     return next((cell for cell in cells if start.start[cell] == move.label), cells[0])
 
 
-def _at_source(start: Problem, move: Move, holding: Sequence[int | None], locator: Locator, only: int | None) -> int:
+def _at_source(start: Start, move: Move, holding: Sequence[int | None], locator: Locator, only: int | None) -> int:
     cell = _source_cell(start, move, holding, locator, only)
     if move.label and (label := start.start[cell]) != move.label and cell not in start.keep:
         found = (

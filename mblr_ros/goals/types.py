@@ -9,9 +9,9 @@ from typing import Any, NamedTuple, cast
 from mblr_ros.goals.categories import Rules, by_category
 from mblr_ros.goals.completion import completed
 from mblr_ros.goals.lists import MoveList, Origin
-from mblr_ros.goals.locator import Locator
-from mblr_ros.goals.missing import missing_text
-from mblr_ros.goals.packing import Packing, after_pull, consolidated
+from mblr_ros.goals.locator import Locator, Start
+from mblr_ros.goals.missing import Missing, missing_text
+from mblr_ros.goals.packing import Packing, after_pull, consolidated, packed
 from mblr_ros.goals.picking import after_picks
 from mblr_ros.goals.reserving import corners, reserved_cells
 from mblr_ros.goals.sources import Sources, find_sources
@@ -272,7 +272,9 @@ class Categorize(Goal):
         listed = cast(MoveList, self.table)
         packing = Packing((), self.fill, self.any_order or not self.fill, None, tool, "--category or --exceptions")
         with naming(listed.origin.file):
-            problem, told = by_category(start, listed.moves, self._locator(layout, listed), self._rules, packing)
+            locator = self._locator(layout, listed)
+            batches, _, told = by_category(start, listed.moves, locator, self._rules)
+            problem = packed(start, batches, locator, packing)
         return Settled(arranged_as(problem), (*listed.origin.remarks, *told))
 
 
@@ -338,13 +340,20 @@ def renumbered(goal: Goal, cells: Sequence[int], size: int) -> Goal:
     return replace(goal, labels=tuple(map(labels.get, range(size))), free=free, writing=writing)
 
 
-def _listed(problem: Problem, listed: MoveList, sources: Sources) -> Settled:
+def remarks_on(
+    start: Start, listed: MoveList, missing: Sequence[Missing], twins: Sequence[str] = ()
+) -> tuple[str, ...]:
     remarks, note = listed.origin.remarks, f"note: {listed.origin.file}: " if listed.origin.file else "note: "
-    if sources.missing:
-        lacking = missing_text(sources.missing, len(listed.moves), {*filter(None, problem.start), *problem.held})
-        remarks += (f"{note}going on without {counted(len(sources.missing), 'object')}: {lacking}",)
-    if sources.twins:
-        remarks += (f"{note}more than one cell holds {some(map(quoted, sources.twins))}, and the first is taken",)
+    if missing:
+        lacking = missing_text(missing, len(listed.moves), {*filter(None, start.start), *start.held})
+        remarks += (f"{note}going on without {counted(len(missing), 'object')}: {lacking}",)
+    if twins:
+        remarks += (f"{note}more than one cell holds {some(map(quoted, twins))}, and the first is taken",)
+    return remarks
+
+
+def _listed(problem: Problem, listed: MoveList, sources: Sources) -> Settled:
+    remarks = remarks_on(problem, listed, sources.missing, sources.twins)
     names, reasons = (one.name for one in sources.missing), (one.reason for one in sources.missing)
     return Settled(replace(arranged_as(problem), skipped=tuple(names), skipped_for=tuple(reasons)), remarks)
 

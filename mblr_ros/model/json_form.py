@@ -16,6 +16,8 @@ class Tagged:
 
 def to_plain(value: Any) -> Any:
     """Fields that have their default are left out."""
+    if value is None or type(value) in (str, int, float, bool):
+        return value
     if isinstance(value, Enum):
         return value.value
     if dataclasses.is_dataclass(value):
@@ -33,12 +35,12 @@ def to_plain(value: Any) -> Any:
 
 def from_plain(kind: Any, plain: Any) -> Any:
     """Raise TypeError or ValueError if `plain` is not the form of a `kind`. Unknown keys are passed over."""
-    origin, arguments = get_origin(kind), get_args(kind)
+    origin, arguments = _parts(kind)
     if origin in (Union, UnionType):
         return None if plain is None and NoneType in arguments else from_plain(arguments[0], plain)
     if origin is tuple and ... not in arguments:
         return tuple(from_plain(*entry) for entry in zip(arguments, _checked(list, plain), strict=True))
-    if origin in (tuple, frozenset):
+    if origin in (tuple, frozenset, list):
         return origin(from_plain(arguments[0], item) for item in _checked(list, plain))
     if origin is dict:
         return {key: from_plain(arguments[1], item) for key, item in _checked(dict, plain).items()}
@@ -71,6 +73,11 @@ def _family(base: type[Tagged]) -> Iterator[type[Tagged]]:
     yield base
     for member in base.__subclasses__():
         yield from _family(member)
+
+
+@cache
+def _parts(kind: Any) -> tuple[Any, tuple[Any, ...]]:
+    return get_origin(kind), get_args(kind)
 
 
 @cache

@@ -28,7 +28,7 @@ def simple_name(name: str) -> str:
 def find_rack(name: str, racks: Sequence[str]) -> int | None:
     """Find a rack by its name, in any letter case, and with or without a word such as `rack` before it."""
     for simple in (str, str.casefold, simple_name):
-        matches = [index for index, rack in enumerate(racks) if simple(rack) == simple(name)]
-        if len(matches) == 1:
-            return matches[0]
+        known = list(map(simple, racks))
+        if known.count(simple(name)) == 1:
+            return known.index(simple(name))
     return None

@@ -90,6 +90,7 @@ class ExecutorNode(WorkcellNode):
         serve_later(self, DeclareHead, "declare_head", self._serve_declaration)
         self._serve_in_turn(questions.KEEP_JOB, Step, self._keep)
         self._serve_in_turn(questions.INVENTORY, bool, lambda ask_grippers: self._runner.inventory(ask_grippers))
+        questions.serve_beside(self, questions.GLANCE, bool, lambda looks: self._runner.glance(looks))
         questions.serve_beside(self, questions.HELD, str | None, lambda _: tracker.on_heads)
         questions.serve_beside(self, questions.OVERVIEW, str | None, lambda _: self._keeper.overview())
         questions.serve_beside(self, questions.JOB_RECORDS, str | None, partial(job_records, journal.path))

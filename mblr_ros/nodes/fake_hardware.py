@@ -3,6 +3,7 @@
 import json
 import math
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,6 +12,7 @@ from mblr_ros.devices.common.fake_context import FakeContext
 from mblr_ros.devices.common.fake_digital_io import FakeDigitalIo
 from mblr_ros.devices.registry import fake_drivers
 from mblr_ros.devices.slide.fake_driver import wire_slide
+from mblr_ros.files.bench_file import read_bench, write_bench
 from mblr_ros.files.reading import read_scan
 from mblr_ros.files.scan import Hints
 from mblr_ros.model.errors import BadInput
@@ -68,6 +70,7 @@ class FakeHardwareNode(WorkcellNode):
         self._state = self.create_publisher(FakeState, "fake/state", LATCHED)
         self.create_service(InjectFault, "fake/inject_fault", self._inject)
         self.create_service(Restock, "fake/restock", self._restock)
+        self._keep_racks: Callable[[], None] = lambda: None
         if settings["scanner"]:
             self._start_scanner(Path(settings["scanner"]))
         self._frame_at = self._published_at = -math.inf
@@ -82,12 +85,17 @@ class FakeHardwareNode(WorkcellNode):
         names = self._workcell.layout.site_names
         barcodes = json.loads(self._settings["barcodes"] or "[]")
         bench = Bench(self._simulation.world, folder, barcodes or [f"RACK{site + 1}" for site in range(len(names))])
-        for site, name in enumerate(names):
+        if file := self._settings["bench"]:
+            bench.restock(read_bench(Path(file)))
+            self._keep_racks = lambda: write_bench(Path(file), bench.stock)
+        for site, name in enumerate(() if file else names):
             bench.scan(site, name)
 
         def do(chore: Chore) -> str:
             with self._fakes.now():
-                return bench.do(chore)
+                done = bench.do(chore)
+            self._keep_racks()
+            return done
 
         self.create_service(Ask, questions.CHORE, lambda request, _: questions.response_to(request, Chore, do))
 
@@ -111,6 +119,7 @@ class FakeHardwareNode(WorkcellNode):
         return PhysicsCamera(self._fakes, world, self._simulation.camera)
 
     def wind_down(self) -> bool:
+        self._keep_racks()
         if self._images:
             self._images.close()
         return True

@@ -17,6 +17,7 @@ FAKE_HARDWARE_SETTINGS = (
     Setting(
         "barcodes", "", "For that scanner, a JSON list with the barcode of the rack on each site.", text, fixed=True
     ),
+    Setting("bench", "", "For that scanner, a file that keeps all the racks, in place of the start.", text, fixed=True),
     Setting("driver_namespace", "fake", "Where the drivers' interfaces are.", text, fixed=True),
     Setting("loopback_modbus_port", 0, "The port of 127.0.0.1 for network grippers.", whole(0, 65535), fixed=True),
     Setting("servo_lag", SERVO_LAG, "By how many seconds the arm trails its setpoint.", number(0, 1, "seconds"), True),

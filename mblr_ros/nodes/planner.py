@@ -5,6 +5,7 @@ import traceback
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from std_srvs.srv import Trigger
@@ -15,6 +16,7 @@ from mblr_ros.execution.control import Control
 from mblr_ros.execution.events import RawGoalFile
 from mblr_ros.execution.job import JobProgress, JobRequest, JobResult
 from mblr_ros.execution.job_runner import JobRunner
+from mblr_ros.files.shipped import SHIPPED_WORKCELLS
 from mblr_ros.goals.types import Settled
 from mblr_ros.model.arrangement import Arrangement, Held
 from mblr_ros.model.errors import BadInput
@@ -71,6 +73,7 @@ class PlannerNode(WorkcellNode):
         serve_later(self, PlanRearrangement, "plan_rearrangement", self._serve_plan)
         questions.serve_beside(self, questions.LAST_SEEN, bool, self._last_seen)
         questions.serve_beside(self, questions.FORMATS, str | None, lambda _: workcell.formats)
+        questions.serve_beside(self, questions.SETTING, str | None, lambda _: self._setting())
         self._serve_jobs(Rearrange, "rearrange", job_actions.RearrangeAction(layout, lambda: self._link.status))
         self._serve_jobs(RunJob, RUN_JOB, job_actions.RunJobAction())
         Health(self, workcell.name, self._findings)
@@ -159,6 +162,12 @@ class PlannerNode(WorkcellNode):
             self.get_logger().info(harmless(progress.remark))
         if (goal := self._goal) and (feedback := self._action.feedback(progress)):
             goal.publish_feedback(feedback)
+
+    def _setting(self) -> tuple[str, bool]:
+        config = self.get_parameter("config").value
+        return config if config in SHIPPED_WORKCELLS else str(Path(config).resolve()), self._settings.values[
+            "auto_execute"
+        ]
 
     def _last_seen(self, wait: bool) -> Arrangement:
         """A node that has only just started may have yet to hear its camera, and a scan may be on its way."""

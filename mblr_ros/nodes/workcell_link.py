@@ -23,6 +23,7 @@ from mblr_ros.nodes.arrangement_publisher import ArrangementPublisher
 from mblr_ros.nodes.client import BUSY, SLOW_ANSWER, Client
 from mblr_ros.nodes.conversions import strings
 from mblr_ros.nodes.questions import answer_in, decoded, encoded
+from mblr_ros.perception.picture import Picture
 from mblr_ros.ros.calls import PendingRequest
 from mblr_ros.ros.names import RUN_JOB
 from mblr_ros.runtime.clock import Watch
@@ -84,6 +85,14 @@ class WorkcellLink(Client):
     def last_seen(self, wait: bool) -> Arrangement:
         seen: Arrangement = from_plain(Arrangement, self._ask(questions.LAST_SEEN, wait, _PLANNER))
         return seen
+
+    def glance(self, looks: bool) -> Picture:
+        picture: Picture = from_plain(Picture, self._ask(questions.GLANCE, looks, _EXECUTOR))
+        return picture
+
+    def setting(self) -> tuple[str, bool]:
+        config, auto_execute = self._ask(questions.SETTING, None, _PLANNER)
+        return config, auto_execute
 
     def formats(self) -> tuple[TableFormat, ...]:
         return tuple(from_plain(TableFormat, plain) for plain in self._ask(questions.FORMATS, None, _PLANNER))

@@ -28,6 +28,7 @@ class Picture:
         awaited: What may still bring news from before the question, if anything.
         at, edition: The executor's time, and how often a scan or a person has changed the record.
         job, left: The id of the job that is half done, if one is, and the labels by its record.
+        strays: The racks that have been scanned, and of which nobody has said where they stand.
     """
 
     sites: tuple[SiteRecord, ...] = ()
@@ -39,6 +40,7 @@ class Picture:
     edition: int = 0
     job: str | None = None
     left: View | None = None
+    strays: tuple[str, ...] = ()
 
     @property
     def racks(self) -> tuple[Rack | None, ...]:
@@ -80,6 +82,15 @@ class Sight:
     def arrangement(self) -> Arrangement:
         view = self.view
         return Arrangement(replace(self.layout, racks=tuple(self.racks)), view.labels, view.unread)
+
+    @property
+    def as_picture(self) -> Picture:
+        """The picture in which each site has what is seen there, and any doubt of that."""
+        sites = []
+        for site, (one, span) in enumerate(zip(self.picture.sites, self.layout.spans, strict=True)):
+            barcode = "" if site in self.unknown_racks else one.barcode
+            sites.append(replace(one, barcode=barcode, view=self.seen.part(span), doubt=self.doubts.get(site, "")))
+        return replace(self.picture, sites=tuple(sites))
 
     @property
     def contradicted(self) -> frozenset[int]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from mblr_ros.model.arrangement import Arrangement
 from mblr_ros.model.errors import BadInput, quoted
 from mblr_ros.model.labels import Labels
 from mblr_ros.model.rack_names import find_rack
@@ -16,7 +17,10 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Chore:
-    """A `scan`, a `turn` or an `exchange` at a site. The last puts down a rack, which has the `labels` if it is new."""
+    """At a site, `scan`, `turn`, `remove` or `exchange` the rack, for one that has the `labels` if it is new.
+
+    To `tidy` is to put the objects that have been dropped into empty cells.
+    """
 
     kind: str
     site: str
@@ -24,8 +28,25 @@ class Chore:
     labels: Labels = ()
 
 
+@dataclass(frozen=True)
+class Stock:
+    """The barcode on each site, the labels in every rack wherever it is, and the objects that are in no rack."""
+
+    barcodes: tuple[str, ...]
+    racks: dict[str, Labels]
+    loose: tuple[str, ...] = ()
+
+
+def shelved(records: Arrangement) -> dict[str, Labels]:
+    """The labels in each rack. An unread cell is empty."""
+    racks = zip(records.layout.rack_names, records.layout.spans, strict=True)
+    return {barcode: records.labels[span.start : span.stop] for barcode, span in racks}
+
+
 class Bench:
     """The racks' true barcodes, and a scanner beside the deck, which does not know where a rack stands.
+
+    A site with no rack has an empty barcode.
 
     Attributes:
         shelf: The labels in each rack that has been taken off, by its barcode.
@@ -48,8 +69,43 @@ class Bench:
         if chore.kind == "turn":
             self.turn(site)
             return f"rack {quoted(barcode)} is turned round"
+        if chore.kind == "remove":
+            self.remove(site)
+            return f"rack {quoted(barcode)} is taken off"
+        if chore.kind == "tidy":
+            self.tidy()
+            return "what was dropped is put back"
         self.exchange(site, chore.barcode, chore.labels)
         return f"rack {quoted(chore.barcode)} has taken the place of {quoted(barcode)}"
+
+    @property
+    def stock(self) -> Stock:
+        """What is left if the power fails now, and the heads let go."""
+        standing = {barcode: self.labels(site) for site, barcode in enumerate(self.barcodes) if barcode}
+        return Stock(
+            tuple(self.barcodes), self.shelf | standing, (*self._world.dropped, *filter(None, self._world.held))
+        )
+
+    def restock(self, stock: Stock) -> None:
+        self.barcodes, self.shelf = [""] * len(self._layout.sites), dict(stock.racks)
+        self._world.restock([None] * self._layout.size)
+        self._world.dropped += stock.loose
+        for site, barcode in enumerate(stock.barcodes[: len(self.barcodes)]):
+            if barcode:
+                self.exchange(site, barcode)
+
+    def remove(self, site: int) -> None:
+        if barcode := self.barcodes[site]:
+            self.shelf[barcode], self.barcodes[site] = self.labels(site), ""
+            self._put(site, (None,) * len(self.shelf[barcode]))
+
+    def tidy(self) -> None:
+        """Where the racks take objects of several sizes, the person does not know which belongs where."""
+        world, racks = self._world, zip(self.barcodes, self._layout.spans, strict=True)
+        cells = (cell for barcode, span in racks if barcode for cell in span if cell not in self._layout.parking)
+        for cell in cells if not self._layout.kinds else ():
+            if world.dropped and world.labels[cell] is None:
+                world.labels[cell] = world.dropped.pop()
 
     def labels(self, site: int) -> Labels:
         return tuple(self._world.labels[cell] for cell in self._layout.spans[site])
@@ -65,7 +121,7 @@ class Bench:
         if len(new) != len(taken):
             raise BadInput(f"rack {quoted(barcode)} does not fit that site")
         if other is None:
-            self.shelf[own] = taken
+            self.remove(site)
             self.shelf.pop(barcode, None)
         else:
             self._put(other, taken)

@@ -87,8 +87,9 @@ def assemble(contents: Contents, racks: Sequence[str], hints: Hints) -> Scan:
     labels, reasons = _labels(chosen, layout.size)
     notes += _doubts([entry for cell, entry in chosen.items() if labels[cell]])
     lines = {cell: entry.where for cell, entry in chosen.items()}
+    samples = {cell: entry.samples for cell, entry in chosen.items() if entry.samples}
     arrangement = Arrangement(layout, labels, frozenset(reasons))
-    return Scan(arrangement, names, notes=tuple(dict.fromkeys(notes)), lines=lines, reasons=reasons)
+    return Scan(arrangement, names, notes=tuple(dict.fromkeys(notes)), lines=lines, reasons=reasons, samples=samples)
 
 
 def _entries_of(contents: Contents, racks: Sequence[str], hints: Hints, notes: list[str]) -> list[Entry]:

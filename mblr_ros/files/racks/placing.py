@@ -32,21 +32,24 @@ def assemble_on_deck(contents: Contents, deck: Layout, hints: Hints) -> Scan:
     lines: dict[int, str] = {}
     reasons: dict[int, str] = {}
     notes: dict[str, None] = {}
-    found = _racks_in_file(contents.racks, deck, hints)
+    samples: dict[int, tuple[str, ...]] = {}
+    found, entries = _racks_in_file(contents.racks, deck, hints), contents.by_rack()
     for number, name in sorted(found.items()):
         rack, span = deck.sites[number], deck.spans[number]
         with naming(f"rack {quoted(rack.name)}"):
-            part = assemble(contents, [name], replace(hints, shape=rack.shape, rack_shapes=()))
+            own = replace(contents, entries=entries[name])
+            part = assemble(own, [name], replace(hints, shape=rack.shape, rack_shapes=()))
         labels[span.start : span.stop] = part.labels
         lines |= {span[cell]: line for cell, line in part.lines.items()}
         reasons |= {span[cell]: reason for cell, reason in part.reasons.items()}
+        samples |= {span[cell]: names for cell, names in part.samples.items()}
         notes |= dict.fromkeys(part.notes)
     empty = {deck.site_named(placed_name(name, hints)) for name in hints.empty_racks}
     if clash := empty.intersection(found):
         raise BadInput(f"--empty-rack {quoted(deck.site_names[min(clash)])} is a rack of this file")
     racks = tuple(deck.site_names[number] for number in sorted(empty.union(found)))
     arrangement = Arrangement(deck, tuple(labels), frozenset(reasons))
-    return Scan(arrangement, racks, notes=tuple(notes), lines=lines, reasons=reasons)
+    return Scan(arrangement, racks, notes=tuple(notes), lines=lines, reasons=reasons, samples=samples)
 
 
 def _racks_in_file(own: Sequence[str], deck: Layout, hints: Hints) -> dict[int, str]:

@@ -1,7 +1,6 @@
 """How large each rack of a table is."""
 
 import math
-from collections import defaultdict
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
@@ -40,10 +39,7 @@ class _Extent(NamedTuple):
 
 def shapes_of_racks(contents: Contents, racks: Sequence[str], hints: Hints, notes: list[str]) -> list[Shape]:
     """One shape for each rack, or one of three sides for all, where the racks are the layers of a block."""
-    entries: dict[str, list[Entry]] = defaultdict(list)
-    for entry in contents.entries:
-        entries[entry.rack].append(entry)
-    given = _given(racks, hints)
+    entries, given = contents.by_rack(), _given(racks, hints)
     if hints.shape and len(hints.shape) == 3:
         if given:
             raise BadInput("--rack-shape does not go with a --shape of three sides, whose layers are all alike")
@@ -70,6 +66,27 @@ def shapes_of_racks(contents: Contents, racks: Sequence[str], hints: Hints, note
     if len(set(shapes.values())) > 1 and (new := [rack for rack in racks if rack not in shapes]):
         notes.append(f"{some(map(quoted, new))}: the size is taken as {shape_text(largest)}; --rack-shape sets another")
     return [as_shape(shapes.get(rack, largest)) for rack in racks]
+
+
+def shapes_among(
+    contents: Contents, racks: Sequence[str], hints: Hints, known: Sequence[Shape]
+) -> dict[str, tuple[Shape, list[Shape]]]:
+    """For each rack, its size as far as the table tells, and which of the `known` shapes it may have."""
+    entries, given, shapes = contents.by_rack(), _given(racks, hints), {}
+    for rack in racks:
+        own, extent = entries[rack], _Extent.of(entries[rack])
+        size = given.get(rack) or hints.shape or (own and own[0].form.shape) or None
+        if (
+            not size
+            and own
+            and not extent.flat
+            and extent.whole
+            and (extent[:2] in known or _is_complete(rack, own, contents))
+        ):
+            size = extent[:2]
+        fitting = [shape for shape in known if (shape == layers_rows_columns(size)[1:] if size else extent.fits(shape))]
+        shapes[rack] = size or extent[:2], fitting
+    return shapes
 
 
 def _given(racks: Sequence[str], hints: Hints) -> dict[str, Shape]:
@@ -111,13 +128,18 @@ def _shows_its_size(rack: str, entries: Sequence[Entry], contents: Contents, ext
     extent = extents[rack]
     if extent.flat or not extent.whole:
         return False
-    if rack in contents.laid_out or any(entry.status or words.meaning(entry.text) != "label" for entry in entries):
+    if _is_complete(rack, entries, contents):
         return True
     others = [
         other for other in extents.values() if not other.flat and other[:2] != extent[:2] and extent.fits(other[:2])
     ]
     spans = any(other.rows == extent.rows or other.columns == extent.columns for other in others)
     return not others or (min(extent[:2]) > 1 and (bool(entries[0].file) or not spans))
+
+
+def _is_complete(rack: str, entries: Sequence[Entry], contents: Contents) -> bool:
+    """Whether the table gives the empty cells too."""
+    return rack in contents.laid_out or any(entry.status or words.meaning(entry.text) != "label" for entry in entries)
 
 
 def _inferred(

@@ -33,7 +33,8 @@ def read_list(rows: Sequence[Row], form: TableFormat) -> Contents:
         assert cell
         rack = JOINT.join(dict.fromkeys(filter(None, (cell.rack, rack))))
         rack = spellings.setdefault(rack.casefold(), rack)
-        entries.append(Entry(rack, cell.row, cell.column, row.at(label), row.line, form, statuses.of(row)))
+        samples = tuple(map(row.at, roles["sample"]))
+        entries.append(Entry(rack, cell.row, cell.column, row.at(label), row.line, form, statuses.of(row), "", samples))
     racks = table.name(*(column for column in roles["rack"] if column in table.all))
     return Contents(entries, table.described("a list", roles), notes=notes, rack_columns=racks)
 

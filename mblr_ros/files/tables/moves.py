@@ -12,18 +12,19 @@ from mblr_ros.files.tables.columns import JOINT, Columns
 from mblr_ros.files.tables.framing import list_table, role_columns
 from mblr_ros.files.tables.keys import Key, check_unplaced
 from mblr_ros.files.tables.rows import Damaged, Row
-from mblr_ros.goals.lists import Move, Position
+from mblr_ros.goals.lists import FurtherColumns, Move, Position
 from mblr_ros.goals.ordering import has_no_clear_order, ordered
 from mblr_ros.model.errors import BadInput, Choice, Doubt, counted, naming, quoted
 from mblr_ros.model.table_format import TableFormat
 
 
 class ListTable(NamedTuple):
-    """A list's lines, and how its table was read."""
+    """A list's lines, how its table was read, and the columns that do not say which object goes where."""
 
     moves: list[Move]
     layout: str
     notes: list[str]
+    columns: FurtherColumns
 
 
 def read_moves(rows: Sequence[Row], form: TableFormat, hints: Hints) -> ListTable:
@@ -50,10 +51,14 @@ def read_moves(rows: Sequence[Row], form: TableFormat, hints: Hints) -> ListTabl
                 moves.append(move)
             elif not _is_empty_cell(label, form):
                 moves.append(move._replace(category=_category(table, roles["destination_rack"], index)))
+    placing = ("label", "source", "source_rack", "destination", *(["destination_rack"] if target.columns else []))
+    further = table.unused(column for role in placing for column in roles[role])
+    headings = tuple(table.title(column) or f"column {column + 1}" for column in further)
+    columns = FurtherColumns(headings, {row.line: tuple(map(row.at, further)) for row in wanted})
     kind = "a pick list" if target.columns else "a pull list"
     if roles["destination_rack"] and not target.columns:
         kind, roles = "a table of categories", roles | {"destination_rack": (), "category": roles["destination_rack"]}
-    return ListTable(moves, table.described(kind, roles), notes)
+    return ListTable(moves, table.described(kind, roles), notes, columns)
 
 
 def chosen_lines(table: Columns, select: Sequence[int], hints: Hints, notes: list[str]) -> list[Row]:

@@ -1,5 +1,6 @@
 """What every kind of table is made of, and what it is read into."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -59,7 +60,8 @@ class Status(NamedTuple):
 class Entry(NamedTuple):
     """What one line says of one cell. With no `row`, `column` counts through the whole rack.
 
-    `form` is the format by which it was read, and `file` is given where several files are read together.
+    `form` is the format by which it was read, and `file` is given where several files are read together. `samples`
+    are the further names that the line gives to the object.
     """
 
     rack: str
@@ -70,6 +72,7 @@ class Entry(NamedTuple):
     form: TableFormat
     status: Status | None = None
     file: str = ""
+    samples: tuple[str, ...] = ()
 
     @property
     def where(self) -> str:
@@ -106,6 +109,12 @@ class Contents:
     @property
     def racks(self) -> list[str]:
         return list(dict.fromkeys(entry.rack for entry in self.entries))
+
+    def by_rack(self) -> dict[str, list[Entry]]:
+        entries = defaultdict(list)
+        for entry in self.entries:
+            entries[entry.rack].append(entry)
+        return entries
 
     def renamed(self, names: Mapping[str, str]) -> "Contents":
         entries = [entry._replace(rack=names.get(entry.rack, entry.rack)) for entry in self.entries]

@@ -160,6 +160,8 @@ def _status_roles(table: Survey, label: int, spare: Sequence[int], hints: Hints)
         samples = [column for column in spare if table.roles[column] in ("barcode", "name")]
     else:
         own, samples = list(table.flagged("status_column", hints.status_column)), []
+    if hints.sample_column is not None:
+        samples = list(table.flagged("sample_column", hints.sample_column))
     presence = [column for column in own if _OF_PRESENCE.fullmatch(titles[column])]
     return {
         "status": [column for column in own if column not in presence],

@@ -1,0 +1,147 @@
+"""The orders of one workcell. They are kept beside its journal, so none of this needs ROS or a running node."""
+
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+
+from mblr_ros.api.order import Order
+from mblr_ros.api.reading import File
+from mblr_ros.files.order_report import OrderReport
+from mblr_ros.model.errors import BadInput, MblrError, quoted, some
+from mblr_ros.model.rack_names import find_rack
+from mblr_ros.orders.calls import Answer, Call
+from mblr_ros.orders.record import Finding
+from mblr_ros.orders.store import CANCELLED, PAUSED, QUEUED, Entry, Store
+from mblr_ros.orders.tracking import check_absence
+from mblr_ros.orders.whereabouts import Whereabouts
+
+
+@dataclass(frozen=True)
+class OrderStatus:
+    """How far an order has come.
+
+    Attributes:
+        state: `queued`, `running`, `waiting` for the person, `paused`, `cancelled` or `done`.
+        added, ended: In UTC and ISO 8601.
+        loads: How often one of its racks has been put on the deck.
+        seconds_left, racks_to_fetch: By the present plan.
+        findings: The `time` and the `text` of each thing that was not as the records or the plan had it.
+    """
+
+    id: int
+    state: str
+    added: str
+    ended: str | None
+    name: str
+    operator: str
+    tubes: int
+    tubes_done: int
+    stages: int
+    stages_done: int
+    loads: int
+    seconds_left: float
+    racks_to_fetch: tuple[str, ...]
+    findings: tuple[Finding, ...]
+
+
+class OrderQueue:
+    """The orders beside this journal. Where a method is given no `order`, it means the first that has not ended."""
+
+    def __init__(self, journal: File, *, _now: Callable[[], float] = time.time) -> None:
+        self._store, self._now = Store(Path(journal).expanduser()), _now
+
+    def add(self, order: Order, *, rush: bool = False, key: str | None = None) -> int:
+        """Queue an order and return its id. With `rush`, it comes first, as soon as the running stage has ended.
+
+        If an order with this `key` is there and is not cancelled, that one's id is returned, and nothing is added.
+        By default the key stands for the order's name, records and goal.
+        """
+        order_id, is_new = self._store.add(order._record, key or order._key, rush, self._now())
+        if rush and not is_new and not self._entry(order_id).ended:
+            self.rush(order_id)
+        return order_id
+
+    def status(self, order: int | None = None) -> list[OrderStatus]:
+        """Of one order, or of all: those that have ended, and then the queue."""
+        entries, call, is_run = self._store.entries(), self.call, self.is_run
+        first = next((entry.id for entry in entries if entry.state == QUEUED and is_run), None)
+        statuses = []
+        for entry in entries if order is None else [self._entry(order)]:
+            state = ("waiting" if call else "running") if entry.id == first else entry.state
+            statuses.append(OrderStatus(entry.id, state, entry.added, entry.ended, *self._store.summary(entry)))
+        return statuses
+
+    @property
+    def is_run(self) -> bool:
+        """Whether some process is running the orders."""
+        return self._store.database.is_claimed
+
+    @property
+    def call(self) -> Call | None:
+        """What the person is being asked to do, if anything."""
+        call, is_open, _ = self._store.call()
+        return call if is_open and self.is_run else None
+
+    def go(
+        self,
+        call: Call | None = None,
+        *,
+        places: Mapping[str, str] | None = None,
+        not_found: Mapping[str, str] | None = None,
+    ) -> None:
+        """Answer this call, or the open one, as an `Answer` does. The arm may start at once."""
+        if (call := call or self.call) is None or not self.is_run:
+            raise MblrError("nothing is being asked" + ("" if self.is_run else ", as no `mblr order run` is running"))
+        answer = Answer(dict(places or {}), dict(not_found or {}))
+        if answer.not_found and not call.order:
+            raise BadInput("no order is asking for a rack")
+        if (answer.places or answer.not_found) and call.order:
+            order = self._store.load(call.order)
+            for barcode, substitute in answer.not_found.items():
+                check_absence(order, barcode, substitute)
+            sites = [site for labware in order.terms.labware for site in labware.sites]
+            if odd := [site for site in answer.places.values() if find_rack(site, sites) is None]:
+                raise BadInput(f"there is no site {quoted(odd[0])}; the sites are {some(sites, 10)}")
+        self._store.answer(call.id, answer)
+
+    def pause(self, order: int | None = None) -> int:
+        """Begin no further stage of it until `resume`. The next order goes on. Like those below, return its id."""
+        return self._set(order, PAUSED, among=(QUEUED,))
+
+    def resume(self, order: int | None = None) -> int:
+        return self._set(order, QUEUED, among=(PAUSED,))
+
+    def rush(self, order: int) -> int:
+        """Put it first in the queue."""
+        return self._set(order, QUEUED, rush=True)
+
+    def cancel(self, order: int | None = None) -> int:
+        """End it once the running stage has ended. Its tubes stay where they are then, and its report says where."""
+        return self._set(order, CANCELLED)
+
+    def report(self, order: int | None = None) -> OrderReport:
+        """The report as far as the order has come. If all have ended, the default is the last."""
+        entries = self._store.entries()
+        entry = entries[-1] if order is None and entries and entries[-1].ended else self._entry(order, ())
+        now = datetime.fromisoformat(entry.ended).timestamp() if entry.ended else self._now()
+        return OrderReport(self._store.load(entry.id), entry, now)
+
+    def locate(self, barcode: str) -> Whereabouts:
+        """Where the tube or the rack with this barcode is, and where it has been."""
+        return self._store.locate(barcode)
+
+    def _set(self, order: int | None, state: str, among: tuple[str, ...] = (QUEUED, PAUSED), rush: bool = False) -> int:
+        self._store.set_state(order_id := self._entry(order, among).id, state, rush)
+        return order_id
+
+    def _entry(self, order: int | None, among: tuple[str, ...] = ()) -> Entry:
+        for entry in self._store.entries():
+            if entry.id == order or (order is None and not entry.ended and entry.state in (among or [entry.state])):
+                return entry
+        raise BadInput(
+            f"there is no order {quoted(order)}"
+            if order is not None
+            else f"no order is {' or '.join(among) or 'stored'}"
+        )

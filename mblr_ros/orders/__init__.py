@@ -1,0 +1,1 @@
+"""Orders: one goal over more racks than the deck has sites."""

@@ -1,0 +1,1 @@
+"""Divides an order into stages. docs/order-planning.md gives the method."""

@@ -1,0 +1,173 @@
+"""The queue of orders, beside the journal.
+
+Each order keeps how far it has followed the journal, and is saved together with that. So whoever loads it, after any
+crash, needs only to follow the journal from there. Only the process that runs the orders saves them.
+"""
+
+import sqlite3
+from collections.abc import Sequence
+from itertools import zip_longest
+from pathlib import Path
+from typing import NamedTuple
+
+from mblr_ros.execution.journal import time_text
+from mblr_ros.model.errors import BadInput, MblrError
+from mblr_ros.orders import whereabouts
+from mblr_ros.orders.calls import Answer, Call
+from mblr_ros.orders.database import Database, encoded, set_note
+from mblr_ros.orders.record import Finding, Line, OrderRecord, Outline, Progress, RackRecord, Request
+from mblr_ros.orders.summary import Summary, summary_of
+from mblr_ros.orders.terms import OrderOptions
+from mblr_ros.orders.tracking import catch_up
+
+QUEUED, PAUSED, CANCELLED, DONE = "queued", "paused", "cancelled", "done"
+
+_WHOLE = {"request": Request, "outline": Outline, "progress": Progress}
+
+
+class Entry(NamedTuple):
+    """An order in the store. Once it has `ended`, it no longer follows the journal."""
+
+    id: int
+    state: str
+    added: str
+    ended: str | None
+
+
+class Store:
+    def __init__(self, journal: Path) -> None:
+        if not journal.is_file():
+            raise BadInput(f"there is no journal {journal}; orders are kept beside it, on the executor's machine")
+        self.journal, self.database = journal, Database(journal.with_suffix(".orders.sqlite"))
+        self._saved: dict[int, OrderRecord] = {}
+
+    def entries(self) -> list[Entry]:
+        """The orders that have ended come first, and then the queue."""
+        with self.database.reading() as connection:
+            rows = connection.execute("SELECT id, state, added, ended FROM orders ORDER BY ended IS NULL, ended, turn")
+            return list(map(Entry._make, rows))
+
+    def add(self, order: OrderRecord, key: str, rush: bool, now: float) -> tuple[int, bool]:
+        """Return the order's id, and whether it is new. It is not if one with this key is there, and not cancelled."""
+        with self.database.writing() as connection:
+            if row := connection.execute(
+                "SELECT id FROM orders WHERE key = ? AND state != ?", [key, CANCELLED]
+            ).fetchone():
+                return row[0], False
+            order = order.copy()
+            order.note_progress(cursor=whereabouts.follow(self.database, connection, self.journal))
+            row = (key, QUEUED, _turn(connection, rush), time_text(now))
+            order.id = (
+                connection.execute("INSERT INTO orders (key, state, turn, added) VALUES (?, ?, ?, ?)", row).lastrowid
+                or 0
+            )
+            _write(connection, order, None)
+            whereabouts.add_records(connection, order, time_text(now))
+        return order.id, True
+
+    def load(self, order_id: int) -> OrderRecord:
+        """The order as the journal has it by now."""
+        with self.database.reading() as connection:
+            ended, *texts = connection.execute(
+                f"SELECT ended, {', '.join(_WHOLE)} FROM orders WHERE id = ?", [order_id]
+            ).fetchone()
+            rows = {
+                part: connection.execute(
+                    f"SELECT body FROM {part} WHERE order_id = ? ORDER BY number", [order_id]
+                ).fetchall()
+                for part in ("racks", "lines", "findings")
+            }
+        request, outline, progress = map(self.database.decoded, _WHOLE.values(), texts)
+        racks, lines, findings = (
+            [self.database.decoded(kind, body) for (body,) in own]
+            for kind, own in zip((RackRecord, Line, Finding), rows.values(), strict=True)
+        )
+        order = OrderRecord(
+            request, {rack.barcode: rack for rack in racks}, lines, findings, outline, progress, order_id
+        )
+        self._saved = {order_id: order.copy()}
+        if not ended:
+            catch_up(order, self.journal)
+        return order
+
+    def save(self, order: OrderRecord, ending: tuple[str, float] | None = None) -> None:
+        """With an `ending`, which is a state and a time, the order ends."""
+        with self.database.writing() as connection:
+            _write(connection, order, self._saved.get(order.id))
+            whereabouts.follow(self.database, connection, self.journal)
+            if ending:
+                row = (ending[0], time_text(ending[1]), encoded(summary_of(order)), order.id)
+                connection.execute("UPDATE orders SET state = ?, ended = ?, summary = ? WHERE id = ?", row)
+        self._saved = {order.id: order.copy()}
+
+    def options(self, order_id: int) -> OrderOptions:
+        with self.database.reading() as connection:
+            (text,) = connection.execute("SELECT request FROM orders WHERE id = ?", [order_id]).fetchone()
+        request: Request = self.database.decoded(Request, text)
+        return request.terms.options
+
+    def summary(self, entry: Entry) -> Summary:
+        if not entry.ended:
+            return summary_of(self.load(entry.id))
+        with self.database.reading() as connection:
+            (text,) = connection.execute("SELECT summary FROM orders WHERE id = ?", [entry.id]).fetchone()
+        summary: Summary = self.database.decoded(Summary, text)
+        return summary
+
+    def set_state(self, order_id: int, state: str, rush: bool = False) -> None:
+        with self.database.writing() as connection:
+            (old,) = connection.execute("SELECT state FROM orders WHERE id = ?", [order_id]).fetchone()
+            if old in (CANCELLED, DONE):
+                raise BadInput(f"order {order_id} is {old}")
+            turn = _turn(connection, rush) if rush else None
+            connection.execute(
+                "UPDATE orders SET state = ?, turn = coalesce(?, turn) WHERE id = ?", [state, turn, order_id]
+            )
+
+    def locate(self, barcode: str) -> whereabouts.Whereabouts:
+        with self.database.writing() as connection:
+            whereabouts.follow(self.database, connection, self.journal)
+            return whereabouts.locate(connection, barcode)
+
+    def set_call(self, call: Call | None, is_open: bool = False) -> None:
+        """A call stays stored until the workcell has been told of its exchange, even once it is no longer open."""
+        with self.database.writing() as connection:
+            for name, value in (("call", call), ("open", is_open), ("answer", None)):
+                set_note(connection, name, value)
+
+    def call(self) -> tuple[Call | None, bool, Answer | None]:
+        """The stored call, whether it is open, and its answer."""
+        with self.database.reading() as connection:
+            call, is_open, answer = (
+                self.database.note(connection, *one) for one in (("call", Call), ("open", bool), ("answer", Answer))
+            )
+        return call, bool(is_open), answer
+
+    def answer(self, call_id: str, answer: Answer) -> None:
+        with self.database.writing() as connection:
+            call = self.database.note(connection, "call", Call)
+            if not (call and call.id == call_id and self.database.note(connection, "open", bool)):
+                raise MblrError("that call is no longer open; see what is asked now")
+            set_note(connection, "answer", answer)
+            set_note(connection, "open", False)
+
+
+def _turn(connection: sqlite3.Connection, rush: bool) -> int:
+    (turn,) = connection.execute(
+        f"SELECT coalesce({'min(turn) - 1' if rush else 'max(turn) + 1'}, 0) FROM orders"
+    ).fetchone()
+    return int(turn)
+
+
+def _write(connection: sqlite3.Connection, order: OrderRecord, saved: OrderRecord | None) -> None:
+    for name in _WHOLE:
+        if saved is None or getattr(order, name) is not getattr(saved, name):
+            connection.execute(f"UPDATE orders SET {name} = ? WHERE id = ?", [encoded(getattr(order, name)), order.id])
+    for part, rows in _rows(order).items():
+        pairs = enumerate(zip_longest(rows, _rows(saved)[part] if saved else ()))
+        changed = ((order.id, number, encoded(new)) for number, (new, old) in pairs if new is not old)
+        connection.executemany(f"REPLACE INTO {part} VALUES (?, ?, ?)", changed)
+
+
+def _rows(order: OrderRecord) -> dict[str, Sequence[object]]:
+    return {"racks": list(order.racks.values()), "lines": order.lines, "findings": order.findings}
