@@ -34,7 +34,6 @@ class Attendant:
         self._tries = self._tries + 1 if call.problems else 0
         if self._tries > _MOST_TRIES:
             raise MblrError(f"the simulated person cannot mend this: {call.problems[0]}")
-        self.spend(call)
         status = self.workcell.status()
         if call.problems:
             for head in status.unknown:
@@ -50,4 +49,5 @@ class Attendant:
                 self.do(Chore("exchange", change.site, change.put_on))
             if change.put_on in call.scan:
                 self.scan(change.site)
+        self.spend(call)
         return Answer()

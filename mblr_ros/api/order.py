@@ -13,10 +13,9 @@ from mblr_ros.files.scan import Hints, ReadOptions, Scan
 from mblr_ros.goals.lists import FurtherColumns
 from mblr_ros.goals.types import Goal
 from mblr_ros.model.arrangement import Arrangement
-from mblr_ros.model.errors import BadInput
+from mblr_ros.model.errors import BadInput, quoted, some
 from mblr_ros.model.json_form import to_plain
 from mblr_ros.motion.pace import pace
-from mblr_ros.motion.robot import Robot
 from mblr_ros.orders.course import OrderPlan, plan_anew
 from mblr_ros.orders.requesting import Requester
 from mblr_ros.orders.terms import OrderOptions, Terms, labware_of
@@ -47,7 +46,7 @@ class Order:
         self.records = records if isinstance(records, Scan) else Scan(records)
         options = options or OrderOptions()
         self.options = replace(options, operator=options.operator or _user())
-        terms = Terms(labware_of(workcell.layout), len(workcell.tool.heads), *pace(Robot(workcell)), self.options)
+        terms = Terms(labware_of(workcell.layout), len(workcell.tool.heads), *pace(workcell), self.options)
         requester = Requester(self.records.arrangement, self.records.samples, goal, terms, _columns)
         self._record, self.remarks = requester.order, tuple(requester.remarks)
         request, lines = self._record.request, self._record.lines
@@ -85,6 +84,8 @@ def read_order(
     order = Order(scan, wanted, workcell, named, _columns=file.columns)
     for remark in order.remarks:
         tell(remark)
+    if file.columns.headings:
+        tell(f"note: the report repeats the list's further columns, {some(map(quoted, file.columns.headings), 20)}")
     return order
 
 

@@ -9,7 +9,7 @@ from mblr_ros.model.errors import quoted
 from mblr_ros.model.rack_names import find_rack
 from mblr_ros.orders.calls import Answer, Call, Change
 from mblr_ros.orders.exchange import Sites, changes_for, deck_of, unconfirmed_racks, unread_places, worked_racks
-from mblr_ros.orders.overruling import give_up, misfit, overrule, surprise
+from mblr_ros.orders.overruling import distrust, give_up, misfit, overrule, surprise
 from mblr_ros.orders.planning.demand import Place
 from mblr_ros.orders.record import OrderRecord, Stage
 from mblr_ros.perception.deck_record import is_same_rack
@@ -45,18 +45,18 @@ class Desk:
         if self.unanswered and self.unanswered.changes != changes:
             picture = self._withdraw(self.unanswered)
             changes = changes_for(order, stage, self.sites(picture), self._unsure)
+        if order is None:
+            return self._call(None, title, self.problems, picture, changes, ())
         coming = [change.put_on for change in changes if change.put_on]
         leaving = [change.take_off for change in changes if change.take_off]
-        staying = deck_of(order, self.sites(picture)).items() if order else ()
-        doubts = {rack: self.sites(picture)[site].doubt for site, rack in staying if rack in worked_racks(stage)}
-        doubted = [rack for rack, doubt in doubts.items() if doubt and rack not in leaving]
-        unread = [rack for rack, _ in unread_places(order, stage) if rack in doubts] if order else []
-        scan = [*(unconfirmed_racks(order, leaving) if order else ()), *coming, *doubted, *unread]
-        cooling = (
-            order.racks[rack].exposure.since + order.terms.cooling - now for rack in coming if order and stage.wait
-        )
-        problems = [*self.problems, *(() if picture.strays else (doubts[rack] for rack in doubted))]
-        return self._call(order, title, problems, picture, changes, scan, max([0.0, *cooling]))
+        doubts = {rack: self.sites(picture)[site].doubt for site, rack in deck_of(order, self.sites(picture)).items()}
+        if picture.strays:  # they put every site in doubt, until the answer says where they are
+            doubts = dict.fromkeys(doubts, "")
+        unread = [rack for rack, _ in unread_places(order, stage) if rack in doubts]
+        scan = [*unconfirmed_racks(order, leaving), *filter(doubts.get, doubts), *unread, *coming]
+        problems = [*self.problems, *filter(None, map(doubts.get, worked_racks(stage)))]
+        cooled = (order.racks[rack].exposure.since + order.terms.cooling for rack in coming if stage.wait)
+        return self._call(order, title, problems, picture, changes, scan, max([now, *cooled]) - now)
 
     def call_after_a_stop(self, order: OrderRecord | None, cause: str) -> Call:
         """The arm may be anywhere over the racks, so none is exchanged yet."""
@@ -94,44 +94,44 @@ class Desk:
         return self._deck._glance(looks=False)
 
     def take_down(self, call: Call, answer: Answer) -> bool:
-        """Tell the workcell of the exchange. Return whether the deck has turned out otherwise than was asked."""
+        """Tell the workcell of the exchange. Return whether other racks have come than were asked for."""
         self.problems = []
-        before = self._deck._glance(looks=True)
+        self._deck._glance(looks=True)
         for barcode, site in answer.places.items():
             self._deck.load(barcode, site)
             self._vouched_for.add(barcode.casefold())
         placed = {name for name in self._names if find_rack(name, list(answer.places.values())) is not None}
         self._unsure -= placed
+        self._off_deck = [rack for rack in self._deck._glance(looks=False).strays if not _among(rack, call.off_deck)]
+        self.problems += map(_stray_text, self._off_deck)
         for change in call.changes:
             if change.site not in placed:
-                self._change(change, before)
+                self._change(change)
         after = self._deck._glance(looks=False)
+        # A rack that was not asked for may stand in the place of one that was, which must then be scanned again.
         for barcode in after.strays:
             if _among(barcode, call.off_deck):
                 self._deck.unload(barcode)
-            else:
-                self.problems.append(_stray_text(barcode))
-        self.unanswered, self._off_deck = None, [rack for rack in after.strays if not _among(rack, call.off_deck)]
-        sites = self.sites(after)
+        self.unanswered, sites = None, self.sites(after)
         return any((now := sites[one.site].barcode) and not is_same_rack(now, one.put_on) for one in call.changes)
 
-    def _change(self, change: Change, before: Picture) -> None:
+    def _change(self, change: Change) -> None:
         """A scan that names the site, or `mblr load`, may have said what stands there already."""
-        sites = self.sites(self._deck._glance(looks=False))
+        sites = self.sites(picture := self._deck._glance(looks=False))
         self._unsure.discard(change.site)
         if (standing := sites[change.site]).barcode and not is_same_rack(standing.barcode, change.take_off):
             return
         if not standing.is_vacant:
             self._deck.unload(change.site)
-        if not change.put_on or _among(
-            change.put_on, [one.barcode for name, one in sites.items() if name != change.site]
-        ):
+        elsewhere = [one.barcode for name, one in sites.items() if name != change.site]
+        if not change.put_on or _among(change.put_on, elsewhere):
             return
-        if before.is_streamed or _among(change.put_on, before.strays):
-            self._deck.load(change.put_on, change.site)
-        else:
+        if not (picture.is_streamed or _among(change.put_on, picture.strays)):
             self.problems.append(f"rack {quoted(change.put_on)} has not been scanned")
-            self._unsure.add(change.site)
+        elif not self._off_deck:
+            self._deck.load(change.put_on, change.site)
+            return
+        self._unsure.add(change.site)
 
     def look(self, order: OrderRecord, now: float) -> Sites:
         """Let the order take in what is seen in its racks. One that seems to be another, or turned, counts as gone."""
@@ -143,6 +143,7 @@ class Desk:
             if rack.casefold() not in self._vouched_for and (why := misfit(order, rack, view, is_named=False)):
                 what = f"the rack on {site} {why}, and should be {quoted(rack)}"
                 surprise(order, now, what)
+                distrust(order, rack, view)
                 self.problems.append(f"{what}; put it right, or say which rack stands there")
                 self._deck.unload(site)
                 self._unsure.add(site)

@@ -118,7 +118,8 @@ class OrderReport:
         if tube.status or not tube.place:
             return tube.status or "held", tube.reason or f"it is on head {tube.head!r}"
         if self._order.is_done(line):
-            return ("stayed" if tube.place == tube.origin else "moved"), ""
+            unseen = "" if self._order.racks[tube.place.rack].is_seen else "only the records have it there"
+            return ("stayed" if tube.place == tube.origin else "moved"), unseen
         unfinished = "the order was cancelled" if self.state == CANCELLED else "the order has not ended"
         return "not done", line.obstacle or unfinished
 

@@ -7,7 +7,7 @@ from mblr_ros.execution.journal import time_text
 from mblr_ros.model.errors import quoted, some
 from mblr_ros.orders.planning.demand import Place
 from mblr_ros.orders.record import Finding, OrderRecord
-from mblr_ros.perception.recognition import WITNESSES_WITHOUT_BARCODE, home_of, is_turned
+from mblr_ros.perception.recognition import home_of, is_another_rack, is_turned
 from mblr_ros.perception.view import View
 
 _MOST_NAMED = 96
@@ -31,12 +31,11 @@ def misfit(order: OrderRecord, rack: str, view: View, is_named: bool) -> str:
     others = [other for other in order.racks.values() if other.barcode != rack]
     if (home := home_of(view, {index: View(other.labels) for index, other in enumerate(others)}, 1)) is not None:
         return f"has the tubes of rack {quoted(others[home].barcode)}"
-    expected = {label for cell, label in known.read() if label and cell not in view.unread}
-    return (
-        "has none of its tubes"
-        if len(expected) >= WITNESSES_WITHOUT_BARCODE and expected.isdisjoint(view.labels)
-        else ""
-    )
+    astray = {line.tube.label for line in order.lines if line.tube and line.tube.is_taken and not line.tube.place}
+    put_back = (cell for cell, label in view.read() if label in astray)
+    if not is_another_rack(known.without(view.unread), view.without(put_back)):
+        return ""
+    return "has none of its tubes" if any(known.labels) else "is not empty"
 
 
 def overrule(order: OrderRecord, barcode: str, view: View, time: float, confirms: bool, hides: bool = False) -> None:
@@ -64,6 +63,12 @@ def overrule(order: OrderRecord, barcode: str, view: View, time: float, confirms
     if unread - rack.unread:
         cells = some((_position(order, barcode, cell) for cell in sorted(unread - rack.unread)), _MOST_NAMED)
         order.findings.append(Finding(time_text(time), f"in rack {quoted(barcode)}, {cells} could not be read"))
+
+
+def distrust(order: OrderRecord, barcode: str, view: View) -> None:
+    """This may be a view of the rack, so the cells in which it differs are not known until the rack is seen again."""
+    rack = order.racks[barcode]
+    order.change_rack(barcode, unread=rack.unread.union(view.changes_from(rack.view) if rack.is_seen else ()))
 
 
 def give_up(order: OrderRecord, places: Iterable[Place]) -> None:

@@ -49,12 +49,8 @@ def _hear(order: OrderRecord, fact: facts.Fact, time: float) -> None:
             _reach(order, fact)
         case facts.Grasped():
             _grasp(order, fact, time)
-        case facts.Dropped() if (number := order.line_at.get(fact.head)) is not None:
-            tube = order.tube(number)
-            order.change_tube(
-                number, head="", status=fact.status, reason=fact.reason, cold=tube.cold + time - tube.mark
-            )
-            surprise(order, time, f"{quoted(tube.label)} is {fact.status}: {fact.reason}")
+        case facts.Dropped():
+            _drop(order, fact, time)
         case facts.Gap():
             surprise(order, time, "a line of the journal is damaged, and what it said is lost")
 
@@ -130,6 +126,19 @@ def _grasp(order: OrderRecord, grasp: facts.Grasped, time: float) -> None:
         else:
             order.change_tube(number, status="missing", reason=f"another job has put it in {reach.position}")
             surprise(order, time, f"another job has put {quoted(tube.label)} in {reach.position}")
+
+
+def _drop(order: OrderRecord, dropped: facts.Dropped, time: float) -> None:
+    """The tube may have fallen into any empty cell on the deck."""
+    for barcode, rack in order.racks.items():
+        if rack.exposure.is_on_deck:
+            empty = (cell for cell, label in enumerate(rack.labels) if not label)
+            order.change_rack(barcode, unread=rack.unread.union(empty))
+    if (number := order.line_at.get(dropped.head)) is not None:
+        tube = order.tube(number)
+        cold = tube.cold + max(0.0, time - tube.mark)
+        order.change_tube(number, head="", status=dropped.status, reason=dropped.reason, cold=cold)
+        surprise(order, time, f"{quoted(tube.label)} is {dropped.status}: {dropped.reason}")
 
 
 def _note_cell(order: OrderRecord, place: Place, label: Label) -> None:

@@ -86,10 +86,10 @@ class Sight:
     @property
     def as_picture(self) -> Picture:
         """The picture in which each site has what is seen there, and any doubt of that."""
-        sites = []
-        for site, (one, span) in enumerate(zip(self.picture.sites, self.layout.spans, strict=True)):
-            barcode = "" if site in self.unknown_racks else one.barcode
-            sites.append(replace(one, barcode=barcode, view=self.seen.part(span), doubt=self.doubts.get(site, "")))
+        pairs = enumerate(zip(self.picture.sites, self.layout.spans, strict=True))
+        sites = (
+            replace(one, view=self.seen.part(span), doubt=self.doubts.get(site, "")) for site, (one, span) in pairs
+        )
         return replace(self.picture, sites=tuple(sites))
 
     @property
