@@ -8,7 +8,7 @@ from mblr_ros.cli._running import add_namespace_option, show_sentence
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("chore", choices=["scan", "turn", "exchange"], help="what to do with the rack on a site")
+    add("chore", choices=["scan", "turn", "exchange", "remove"], help="what to do with the rack on a site")
     add("site", nargs="?", default="", metavar="SITE", help="a tray needs none")
     add("--rack", metavar="BARCODE", help="the rack to put down in an exchange: a new one, or one that was there")
     add("--contents", type=Path, metavar="FILE", help="a scan of what a new rack holds (default: nothing)")

@@ -20,6 +20,17 @@ TARGETS = (
         uses_ros=False,
     ),
     Target(
+        tests="test/orders",
+        sources=(
+            "mblr_ros/orders/*.py",
+            *(f"mblr_ros/api/order{name}.py" for name in ("", "_desk", "_queue", "_runner")),
+            *(f"mblr_ros/files/{name}.py" for name in ("freezer", "order_report")),
+        ),
+        without=("mblr_ros/orders/aliquots.py",),
+        uses_ros=False,
+        markers="not slow",
+    ),
+    Target(
         tests="test/vision",
         sources=("mblr_ros/perception/images/*.py",),
         without=(

@@ -76,13 +76,8 @@ def shapes_among(
     for rack in racks:
         own, extent = entries[rack], _Extent.of(entries[rack])
         size = given.get(rack) or hints.shape or (own and own[0].form.shape) or None
-        if (
-            not size
-            and own
-            and not extent.flat
-            and extent.whole
-            and (extent[:2] in known or _is_complete(rack, own, contents))
-        ):
+        has_empty_cells = rack in contents.laid_out or any(words.meaning(entry.text) == "empty" for entry in own)
+        if not size and extent.whole and not extent.flat and (has_empty_cells or extent[:2] in known):
             size = extent[:2]
         fitting = [shape for shape in known if (shape == layers_rows_columns(size)[1:] if size else extent.fits(shape))]
         shapes[rack] = size or extent[:2], fitting
@@ -128,18 +123,13 @@ def _shows_its_size(rack: str, entries: Sequence[Entry], contents: Contents, ext
     extent = extents[rack]
     if extent.flat or not extent.whole:
         return False
-    if _is_complete(rack, entries, contents):
+    if rack in contents.laid_out or any(entry.status or words.meaning(entry.text) != "label" for entry in entries):
         return True
     others = [
         other for other in extents.values() if not other.flat and other[:2] != extent[:2] and extent.fits(other[:2])
     ]
     spans = any(other.rows == extent.rows or other.columns == extent.columns for other in others)
     return not others or (min(extent[:2]) > 1 and (bool(entries[0].file) or not spans))
-
-
-def _is_complete(rack: str, entries: Sequence[Entry], contents: Contents) -> bool:
-    """Whether the table gives the empty cells too."""
-    return rack in contents.laid_out or any(entry.status or words.meaning(entry.text) != "label" for entry in entries)
 
 
 def _inferred(

@@ -1,0 +1,703 @@
+"""Orders on the simulated workcell: the person's word, wrong records, the queue, cold time and crashes."""
+
+import random
+from dataclasses import replace
+
+import pytest
+from support.freezer import Lab, freezer, robot_with
+
+from mblr_ros import (
+    Answer,
+    BadInput,
+    Categorize,
+    Consolidate,
+    Fault,
+    MblrError,
+    MoveList,
+    Order,
+    OrderQueue,
+    Pick,
+    Pull,
+    Sort,
+    simulate,
+)
+from mblr_ros.goals.lists import Move, Position
+from mblr_ros.simulation.bench import Chore
+
+RECORDS = {"R0": "a b . .", "R1": "c d . .", "R2": "e f . .", "R3": "g h . ."}
+PULL = Pull(list("aceg"), into="OUT")
+PULLED = ("a", "c", "e", "g")
+
+
+@pytest.fixture
+def bench():
+    """Makes a lab with one order queued. `truth` has the racks that are not as recorded."""
+    labs = []
+
+    def make(goal=PULL, records=RECORDS, truth=(), sites=3, camera=False, **options):
+        labs.append(lab := Lab(records | dict(truth), robot_with(sites), camera))
+        lab.orders.add(lab.order(records, goal, **options))
+        return lab
+
+    yield make
+    for lab in labs:
+        lab.close()
+
+
+def report_of(lab, order=1):
+    lab.judge(report := lab.orders.report(order))
+    return report
+
+
+def lines_of(lab, order=1):
+    return {line.requested: line for line in report_of(lab, order).lines}
+
+
+def findings(lab, order=1):
+    return [finding.text for finding in lab.orders.report(order).findings]
+
+
+def loaded(lab):
+    return [change.put_on for call in lab.calls for change in call.changes if change.put_on]
+
+
+def at_call(lab, **acts):
+    """A careful person, but for the calls `_1`, `_2` and so on. An act that gives no answer is followed by care."""
+
+    def person(call):
+        answer = acts.pop(f"_{len(lab.calls)}", lambda call: None)(call)
+        return None if answer == "wait" else answer if isinstance(answer, Answer) else lab.careful(call)
+
+    return person
+
+
+def moves_at_each_call(lab, person):
+    counts = []
+    lab.run(lambda call: (counts.append(lab.puts.total()), person(call))[1])
+    return counts
+
+
+@pytest.mark.parametrize("camera", [False, True])
+def test_simulate_does_an_order_with_its_own_person(camera):
+    workcell, records = robot_with().workcell, freezer(RECORDS)
+    with simulate(workcell, records, freezer=True, camera=camera, iterations=3) as robot:
+        assert robot.workcell is workcell
+        order = robot.orders.add(Order(records, PULL, workcell))
+        robot.run_orders()
+        report, (status,) = robot.orders.report(order), robot.orders.status()
+        assert all(site.vacant for site in robot.status().racks)
+    ends = [
+        (line.barcode, line.status, line.from_rack, line.to_rack, line.to_position, line.confirmed)
+        for line in report.lines
+    ]
+    assert ends == [
+        (label, "moved", f"R{index}", "OUT", at, True)
+        for index, (label, at) in enumerate(zip("aceg", ["A1", "A2", "B1", "B2"], strict=True))
+    ]
+    assert (status.state, status.tubes_done, status.stages_done, status.loads, status.findings) == ("done", 4, 2, 5, ())
+    assert report.arrangement.labels == freezer({"R": ". b . . . d . . . f . . . h . . a c e g"}, (5, 4)).labels
+
+
+def test_the_calls_say_what_to_take_off_to_put_on_and_to_scan(bench):
+    lab = bench()
+    lab.run()
+    first, second, last = lab.calls
+    assert [f"{change.site}: {change}" for change in first.changes] == [
+        "S1: take off any rack that is there, and put on 'R0'",
+        "S2: take off any rack that is there, and put on 'R1'",
+        "D: take off any rack that is there, and put on 'OUT'",
+    ]
+    assert list(map(str, second.changes)) == ["take off 'R0', and put on 'R2'", "take off 'R1', and put on 'R3'"]
+    assert list(map(str, last.changes)) == ["take off 'R2'", "take off 'R3'", "take off 'OUT'"]
+    assert [call.scan for call in lab.calls] == [("R0", "R1", "OUT"), ("R2", "R3"), ("OUT",)]
+    assert [call.title for call in lab.calls] == [
+        "stage 1 of 2 moves 2 tubes",
+        "stage 2 of 2 moves 2 tubes",
+        "the last stage is done",
+    ]
+    assert lab.told == ["order 1 is done"]
+
+
+def test_a_tube_that_is_moved_twice_has_its_first_and_its_last_place(bench):
+    records = {f"R{rack}": [f"{rack}{cell}" for cell in "abcd"] for rack in range(5)}
+    labels = random.Random(3).sample([label for own in records.values() for label in own], 20)
+    lab = bench(Pull(labels, into=[f"O{rack}" for rack in range(5)]), records)
+    lab.run()
+    assert [label for rack in range(5) for label in lab.racks()[f"O{rack}"]] == labels
+    lines = report_of(lab).lines
+    assert max(line.moves for line in lines) > 1
+    assert [line.moves for line in lines] == [lab.puts[label] for label in labels]
+    assert [(line.from_rack, line.from_position) for line in lines] == [lab.first_places[label] for label in labels]
+    assert all(line.confirmed for line in lines)
+    assert sum("O0" in call.scan for call in lab.calls) == 1 + loaded(lab).count("O0")
+
+
+class TestTheWord:
+    def test_the_arm_waits_for_it_though_every_rack_is_scanned(self, bench):
+        lab = bench()
+
+        def exchanges_in_silence(call):
+            lab.careful(call)
+            return "wait"
+
+        def sees_it_stand(call):
+            assert [status.state for status in lab.orders.status()] == ["waiting"]
+            assert lab.orders.call == call
+            assert not lab.puts
+            lab.hand_in_deck = False
+            lab.orders.go()
+            return "wait"
+
+        lab.run(at_call(lab, _1=exchanges_in_silence, _2=lambda call: "wait", _3=sees_it_stand))
+        assert lab.calls[0] == lab.calls[2] != lab.calls[3]
+        assert lab.racks()["OUT"] == PULLED
+        assert lab.orders.call is None
+
+    def test_it_is_not_enough_without_the_scans(self, bench):
+        lab = bench()
+        assert moves_at_each_call(lab, at_call(lab, _2=lambda call: Answer())) == [0, 2, 2, 4]
+        assert lab.calls[2].problems == ("rack 'R2' has not been scanned", "rack 'R3' has not been scanned")
+        assert str(lab.calls[2].changes[0]) == "take off any rack that is there, and put on 'R2'"
+        assert lab.calls[3].problems == ()
+        assert lab.racks()["OUT"] == PULLED
+
+    def test_it_holds_for_one_call_of_a_living_runner(self, bench):
+        lab = bench()
+        with pytest.raises(MblrError, match="nothing is being asked, as no `mblr order run` is running"):
+            lab.orders.go()
+
+        def answers_the_last_call(call):
+            with pytest.raises(MblrError, match="that call is no longer open"):
+                lab.orders.go(lab.calls[0])
+
+        def answers_twice_and_dies(call):
+            lab.careful(call)
+            lab.orders.go()
+            with pytest.raises(MblrError, match="that call is no longer open"):
+                lab.orders.go(call)
+            with pytest.raises(MblrError, match=r"nothing is being asked$"):
+                lab.orders.go()
+            lab.kill_at = "runner", 0
+            return "wait"
+
+        assert not lab.run(at_call(lab, _2=lambda call: answers_the_last_call(call) or answers_twice_and_dies(call)))
+        with pytest.raises(MblrError, match="no `mblr order run` is running"):
+            lab.orders.go(lab.calls[-1])
+        assert moves_at_each_call(lab, at_call(lab, _3=lambda call: Answer())) == [2, 4]
+        assert lab.calls[2].changes == lab.calls[1].changes
+
+    @pytest.mark.parametrize(
+        ("answer", "complaint"),
+        [
+            ({"places": {"R0": "S9"}}, "there is no site 'S9'"),
+            ({"not_found": {"R9": ""}}, "order 1 has no rack 'R9'"),
+            ({"not_found": {"R0": "NEW"}}, "rack 'R0' is no destination"),
+            ({"not_found": {"OUT": "R1"}}, "rack 'R1' is one of the order's already"),
+            ({"not_found": {"OUT": "S1"}}, "'S1' is the name of a site"),
+        ],
+    )
+    def test_one_that_makes_no_sense_is_refused_and_the_call_stays_open(self, bench, answer, complaint):
+        lab = bench()
+
+        def answers(call):
+            with pytest.raises(BadInput, match=complaint):
+                lab.orders.go(**answer)
+            assert lab.orders.call == call
+
+        lab.run(at_call(lab, _1=answers))
+        assert len(lab.calls) == 3
+
+    def test_only_one_process_runs_the_orders(self, bench):
+        lab = bench()
+
+        def tries_too(call):
+            with pytest.raises(Fault, match="another process is running the orders"):
+                lab.run_orders()
+
+        lab.run(at_call(lab, _1=tries_too))
+        assert not lab.orders.is_run
+
+    def test_nobody_is_called_while_auto_execute_could_start_the_arm(self, bench):
+        lab = bench()
+        lab._starts_by_itself = lambda: True
+        with pytest.raises(BadInput, match="auto_execute could start the arm"):
+            lab.run()
+        assert lab.calls == []
+
+
+class TestWrongRecords:
+    def test_a_missing_tube_leaves_its_gap_and_is_reported(self, bench):
+        lab = bench(truth={"R1": ". d . ."})
+        lab.run()
+        assert lab.racks()["OUT"] == ("a", None, "e", "g")
+        line = lines_of(lab)["c"]
+        assert (line.status, line.to_rack, line.reason) == (
+            "missing",
+            None,
+            "it is not in R1:A1, where the records have it",
+        )
+        assert findings(lab) == ["rack 'R1' is not as recorded: 'c' is missing from A1"]
+        assert lab.told[0] == f"order 1: {findings(lab)[0]}"
+
+    def test_a_tube_is_taken_from_where_the_scan_has_it(self, bench):
+        lab = bench(truth={"R0": "x b g a", "R3": ". h . ."})
+        lab.run()
+        assert lab.racks()["OUT"] == PULLED
+        assert [(line.from_rack, line.from_position) for line in report_of(lab).lines][::3] == [
+            ("R0", "B2"),
+            ("R0", "B1"),
+        ]
+        assert "R3" not in loaded(lab)
+        assert findings(lab) == [
+            "rack 'R0' is not as recorded: 'x' is extra in A1, 'g' is extra in B1, 'a' is in B2 and not in A1"
+        ]
+
+    def test_a_missing_tube_that_turns_up_later_fills_its_gap(self, bench):
+        lab = bench(Pull(list("azeg"), into="OUT", skip_missing=True), truth={"R0": ". b . .", "R3": "g h a z"})
+        lab.run()
+        assert lab.racks()["OUT"] == ("a", "e", "g", "z")
+        assert report_of(lab).counts == {"moved": 4}
+
+    def test_another_aliquot_stands_in_for_one_that_is_missing(self, bench):
+        records = {"R0": "a b . .", "R1": "a x . ."}
+        lab = bench(Pull(["a", "b"], into="OUT"), records, truth={"R0": ". b . ."})
+        lab.run()
+        assert lab.racks()["OUT"] == ("a", "b", None, None)
+        assert lab.orders.report().lines[0].from_rack == "R1"
+
+    def test_no_second_aliquot_is_used_up_for_one_that_the_arm_has_dropped(self, bench):
+        lab = bench(Pull(["a"], into="OUT"), {"R0": "a a . ."})
+        lab.careful.do = lambda chore: chore.kind == "tidy" or lab.do(chore)
+        lab.inject_fault("drop")
+        lab.run()
+        (line,) = lab.orders.report().lines
+        assert (line.status, lab.racks()["OUT"]) == ("lost", (None,) * 4)
+        assert line.reason.startswith("it came off head")
+        assert findings(lab) == [f"'a' is lost: {line.reason}"]
+
+    def test_labels_that_are_kinds_of_tube_are_told_apart_by_their_places(self, bench):
+        records = {"R0": "x y x y", "R1": "x y x y", "R2": "y x . ."}
+        moves = {"R0:A1": "R1:A1", "R1:A1": "R0:A1", "R0:A2": "R1:A2", "R1:A2": "R2:B1", "R2:A1": "R0:A2"}
+        lab = bench(Pick(positions(moves)), records, truth={"R0": "x y x y"})
+        lab.run()
+        assert lab.racks()["R2"] == (None, "x", "y", None)
+        assert {line.status for line in lab.orders.report().lines} <= {"moved", "stayed"}
+        assert len(lab.calls) <= 3
+
+    def test_a_stranger_in_a_destination_moves_that_line_on_or_leaves_it_undone(self, bench):
+        lab = bench(Pull(list("ace"), into="OUT"), truth={"OUT": "z . . ."})
+        lab.run()
+        assert lab.racks()["OUT"] == ("z", "c", "e", "a")
+        lab = bench(truth={"OUT": "z . . ."})
+        lab.run()
+        line = lines_of(lab)["a"]
+        assert (line.status, line.to_rack, line.reason) == ("not done", "R0", "OUT:A1 holds 'z'")
+
+    def test_a_tube_that_cannot_leave_keeps_the_next_from_its_cell(self, bench):
+        goal = Pick({"c": "R0:A1", "a": "R2:B1", "e": "R0:B1"})
+        lab = bench(goal, truth={"R2": "e f z ."})
+        lab.run()
+        assert {name: line.reason for name, line in lines_of(lab).items()} == {
+            "c": "R0:A1 holds 'a'",
+            "a": "R2:B1 holds 'z'",
+            "e": None,
+        }
+
+    def test_an_unread_tube_is_asked_about_once_and_then_left(self, bench):
+        lab = bench()
+        lab.unreadable = {"c", "b"}
+        assert moves_at_each_call(lab, lab.careful) == [0, 0, 1, 3]
+        assert lab.calls[1].problems == ("R1:A1 could not be read; try again, or the order goes on without",)
+        assert lab.calls[1].scan == ("R1",)
+        line = lines_of(lab)["c"]
+        assert (line.status, line.to_rack, line.reason) == ("not done", None, "R1:A1 could not be read")
+        assert findings(lab) == ["in rack 'R0', A2 could not be read", "in rack 'R1', A1 could not be read"]
+        assert len(lab.orders.report().arrangement.unread) == 2
+
+    @pytest.mark.parametrize("call", ["_2", "_3"])
+    def test_an_unread_tube_is_taken_once_a_scan_reads_it(self, bench, call):
+        lab = bench()
+        lab.unreadable = {"c"}
+        lab.run(at_call(lab, **{call: lambda call: (lab.unreadable.clear(), lab.scan("S2"))}))
+        assert lab.racks()["OUT"] == PULLED
+
+    def test_a_sort_and_a_consolidation_take_in_the_tubes_that_turn_up(self, bench):
+        goal = Categorize({"a": "x", "c": "x", "z": "x"}, racks={"x": "X"}, exceptions="ODD")
+        lab = bench(goal, {"R0": "a b . .", "R1": "c . . ."}, truth={"R1": "c z y ."})
+        lab.run()
+        assert [set(lab.racks()[rack]) - {None} for rack in ("X", "ODD")] == [set("acz"), set("by")]
+        lab = bench(Consolidate(), {"R0": "a . . .", "R1": "b c . ."}, truth={"R0": "a z . ."})
+        lab.run()
+        assert [(line.barcode, line.to_rack) for line in report_of(lab).lines] == [("a", "R1"), ("z", "R1")]
+
+    def test_an_extra_tube_for_which_there_is_no_room_is_reported(self, bench):
+        lab = bench(Consolidate(), {"R0": "a . . .", "R1": "b c d ."}, truth={"R0": "a z . ."})
+        lab.run()
+        assert [line.reason for line in report_of(lab).lines] == [None, "there is no room for it in 'R1'"]
+
+    def test_a_rack_that_cannot_be_found_is_done_without(self, bench):
+        lab = bench()
+        assert moves_at_each_call(lab, at_call(lab, _2=lambda call: Answer(not_found={"r2": ""}))) == [0, 2, 2, 3]
+        line = lines_of(lab)["e"]
+        assert (line.status, line.from_rack, line.to_rack) == ("not done", "R2", None)
+        assert line.reason == findings(lab)[0] == "rack 'R2' could not be found"
+
+    def test_a_rack_that_is_found_after_all_is_used(self, bench):
+        lab = bench()
+
+        def brings_it(call):
+            lab.careful(call)
+            lab.put("S2", "R2")
+            return Answer(places={"R2": "S2"})
+
+        lab.run(at_call(lab, _2=lambda call: Answer(not_found={"R2": ""}), _3=brings_it))
+        assert lab.racks()["OUT"] == PULLED
+
+    @pytest.mark.parametrize("goal", [PULL, replace(PULL, any_order=True), Pick({"a": "OUT:A1", "c": "OUT:A2"})])
+    def test_a_new_rack_can_stand_in_for_a_destination(self, bench, goal):
+        lab = bench(goal)
+
+        def cannot_replace_it_now(call):
+            with pytest.raises(BadInput, match="rack 'NEW' holds tubes"):
+                lab.orders.go(not_found={"NEW": "OTHER"})
+
+        lab.run(at_call(lab, _1=lambda call: Answer(not_found={"OUT": "NEW"}), _3=cannot_replace_it_now))
+        assert {(line.status, line.to_rack) for line in report_of(lab).lines} == {("moved", "NEW")}
+        assert findings(lab) == ["rack 'OUT' could not be found, and 'NEW' takes its place"]
+
+    @pytest.mark.parametrize("any_order", [False, True])
+    def test_without_its_destination_nothing_is_moved(self, bench, any_order):
+        lab = bench(replace(PULL, any_order=any_order))
+        lab.run(at_call(lab, _1=lambda call: Answer(not_found={"OUT": ""})))
+        assert {line.reason for line in report_of(lab).lines} == {"rack 'OUT' could not be found"}
+
+
+def positions(moves):
+    pairs = enumerate(moves.items(), 1)
+    return MoveList(tuple(Move(Position.parse(one), "", Position.parse(other), line) for line, (one, other) in pairs))
+
+
+class TestWrongRacks:
+    def brings(self, lab, wrong, **answer):
+        def act(call):
+            first, *others = call.changes
+            lab.careful(replace(call, changes=(first._replace(put_on=wrong), *others), scan=(*call.scan, wrong)))
+            return Answer(**answer)
+
+        return act
+
+    def test_the_arm_does_not_guess_where_a_rack_stands_that_was_not_asked_for(self, bench):
+        lab = bench()
+        assert moves_at_each_call(lab, at_call(lab, _1=self.brings(lab, "R3"))) == [0, 0, 2, 4]
+        assert lab.calls[1].problems[0].startswith("rack 'R3' has been scanned, and was not asked for")
+        assert lab.calls[1].changes == lab.calls[0].changes
+
+    def test_nor_if_the_right_one_has_been_scanned_too(self, bench):
+        lab = bench()
+        scans_both = self.brings(lab, "R3")
+        lab.run(at_call(lab, _1=lambda call: (lab.put("S1", "R0"), scans_both(call))[1]))
+        assert lab.racks()["OUT"] == PULLED
+        assert findings(lab) == []
+
+    @pytest.mark.parametrize("says", ["with the answer", "with load"])
+    def test_once_it_is_told_it_works_with_that_rack(self, bench, says):
+        lab = bench()
+        places = {"R3": "s1"} if says == "with the answer" else {}
+        brings = self.brings(lab, "R3", places=places)
+        person = at_call(lab, _1=lambda call: (brings(call), places or lab.load("R3", "S1"))[0])
+        assert moves_at_each_call(lab, person) == [0, 2, 4]
+        assert findings(lab) == [
+            "other racks were loaded than those asked for; the deck has 'R3' on S1, 'R1' on S2, 'OUT' on D"
+        ]
+        assert report_of(lab).counts == {"moved": 4}
+
+    def test_racks_may_stand_on_each_others_sites(self, bench):
+        lab = bench()
+
+        def swaps(call):
+            for site, rack in {"S1": "OUT", "S2": "R1", "D": "R0"}.items():
+                lab.put(site, rack)
+            return Answer(places={"OUT": "S1", "R0": "D"})
+
+        assert moves_at_each_call(lab, at_call(lab, _1=swaps)) == [0, 2, 4]
+        assert lab.racks()["OUT"] == PULLED
+
+    @pytest.mark.parametrize(
+        ("wrong", "seems"), [("R3", "has the tubes of rack 'R3'"), ("STRANGE", "has none of its tubes")]
+    )
+    def test_a_camera_knows_a_wrong_rack_by_its_tubes(self, bench, wrong, seems):
+        lab = bench(camera=True, truth={"STRANGE": "x y . ."})
+        assert moves_at_each_call(lab, at_call(lab, _1=self.brings(lab, wrong))) == [0, 0, 2, 4]
+        assert findings(lab) == [f"the rack on S1 {seems}, and should be 'R0'"]
+        assert list(map(str, lab.calls[1].changes)) == ["take off any rack that is there, and put on 'R0'"]
+        assert lab.calls[1].scan == ()
+
+    def test_the_person_can_vouch_for_a_rack_that_seems_wrong(self, bench):
+        lab = bench(Pull(["a"], into="OUT"), camera=True, truth={"OUT": ". z . ."})
+        assert moves_at_each_call(lab, at_call(lab, _2=lambda call: Answer(places={"OUT": "D"}))) == [0, 0, 1]
+        assert lab.calls[1].problems[0].startswith("the rack on D is not empty, and should be 'OUT'; put it right")
+
+    @pytest.mark.parametrize("camera", [False, True])
+    def test_a_rack_that_is_turned_round_is_not_worked_in(self, bench, camera):
+        lab = bench(camera=camera)
+
+        def turns(call):
+            lab.careful(replace(call, scan=("R1", "OUT")))
+            lab.do(Chore("turn", "S1"))
+            lab.scan("S1")
+            lab.spend(10)
+            return Answer()
+
+        assert moves_at_each_call(lab, at_call(lab, _1=turns, _2=lambda call: lab.do(Chore("turn", "S1")))) == [
+            0,
+            0,
+            2,
+            4,
+        ]
+        assert findings(lab) == ["the rack on S1 seems to be turned round, and should be 'R0'"]
+        assert lines_of(lab)["a"].from_position == "A1"
+
+    def test_a_closing_scan_after_the_rack_is_off_confirms_or_contradicts(self, bench):
+        lab = bench()
+
+        def tampers(call):
+            lab.unload("OUT")
+            lab.world.labels[lab.layout.spans[2].start] = None
+            lab.scan("D")
+            return lab.careful(replace(call, scan=()))
+
+        lab.run(at_call(lab, _3=tampers))
+        assert [(line.status, line.confirmed) for line in report_of(lab).lines] == [
+            ("missing", False),
+            *[("moved", True)] * 3,
+        ]
+        assert lines_of(lab)["a"].reason == "it is not in OUT:A1, where the arm put it"
+
+    def test_without_a_closing_scan_nothing_is_confirmed(self, bench):
+        lab = bench()
+        lab.run(at_call(lab, _3=lambda call: lab.careful(replace(call, scan=()))))
+        assert {(line.status, line.confirmed) for line in report_of(lab).lines} == {("moved", False)}
+
+    def test_a_late_export_of_a_rack_that_has_left_is_no_news(self, bench):
+        lab = bench()
+
+        def exports_again(call):
+            lab.bench.shelf["R0"] = ("a", "b", None, None)
+            lab.careful(call)
+            lab.put("S1", "R0")
+            lab.do(Chore("remove", "S1"))
+            lab.bench.shelf["R0"] = (None, "b", None, None)
+            return Answer()
+
+        lab.run(at_call(lab, _3=exports_again))
+        assert findings(lab) == []
+
+
+class TestTheQueue:
+    def test_a_rush_order_goes_in_between_two_stages(self, bench):
+        lab = bench()
+        rush = lab.order(RECORDS, Pull(["h", "b"], into="RUSH"))
+
+        def adds(call):
+            lab.put("S1", "R2")
+            assert lab.orders.add(rush, rush=True) == 2
+            return "wait"
+
+        lab.run(at_call(lab, _2=adds))
+        assert [call.order for call in lab.calls] == [1, 1, 2, 2, 1, 1]
+        assert all(change.is_unsure for change in lab.calls[2].changes[:2])
+        assert (lab.racks()["RUSH"][:2], lab.racks()["OUT"]) == (("h", "b"), PULLED)
+        assert lab.puts.total() == 6
+        assert report_of(lab, 1).counts + report_of(lab, 2).counts == {"moved": 6}
+        assert [status.id for status in lab.orders.status()] == [2, 1]
+        assert lab.orders.report().id == 1
+
+    def test_an_order_that_comes_first_just_as_the_word_is_given_holds_the_arm_back(self, bench):
+        lab = bench()
+        lab.run(at_call(lab, _1=lambda call: lab.orders.pause()))
+        assert not lab.puts
+        assert lab.calls[1].title == "no order is left to run"
+
+    def test_a_tube_that_another_order_has_taken_is_not_fetched_back(self, bench):
+        lab = bench()
+        lab.orders.add(lab.order(RECORDS, Pull(["c"], into="RUSH")))
+        lab.orders.rush(2)
+        lab.run()
+        line = lines_of(lab)["c"]
+        assert (line.status, line.reason, line.moves) == ("missing", "another job has put it in RUSH:A1", 0)
+        assert loaded(lab).count("R1") == 1
+
+    def test_a_tube_that_another_order_has_moved_among_its_racks_is_followed(self, bench):
+        lab = bench()
+        lab.orders.add(lab.order(RECORDS, Pick({"c": "R3:B2"})), rush=True)
+        lab.run()
+        line = lines_of(lab)["c"]
+        assert (line.status, line.from_rack, line.from_position, line.moves) == ("moved", "R3", "B2", 1)
+        assert loaded(lab).count("R1") == 1
+
+    def test_a_pause_clears_the_deck_for_the_night(self, bench):
+        lab = bench()
+        lab.run(at_call(lab, _2=lambda call: lab.orders.pause() and "wait"))
+        (status,) = lab.orders.status()
+        assert (status.state, status.tubes_done, status.racks_to_fetch) == ("paused", 2, ("R2", "R3", "OUT"))
+        assert status.seconds_left > 60
+        assert not any(lab.bench.barcodes)
+        assert lines_of(lab)["e"].reason == "the order has not ended"
+        lab.spend(50_000)
+        lab.run()
+        assert len(lab.calls) == 3
+        assert lab.orders.resume() == 1
+        lab.run()
+        assert (lab.racks()["OUT"], lab.puts.total()) == (PULLED, 4)
+        assert max(line.cold_seconds for line in report_of(lab).lines) < 300
+
+    def test_a_cancelled_order_ends_between_two_stages_and_its_report_then_stays_as_it_is(self, bench):
+        lab = bench()
+        lab.run(at_call(lab, _2=lambda call: lab.orders.cancel() and "wait"))
+        lines = report_of(lab).lines
+        assert [(line.status, line.reason) for line in lines[1:3]] == [
+            ("moved", None),
+            ("not done", "the order was cancelled"),
+        ]
+        assert "order 1 is cancelled" in lab.told
+        for refused in (lab.orders.pause, lab.orders.resume, lab.orders.cancel):
+            with pytest.raises(BadInput, match="order 1 is cancelled"):
+                refused(1)
+        assert lab.orders.add(lab.order(RECORDS, PULL)) == 2
+        lab.run()
+        assert lab.orders.report(1).lines == lines
+
+    def test_the_same_order_is_queued_once(self, bench):
+        lab = bench()
+        queue, other = lab.orders, lab.order(RECORDS, PULL, name="again")
+        assert [
+            queue.add(other),
+            queue.add(lab.order(RECORDS, PULL)),
+            queue.add(other, key="k"),
+            queue.add(other, key="k"),
+        ] == [2, 1, 3, 3]
+        assert queue.add(other, rush=True) == 2
+        assert [status.id for status in queue.status()] == [2, 1, 3]
+        assert [queue.pause(), queue.pause(), queue.resume(), queue.cancel(3)] == [2, 1, 2, 3]
+        with pytest.raises(BadInput, match="there is no order 7"):
+            queue.status(7)
+
+    def test_an_order_for_other_sites_does_not_run(self, bench):
+        lab = bench()
+        lab.orders.add(Order(freezer(RECORDS), replace(PULL, into="X"), robot_with(4).workcell), rush=True)
+        with pytest.raises(BadInput, match="order 2 is for other sites than this workcell has"):
+            lab.run()
+
+    def test_a_job_of_no_order_is_not_given_up(self, bench):
+        lab = bench()
+        lab.submit(Sort()).wait(check=False)
+        with pytest.raises(BadInput, match="a job of no order is unfinished"):
+            lab.run()
+
+
+class TestColdTime:
+    def test_each_tube_has_the_time_of_the_racks_that_it_was_in(self, bench):
+        lab = bench(call_seconds=100, load_seconds=500)
+        lab.run()
+        first, last = (lines_of(lab)[label] for label in "ag")
+        assert 1200 < first.cold_seconds < 1250
+        assert 100 < last.cold_seconds < 125
+        assert first.cold_time_exceeded is None
+
+    def test_a_plan_with_spells_of_cooling_is_kept(self, bench):
+        lab = bench(cold_time=50, cooling_time=500, load_seconds=0, call_seconds=25)
+        lab.run()
+        assert [call.title.partition(" of 3 ")[2] for call in lab.calls] == [
+            "moves 2 tubes",
+            "lets the racks cool",
+            "moves 2 tubes",
+            "",
+        ]
+        assert lab.calls[2].wait == pytest.approx(500, abs=20)
+        assert {(line.status, line.cold_time_exceeded) for line in report_of(lab).lines} == {("moved", False)}
+
+    def test_a_late_person_is_told_at_once_and_the_rack_is_sent_to_cool(self, bench):
+        lab = bench(cold_time=300)
+
+        def is_told(call):
+            assert "order 1: rack 'OUT' has stood on the deck for more than the cold time of 300 s" in lab.told
+
+        lab.run(at_call(lab, _2=lambda call: (lab.spend(400), "wait")[1], _3=is_told))
+        assert lab.calls[3].title.endswith("lets the racks cool")
+        assert [line.cold_time_exceeded for line in report_of(lab).lines] == [True, True, False, False]
+        assert len(findings(lab)) == 3
+
+
+class TestStops:
+    @pytest.mark.parametrize("fault", ["protective_stop", "drop", "missed_grasp", "slide_stuck"])
+    def test_after_a_fault_the_arm_waits_for_the_word_and_then_goes_on(self, bench, fault):
+        lab = bench()
+        for _ in range(3 if fault == "missed_grasp" else 1):
+            lab.inject_fault(fault, after=1)
+        lab.run()
+        assert lab.calls[1].title.startswith("the arm has stopped")
+        assert (lab.calls[1].changes, len(lab.calls[1].problems)) == ((), 1)
+        assert lab.racks()["OUT"] == PULLED
+        assert report_of(lab).counts == {"moved": 4}
+
+    def test_no_rack_is_exchanged_until_the_arm_is_back_at_rest(self, bench):
+        lab = bench()
+        lab.inject_fault("trajectory_abort", after=4)
+
+        def person(call):
+            assert not call.changes or lab.world.controller.joints == pytest.approx(
+                lab.world.robot.rest_joints, abs=1e-3
+            )
+            return lab.careful(call)
+
+        lab.run(person)
+        assert [bool(call.changes) for call in lab.calls] == [True, False, True, True]
+
+    def test_a_cancelled_order_leaves_no_tube_on_the_heads(self, bench):
+        lab = bench()
+        lab.inject_fault("protective_stop", after=1)
+
+        def cancels(call):
+            assert "held" in report_of(lab).counts
+            return lab.orders.cancel() and "wait"
+
+        lab.run(at_call(lab, _2=cancels))
+        assert not any(lab.world.held)
+        assert set(report_of(lab).counts) == {"not done"}
+
+    def test_a_rack_in_which_a_dropped_tube_may_lie_is_scanned_before_it_leaves(self, bench):
+        lab = bench(Pull(["a"], into="OUT"))
+        lab.inject_fault("drop")
+
+        def forgets_to_scan(call):
+            assert lab.orders.report().arrangement.unread == {0, 2, 3, 4, 5, 6, 7}
+            return lab.careful(replace(call, scan=()))
+
+        lab.run(at_call(lab, _2=forgets_to_scan, _3=lambda call: lab.scan("S1")))
+        assert lab.calls[2].scan == ("R0", "OUT")
+        assert lab.racks()["OUT"][0] == "a"
+
+    def test_the_simulated_person_gives_up_at_last(self, bench):
+        lab = bench()
+        lab.inject_fault("protective_stop", seconds=-1)
+        with pytest.raises(MblrError, match="the simulated person cannot mend this"):
+            lab.run()
+
+
+@pytest.mark.parametrize("process", ["runner", "nodes"])
+@pytest.mark.parametrize("start", [0, *(pytest.param(start, marks=pytest.mark.slow) for start in (1, 2, 3))])
+def test_a_kill_at_any_instant_loses_nothing_and_repeats_nothing(bench, process, start):
+    for instant in range(start, 1000, 4):
+        lab = bench(Pull(["a", "e"], into="OUT"), sites=2)
+        lab.kill_at = process, instant
+        if lab.run():
+            break
+        lab.judge(OrderQueue(lab.status().journal).report())
+        in_place = [label for label in lab.racks().get("OUT", ()) if label]
+        before = [lab.puts[label] for label in in_place]
+        lab.run()
+        assert lab.racks()["OUT"] == ("a", "e", None, None)
+        assert [lab.puts[label] for label in in_place] == before
+        assert [(line.status, line.from_rack) for line in report_of(lab).lines] == [("moved", "R0"), ("moved", "R2")]
+        assert lab.orders.status()[0].state == "done"
+    assert 30 < instant < 900
