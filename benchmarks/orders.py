@@ -79,8 +79,8 @@ def row(title, write, seeds=SEEDS):
 
 
 def small_cases(direct):
-    """Nine tubes from four racks of three into three new ones."""
-    cases = [beside_the_optimum(seed, 4, 9, direct) for seed in range(SMALL_CASES)]
+    """Twelve tubes from five racks of three into four new ones."""
+    cases = [beside_the_optimum(seed, 5, 12, direct) for seed in range(SMALL_CASES)]
     excess = [planned / optimum - 1 for _, optimum, planned in cases]
     print(
         f"{'direct' if direct else 'buffered'}: {excess.count(0)} of {SMALL_CASES} plans are optimal. They are "

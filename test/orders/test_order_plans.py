@@ -112,7 +112,8 @@ def test_the_time_is_that_of_the_loads_the_calls_and_the_robot():
 def test_small_plans_lie_between_their_bound_and_little_above_the_optimum(direct):
     cases = [beside_the_optimum(seed, 4, 9, direct) for seed in range(20)]
     assert all(bound <= optimum <= planned <= 1.15 * optimum for bound, optimum, planned in cases)
-    assert sum(planned / optimum for _, optimum, planned in cases) / len(cases) < 1.04
+    assert sum(planned / optimum for _, optimum, planned in cases) / len(cases) < 1.03
+    assert not direct or all(planned == optimum for _, optimum, planned in cases)
     assert any(bound < optimum for bound, optimum, _ in cases)
 
 

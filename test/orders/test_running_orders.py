@@ -121,7 +121,7 @@ def test_the_calls_say_what_to_take_off_to_put_on_and_to_scan(bench):
 def test_a_tube_that_is_moved_twice_has_its_first_and_its_last_place(bench):
     records = {f"R{rack}": [f"{rack}{cell}" for cell in "abcd"] for rack in range(5)}
     labels = random.Random(3).sample([label for own in records.values() for label in own], 20)
-    lab = bench(Pull(labels, into=[f"O{rack}" for rack in range(5)]), records)
+    lab = bench(Pull(labels, into=[f"O{rack}" for rack in range(5)]), records, sites=2)
     lab.run()
     assert [label for rack in range(5) for label in lab.racks()[f"O{rack}"]] == labels
     lines = report_of(lab).lines

@@ -1,7 +1,6 @@
 """Tries the ways of doing an order, and chooses the quickest that keeps the limits."""
 
 import math
-import random
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -17,7 +16,6 @@ from mblr_ros.orders.planning.transfers import Step, Transfer
 
 # Work, and not time, ends the search, so that the same files give the same plan again.
 _MOST_STEPS = 250_000
-_VARIED_STEPS, _MOST_VARIED = 4_000, 30
 # Tubes that must make way add moves which the stages were not cut for.
 _SHARES_OF_THE_LIMIT = (1.0, 0.85, 0.6)
 
@@ -88,9 +86,9 @@ def _ways(demand: Demand, earlier: Routes) -> Iterator[_Way]:
     pairs = {frozenset((want.source.rack, want.racks[0])) for want in demand.wants if want.source.rack != want.racks[0]}
     sites = sum(len(labware.sites) for labware in demand.terms.labware)
     least_loads = len(pairs) / max(1, sites - 1) - sites
-    for seed in range(1 + min(_MOST_VARIED, _VARIED_STEPS // len(tubes))):
+    for searches in (False, True):
         for waits in (True,) if once else (True, False):
-            yield _Way(partial(direct, demand, tubes, waits, random.Random(seed) if seed else None), {}, least_loads)
+            yield _Way(partial(direct, demand, tubes, waits, searches), {}, least_loads)
 
 
 def _still_fitting(earlier: Routes, demand: Demand) -> Routes:

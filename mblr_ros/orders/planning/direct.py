@@ -1,10 +1,10 @@
 """Takes each tube straight to its rack. Some racks stay on the deck as hubs, while their partners pass through."""
 
-import random
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from mblr_ros.model.errors import quoted, some
+from mblr_ros.orders.planning.deck_search import decks_for
 from mblr_ros.orders.planning.demand import Demand, NoPlan, Place
 from mblr_ros.orders.planning.transfers import Bin, Step, Transfers, rack_of
 
@@ -12,19 +12,22 @@ _Partners = dict[str, dict[str, list[int]]]
 """For each rack, the tubes that go between it and each other rack, either way."""
 
 
-def direct(demand: Demand, tubes: Sequence[int], once: bool, draw: random.Random | None = None) -> list[Step]:
+def direct(demand: Demand, tubes: Sequence[int], once: bool, searches: bool) -> list[Step]:
     """With `once`, a tube waits until its very cell is free. Otherwise the tube in that cell may be moved aside.
 
-    `draw` varies the choice of hubs.
+    If it `searches`, a search takes the place of the hubs, as far as that gets.
     """
     wants = demand.wants
     cells = {tube: Place(wants[tube].racks[0], cell) for tube in tubes if (cell := wants[tube].cell) is not None}
     transfers = Transfers(demand, tubes, set(cells.values()) if once else ())
     targets: dict[int, Bin] = {**_racks_for(demand, tubes), **(cells if once else {})}
     targets = {tube: target for tube, target in targets.items() if transfers.bins[tube] != target}
+    pairs = {frozenset((transfers.rack(tube), rack_of(target))) for tube, target in targets.items()}
+    for deck in decks_for(demand, [pair for pair in pairs if len(pair) == 2]) if searches else ():
+        _settle_among(deck, transfers, targets)
     while targets:
         waiting = len(targets)
-        _round(demand, transfers, targets, draw)
+        _round(demand, transfers, targets)
         if len(targets) == waiting:
             _rotate(demand, transfers, targets)
     return transfers.steps
@@ -43,7 +46,7 @@ def _racks_for(demand: Demand, tubes: Sequence[int]) -> dict[int, str]:
     return racks
 
 
-def _round(demand: Demand, transfers: Transfers, targets: dict[int, Bin], draw: random.Random | None) -> None:
+def _round(demand: Demand, transfers: Transfers, targets: dict[int, Bin]) -> None:
     """Bring each two racks together once, if a tube is to go between them."""
     partners: _Partners = defaultdict(dict)
     for tube, target in targets.items():
@@ -51,7 +54,7 @@ def _round(demand: Demand, transfers: Transfers, targets: dict[int, Bin], draw: 
         partners[other][one] = partners[one].setdefault(other, [])
         partners[one][other].append(tube)
     while partners:
-        hubs = _hubs(demand, transfers, partners, draw)
+        hubs = _hubs(demand, transfers, partners)
         passing = dict.fromkeys(rack for hub in hubs for rack in partners[hub] if rack not in hubs)
         waiting = _parted(partners, hubs, hubs)
         for rack in transfers.latest_first(passing) or hubs[:1]:
@@ -64,22 +67,19 @@ def _round(demand: Demand, transfers: Transfers, targets: dict[int, Bin], draw: 
                 del partners[rack]
 
 
-def _hubs(demand: Demand, transfers: Transfers, partners: _Partners, draw: random.Random | None) -> list[str]:
+def _hubs(demand: Demand, transfers: Transfers, partners: _Partners) -> list[str]:
     """The rack with the most partners, and those that share the most with it, for which the deck has room."""
-
-    def varied(score: int) -> float:
-        return score * draw.uniform(0.3, 1.0) if draw else score
 
     def fits(hubs: list[str]) -> bool:
         passing = {demand.labware[rack] for hub in hubs for rack in partners[hub] if rack not in hubs}
         taken = Counter([*passing, *(demand.labware[hub] for hub in hubs)])
         return all(count <= len(labware.sites) for labware, count in taken.items())
 
-    hubs = [max(partners, key=lambda rack: (varied(len(partners[rack])), transfers.last_use.get(rack, -1)))]
+    hubs = [max(partners, key=lambda rack: (len(partners[rack]), transfers.last_use.get(rack, -1)))]
     while True:
         met = dict.fromkeys(rack for hub in hubs for rack in (hub, *partners[hub]))
         shared = Counter(other for rack in met for other in partners[rack] if other not in hubs)
-        best = max(shared, key=lambda rack: (varied(shared[rack]), -len(partners[rack])), default=None)
+        best = max(shared, key=lambda rack: (shared[rack], -len(partners[rack])), default=None)
         if best is None or not fits([*hubs, best]):
             return hubs
         hubs.append(best)
@@ -109,6 +109,10 @@ def _rotate(demand: Demand, transfers: Transfers, targets: dict[int, Bin]) -> No
     if any(count > len(own.sites) for own, count in Counter(demand.labware[rack] for rack in racks).items()):
         names = some(map(quoted, racks), 8)
         raise NoPlan(f"tubes go round the racks {names}, which the deck cannot hold together, so one must move twice")
+    _settle_among(racks, transfers, targets)
+
+
+def _settle_among(racks: Collection[str], transfers: Transfers, targets: dict[int, Bin]) -> None:
     among = {tube: to for tube, to in targets.items() if transfers.rack(tube) in racks and rack_of(to) in racks}
     for tube in transfers.settle(among):
         del targets[tube]
