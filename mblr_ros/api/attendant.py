@@ -38,9 +38,9 @@ class Attendant:
         if call.problems:
             for head in status.unknown:
                 self.workcell.declare(status.heads[head], self.held()[head])
-            self.do(Chore("tidy", status.racks[0].site))
+        has_tidied = call.problems and self.do(Chore("tidy", status.racks[0].site))
         for site in status.racks:
-            if site.barcode in call.scan:
+            if site.barcode in call.scan or (has_tidied and site.barcode):
                 self.scan(site.site)
         for change in call.changes:
             self.do(Chore("remove", change.site))

@@ -11,7 +11,6 @@ from mblr_ros.api.scan_feed import Publisher
 from mblr_ros.execution.job import JobProgress, JobRequest, JobResult
 from mblr_ros.execution.journal import Record
 from mblr_ros.execution.status import Status
-from mblr_ros.files.cell_file import load_workcell
 from mblr_ros.model.arrangement import Arrangement
 from mblr_ros.model.labels import Label, as_labels
 from mblr_ros.model.table_format import TableFormat
@@ -20,10 +19,10 @@ from mblr_ros.ros.names import DEFAULT_NAMESPACE
 from mblr_ros.runtime.clock import Watch
 from mblr_ros.runtime.extras import require_ros
 from mblr_ros.runtime.faults import fault_from
-from mblr_ros.workcell.description import Workcell
 
 if TYPE_CHECKING:
     from mblr_ros.nodes.workcell_link import WorkcellLink
+    from mblr_ros.workcell.description import Workcell
 
 
 def connect(namespace: str = DEFAULT_NAMESPACE, timeout: float = 10.0) -> RunningWorkcell:
@@ -43,7 +42,9 @@ class ConnectedWorkcell(RunningWorkcell):
             super().close()
 
     @property
-    def workcell(self) -> Workcell:
+    def workcell(self) -> "Workcell":
+        from mblr_ros.files.cell_file import load_workcell
+
         workcell = load_workcell(self._link.setting()[0])
         return workcell if workcell.racks else workcell.with_shape(self.layout.shape)
 

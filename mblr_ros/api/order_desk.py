@@ -8,7 +8,15 @@ from typing import Protocol
 from mblr_ros.model.errors import quoted
 from mblr_ros.model.rack_names import find_rack
 from mblr_ros.orders.calls import Answer, Call, Change
-from mblr_ros.orders.exchange import Sites, changes_for, deck_of, unconfirmed_racks, unread_places, worked_racks
+from mblr_ros.orders.exchange import (
+    Sites,
+    changes_for,
+    deck_of,
+    placing,
+    unconfirmed_racks,
+    unread_places,
+    worked_racks,
+)
 from mblr_ros.orders.overruling import distrust, give_up, misfit, overrule, surprise
 from mblr_ros.orders.planning.demand import Place
 from mblr_ros.orders.record import OrderRecord, Stage
@@ -40,11 +48,10 @@ class Desk:
 
     def call_for(self, order: OrderRecord | None, stage: Stage, title: str, now: float) -> Call:
         """The call that leads from the deck as it is to this stage."""
-        picture = self._deck._glance(looks=False)
-        changes = changes_for(order, stage, self.sites(picture), self._unsure)
+        picture, changes = self._changes(order, stage)
         if self.unanswered and self.unanswered.changes != changes:
-            picture = self._withdraw(self.unanswered)
-            changes = changes_for(order, stage, self.sites(picture), self._unsure)
+            self._withdraw(self.unanswered)
+            picture, changes = self._changes(order, stage)
         if order is None:
             return self._call(None, title, self.problems, picture, changes, ())
         coming = [change.put_on for change in changes if change.put_on]
@@ -57,6 +64,11 @@ class Desk:
         problems = [*self.problems, *filter(None, map(doubts.get, worked_racks(stage)))]
         cooled = (order.racks[rack].exposure.since + order.terms.cooling for rack in coming if stage.wait)
         return self._call(order, title, problems, picture, changes, scan, max([now, *cooled]) - now)
+
+    def _changes(self, order: OrderRecord | None, stage: Stage) -> tuple[Picture, tuple[Change, ...]]:
+        sites = self.sites(picture := self._deck._glance(looks=False))
+        coming, staying = placing(order, stage, sites) if order else ({}, [])
+        return picture, changes_for(coming, staying, sites, self._unsure)
 
     def call_after_a_stop(self, order: OrderRecord | None, cause: str) -> Call:
         """The arm may be anywhere over the racks, so none is exchanged yet."""
@@ -84,14 +96,13 @@ class Desk:
         self.unanswered = replace(call, off_deck=tuple(off_deck))
         return self.unanswered
 
-    def _withdraw(self, call: Call) -> Picture:
+    def _withdraw(self, call: Call) -> None:
         """The person may have done any part of it, so nothing is known of its sites any more."""
         sites = self.sites(self._deck._glance(looks=False))
         for change in call.changes:
             if is_same_rack(sites[change.site].barcode, change.take_off):
                 self._deck.unload(change.site)
             self._unsure.add(change.site)
-        return self._deck._glance(looks=False)
 
     def take_down(self, call: Call, answer: Answer) -> bool:
         """Tell the workcell of the exchange. Return whether other racks have come than were asked for."""
@@ -138,8 +149,10 @@ class Desk:
         picture = self._deck._glance(looks=True)
         sites = dict(self.sites(picture))
         for site, rack in deck_of(order, sites).items():
-            if (view := sites[site].view) is None or sites[site].doubt:
+            if sites[site].doubt:
                 continue
+            view = sites[site].view
+            assert view
             if rack.casefold() not in self._vouched_for and (why := misfit(order, rack, view, is_named=False)):
                 what = f"the rack on {site} {why}, and should be {quoted(rack)}"
                 surprise(order, now, what)

@@ -9,8 +9,7 @@ from pathlib import Path
 from mblr_ros.api.order import Order
 from mblr_ros.api.reading import File
 from mblr_ros.files.order_report import OrderReport
-from mblr_ros.model.errors import BadInput, MblrError, quoted, some
-from mblr_ros.model.rack_names import find_rack
+from mblr_ros.model.errors import BadInput, MblrError, quoted
 from mblr_ros.orders.calls import Answer, Call
 from mblr_ros.orders.record import Finding
 from mblr_ros.orders.store import CANCELLED, PAUSED, QUEUED, Entry, Store
@@ -50,7 +49,7 @@ class OrderQueue:
     """The orders beside this journal. Where a method is given no `order`, it means the first that has not ended."""
 
     def __init__(self, journal: File, *, _now: Callable[[], float] = time.time) -> None:
-        self._store, self._now = Store(Path(journal).expanduser()), _now
+        self._store, self._now = Store(Path(journal).expanduser(), _now), _now
 
     def add(self, order: Order, *, rush: bool = False, key: str | None = None) -> int:
         """Queue an order and return its id. With `rush`, it comes first, as soon as the running stage has ended.
@@ -58,8 +57,8 @@ class OrderQueue:
         If an order with this `key` is there and is not cancelled, that one's id is returned, and nothing is added.
         By default the key stands for the order's name, records and goal.
         """
-        order_id, is_new = self._store.add(order._record, key or order._key, rush, self._now())
-        if rush and not is_new and not self._entry(order_id).ended:
+        order_id = self._store.add(order._record, key or order._key)
+        if rush and not self._entry(order_id).ended:
             self.rush(order_id)
         return order_id
 
@@ -95,15 +94,10 @@ class OrderQueue:
         if (call := call or self.call) is None or not self.is_run:
             raise MblrError("nothing is being asked" + ("" if self.is_run else ", as no `mblr order run` is running"))
         answer = Answer(dict(places or {}), dict(not_found or {}))
-        if answer.not_found and not call.order:
-            raise BadInput("no order is asking for a rack")
-        if (answer.places or answer.not_found) and call.order:
-            order = self._store.load(call.order)
-            for barcode, substitute in answer.not_found.items():
-                check_absence(order, barcode, substitute)
-            sites = [site for labware in order.terms.labware for site in labware.sites]
-            if odd := [site for site in answer.places.values() if find_rack(site, sites) is None]:
-                raise BadInput(f"there is no site {quoted(odd[0])}; the sites are {some(sites, 10)}")
+        if answer.not_found and (answer.places or not call.order):
+            raise BadInput("a missing rack goes with no places, and only with a call of an order")
+        for barcode, substitute in answer.not_found.items():
+            check_absence(self._store.load(call.order), barcode, substitute)
         self._store.answer(call.id, answer)
 
     def pause(self, order: int | None = None) -> int:

@@ -12,7 +12,7 @@ from mblr_ros.execution.job import JobProgress, JobRequest
 from mblr_ros.execution.status import PAUSED, RUNNING, Status
 from mblr_ros.model.errors import BadInput, MblrError, counted, quoted
 from mblr_ros.model.layout import Layout, Rack
-from mblr_ros.orders.calls import Answer, Call
+from mblr_ros.orders.calls import Answer, Attend, Call
 from mblr_ros.orders.course import next_stage
 from mblr_ros.orders.exchange import deck_of, goal_of, worked_racks
 from mblr_ros.orders.overruling import surprise
@@ -20,10 +20,7 @@ from mblr_ros.orders.planning.demand import NoPlan
 from mblr_ros.orders.record import OrderRecord, Stage
 from mblr_ros.orders.store import CANCELLED, DONE, QUEUED, Store
 from mblr_ros.orders.terms import labware_of
-from mblr_ros.orders.tracking import catch_up, is_of_an_order, job_prefix, note_absence, watch_cold
-
-Attend = Callable[[Call], Answer | None]
-"""Is shown the open call about five times a second, until it or `OrderQueue.go` answers."""
+from mblr_ros.orders.tracking import is_of_an_order, job_prefix, note_absence
 
 _NAP = 0.2
 _CLEAR_DECK = Stage({})
@@ -117,14 +114,13 @@ class OrderRunner:
         """A cancelled order follows the journal until its last job has ended."""
         for entry in self._store.entries():
             if entry.state == CANCELLED and not entry.ended and not status.job.startswith(job_prefix(entry.id)):
-                self._store.save(self._store.load(entry.id), (CANCELLED, self._host._now()))
+                self._store.save(self._store.load(entry.id), CANCELLED)
                 self._tell(f"order {entry.id} is cancelled")
         if order_id != (self._order and self._order.id):
             self._order = order = None if order_id is None else self._store.load(order_id)
             if order and order.terms.labware != labware_of(self._layout):
                 raise BadInput(f"order {order.id} is for other sites than this workcell has; cancel it, or pause it")
             self._findings_told = len(order.findings) if order else 0
-        self._watch()
         return self._order
 
     def _await(self, call: Call) -> Answer | None:
@@ -151,7 +147,7 @@ class OrderRunner:
         self._store.set_call(None)
         if is_stopped := is_of_an_order(host.status().job):
             host.abandon().wait()
-        if is_stopped or (order and host._glance(looks=False).is_streamed):
+        if is_stopped or (order and host._glance(looks=False).is_streamed):  # the arm may hide cells from a camera
             host.park()
         if order:
             self._watch()
@@ -169,7 +165,7 @@ class OrderRunner:
             stage = next_stage(order, deck, now())
         if stage is None:
             if not (deck or desk.problems):
-                self._save((DONE, now()))
+                self._save(DONE)
                 self._tell(f"order {order.id} is done")
                 self._order = None
             return
@@ -189,18 +185,16 @@ class OrderRunner:
             job.wait()
         finally:
             job.cancel()
-            self._watch()
 
     def _watch(self) -> None:
         """Follow the journal and the clock, and tell of each finding as soon as it is made."""
         if order := self._order:
-            catch_up(order, self._store.journal)
-            watch_cold(order, self._host._now())
+            self._store.follow(order)
             for finding in order.findings[self._findings_told :]:
                 self._tell(f"order {order.id}: {finding.text}")
             self._findings_told = len(order.findings)
 
-    def _save(self, ending: tuple[str, float] | None = None) -> None:
+    def _save(self, ending: str = "") -> None:
         self._watch()
         if self._order:
             self._store.save(self._order, ending)

@@ -10,8 +10,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
 from mblr_ros.api.job import Job, NoReport
-from mblr_ros.api.order_queue import OrderQueue
-from mblr_ros.api.order_runner import Attend, OrderRunner
 from mblr_ros.api.reading import File, Files, Tell, paths_of, tell_nobody
 from mblr_ros.api.scan_feed import Publisher, ScanFeed, publish_scan
 from mblr_ros.api.scan_images import PhotoReader
@@ -29,10 +27,12 @@ from mblr_ros.model.errors import BadInput, quoted
 from mblr_ros.model.labels import Label
 from mblr_ros.model.layout import Layout, Rack
 from mblr_ros.model.table_format import TableFormat
+from mblr_ros.orders.calls import Attend
 from mblr_ros.perception.picture import Picture
 from mblr_ros.runtime.faults import Code, Fault
 
-if TYPE_CHECKING:
+if TYPE_CHECKING:  # these would slow the start of `mblr cancel`
+    from mblr_ros.api.order_queue import OrderQueue
     from mblr_ros.workcell.description import Workcell
 
 _Self = TypeVar("_Self", bound="RunningWorkcell")
@@ -156,8 +156,10 @@ class RunningWorkcell(ABC):
         return ScanFeed(self._publisher(), paths_of(files), Hints.of(options), tell, photos)
 
     @property
-    def orders(self) -> OrderQueue:
+    def orders(self) -> "OrderQueue":
         """Its orders, which are kept beside its journal. So this works only on the executor's machine."""
+        from mblr_ros.api.order_queue import OrderQueue
+
         return OrderQueue(self.status().journal, _now=self._now)
 
     def run_orders(
@@ -174,6 +176,8 @@ class RunningWorkcell(ABC):
             tell: Hears of each finding, and of the end of each order.
             on_progress: Hears all news of each stage's job.
         """
+        from mblr_ros.api.order_runner import OrderRunner
+
         store = self.orders._store
         with store.database.claimed() as is_alone:
             if not is_alone:

@@ -12,7 +12,6 @@ from typing import Any
 
 from mblr_ros.api.attendant import Attendant
 from mblr_ros.api.job import Job, error_of
-from mblr_ros.api.order_runner import Attend
 from mblr_ros.api.reading import File
 from mblr_ros.api.running import RunningWorkcell
 from mblr_ros.api.scan_feed import Publisher
@@ -32,7 +31,7 @@ from mblr_ros.model.plan import Plan
 from mblr_ros.model.problem import Problem
 from mblr_ros.model.table_format import TableFormat
 from mblr_ros.motion.robot import Robot
-from mblr_ros.orders.calls import Call
+from mblr_ros.orders.calls import Attend, Call
 from mblr_ros.orders.terms import OrderOptions
 from mblr_ros.perception.last_seen import last_seen
 from mblr_ros.perception.picture import Picture

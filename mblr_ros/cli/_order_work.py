@@ -13,7 +13,6 @@ from pathlib import Path
 from mblr_ros.api.connected import connect
 from mblr_ros.api.order import Order, read_order
 from mblr_ros.api.order_queue import OrderQueue
-from mblr_ros.api.order_runner import Attend
 from mblr_ros.api.running import RunningWorkcell
 from mblr_ros.cli._inputs import add_reading_options, reading
 from mblr_ros.cli._order_queue import pairs, show_outcome
@@ -24,7 +23,7 @@ from mblr_ros.execution.job import JobProgress
 from mblr_ros.files.cell_file import load_workcell
 from mblr_ros.files.shipped import DECK_WORKCELL
 from mblr_ros.model.errors import BadInput, MblrError
-from mblr_ros.orders.calls import Answer, Call
+from mblr_ros.orders.calls import Answer, Attend, Call
 from mblr_ros.orders.terms import OrderOptions
 from mblr_ros.view.order_text import call_text, order_plan_text
 from mblr_ros.workcell.description import Workcell
@@ -169,8 +168,9 @@ def _queued(queue: OrderQueue, order: Order, rush: bool) -> int:
     elif status.ended:
         print(f"This order has been done, as order {status.id}. To do it again, give it another --name.")
     else:
-        paused = f", and is paused: `mblr order resume {status.id}` goes on" if status.state == "paused" else ""
-        print(f"This is order {status.id}, of which {status.tubes_done} of {status.tubes} tubes are done{paused}.\n")
+        paused = f", and it is paused: `mblr order resume {status.id}` goes on" if status.state == "paused" else ""
+        done = f"{status.tubes_done} of {status.tubes} tubes are done"
+        print(f"This is order {status.id}, which keeps the options that it was queued with. {done}{paused}.\n")
     return status.id
 
 

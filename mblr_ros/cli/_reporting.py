@@ -4,16 +4,19 @@ import argparse
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from mblr_ros.api.job import Job, NoReport
 from mblr_ros.cli._inputs import read_options
 from mblr_ros.cli._outputs import add_final_scan_option
 from mblr_ros.cli._terminal import tell
-from mblr_ros.files.order_report import OrderReport
 from mblr_ros.files.output import check_targets
 from mblr_ros.files.report import REPORT_SUFFIXES, Report
 from mblr_ros.files.scan_file import write_scan
 from mblr_ros.model.errors import BadInput, MblrError
+
+if TYPE_CHECKING:
+    from mblr_ros.files.order_report import OrderReport
 
 REPORT_HELP = "write what became of each object: .csv, .xlsx or .json; may be repeated"
 _LATER = "`mblr report JOURNAL` can write it later"
@@ -30,11 +33,11 @@ def check_report_options(options: argparse.Namespace, inputs: Iterable[Path | No
         raise BadInput(f"{min(both).name} cannot be both the report and the final scan")
 
 
-def counts_text(report: Report | OrderReport) -> str:
+def counts_text(report: "Report | OrderReport") -> str:
     return ", ".join(f"{count} {status}" for status, count in report.counts.most_common()) or "no objects"
 
 
-def write_files(report: Report | OrderReport, options: argparse.Namespace) -> None:
+def write_files(report: "Report | OrderReport", options: argparse.Namespace) -> None:
     for path in options.report:
         report.write(path)
         tell(f"wrote {path}: {counts_text(report)}")

@@ -10,7 +10,6 @@ from typing import NamedTuple
 from mblr_ros.execution.journal import time_text
 from mblr_ros.files.output import check_targets, write_whole
 from mblr_ros.files.report import REPORT_SUFFIXES, write_table
-from mblr_ros.goals.missing import IN_NO_RACK
 from mblr_ros.model.arrangement import Arrangement
 from mblr_ros.model.layout import Layout, Rack, Site
 from mblr_ros.orders.planning.demand import Place
@@ -114,7 +113,7 @@ class OrderReport:
     def _status(self, line: Line) -> tuple[str, str]:
         tube = line.tube
         if tube is None:
-            return "skipped", line.obstacle or IN_NO_RACK
+            return "skipped", line.obstacle
         if tube.status or not tube.place:
             return tube.status or "held", tube.reason or f"it is on head {tube.head!r}"
         if self._order.is_done(line):

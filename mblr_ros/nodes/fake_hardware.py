@@ -119,7 +119,6 @@ class FakeHardwareNode(WorkcellNode):
         return PhysicsCamera(self._fakes, world, self._simulation.camera)
 
     def wind_down(self) -> bool:
-        self._keep_racks()
         if self._images:
             self._images.close()
         return True
@@ -173,6 +172,8 @@ class FakeHardwareNode(WorkcellNode):
             len(world.violations),
             len(self._simulation.faults.struck),
         )
+        if events != self._last_state:  # before any driver tells of it
+            self._keep_racks()
         if due or events != self._last_state:
             self._last_state = events
             state = FakeState(seconds=world.seconds, working_seconds=world.working_seconds)

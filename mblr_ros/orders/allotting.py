@@ -27,7 +27,7 @@ def choose_tubes(order: OrderRecord, on_deck: Collection[str]) -> int:
     groups: dict[tuple[str, ...], list[int]] = defaultdict(list)
     for number, line in enumerate(order.lines):
         tube = line.tube
-        if line.labels and not (tube and (tube.is_taken or (tube.place and not hindrance(order, tube.place)))):
+        if not (tube and (tube.is_taken or (tube.place and not hindrance(order, tube.place)))):
             groups[line.labels].append(number)
     group_of = {label: labels for labels in groups for label in labels}
     offers: dict[tuple[str, ...], list[Place]] = defaultdict(list)
@@ -35,7 +35,7 @@ def choose_tubes(order: OrderRecord, on_deck: Collection[str]) -> int:
         if label in group_of:
             offers[group_of[label]].append(place)
     tubes = (line.tube for line in order.lines if line.tube and not order.is_done(line))
-    anyway = {*on_deck, *(tube.place.rack for tube in tubes if tube.place and not hindrance(order, tube.place))}
+    anyway = {*on_deck, *(tube.place.rack for tube in tubes if tube.place)}
     anyway.update(*order.request.pools, (line.goal.rack for line in order.lines if line.goal))
     needs = [Need(min(len(groups[key]), len(own)), Counter(rack for rack, _ in own)) for key, own in offers.items()]
     further, spared = fewest_racks(needs, anyway)
@@ -51,7 +51,7 @@ def choose_tubes(order: OrderRecord, on_deck: Collection[str]) -> int:
 def add_newcomers(order: OrderRecord) -> None:
     """A sort by category and a consolidation also move the tubes that the records did not have."""
     request = order.request
-    for place, label in list(_other_tubes(order)) if request.pool_of or request.others is not None else ():
+    for place, label in list(_other_tubes(order)):
         pool = request.pool_of.get(label, request.others)
         if pool is not None and place.rack not in request.pools[pool]:
             order.lines.append(Line(label, pool=pool))
@@ -92,8 +92,8 @@ class Allotment:
         is_open = order.request.pools and not order.request.is_ordered
         self.wants = self._into_any_cells() if is_open else self._into_own_cells()
         for number, line in enumerate(order.lines):
-            if line.tube and line.obstacle != self._obstacles.get(number, ""):
-                order.change_line(number, obstacle=self._obstacles.get(number, ""))
+            if line.tube and line.obstacle != (obstacle := self._obstacles.get(number, "")):
+                order.change_line(number, obstacle=obstacle)
 
     def demand(self, deck: Mapping[str, str], now: float) -> Demand:
         order, wants = self._order, list(self.wants.values())
@@ -126,7 +126,8 @@ class Allotment:
         for number, source in self._sources.items():
             if (goal := order.lines[number].goal) == source:
                 self._room_in(source.rack).pop(source.cell, None)
-            elif goal and number not in self._obstacles:
+            elif number not in self._obstacles:
+                assert goal
                 wants[number] = Want(source, (goal.rack,), goal.cell)
         return wants
 

@@ -1,6 +1,6 @@
 """What a running order asks of the person at the bench, and what the person answers."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -57,3 +57,7 @@ class Answer:
 
     places: dict[str, str] | Mapping[str, str] = field(default_factory=dict)
     not_found: dict[str, str] | Mapping[str, str] = field(default_factory=dict)
+
+
+Attend = Callable[[Call], Answer | None]
+"""Is shown the open call about five times a second, until it or `OrderQueue.go` answers."""

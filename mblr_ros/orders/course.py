@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from mblr_ros.goals.lists import Move
 from mblr_ros.model.errors import BadInput, counted, quoted
-from mblr_ros.orders.allotting import Allotment, add_newcomers, choose_tubes, hindrance
+from mblr_ros.orders.allotting import Allotment, add_newcomers, choose_tubes
 from mblr_ros.orders.planning.choice import Figures, least, schedule
 from mblr_ros.orders.record import OrderRecord, Outline, Stage
 
@@ -85,7 +85,7 @@ def next_stage(order: OrderRecord, deck: Mapping[str, str], now: float) -> Stage
     """What is left of the next stage, or None if the order is complete."""
     advance(order)
     left = order.stages_left
-    if order.progress.is_stale or not left or not _holds(order, left[0]) or _grows_warm(order, left[0], deck, now):
+    if order.progress.is_stale or not left or _grows_warm(order, left[0], deck, now):
         plan_anew(order, deck, now)
         advance(order)
     return replace(stage := order.stages_left[0], moves=moves_left(order, stage)) if order.stages_left else None
@@ -103,22 +103,10 @@ def _pair_up(order: OrderRecord, stage: Stage) -> None:
     movers = {move.line for move in stage.moves}
     for move in stage.moves:
         other = order.line_at.get(order.place(move.destination))
-        if other in movers and other != move.line and order.tube(other).label == move.label:
+        if other in movers and order.tube(other).label == move.label:
             own, others = order.tube(move.line), order.tube(other)
             order.change_line(move.line, tube=others)
             order.change_line(other, tube=own)
-
-
-def _holds(order: OrderRecord, stage: Stage) -> bool:
-    """Whether each tube is in one of the stage's racks, and its destination is free or becomes so."""
-    moves = moves_left(order, stage)
-    sources = {order.place(move.source) for move in moves}
-    targets = [order.place(move.destination) for move in moves]
-    if not all(
-        place and place.rack in stage.racks.values() and not hindrance(order, place) for place in (*sources, *targets)
-    ):
-        return False
-    return all(place in sources or not order.racks[place.rack].labels[place.cell] for place in targets if place)
 
 
 def _grows_warm(order: OrderRecord, stage: Stage, deck: Mapping[str, str], now: float) -> bool:
@@ -126,7 +114,7 @@ def _grows_warm(order: OrderRecord, stage: Stage, deck: Mapping[str, str], now: 
     terms, loads = order.terms, len(set(stage.racks.values()).difference(deck.values()))
     if terms.options.cold_time is None:
         return False
-    start = now + (stage.wait + terms.exchange_seconds(loads) if loads else 0.0)
+    start = now + stage.wait + terms.exchange_seconds(loads) if loads else now
     after_start = terms.work_seconds(len(moves_left(order, stage))) + terms.exchange_seconds(0)
     warmth = (order.racks[rack].exposure.warm_at(start, terms.cooling) for rack in stage.racks.values())
     return any(warm + after_start > terms.options.cold_time for warm in warmth)

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 
-from mblr_ros.goals.lists import MoveList, Position
+from mblr_ros.goals.lists import MoveList
 from mblr_ros.goals.types import Pick
 from mblr_ros.model.layout import Layout
 from mblr_ros.orders.calls import Change
@@ -19,21 +19,26 @@ def deck_of(order: OrderRecord, sites: Sites) -> dict[str, str]:
     return {site: rack for site, rack in racks if rack and site in order.labware(rack).sites}
 
 
-def changes_for(order: OrderRecord | None, stage: Stage, sites: Sites, unsure: Collection[str]) -> tuple[Change, ...]:
-    """A rack of the stage stays where it stands, even if that is not where the plan has it."""
-    deck = deck_of(order, sites) if order else {}
-    staying = {site: rack for site, rack in deck.items() if rack in stage.racks.values()}
-    coming = {site: rack for site, rack in stage.racks.items() if rack not in staying.values()}
-    for site in coming.keys() & staying if order else ():
-        assert order
-        free = (other for other in order.labware(coming[site]).sites if other not in coming and other not in staying)
-        coming[next(free)] = coming.pop(site)
+def changes_for(
+    coming: Mapping[str, str], staying: Collection[str], sites: Sites, unsure: Collection[str]
+) -> tuple[Change, ...]:
+    """Each site but those that are `staying` is cleared, and gets the rack that is `coming` there, if any."""
     changes = (
         Change(site, one.barcode, coming.get(site, ""), not one.barcode and (site in unsure or not one.is_vacant))
         for site, one in sites.items()
         if site not in staying
     )
     return tuple(change for change in changes if any(change[1:]))
+
+
+def placing(order: OrderRecord, stage: Stage, sites: Sites) -> tuple[dict[str, str], list[str]]:
+    """The rack that must come to each site, and the sites whose racks stay, even if the plan has them elsewhere."""
+    staying = {site: rack for site, rack in deck_of(order, sites).items() if rack in stage.racks.values()}
+    coming = {site: rack for site, rack in stage.racks.items() if rack not in staying.values()}
+    for site in sorted(coming.keys() & staying):
+        free = (other for other in order.labware(coming[site]).sites if other not in {*coming, *staying})
+        coming[next(free)] = coming.pop(site)
+    return coming, list(staying)
 
 
 def worked_racks(stage: Stage) -> list[str]:
@@ -43,8 +48,8 @@ def worked_racks(stage: Stage) -> list[str]:
 
 def unread_places(order: OrderRecord, stage: Stage) -> list[Place]:
     """The cells that the stage needs, and that could not be read."""
-    ends = (order.place(end) for move in stage.moves for end in (move.source, move.destination))
-    return [place for place in dict.fromkeys(ends) if place and place.cell in order.racks[place.rack].unread]
+    ends = filter(None, (order.place(end) for move in stage.moves for end in (move.source, move.destination)))
+    return [place for place in dict.fromkeys(ends) if place.cell in order.racks[place.rack].unread]
 
 
 def unconfirmed_racks(order: OrderRecord, leaving: Sequence[str]) -> list[str]:
@@ -63,10 +68,4 @@ def goal_of(order: OrderRecord, stage: Stage, deck: Mapping[str, str], layout: L
             rack = order.racks[barcode]
             cells = (cell for cell, label in enumerate(rack.labels) if not label or Place(barcode, cell) in sources)
             usable.update(span[cell] for cell in set(cells) - rack.reserved - rack.unread)
-    sites = {rack: site for site, rack in deck.items()}
-
-    def on_site(position: Position | None) -> Position | None:
-        return position and position._replace(rack=sites[position.rack])
-
-    moves = (move._replace(source=on_site(move.source), destination=on_site(move.destination)) for move in stage.moves)
-    return Pick(MoveList(tuple(moves)), keep=frozenset(range(layout.size)) - usable, leave_unread=True)
+    return Pick(MoveList(stage.moves), keep=frozenset(range(layout.size)) - usable, leave_unread=True)

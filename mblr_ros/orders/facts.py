@@ -25,14 +25,11 @@ class Standing(NamedTuple):
 
 
 class Seen(NamedTuple):
-    """A rack's cells, for each shape that it may have.
-
-    It is `by` a `scan`, a `nameless scan` of the rack's site, or a `plan`, for which the workcell has vouched.
-    """
+    """A rack's cells, for each shape that it may have. What is no scan is the start of a plan."""
 
     rack: str
     views: dict[str, View]
-    by: str
+    is_scan: bool
 
 
 class Verified(NamedTuple):
@@ -124,7 +121,8 @@ class Follower:
         match event:
             case events.RacksChanged():
                 yield Standing(tuple(site.barcode for site in event.deck.sites if site.barcode))
-                yield from filter(None, (self._sighting(scan, event.deck) for scan in event.scans if scan.is_valid))
+                news = (scan for scan in event.scans if scan.is_valid and not _may_be_late(scan, event.deck))
+                yield from (Seen(scan.barcode, scan.views, is_scan=True) for scan in news if scan.barcode)
             case events.PlanBegan():
                 yield from self._plan(event)
             case events.GraspBegan():
@@ -153,18 +151,7 @@ class Follower:
         yield Standing(tuple(layout.barcodes.values()))
         for rack, span in zip(racks, layout.spans, strict=True):
             if rack.name:
-                yield Seen(rack.name, {shape_key(rack): view.part(span)}, "plan")
-
-    def _sighting(self, scan: events.Sighting, deck: DeckRecord) -> Seen | None:
-        """Of a rack that is off the deck, the workcell has not asked whether the scan is a late export."""
-        if scan.site is None and scan.barcode:
-            *_, key = work_keys(0, scan.barcode)
-            if any(state_of(view) in deck.worked.get(key, Work()).states for view in scan.views.values()):
-                return None
-        if scan.barcode:
-            return Seen(scan.barcode, scan.views, "scan")
-        showing = [site.barcode for site in deck.sites if site.barcode and site.view in scan.views.values()]
-        return Seen(showing[0], scan.views, "nameless scan") if len(showing) == 1 else None
+                yield Seen(rack.name, {shape_key(rack): view.part(span)}, is_scan=False)
 
     def _position(self, cell: int) -> Position:
         layout = Layout.deck(self.cursor.racks)
@@ -187,3 +174,10 @@ class Follower:
     def _note_head(self, head: str, label: Label) -> None:
         others = {name: reach for name, reach in self.cursor.reaching.items() if name != head}
         self.cursor = replace(self.cursor, reaching=others, held=self.cursor.held | {head: label})
+
+
+def _may_be_late(scan: events.Sighting, deck: DeckRecord) -> bool:
+    """Of a rack that is off the deck, the workcell has not asked whether the scan shows it as it was before."""
+    *_, key = work_keys(0, scan.barcode)
+    earlier = deck.worked.get(key, Work()).states
+    return scan.site is None and any(state_of(view) in earlier for view in scan.views.values())

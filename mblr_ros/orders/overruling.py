@@ -22,8 +22,6 @@ def surprise(order: OrderRecord, time: float, text: str) -> None:
 def misfit(order: OrderRecord, rack: str, view: View, is_named: bool) -> str:
     """Why this may not be the rack as it should stand. Which rack it is needs no proof if its barcode was read."""
     known = View(order.racks[rack].labels)
-    if not view.changes_from(known):
-        return ""
     if is_turned(known, view, 1):
         return "seems to be turned round"
     if is_named:
@@ -31,7 +29,7 @@ def misfit(order: OrderRecord, rack: str, view: View, is_named: bool) -> str:
     others = [other for other in order.racks.values() if other.barcode != rack]
     if (home := home_of(view, {index: View(other.labels) for index, other in enumerate(others)}, 1)) is not None:
         return f"has the tubes of rack {quoted(others[home].barcode)}"
-    astray = {line.tube.label for line in order.lines if line.tube and line.tube.is_taken and not line.tube.place}
+    astray = {line.tube.label for line in order.lines if line.tube and not line.tube.place}
     put_back = (cell for cell, label in view.read() if label in astray)
     if not is_another_rack(known.without(view.unread), view.without(put_back)):
         return ""
@@ -55,9 +53,8 @@ def overrule(order: OrderRecord, barcode: str, view: View, time: float, confirms
     if come:
         _find(order, barcode, come, time)
     for cell in read:
-        number = order.line_at.get(Place(barcode, cell))
-        if number is not None and ((tube := order.tube(number)).status or (confirms and not tube.is_confirmed)):
-            order.change_tube(number, status="", reason="", is_confirmed=confirms)
+        if (number := order.line_at.get(Place(barcode, cell))) is not None:
+            order.change_tube(number, status="", reason="", is_confirmed=confirms or order.tube(number).is_confirmed)
     if changed:
         surprise(order, time, f"rack {quoted(barcode)} is not as recorded: {_differences(order, barcode, gone, come)}")
     if unread - rack.unread:
@@ -68,7 +65,7 @@ def overrule(order: OrderRecord, barcode: str, view: View, time: float, confirms
 def distrust(order: OrderRecord, barcode: str, view: View) -> None:
     """This may be a view of the rack, so the cells in which it differs are not known until the rack is seen again."""
     rack = order.racks[barcode]
-    order.change_rack(barcode, unread=rack.unread.union(view.changes_from(rack.view) if rack.is_seen else ()))
+    order.change_rack(barcode, unread=rack.unread.union(view.changes_from(rack.view)))
 
 
 def give_up(order: OrderRecord, places: Iterable[Place]) -> None:
@@ -112,7 +109,7 @@ def _find(order: OrderRecord, barcode: str, come: dict[int, str], time: float) -
 def _only_recorded(order: OrderRecord, barcode: str, labels: Collection[str]) -> list[Place]:
     """Where most labels repeat, they are kinds of tube, and one tube says nothing of another."""
     others = [rack for rack in order.racks.values() if rack.barcode != barcode]
-    counts = Counter(label for rack in order.racks.values() for label in rack.labels if label and label not in labels)
+    counts = Counter(label for rack in others for label in rack.labels if label)
     if 2 * sum(count > 1 for count in counts.values()) > len(counts):
         return []
     places = defaultdict(list)

@@ -208,14 +208,15 @@ class OrderRecord:
 
     def change_line(self, number: int, **changes: Any) -> None:
         old, new = self.lines[number].tube, changes.get("tube", self.lines[number].tube)
-        if old and self.line_at.get(old.head or old.place) == number:
-            del self.line_at[old.head or old.place]
-        if new and (new.head or new.place):
-            self.line_at[new.head or new.place] = number
+        if old and self.line_at.get(holder := old.head or old.place) == number:
+            del self.line_at[holder]
+        if new and (holder := new.head or new.place):
+            self.line_at[holder] = number
         self.lines[number] = replace(self.lines[number], **changes)
 
     def change_tube(self, number: int, **changes: Any) -> None:
-        self.change_line(number, tube=replace(self.tube(number), **changes))
+        if (tube := replace(self.tube(number), **changes)) != self.tube(number):  # or it would be saved again
+            self.change_line(number, tube=tube)
 
     def tube(self, number: int) -> Tube:
         tube = self.lines[number].tube

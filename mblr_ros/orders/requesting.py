@@ -146,13 +146,13 @@ class Requester:
         pool = self._pool(map(locator.site, goal.into)) if isinstance(goal, Pull) else None
         found, missing = {id(move): (cell, label) for move, cell, label in sources.found}, iter(sources.missing)
         for move in listed.moves:
-            with naming(f"{listed.origin.file}: line {move.line}"):
+            with naming(listed.origin.file), naming(f"line {move.line}"):
                 place = self._place(locator.cell(move.destination)) if move.destination else None
             line = Line(move.label or str(move.source), pool=pool, goal=place)
             cell, label = found.get(id(move), (None, move.label))
             if cell is None:
                 reason = next(missing).reason
-                line = replace(line, labels=(label,) if label and reason != ELSEWHERE else (), obstacle=reason)
+                line = replace(line, labels=() if reason == ELSEWHERE else (label,), obstacle=reason)
             elif move.source:  # no other tube will do
                 line = replace(line, tube=self._tube(cell))
             else:
@@ -182,9 +182,9 @@ class Requester:
                 assert one.cell is not None
                 self._add(Line(one.label, tube=self._tube(one.cell), pool=pool), moves[one].line if one in moves else 0)
         sites_for = {name: sites_of(name, rules, locator) for name in {move.category for move in listed.moves}}
-        present = set(self._start.start)
-        absent = (move for move in listed.moves if move.label and move.label not in present)
-        self._note(pool_of={move.label: self._pool(own) for move in absent if (own := sites_for[move.category])})
+        absent = {move.label for move in listed.moves}.difference(self._start.start)
+        homes = ((move.label, sites_for[move.category]) for move in listed.moves if move.label in absent)
+        self._note(pool_of={label: self._pool(sites) for label, sites in homes if sites})
         self._note(others=self._pool(map(locator.site, goal.exceptions)) if goal.exceptions else None)
 
     def _consolidate(self, goal: Consolidate) -> None:

@@ -5,10 +5,10 @@ crash, needs only to follow the journal from there. Only the process that runs t
 """
 
 import sqlite3
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import zip_longest
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from mblr_ros.execution.journal import time_text
 from mblr_ros.model.errors import BadInput, MblrError
@@ -18,7 +18,7 @@ from mblr_ros.orders.database import Database, encoded, set_note
 from mblr_ros.orders.record import Finding, Line, OrderRecord, Outline, Progress, RackRecord, Request
 from mblr_ros.orders.summary import Summary, summary_of
 from mblr_ros.orders.terms import OrderOptions
-from mblr_ros.orders.tracking import catch_up
+from mblr_ros.orders.tracking import catch_up, watch_cold
 
 QUEUED, PAUSED, CANCELLED, DONE = "queued", "paused", "cancelled", "done"
 
@@ -35,10 +35,11 @@ class Entry(NamedTuple):
 
 
 class Store:
-    def __init__(self, journal: Path) -> None:
+    def __init__(self, journal: Path, now: Callable[[], float]) -> None:
         if not journal.is_file():
             raise BadInput(f"there is no journal {journal}; orders are kept beside it, on the executor's machine")
         self.journal, self.database = journal, Database(journal.with_suffix(".orders.sqlite"))
+        self._now = now
         self._saved: dict[int, OrderRecord] = {}
 
     def entries(self) -> list[Entry]:
@@ -47,23 +48,21 @@ class Store:
             rows = connection.execute("SELECT id, state, added, ended FROM orders ORDER BY ended IS NULL, ended, turn")
             return list(map(Entry._make, rows))
 
-    def add(self, order: OrderRecord, key: str, rush: bool, now: float) -> tuple[int, bool]:
-        """Return the order's id, and whether it is new. It is not if one with this key is there, and not cancelled."""
+    def add(self, order: OrderRecord, key: str) -> int:
+        """Return its id, or that of an order with this key that is not cancelled."""
         with self.database.writing() as connection:
             if row := connection.execute(
                 "SELECT id FROM orders WHERE key = ? AND state != ?", [key, CANCELLED]
             ).fetchone():
-                return row[0], False
+                return int(row[0])
             order = order.copy()
             order.note_progress(cursor=whereabouts.follow(self.database, connection, self.journal))
-            row = (key, QUEUED, _turn(connection, rush), time_text(now))
-            order.id = (
-                connection.execute("INSERT INTO orders (key, state, turn, added) VALUES (?, ?, ?, ?)", row).lastrowid
-                or 0
-            )
+            row = (key, QUEUED, _turn(connection, "max(turn) + 1"), now := time_text(self._now()))
+            insert = "INSERT INTO orders (key, state, turn, added) VALUES (?, ?, ?, ?)"
+            order.id = cast(int, connection.execute(insert, row).lastrowid)
             _write(connection, order, None)
-            whereabouts.add_records(connection, order, time_text(now))
-        return order.id, True
+            whereabouts.add_records(connection, order, now)
+        return order.id
 
     def load(self, order_id: int) -> OrderRecord:
         """The order as the journal has it by now."""
@@ -87,16 +86,21 @@ class Store:
         )
         self._saved = {order_id: order.copy()}
         if not ended:
-            catch_up(order, self.journal)
+            self.follow(order)
         return order
 
-    def save(self, order: OrderRecord, ending: tuple[str, float] | None = None) -> None:
-        """With an `ending`, which is a state and a time, the order ends."""
+    def follow(self, order: OrderRecord) -> None:
+        """Bring it up to the journal's end, and up to the clock."""
+        catch_up(order, self.journal)
+        watch_cold(order, self._now())
+
+    def save(self, order: OrderRecord, ending: str = "") -> None:
+        """With an `ending`, the order ends in that state."""
         with self.database.writing() as connection:
             _write(connection, order, self._saved.get(order.id))
             whereabouts.follow(self.database, connection, self.journal)
             if ending:
-                row = (ending[0], time_text(ending[1]), encoded(summary_of(order)), order.id)
+                row = (ending, time_text(self._now()), encoded(summary_of(order)), order.id)
                 connection.execute("UPDATE orders SET state = ?, ended = ?, summary = ? WHERE id = ?", row)
         self._saved = {order.id: order.copy()}
 
@@ -119,7 +123,7 @@ class Store:
             (old,) = connection.execute("SELECT state FROM orders WHERE id = ?", [order_id]).fetchone()
             if old in (CANCELLED, DONE):
                 raise BadInput(f"order {order_id} is {old}")
-            turn = _turn(connection, rush) if rush else None
+            turn = _turn(connection, "min(turn) - 1") if rush else None
             connection.execute(
                 "UPDATE orders SET state = ?, turn = coalesce(?, turn) WHERE id = ?", [state, turn, order_id]
             )
@@ -152,11 +156,8 @@ class Store:
             set_note(connection, "open", False)
 
 
-def _turn(connection: sqlite3.Connection, rush: bool) -> int:
-    (turn,) = connection.execute(
-        f"SELECT coalesce({'min(turn) - 1' if rush else 'max(turn) + 1'}, 0) FROM orders"
-    ).fetchone()
-    return int(turn)
+def _turn(connection: sqlite3.Connection, expression: str) -> int:
+    return int(connection.execute(f"SELECT coalesce({expression}, 0) FROM orders").fetchone()[0])
 
 
 def _write(connection: sqlite3.Connection, order: OrderRecord, saved: OrderRecord | None) -> None:

@@ -30,8 +30,6 @@ def is_of_an_order(job: str) -> bool:
 def catch_up(order: OrderRecord, journal: Path) -> None:
     follower = facts.Follower(journal, order.progress.cursor)
     for time, fact in follower.news():
-        if not isinstance(fact, facts.Reaching | facts.Grasped):
-            advance(order)
         _hear(order, fact, time)
     order.note_progress(cursor=follower.cursor)
     advance(order)
@@ -58,11 +56,13 @@ def _hear(order: OrderRecord, fact: facts.Fact, time: float) -> None:
 def watch_cold(order: OrderRecord, now: float) -> None:
     """Note each rack that has been on the deck for too long, and its tubes."""
     limit, cooling = order.terms.options.cold_time, order.terms.cooling
-    for rack in list(order.racks.values()) if limit else ():
-        if limit and rack.exposure.is_on_deck and not rack.is_overdue and rack.exposure.warm_at(now, cooling) > limit:
+    if limit is None:
+        return
+    for rack in list(order.racks.values()):
+        if not rack.is_overdue and (excess := rack.exposure.warm_at(now, cooling) - limit) > 0:
             order.change_rack(rack.barcode, is_overdue=True)
             text = f"rack {quoted(rack.barcode)} has stood on the deck for more than the cold time of {limit:g} s"
-            order.findings.append(Finding(time_text(now), text))
+            order.findings.append(Finding(time_text(now - excess), text))
             for cell in range(len(rack.labels)):
                 if (number := order.line_at.get(Place(rack.barcode, cell))) is not None:
                     order.change_tube(number, is_overdue=True)
@@ -78,10 +78,10 @@ def _stand(order: OrderRecord, standing: Collection[str], time: float) -> None:
 
 
 def _see(order: OrderRecord, rack: str, seen: facts.Seen, time: float) -> None:
-    """A scan that may be of a turned rack, or of another, waits for a person's word."""
+    """A scan that may be of a turned rack waits for a person's word. Before a plan, the arm may hide some cells."""
     view = seen.views.get(shape_text(order.labware(rack).shape))
-    if view and view.read() and (seen.by == "plan" or not misfit(order, rack, view, is_named=seen.by == "scan")):
-        overrule(order, rack, view, time, confirms=seen.by != "plan", hides=seen.by == "plan")
+    if view and not (seen.is_scan and misfit(order, rack, view, is_named=True)):
+        overrule(order, rack, view, time, confirms=seen.is_scan, hides=not seen.is_scan)
 
 
 def _verify(order: OrderRecord, rack: str, verified: facts.Verified) -> None:
@@ -114,8 +114,8 @@ def _grasp(order: OrderRecord, grasp: facts.Grasped, time: float) -> None:
     tube = order.tube(number)
     if grasp.is_held != reach.grips:
         order.change_tube(number, status="", reason="")
-    elif reach.grips and place:
-        cold = tube.cold + order.racks[place.rack].exposure.total_at(time) - tube.mark
+    elif tube.place:
+        cold = tube.cold + order.racks[tube.place.rack].exposure.total_at(time) - tube.mark
         order.change_tube(number, place=None, head=reach.head, status="", reason="", cold=cold, mark=time)
         order.change_tube(number, is_taken=tube.is_taken or is_own)
     else:
@@ -174,8 +174,6 @@ def note_absence(order: OrderRecord, barcode: str, substitute: str, time: float)
         order.add_rack(RackRecord(substitute, old.labware, old.labels, reserved=old.reserved))
         pools = tuple(tuple(substitute if own == rack else own for own in pool) for pool in order.request.pools)
         order.request = replace(order.request, pools=pools)
-        routes = {substitute if own == rack else own: route for own, route in order.outline.routes.items()}
-        order.outline = replace(order.outline, routes=routes)
         for number, line in enumerate(order.lines):
             if line.goal and line.goal.rack == rack:
                 order.change_line(number, goal=Place(substitute, line.goal.cell))

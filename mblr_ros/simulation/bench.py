@@ -73,8 +73,7 @@ class Bench:
             self.remove(site)
             return f"rack {quoted(barcode)} is taken off"
         if chore.kind == "tidy":
-            self.tidy()
-            return "what was dropped is put back"
+            return "what was dropped is put back" if self.tidy() else ""
         self.exchange(site, chore.barcode, chore.labels)
         return f"rack {quoted(chore.barcode)} has taken the place of {quoted(barcode)}"
 
@@ -99,13 +98,15 @@ class Bench:
             self.shelf[barcode], self.barcodes[site] = self.labels(site), ""
             self._put(site, (None,) * len(self.shelf[barcode]))
 
-    def tidy(self) -> None:
-        """Where the racks take objects of several sizes, the person does not know which belongs where."""
+    def tidy(self) -> bool:
+        """Say whether anything was put back. Among racks for several sizes, the person does not know where to."""
         world, racks = self._world, zip(self.barcodes, self._layout.spans, strict=True)
         cells = (cell for barcode, span in racks if barcode for cell in span if cell not in self._layout.parking)
+        dropped = len(world.dropped)
         for cell in cells if not self._layout.kinds else ():
             if world.dropped and world.labels[cell] is None:
                 world.labels[cell] = world.dropped.pop()
+        return len(world.dropped) < dropped
 
     def labels(self, site: int) -> Labels:
         return tuple(self._world.labels[cell] for cell in self._layout.spans[site])

@@ -78,6 +78,17 @@ def test_the_records_may_be_a_folder_or_several_files_named_after_their_racks(ca
     assert "3 racks, 5 tubes, 1 unread" in errors
 
 
+def test_a_python_program_needs_no_options_for_a_pick_list():
+    Path("picks.csv").write_text("Barcode,Destination rack,Destination position\na,R1,B2\n")
+    assert read_order("freezer.csv", "picks.csv", load_workcell("deck.yaml")).plan.figures.moves == 1
+
+
+def test_a_sample_beside_an_unread_cell_is_no_tube(capsys):
+    Path("freezer.csv").write_text(FREEZER.replace("R0,A1,a", "R0,A1,No Read"))
+    Path("samples.csv").write_text("Sample\nP1\nP2\n")
+    assert moves(capsys, "freezer.csv --goal samples.csv --into OUT") == ["R0:A2>OUT:A2", "R1:A2>OUT:A1"]
+
+
 def test_a_list_of_samples_takes_the_aliquots_in_the_fewest_racks(capsys):
     Path("samples.csv").write_text("Sample\nP1\nP3\n")
     assert moves(capsys, "freezer.csv --goal samples.csv --into OUT") == ["R1:A1>OUT:A2", "R1:A2>OUT:A1"]
@@ -107,6 +118,7 @@ def test_pick_lists_categories_and_consolidations_are_read_as_for_a_job(capsys):
         ("freezer.csv --consolidate --unread keep", "--unread does not apply to an order"),
         ("freezer.csv --consolidate --sheet X", "--sheet has no effect"),
         ("empty --consolidate", "empty holds no scan"),
+        ("freezer.csv small.csv --consolidate", "mblr: rack 'R9' is 1x2"),
         ("absent.csv --consolidate", "absent.csv: cannot be read"),
         (
             "large.csv --consolidate",
@@ -206,6 +218,26 @@ class TestTheStore:
         line = lab.orders.report(2).lines[1]
         assert (line.barcode, line.requested, line.status) == (None, "z", "skipped")
         assert line.reason == "the list names it, but it is in no rack"
+        lab.run()
+        assert lab.orders.report(2).lines[1] == line
+
+    def test_a_line_with_a_position_is_known_by_that_and_takes_no_other_tube(self, lab):
+        Path("picks.csv").write_text("Rack,Position,Barcode\nR0,A1,\nR2,B1,\nR2,A1,f\n")
+        options = {"goal_options": GoalOptions(into="NEXT", skip_missing=True)}
+        lab.orders.add(read_order("freezer.csv", "picks.csv", lab.workcell, **options))
+        lines = [(line.requested, line.barcode, line.status) for line in lab.orders.report(2).lines]
+        assert lines == [("R0:A1", "a", "not done"), ("R2:B1", None, "skipped"), ("f", None, "skipped")]
+
+    def test_a_table_of_categories_gives_its_columns_to_the_tubes_that_it_names(self, lab):
+        Path("kinds.csv").write_text("Barcode,Category\nb,CHEM\n")
+        options = GoalOptions(categories="CHEM=C", exceptions=["X", "Y"])
+        named = OrderOptions(name="Monday", cold_time=900)
+        lab.orders.add(read_order("freezer.csv", "kinds.csv", lab.workcell, goal_options=options, order_options=named))
+        lines = lab.orders.report(2).lines[:2]
+        assert [(line.barcode, line.order, line.columns) for line in lines] == [
+            ("b", "Monday", {"Category": "CHEM"}),
+            ("a", "Monday", {"Category": ""}),
+        ]
 
     def test_status_and_go_serve_from_another_terminal(self, lab, capsys):
         assert self.order(capsys, "status").endswith("Nothing is working through the queue: `mblr order run` does.\n")

@@ -22,11 +22,14 @@ from mblr_ros import (
     OrderOptions,
     Pick,
     Pull,
+    Rack,
     Scan,
     load_workcell,
 )
 from mblr_ros.goals.lists import Move, Position
 from mblr_ros.orders.aliquots import Need, fewest_racks
+from mblr_ros.orders.exchange import placing
+from mblr_ros.perception.deck_record import SiteRecord
 
 WELLS = [f"{row}{column}" for row in "ABCDEFGH" for column in range(1, 13)]
 SMALL = ["A1", "A2", "B1", "B2"]
@@ -194,6 +197,14 @@ def test_tubes_that_are_in_place_need_no_stage_and_others_in_their_rack_take_the
     assert replayed(
         order_of({"OUT": ". a . .", "R0": "c . . ."}, Pull(["c", "a"], into="OUT", any_order=True))
     ).moves == {"c": 1}
+
+
+def test_in_any_order_a_tube_that_is_in_a_destination_stays_even_with_a_fill():
+    goal = Categorize({"a": "x", "b": "x"}, racks={"x": "P"})
+    racks = {"R0": "a . . .", "P": ". . . b"}
+    assert replayed(order_of(racks, goal)).moves == {"a": 1}
+    assert replayed(order_of(racks, replace(goal, fill="rows", any_order=True))).moves == {"a": 1}
+    assert replayed(order_of(racks, replace(goal, fill="rows"))).moves == {"a": 1, "b": 1}
 
 
 def test_a_missing_tube_is_refused_or_leaves_no_gap():
@@ -373,6 +384,11 @@ class TestLabware:
         assert_reaches(order, wanted | {"tmore:A1": "d"})
         assert all(site[0].lower() == rack[0] for stage in order.plan.stages for site, rack in stage.racks.items())
 
+    def test_a_rack_on_a_site_for_other_labware_is_moved(self, workcell):
+        order = self.order(workcell, {"ta": "a . . ."}, Pull(["a"], into="tout"))._record
+        sites = {site: SiteRecord(is_vacant=True) for site in workcell.layout.site_names} | {"V1": SiteRecord("ta")}
+        assert placing(order, order.stages_left[0], sites) == ({"T1": "ta", "T2": "tout"}, [])
+
     def test_a_tube_on_a_parking_spot_can_be_taken(self, workcell):
         order = self.order(
             workcell, {"ta": "a b c d", "tb": "e f g ."}, Pick({"d": "tb:A1", "e": "ta:A1", "a": "tc:A1"})
@@ -412,3 +428,6 @@ def test_the_same_records_give_the_same_plan_and_held_tubes_are_no_records():
     assert order_of(RING, ROUND).plan == order_of(RING, ROUND).plan
     with pytest.raises(BadInput, match="nothing but the racks' cells"):
         Order(replace(freezer(RING), held=(("x", ""),)), ROUND, robot_with().workcell)
+    smaller = freezer(RING).layout.with_racks({"R0": Rack("R0", (1, 2))})
+    with pytest.raises(BadInput, match="nothing but the racks' cells"):
+        Order(replace(freezer(RING), layout=smaller), ROUND, robot_with().workcell)

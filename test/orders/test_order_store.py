@@ -9,7 +9,10 @@ from pathlib import Path
 import pytest
 from support.freezer import Lab
 
-from mblr_ros import BadInput, MblrError, OrderQueue, Pick, Pull
+from mblr_ros import Answer, BadInput, MblrError, OrderQueue, Pick, Pull
+from mblr_ros.orders import store
+from mblr_ros.orders.database import _succeeds, encoded
+from mblr_ros.orders.record import Line, Request
 
 RECORDS = {"R0": "a b . .", "R1": "c d . .", "R2": "e f . ."}
 PULL = Pull(list("ace"), into="OUT")
@@ -128,6 +131,32 @@ def test_a_file_that_is_no_database_or_no_journal_is_refused(lab, tmp_path):
     with pytest.raises(BadInput, match="there is no journal"):
         OrderQueue(tmp_path / "other.jsonl")
     assert not list(tmp_path.glob("other*"))
+
+
+def test_an_empty_store_has_no_report_and_an_empty_database_of_another_program_is_not_taken_over(tmp_path):
+    with Lab(RECORDS, journal=tmp_path / "cell.jsonl") as lab:
+        with pytest.raises(BadInput, match="no order is stored"):
+            lab.orders.report()
+        with pytest.raises(MblrError, match="no longer open"):
+            lab.orders._store.answer("any", Answer())
+        (path := tmp_path / "cell.orders.sqlite").unlink()
+        with closing(sqlite3.connect(path)) as connection:
+            connection.execute("PRAGMA application_id = 7")
+        with pytest.raises(BadInput, match="another program's database"):
+            lab.orders.report()
+
+
+def test_saving_writes_only_what_has_changed(lab, monkeypatch):
+    written = []
+    monkeypatch.setattr(store, "encoded", lambda value: written.append(value) or encoded(value))
+    lab.run()
+    assert not [value for value in written if isinstance(value, Request)]
+    assert sum(isinstance(value, Line) and value.name == "e" for value in written) <= 4
+
+
+def test_a_lock_that_cannot_be_tried_does_not_pass_for_a_runners(lab, tmp_path):
+    with closing(sqlite3.connect(tmp_path / "cell.orders.lock")) as connection, pytest.raises(sqlite3.OperationalError):
+        _succeeds(connection, "SELECT * FROM nothing")
 
 
 def test_a_store_of_format_1_opens_and_its_order_can_be_finished(tmp_path):

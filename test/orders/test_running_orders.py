@@ -1,7 +1,8 @@
 """Orders on the simulated workcell: the person's word, wrong records, the queue, cold time and crashes."""
 
-import random
+import getpass
 from dataclasses import replace
+from itertools import count
 
 import pytest
 from support.freezer import Lab, freezer, robot_with
@@ -10,6 +11,7 @@ from mblr_ros import (
     Answer,
     BadInput,
     Categorize,
+    Code,
     Consolidate,
     Fault,
     MblrError,
@@ -21,6 +23,7 @@ from mblr_ros import (
     Sort,
     simulate,
 )
+from mblr_ros.execution.job import JobRequest
 from mblr_ros.goals.lists import Move, Position
 from mblr_ros.simulation.bench import Chore
 
@@ -34,8 +37,8 @@ def bench():
     """Makes a lab with one order queued. `truth` has the racks that are not as recorded."""
     labs = []
 
-    def make(goal=PULL, records=RECORDS, truth=(), sites=3, camera=False, **options):
-        labs.append(lab := Lab(records | dict(truth), robot_with(sites), camera))
+    def make(goal=PULL, records=RECORDS, truth=(), sites=3, camera=False, shape=(2, 2), **options):
+        labs.append(lab := Lab(records | dict(truth), robot_with(sites, shape), camera))
         lab.orders.add(lab.order(records, goal, **options))
         return lab
 
@@ -119,17 +122,18 @@ def test_the_calls_say_what_to_take_off_to_put_on_and_to_scan(bench):
 
 
 def test_a_tube_that_is_moved_twice_has_its_first_and_its_last_place(bench):
-    records = {f"R{rack}": [f"{rack}{cell}" for cell in "abcd"] for rack in range(5)}
-    labels = random.Random(3).sample([label for own in records.values() for label in own], 20)
-    lab = bench(Pull(labels, into=[f"O{rack}" for rack in range(5)]), records, sites=2)
+    records, into = {f"R{rack}": [f"{rack}{cell}" for cell in "abcdef"] for rack in range(5)}, ["X", "Y", "Z"]
+    labels = [own[cell] for cell in range(3) for own in records.values()]
+    lab = bench(Pull(labels, into=into, reserve="B3"), records, sites=2, shape=(2, 3))
     lab.run()
-    assert [label for rack in range(5) for label in lab.racks()[f"O{rack}"]] == labels
+    assert [label for rack in into for label in lab.racks()[rack] if label] == labels
     lines = report_of(lab).lines
     assert max(line.moves for line in lines) > 1
     assert [line.moves for line in lines] == [lab.puts[label] for label in labels]
     assert [(line.from_rack, line.from_position) for line in lines] == [lab.first_places[label] for label in labels]
     assert all(line.confirmed for line in lines)
-    assert sum("O0" in call.scan for call in lab.calls) == 1 + loaded(lab).count("O0")
+    assert max(map(loaded(lab).count, into)) > 1
+    assert [sum(rack in call.scan for call in lab.calls) - loaded(lab).count(rack) for rack in into] == [1, 1, 1]
 
 
 class TestTheWord:
@@ -189,7 +193,7 @@ class TestTheWord:
     @pytest.mark.parametrize(
         ("answer", "complaint"),
         [
-            ({"places": {"R0": "S9"}}, "there is no site 'S9'"),
+            ({"places": {"R0": "S1"}, "not_found": {"R1": ""}}, "a missing rack goes with no places"),
             ({"not_found": {"R9": ""}}, "order 1 has no rack 'R9'"),
             ({"not_found": {"R0": "NEW"}}, "rack 'R0' is no destination"),
             ({"not_found": {"OUT": "R1"}}, "rack 'R1' is one of the order's already"),
@@ -365,6 +369,17 @@ class TestWrongRecords:
         assert {(line.status, line.to_rack) for line in report_of(lab).lines} == {("moved", "NEW")}
         assert findings(lab) == ["rack 'OUT' could not be found, and 'NEW' takes its place"]
 
+    def test_only_the_lines_for_the_missing_destination_go_to_the_new_one(self, bench):
+        lab = bench(Pull(list("abcdez"), into=["OUT", "MORE"], skip_missing=True))
+
+        def misses_both(call):
+            with pytest.raises(BadInput, match="no destination"):
+                lab.orders.go(not_found={"R0": "NEW"})
+            return Answer(not_found={"MORE": "NEW"})
+
+        lab.run(at_call(lab, _1=misses_both))
+        assert [line.to_rack for line in report_of(lab).lines] == [*["OUT"] * 4, "NEW", None]
+
     @pytest.mark.parametrize("any_order", [False, True])
     def test_without_its_destination_nothing_is_moved(self, bench, any_order):
         lab = bench(replace(PULL, any_order=any_order))
@@ -432,6 +447,22 @@ class TestWrongRacks:
         assert list(map(str, lab.calls[1].changes)) == ["take off any rack that is there, and put on 'R0'"]
         assert lab.calls[1].scan == ()
 
+    def test_what_a_camera_shows_of_a_doubted_rack_is_not_known(self, bench):
+        lab = bench(camera=True)
+
+        def swaps_the_destination(call):
+            lab.careful(call)
+            lab.put("D", "STRANGE")
+            lab.spend(10)
+            return Answer()
+
+        def sees(call):
+            assert lines_of(lab)["a"].to_rack == "OUT"
+            assert lab.orders.report().arrangement.unread == {16, 17}
+
+        lab.run(at_call(lab, _2=swaps_the_destination, _3=sees))
+        assert lab.racks()["OUT"] == PULLED
+
     def test_the_person_can_vouch_for_a_rack_that_seems_wrong(self, bench):
         lab = bench(Pull(["a"], into="OUT"), camera=True, truth={"OUT": ". z . ."})
         assert moves_at_each_call(lab, at_call(lab, _2=lambda call: Answer(places={"OUT": "D"}))) == [0, 0, 1]
@@ -473,6 +504,16 @@ class TestWrongRacks:
         ]
         assert lines_of(lab)["a"].reason == "it is not in OUT:A1, where the arm put it"
 
+    def test_no_closing_scan_is_asked_for_tubes_that_are_confirmed_or_were_not_moved(self, bench):
+        lab = bench(Pick({"a": "R1:B1", "e": "R3:B1", "d": "R1:A2"}), sites=2)
+        lab.run(
+            at_call(
+                lab, _2=lambda call: (lab.scan("D"), lab.scan("S1"), setattr(lab, "kill_at", ("runner", 0)), "wait")[-1]
+            )
+        )
+        lab.run()
+        assert [call.scan for call in lab.calls[1:]] == [("R1", "R2", "R3"), ("R2", "R3"), ("R3",)]
+
     def test_without_a_closing_scan_nothing_is_confirmed(self, bench):
         lab = bench()
         lab.run(at_call(lab, _3=lambda call: lab.careful(replace(call, scan=()))))
@@ -493,6 +534,74 @@ class TestWrongRacks:
         assert findings(lab) == []
 
 
+class TestScansOfOtherRacks:
+    def test_one_from_before_the_call_is_named_in_it_and_then_forgotten(self, bench):
+        lab = bench()
+        lab.put("S1", "R3")
+        assert moves_at_each_call(lab, lab.careful) == [0, 2, 4]
+        assert lab.calls[0].problems == (
+            "rack 'R3' has been scanned, and was not asked for; take it away, or say where it stands",
+        )
+
+    def test_a_closing_scan_does_not_pass_for_the_racks_return(self, bench):
+        lab = bench()
+
+        def scans_what_is_off(call):
+            lab.unload("R0")
+            lab.scan("S1")
+
+        strays = []
+        lab.run(at_call(lab, _2=scans_what_is_off, _3=lambda call: strays.extend(lab._glance(looks=False).strays)))
+        assert (strays, len(lab.calls)) == ([], 3)
+
+    def test_one_that_is_not_explained_stays_and_is_no_ground_for_scanning_every_rack(self, bench):
+        lab = bench()
+
+        def scans_another(call):
+            lab.put("S1", "R0")
+            lab.put("S1", "STRANGE")
+
+        def sees(call):
+            assert lab._glance(looks=False).strays == ("STRANGE",)
+            assert call.scan == ("R2", "R3")
+
+        lab.run(at_call(lab, _2=scans_another, _3=sees))
+        assert len(lab.calls[2].problems) == 1
+
+    def test_it_keeps_even_the_last_call_open(self, bench):
+        lab = bench()
+        lab.run(at_call(lab, _3=lambda call: lab.put("S1", "STRANGE")))
+        assert [len(call.problems) for call in lab.calls] == [0, 0, 0, 1]
+
+    def test_a_rack_that_the_person_has_put_on_another_site_is_not_looked_for(self, bench):
+        lab = bench(Pull(["a", "c"], into="OUT"), sites=4)
+
+        def takes_the_spare_site(call):
+            for site, rack in {"S3": "R0", "S2": "R1", "D": "OUT"}.items():
+                lab.put(site, rack)
+            return Answer(places={"R0": "S3"})
+
+        assert moves_at_each_call(lab, at_call(lab, _1=takes_the_spare_site)) == [0, 2]
+
+    def test_a_rack_goes_to_a_free_site_if_another_has_taken_its_own(self, bench):
+        lab = bench(Pull(list("aceg"), into="OUT"))
+
+        def swaps(call):
+            for site, rack in {"S1": "OUT", "S2": "R1", "D": "R0"}.items():
+                lab.put(site, rack)
+            lab.load("OUT", "S1")
+            lab.load("R0", "D")
+            return Answer()
+
+        lab.run(at_call(lab, _1=swaps))
+        assert {change.site for change in lab.calls[1].changes} == {"S2", "D"}
+
+    def test_a_word_on_a_site_that_does_not_exist_starts_nothing(self, bench):
+        lab = bench()
+        lab.run(at_call(lab, _1=lambda call: lab.careful(call) and Answer(places={"R0": "S9"})))
+        assert lab.calls[1].problems[0].startswith("there is no site 'S9'")
+
+
 class TestTheQueue:
     def test_a_rush_order_goes_in_between_two_stages(self, bench):
         lab = bench()
@@ -508,6 +617,7 @@ class TestTheQueue:
         assert all(change.is_unsure for change in lab.calls[2].changes[:2])
         assert (lab.racks()["RUSH"][:2], lab.racks()["OUT"]) == (("h", "b"), PULLED)
         assert lab.puts.total() == 6
+        assert not any(call.problems for call in lab.calls)
         assert report_of(lab, 1).counts + report_of(lab, 2).counts == {"moved": 6}
         assert [status.id for status in lab.orders.status()] == [2, 1]
         assert lab.orders.report().id == 1
@@ -517,6 +627,45 @@ class TestTheQueue:
         lab.run(at_call(lab, _1=lambda call: lab.orders.pause()))
         assert not lab.puts
         assert lab.calls[1].title == "no order is left to run"
+
+    def test_a_call_to_clear_the_deck_is_of_no_order(self, bench):
+        lab = bench()
+
+        def misses_a_rack(call):
+            assert [status.state for status in lab.orders.status()] == ["paused"]
+            with pytest.raises(BadInput, match="only with a call of an order"):
+                lab.orders.go(not_found={"R0": ""})
+            lab.careful(call)
+            lab.hand_in_deck = False
+            return lab.orders.go() or "wait"
+
+        lab.run(at_call(lab, _1=lambda call: lab.orders.pause(), _2=misses_a_rack))
+        assert not any(lab.bench.barcodes)
+
+    def test_with_nothing_queued_nobody_is_called(self, bench):
+        lab = bench()
+        lab.orders.pause()
+        lab.run()
+        assert lab.calls == []
+
+    def test_without_an_id_the_first_order_that_has_not_ended_is_meant(self, bench):
+        lab = bench()
+        lab.run()
+        assert lab.orders.add(lab.order(RECORDS, PULL), rush=True) == 1
+        lab.orders.add(lab.order(RECORDS, PULL, name="second"))
+        lab.orders.add(lab.order(RECORDS, PULL, name="third", operator="day shift"))
+        assert (lab.orders.report().id, lab.orders.cancel()) == (2, 2)
+        assert [(line.order, line.operator) for order in (1, 3) for line in lab.orders.report(order).lines[:1]] == [
+            ("1", getpass.getuser()),
+            ("third", "day shift"),
+        ]
+
+    def test_findings_are_told_once_even_across_a_restart(self, bench):
+        lab = bench(truth={"R1": ". d . ."})
+        lab.run(at_call(lab, _2=lambda call: lab.orders.pause() and "wait"))
+        lab.orders.resume()
+        lab.run()
+        assert lab.told == [f"order 1: {findings(lab)[0]}", "order 1 is done"]
 
     def test_a_tube_that_another_order_has_taken_is_not_fetched_back(self, bench):
         lab = bench()
@@ -607,6 +756,8 @@ class TestColdTime:
     def test_a_plan_with_spells_of_cooling_is_kept(self, bench):
         lab = bench(cold_time=50, cooling_time=500, load_seconds=0, call_seconds=25)
         lab.run()
+        assert str(lab.calls[2].changes[0]) == "put on 'R2'"
+        assert lab.calls[1].wait == 0
         assert [call.title.partition(" of 3 ")[2] for call in lab.calls] == [
             "moves 2 tubes",
             "lets the racks cool",
@@ -637,6 +788,7 @@ class TestStops:
         lab.run()
         assert lab.calls[1].title.startswith("the arm has stopped")
         assert (lab.calls[1].changes, len(lab.calls[1].problems)) == ((), 1)
+        assert lab.calls[1].scan == (("R0", "R1", "OUT") if fault == "drop" else ())
         assert lab.racks()["OUT"] == PULLED
         assert report_of(lab).counts == {"moved": 4}
 
@@ -663,6 +815,7 @@ class TestStops:
 
         lab.run(at_call(lab, _2=cancels))
         assert not any(lab.world.held)
+        assert lab.calls[2].problems[0].endswith("[ARM_STOPPED]")
         assert set(report_of(lab).counts) == {"not done"}
 
     def test_a_rack_in_which_a_dropped_tube_may_lie_is_scanned_before_it_leaves(self, bench):
@@ -671,11 +824,81 @@ class TestStops:
 
         def forgets_to_scan(call):
             assert lab.orders.report().arrangement.unread == {0, 2, 3, 4, 5, 6, 7}
-            return lab.careful(replace(call, scan=()))
+            lab.do(Chore("tidy", "S1"))
+            return Answer()
 
         lab.run(at_call(lab, _2=forgets_to_scan, _3=lambda call: lab.scan("S1")))
         assert lab.calls[2].scan == ("R0", "OUT")
         assert lab.racks()["OUT"][0] == "a"
+
+    def test_after_a_crash_the_call_gives_the_cause_and_then_what_is_still_wrong(self, bench):
+        lab = bench(Pull(["a"], into="OUT"))
+        lab.inject_fault("protective_stop", after=1, seconds=-1)
+        assert not lab.run(at_call(lab, _2=lambda call: setattr(lab, "kill_at", ("runner", 0)) or "wait"))
+        assert lab.orders.call is None
+        lab.inject_fault("clear")
+        lab.declare(next(head for head, label in zip(lab.status().heads, lab.world.held, strict=True) if label), "a")
+        lab.run(at_call(lab, _3=lambda call: Answer()))
+        assert lab.calls[2].problems[0].endswith("[ARM_STOPPED]")
+        assert lab.calls[2].scan == ("R0", "OUT")
+        assert lab.calls[3].problems[0].endswith("scan each rack again [CAMERA_FAULT]")
+
+    def test_a_camera_takes_a_dropped_tube_that_is_put_back_for_no_other_rack(self, bench):
+        lab = bench(Pull(["a"], into="OUT"), {"R0": "a . . ."}, camera=True)
+        lab.inject_fault("drop")
+        assert moves_at_each_call(lab, lab.careful) == [0, 0, 1]
+
+    def test_the_arm_is_parked_at_the_word_only_if_a_camera_must_see_the_racks(self, bench):
+        for camera in (False, True):
+            lab, parks = bench(camera=camera), []
+            lab.park = lambda parks=parks, lab=lab: parks.append(len(lab.calls))
+            lab.run(at_call(lab, _2=lambda call, lab=lab: lab.orders.pause() and "wait"))
+            assert parks == ([1] if camera else [])
+
+    def test_an_error_while_a_job_runs_stops_the_arm(self, bench):
+        lab = bench()
+
+        def fails(progress):
+            assert not progress.completed
+
+        with pytest.raises(AssertionError):
+            lab.run_orders(lambda call: (lab.careful(call), setattr(lab, "hand_in_deck", False))[0], on_progress=fails)
+        assert lab.status().fault.code == Code.CANCELLED
+
+    @pytest.mark.parametrize("state", ["planning", "executing"])
+    def test_nobody_is_called_while_the_job_of_a_killed_runner_is_alive(self, bench, state):
+        lab = bench()
+        lab.run(
+            at_call(
+                lab,
+                _1=lambda call: lab.orders.pause(),
+                _2=lambda call: lab.orders.resume() and "wait",
+                _3=lambda call: setattr(lab, "kill_at", ("runner", 0)) or "wait",
+            )
+        )
+        lab.careful(lab.calls[-1])
+        for site, rack in zip(lab.layout.site_names, lab.bench.barcodes, strict=True):
+            lab.load(rack, site)
+        lab.hand_in_deck = False
+        job = lab._start(JobRequest(Pick({"a": "OUT:A1"}), "order-1-0"))
+        news = job.follow()
+        next(progress for progress in news if progress.state == state and (progress.total or state == "planning"))
+        status, asked = lab.status, count()
+        lab.status = lambda: (next(asked) == 6 and news.close(), status())[1]
+        lab.run(lambda call: (None if job.result else pytest.fail("called too soon"), lab.careful(call))[1])
+        assert bool(job.result.fault) == (state == "planning")
+
+    def test_a_rack_that_passes_the_cold_time_during_a_job_is_told_of_before_its_end(self, bench):
+        lab, states = bench(cold_time=300), []
+
+        def slow(progress):
+            if progress.state == "executing" and not lab.told:
+                lab._simulation.wall_seconds += 400
+
+        person = lambda call: (lab.careful(call), setattr(lab, "hand_in_deck", False))[0]  # noqa: E731
+        lab.run_orders(person, lambda line: (lab.told.append(line), states.append(lab.status().job)), slow)
+        assert "cold time" in lab.told[0]
+        assert states[0].startswith("order-1-")
 
     def test_the_simulated_person_gives_up_at_last(self, bench):
         lab = bench()

@@ -47,7 +47,7 @@ def test_the_readmes_order_is_killed_half_way_and_ends_in_a_true_report(tmp_path
     done = {line.barcode: line for line in OrderQueue(journal).report().lines if line.status == "moved"}
     assert 20 < len(done) < 100
     with Command(tmp_path, *words, ROS_DOMAIN_ID="") as second:
-        second.await_output(f"This is order 1, of which {len(done)} of 120 tubes are done")
+        second.await_output(f"queued with. {len(done)} of 120 tubes are done")
         assert second.process.wait(4 * PATIENCE) == 0
     truth = json.loads(journal.with_suffix(".bench.json").read_text())["racks"]
     request, report = rows(tmp_path / "examples" / "request.csv"), rows(tmp_path / "report.csv")
