@@ -149,10 +149,8 @@ class Desk:
         picture = self._deck._glance(looks=True)
         sites = dict(self.sites(picture))
         for site, rack in deck_of(order, sites).items():
-            if sites[site].doubt:
+            if sites[site].doubt or (view := sites[site].view) is None:
                 continue
-            view = sites[site].view
-            assert view
             if rack.casefold() not in self._vouched_for and (why := misfit(order, rack, view, is_named=False)):
                 what = f"the rack on {site} {why}, and should be {quoted(rack)}"
                 surprise(order, now, what)

@@ -120,7 +120,7 @@ class OrderRunner:
             self._order = order = None if order_id is None else self._store.load(order_id)
             if order and order.terms.labware != labware_of(self._layout):
                 raise BadInput(f"order {order.id} is for other sites than this workcell has; cancel it, or pause it")
-            self._findings_told = len(order.findings) if order else 0
+            self._findings_told, self._desk.problems = len(order.findings) if order else 0, []
         return self._order
 
     def _await(self, call: Call) -> Answer | None:

@@ -1,11 +1,13 @@
 """What an order makes of the journal's records, here written by hand, in cases that a simulation seldom comes to."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import pytest
 from support.freezer import freezer, labels_of, robot_with
 
 from mblr_ros import Categorize, Code, Consolidate, Order, OrderOptions, OrderQueue, Pull, Sort
+from mblr_ros.api.order_desk import Desk
 from mblr_ros.execution import events
 from mblr_ros.execution.job import Job
 from mblr_ros.execution.journal import Journal
@@ -16,6 +18,7 @@ from mblr_ros.orders.overruling import give_up
 from mblr_ros.orders.planning.demand import Place
 from mblr_ros.orders.tracking import note_absence
 from mblr_ros.perception.deck_record import DeckRecord, SiteRecord, Work, state_of
+from mblr_ros.perception.picture import Picture
 from mblr_ros.perception.view import View
 
 RECORDS = {"R0": "a b . .", "R1": "c d . .", "R2": "e f . ."}
@@ -307,3 +310,11 @@ def test_a_consolidation_leaves_reserved_tubes_and_counts_them_as_no_load(paper)
     assert paper.queue.status()[0].racks_to_fetch == ("R1", "R0")
     assert paper.order(Consolidate(into="R1", reserve="R0:A1"), {"R0": "x y . .", "R1": "a b c ."}) == 2
     assert [line.barcode for line in paper.queue.report(2).lines] == ["y"]
+
+
+@pytest.mark.parametrize("site", [SiteRecord("R0"), SiteRecord("R0", view_of("x y . ."), doubt="it may be old")])
+def test_a_look_takes_nothing_from_a_site_that_is_in_doubt_or_has_not_been_seen(paper, site):
+    paper.order()
+    deck = SimpleNamespace(_glance=lambda looks: Picture((site,), is_streamed=False))
+    Desk(deck, ["S1"], None).look(order := paper.record(), 0.0)
+    assert order == paper.record()

@@ -339,6 +339,15 @@ class TestWrongRecords:
         lab.run()
         assert [line.reason for line in report_of(lab).lines] == [None, "there is no room for it in 'R1'"]
 
+    def test_a_direct_order_that_has_become_impossible_says_so_and_moves_no_tube_twice(self, bench):
+        records = {"R0": "a . . .", "R1": "b . . .", "R2": "c . . ."}
+        goal = Pick({"a": "R1:A1", "b": "R2:A1", "c": "R0:B1"})
+        lab = bench(goal, records, truth={"R0": ". . a x"}, sites=2, direct=True)
+        lab.run(at_call(lab, _2=lambda call: lab.orders.cancel() and "wait"))
+        assert lab.calls[1].title == "the order cannot go on"
+        assert "tubes go round the racks" in lab.calls[1].problems[0]
+        assert (lab.calls[2].problems, lab.puts) == ((), {})
+
     def test_a_rack_that_cannot_be_found_is_done_without(self, bench):
         lab = bench()
         assert moves_at_each_call(lab, at_call(lab, _2=lambda call: Answer(not_found={"r2": ""}))) == [0, 2, 2, 3]

@@ -93,8 +93,6 @@ class _Rewinder:
         if tubes:
             free = [place for place in self._room(rack) if place not in self._tubes]
             free.sort(key=lambda place: self._vacated_in.get(place, -1))
-            if len(free) < len(tubes):
-                raise NoPlan("a rack has no room for a tube that must leave a parking spot")
             for tube, place in zip(sorted(tubes, key=lambda tube: self._stages[tube][-1:]), free, strict=False):
                 self._put(tube, place)
 
