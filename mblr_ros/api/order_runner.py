@@ -68,6 +68,7 @@ class OrderRunner:
                 self._act(call, answer)
             except MblrError as error:
                 self._desk.problems.append(str(error))
+            self._watch()
             self._save()
 
     def _next_call(self) -> Call | None:
@@ -195,7 +196,6 @@ class OrderRunner:
             self._findings_told = len(order.findings)
 
     def _save(self, ending: str = "") -> None:
-        self._watch()
         if self._order:
             self._store.save(self._order, ending)
 

@@ -18,6 +18,7 @@ from mblr_ros.orders.store import CANCELLED, Entry
 from mblr_ros.perception.view import joined
 
 FORMAT = 1
+_NO_TUBE = Tube("", Place("", 0), None)
 
 
 class OrderLine(NamedTuple):
@@ -96,19 +97,19 @@ class OrderReport:
         return headings
 
     def _line(self, line: Line) -> OrderLine:
-        order, tube, options = self._order, line.tube, self._order.terms.options
-        status, reason = self._status(line)
-        origin, place = (tube.origin, self._sure_place(tube)) if tube else (None, None)
-        time = time_text(tube.time) if tube and tube.time is not None else None
-        ends = *self._named(origin), *self._named(place), time, bool(place and tube and tube.is_confirmed)
-        cold = (
-            round(self._cold_seconds(tube)) if tube else 0,
-            bool(tube and tube.is_overdue) if options.cold_time else None,
+        options, tube, (status, reason) = self._order.terms.options, line.tube or _NO_TUBE, self._status(line)
+        place, time = self._sure_place(tube), None if tube.time is None else time_text(tube.time)
+        ends = (
+            *self._named(tube.origin if line.tube else None),
+            *self._named(place),
+            time,
+            bool(place) and tube.is_confirmed,
         )
+        asked = *self._named(line.goal), reason or None, line.name, tube.moves
+        cold = round(self._cold_seconds(tube)), tube.is_overdue if options.cold_time else None
+        who = options.name or str(self.id), options.operator
         columns = dict.fromkeys(self._headings, "") | dict(zip(self._headings, line.columns, strict=False))
-        asked = *self._named(line.goal), reason or None, line.name, tube.moves if tube else 0
-        who = options.name or str(order.id), options.operator
-        return OrderLine(tube.label if tube else None, status, *ends, *asked, *cold, *who, columns)
+        return OrderLine(tube.label or None, status, *ends, *asked, *cold, *who, columns)
 
     def _status(self, line: Line) -> tuple[str, str]:
         tube = line.tube

@@ -34,8 +34,7 @@ def choose_tubes(order: OrderRecord, on_deck: Collection[str]) -> int:
     for place, label in _other_tubes(order) if groups else ():
         if label in group_of:
             offers[group_of[label]].append(place)
-    tubes = (line.tube for line in order.lines if line.tube and not order.is_done(line))
-    anyway = {*on_deck, *(tube.place.rack for tube in tubes if tube.place)}
+    anyway = {*on_deck, *(place.rack for place in order.line_at if isinstance(place, Place))}
     anyway.update(*order.request.pools, (line.goal.rack for line in order.lines if line.goal))
     needs = [Need(min(len(groups[key]), len(own)), Counter(rack for rack, _ in own)) for key, own in offers.items()]
     further, spared = fewest_racks(needs, anyway)
@@ -67,8 +66,9 @@ def _other_tubes(order: OrderRecord) -> Iterator[tuple[Place, str]]:
 
 
 def _is_where_wanted(order: OrderRecord, number: int, place: Place) -> bool:
+    """In a destination, a tube may have no way to go at all."""
     line = order.lines[number]
-    return place == line.goal or (line.pool is not None and place.rack in order.request.pools[line.pool])
+    return place == line.goal if line.pool is None else place.rack in order.request.pools[line.pool]
 
 
 class Allotment:
@@ -110,18 +110,18 @@ class Allotment:
         spares: dict[tuple[str, ...], Iterator[Place]] = {}
         while queue:
             line = order.lines[number := queue.popleft()]
-            if number in self._obstacles or (line.goal and not self._misfit(number, line.goal)):
+            if line.goal and not self._misfit(number, line.goal):
                 continue
             racks = self._pool_for(number)
             cells = spares.setdefault(racks, (Place(rack, c) for rack in racks for c in list(self._room_in(rack))))
-            if spare := next(
-                (place for place in cells if place not in claims and not self._misfit(number, place)), None
-            ):
+            if spare := next((place for place in cells if place not in claims), None):
                 order.change_line(number, goal=spare)
                 claims[spare] = number
+                queue.append(number)  # the cell may have been a tube's that has since had to stay
             else:
                 self._leave(number, self._misfit(number, line.goal) if line.goal else self._no_room(number))
-                queue.extend(other for other in [claims.get(self._sources[number])] if other in self._sources)
+                if (blocked := claims.pop(self._sources[number], None)) in self._sources:
+                    queue.append(blocked)
         wants = {}
         for number, source in self._sources.items():
             if (goal := order.lines[number].goal) == source:

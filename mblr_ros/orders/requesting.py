@@ -207,7 +207,7 @@ class Requester:
             for index, rack in enumerate(racks[site] for site in sites):
                 left_alone = rack.reserved | rack.unread
                 usable = set(range(len(rack.labels))) - left_alone - self.order.labware(rack.barcode).parking
-                tubes = [cell for cell, label in enumerate(rack.labels) if label and cell not in left_alone]
+                tubes = {cell for cell, label in enumerate(rack.labels) if label} - left_alone
                 room.append(len(usable.union(tubes)))
                 filled.append(len(tubes))
                 fixed += [index] if left_alone else []

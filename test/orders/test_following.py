@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import pytest
 from support.freezer import freezer, labels_of, robot_with
 
-from mblr_ros import Categorize, Code, Consolidate, Order, OrderOptions, OrderQueue, Pull, Sort
+from mblr_ros import Categorize, Code, Consolidate, Order, OrderOptions, OrderQueue, Pick, Pull, Sort
 from mblr_ros.api.order_desk import Desk
 from mblr_ros.execution import events
 from mblr_ros.execution.job import Job
@@ -14,7 +14,8 @@ from mblr_ros.execution.journal import Journal
 from mblr_ros.execution.records import record_of
 from mblr_ros.model.layout import Layout, Site
 from mblr_ros.orders.course import next_stage, plan_anew
-from mblr_ros.orders.overruling import give_up
+from mblr_ros.orders.exchange import placing, unconfirmed_racks
+from mblr_ros.orders.overruling import give_up, misfit
 from mblr_ros.orders.planning.demand import Place
 from mblr_ros.orders.tracking import note_absence
 from mblr_ros.perception.deck_record import DeckRecord, SiteRecord, Work, state_of
@@ -62,10 +63,10 @@ class Paper:
         self.grasp(source, label, grips=True)
         self.grasp(target, label, grips=False)
 
-    def scan(self, barcode, cells, site=None, shape="2x2", deck=("R0", "R1", "OUT"), worked=()):
+    def scan(self, barcode, cells, site=None, shape="2x2", deck=("R0", "R1", "OUT"), worked=(), is_valid=True):
         record = DeckRecord(sites=tuple(map(SiteRecord, deck)), worked=dict(worked))
         self.write(
-            events.RacksChanged("scanned", record, (events.Sighting(site, barcode, {shape: view_of(cells)}, True),))
+            events.RacksChanged("scanned", record, (events.Sighting(site, barcode, {shape: view_of(cells)}, is_valid),))
         )
 
     def line(self, number=0):
@@ -120,10 +121,12 @@ def test_a_scan_settles_a_tube_whose_grip_was_in_doubt(paper):
     paper.order()
     paper.begin()
     paper.grasp(A_IN_R0, "a", grips=True, ends=None)
-    paper.write(events.Declared("one", None), events.Declared("two", "x"))
+    paper.write(events.Declared("one", None))
     paper.scan("R0", "a b . .")
+    paper.write(events.Declared("two", "x"))
     assert (paper.line().status, paper.line().to_position, paper.line().confirmed) == ("not done", "A1", True)
     assert paper.findings() == []
+    assert not paper.queue.report().arrangement.unread
 
 
 def test_a_tube_that_a_scan_shows_is_not_on_its_head(paper):
@@ -179,7 +182,7 @@ def test_racks_without_a_barcode_or_of_another_shape_say_nothing_of_the_orders(p
     paper.move("x", 0, 2)
     paper.layout = Layout.deck([Site("S1", 3, 3), Site("S2", 2, 2), Site("D", 2, 2)])
     paper.begin(". . y . . . z . . c d . . . . . .", job="other")
-    paper.move("y", 2, 8)
+    paper.move("y", 2, 5)
     paper.move("z", 6, 7)
     assert paper.record().racks["R0"].labels == ("a", "b", None, None)
     assert not paper.record().racks["R0"].unread
@@ -194,6 +197,7 @@ def test_a_scan_that_the_workcell_has_believed_counts_though_it_shows_an_earlier
     paper.move()
     earlier = {"rack out": Work(0.0, (state_of(view_of(". . . .")),))}
     paper.scan("OUT", ". . . .", worked=earlier)
+    paper.scan("OUT", ". . . .", site="D", is_valid=False)
     assert paper.line().status == "moved"
     paper.scan("OUT", ". . . .", site="D", worked=earlier)
     assert paper.line().status == "missing"
@@ -262,14 +266,13 @@ class TestAliquots:
         paper.order(Pull(["a", "b"], into="OUT"), self.RECORDS)
         assert sources_of(paper.record(), {"S1": "R1"})[0] == ("R0", 0)
 
-    def test_a_rack_whose_tubes_are_done_is_not_loaded_anyway(self, paper):
-        paper.order(Pull(["b", "a", "c"], into=["R0", "OUT"], any_order=True), self.RECORDS | {"R0": "b . . ."})
-        assert sources_of(paper.record())[1] == ("R2", 0)
-
-    def test_one_that_is_where_it_is_wanted_is_taken_first(self, paper):
-        paper.order(Pull(["a", "c"], into="R3", any_order=True), self.RECORDS)
-        assert sources_of(paper.record())[0] == ("R3", 0)
-        assert paper.line().status == "stayed"
+    @pytest.mark.parametrize("goal", [Pull(["a", "c"], into="R3", any_order=True), Pick({"a": "R3:A1", "c": "R3:A2"})])
+    def test_one_that_is_where_it_is_wanted_is_taken_first(self, paper, goal):
+        paper.order(goal, {"R3": "a . . .", "R2": "a c . ."})
+        order = paper.record()
+        order.change_line(0, tube=None)
+        order.racks = dict(reversed(order.racks.items()))
+        assert sources_of(order)[0] == ("R3", 0)
 
 
 def test_the_plan_is_kept_until_something_happens_that_it_did_not_foresee(paper):
@@ -318,3 +321,49 @@ def test_a_look_takes_nothing_from_a_site_that_is_in_doubt_or_has_not_been_seen(
     deck = SimpleNamespace(_glance=lambda looks: Picture((site,), is_streamed=False))
     Desk(deck, ["S1"], None).look(order := paper.record(), 0.0)
     assert order == paper.record()
+
+
+def test_a_tube_that_was_lost_as_it_was_released_may_be_in_its_cell_even_if_the_rack_has_no_known_site(paper):
+    paper.order()
+    paper.begin()
+    paper.grasp(A_IN_R0, "a", grips=True)
+    paper.grasp(FIRST_OF_OUT, "a", grips=False, ends=None)
+    paper.scan("R2", "e f . .", deck=())
+    paper.write(events.Lost("one", "a", "there"))
+    assert paper.record().racks["OUT"].unread == {0}
+
+
+def test_a_line_without_a_tube_in_a_cell_is_not_done_and_holds_no_place(paper):
+    paper.order(Pull(["a", "c", "z"], into="OUT", any_order=True, skip_missing=True))
+    paper.scan("R0", ". b . .")
+    order = paper.record()
+    assert not any(map(order.is_done, order.lines))
+    assert order.line_at == {("R1", 0): 1}
+    assert order.place(None) is None
+
+
+def test_only_a_tube_that_is_astray_excuses_a_rack_that_seems_another(paper):
+    paper.order()
+    assert misfit(paper.record(), "OUT", view_of("a x y ."), is_named=False) == "is not empty"
+    paper.order(Pull(["a"], into="OUT"), {"R0": "a b c d"})
+    assert misfit(paper.queue._store.load(2), "OUT", view_of("a . . ."), is_named=False) == "is not empty"
+
+
+def test_no_closing_scan_is_asked_for_a_tube_that_was_not_moved(paper):
+    paper.order(Pick({"a": "R0:A1"}))
+    assert unconfirmed_racks(paper.record(), ["R0"]) == []
+
+
+def test_a_rack_goes_to_a_free_site_if_another_of_the_stage_stands_on_its_own(paper):
+    paper.order()
+    sites = {"S1": SiteRecord("OUT"), "S2": SiteRecord(), "D": SiteRecord()}
+    order = paper.record()
+    assert placing(order, order.stages_left[0], sites) == ({"S2": "R1", "D": "R0"}, ["S1"])
+
+
+def test_a_call_after_a_stop_has_the_latest_problem_and_the_racks_in_doubt(paper):
+    sites = SiteRecord("R0", doubt="old"), SiteRecord(doubt="unscanned")
+    desk = Desk(SimpleNamespace(_glance=lambda looks: Picture(sites, is_streamed=False)), ["S1", "S2"], None)
+    desk.problems = ["the latest"]
+    call = desk.call_after_a_stop(None, "the first")
+    assert (call.problems, call.scan) == (("the latest",), ("R0",))

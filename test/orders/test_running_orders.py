@@ -21,10 +21,12 @@ from mblr_ros import (
     Pick,
     Pull,
     Sort,
+    read_reports,
     simulate,
 )
 from mblr_ros.execution.job import JobRequest
 from mblr_ros.goals.lists import Move, Position
+from mblr_ros.orders.store import Store
 from mblr_ros.simulation.bench import Chore
 
 RECORDS = {"R0": "a b . .", "R1": "c d . .", "R2": "e f . .", "R3": "g h . ."}
@@ -325,6 +327,18 @@ class TestWrongRecords:
         lab.run(at_call(lab, **{call: lambda call: (lab.unreadable.clear(), lab.scan("S2"))}))
         assert lab.racks()["OUT"] == PULLED
 
+    def test_an_unread_cell_of_a_rack_that_is_not_there_yet_waits_for_its_next_scan(self, bench):
+        lab = bench(Pull(["a", "e"], into="OUT"), sites=2)
+
+        def scans_the_next_badly(call):
+            lab.unreadable = {"e"}
+            lab.put("S1", "R2")
+            lab.unload("R2")
+            lab.unreadable = set()
+
+        lab.run(at_call(lab, _1=scans_the_next_badly, _2=lambda call: Answer()))
+        assert lab.calls[2].problems == ("rack 'R2' has not been scanned",)
+
     def test_a_sort_and_a_consolidation_take_in_the_tubes_that_turn_up(self, bench):
         goal = Categorize({"a": "x", "c": "x", "z": "x"}, racks={"x": "X"}, exceptions="ODD")
         lab = bench(goal, {"R0": "a b . .", "R1": "c . . ."}, truth={"R1": "c z y ."})
@@ -592,19 +606,6 @@ class TestScansOfOtherRacks:
 
         assert moves_at_each_call(lab, at_call(lab, _1=takes_the_spare_site)) == [0, 2]
 
-    def test_a_rack_goes_to_a_free_site_if_another_has_taken_its_own(self, bench):
-        lab = bench(Pull(list("aceg"), into="OUT"))
-
-        def swaps(call):
-            for site, rack in {"S1": "OUT", "S2": "R1", "D": "R0"}.items():
-                lab.put(site, rack)
-            lab.load("OUT", "S1")
-            lab.load("R0", "D")
-            return Answer()
-
-        lab.run(at_call(lab, _1=swaps))
-        assert {change.site for change in lab.calls[1].changes} == {"S2", "D"}
-
     def test_a_word_on_a_site_that_does_not_exist_starts_nothing(self, bench):
         lab = bench()
         lab.run(at_call(lab, _1=lambda call: lab.careful(call) and Answer(places={"R0": "S9"})))
@@ -668,6 +669,12 @@ class TestTheQueue:
             ("1", getpass.getuser()),
             ("third", "day shift"),
         ]
+
+    def test_an_order_is_loaded_once_for_all_its_stages(self, bench, monkeypatch):
+        lab, loads, load = bench(), [], Store.load
+        monkeypatch.setattr(Store, "load", lambda store, order: loads.append(order) or load(store, order))
+        lab.run()
+        assert loads == [1]
 
     def test_findings_are_told_once_even_across_a_restart(self, bench):
         lab = bench(truth={"R1": ". d . ."})
@@ -767,6 +774,7 @@ class TestColdTime:
         lab.run()
         assert str(lab.calls[2].changes[0]) == "put on 'R2'"
         assert lab.calls[1].wait == 0
+        assert len(list(read_reports(lab.status().journal))) == 2
         assert [call.title.partition(" of 3 ")[2] for call in lab.calls] == [
             "moves 2 tubes",
             "lets the racks cool",
