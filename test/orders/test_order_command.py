@@ -229,14 +229,14 @@ class TestTheStore:
         assert lines == [("R0:A1", "a", "not done"), ("R2:B1", None, "skipped"), ("f", None, "skipped")]
 
     def test_a_table_of_categories_gives_its_columns_to_the_tubes_that_it_names(self, lab):
-        Path("kinds.csv").write_text("Barcode,Category\nb,CHEM\n")
+        Path("kinds.csv").write_text("Barcode,Category,Remark,\nb,CHEM,,\n")
         options = GoalOptions(categories="CHEM=C", exceptions=["X", "Y"])
         named = OrderOptions(name="Monday", cold_time=900)
         lab.orders.add(read_order("freezer.csv", "kinds.csv", lab.workcell, goal_options=options, order_options=named))
         lines = lab.orders.report(2).lines[:2]
         assert [(line.barcode, line.order, line.columns) for line in lines] == [
-            ("b", "Monday", {"Category": "CHEM"}),
-            ("a", "Monday", {"Category": ""}),
+            ("b", "Monday", {"Category": "CHEM", "Remark": ""}),
+            ("a", "Monday", {"Category": "", "Remark": ""}),
         ]
 
     def test_status_and_go_serve_from_another_terminal(self, lab, capsys):

@@ -43,7 +43,13 @@ def test_a_rack_on_a_site_for_other_labware_is_loaded_anew():
     assert schedule(demand).figures.loads == 1
 
 
-def test_a_warm_rack_does_not_wait_through_a_long_exchange():
+def test_an_exchange_is_kept_short_while_a_warm_rack_waits_to_be_taken_off():
+    demand = demand_of([("a", 0, "X", 0), ("b", 0, "X", 1)], deck={"S0": "w"}, warm={"w": 220}, cold_time=300)
+    assert decks(demand) == ["Xab"]
+    assert decks(replace(demand, labware=demand.labware | {"w": demand.labware["a"]})) == ["Xa", "Xb"]
+
+
+def test_a_warm_rack_does_not_idle_through_a_stage():
     wants = [("a", 0, "X", 0), ("b", 0, "X", 1)]
     assert decks(demand_of([*wants, ("w", 0, "w", 1)], deck={"S0": "w"}, warm={"w": 220}, cold_time=300))[0] == "Xa"
     assert decks(demand_of([*wants, ("w", 0, "w", 1)], deck={"S0": "w"}, warm={"w": 0}, cold_time=300))[0] == "Xaw"

@@ -52,13 +52,17 @@ def read_moves(rows: Sequence[Row], form: TableFormat, hints: Hints) -> ListTabl
             elif not _is_empty_cell(label, form):
                 moves.append(move._replace(category=_category(table, roles["destination_rack"], index)))
     placing = ("label", "source", "source_rack", "destination", *(["destination_rack"] if target.columns else []))
-    further = table.unused(column for role in placing for column in roles[role])
-    headings = tuple(table.title(column) or f"column {column + 1}" for column in further)
-    columns = FurtherColumns(headings, {row.line: tuple(map(row.at, further)) for row in wanted})
+    columns = _further_columns(table, wanted, {column for role in placing for column in roles[role]})
     kind = "a pick list" if target.columns else "a pull list"
     if roles["destination_rack"] and not target.columns:
         kind, roles = "a table of categories", roles | {"destination_rack": (), "category": roles["destination_rack"]}
     return ListTable(moves, table.described(kind, roles), notes, columns)
+
+
+def _further_columns(table: Columns, lines: Sequence[Row], placing: set[int]) -> FurtherColumns:
+    further = [c for c in table.all if c not in placing and (table.title(c) or any(table.values(c)))]
+    headings = tuple(table.title(column) or f"column {column + 1}" for column in further)
+    return FurtherColumns(headings, {row.line: tuple(map(row.at, further)) for row in lines})
 
 
 def chosen_lines(table: Columns, select: Sequence[int], hints: Hints, notes: list[str]) -> list[Row]:
