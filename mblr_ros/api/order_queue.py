@@ -11,38 +11,25 @@ from mblr_ros.api.reading import File
 from mblr_ros.files.order_report import OrderReport
 from mblr_ros.model.errors import BadInput, MblrError, quoted
 from mblr_ros.orders.calls import Answer, Call
-from mblr_ros.orders.record import Finding
 from mblr_ros.orders.store import CANCELLED, PAUSED, QUEUED, Entry, Store
+from mblr_ros.orders.summary import Summary
 from mblr_ros.orders.tracking import check_absence
 from mblr_ros.orders.whereabouts import Whereabouts
 
 
 @dataclass(frozen=True)
-class OrderStatus:
-    """How far an order has come.
+class OrderStatus(Summary):
+    """How far an order has come, in `tubes_done` of `tubes` and `stages_done` of `stages`.
 
     Attributes:
         state: `queued`, `running`, `waiting` for the person, `paused`, `cancelled` or `done`.
         added, ended: In UTC and ISO 8601.
-        loads: How often one of its racks has been put on the deck.
-        seconds_left, racks_to_fetch: By the present plan.
-        findings: The `time` and the `text` of each thing that was not as the records or the plan had it.
     """
 
     id: int
     state: str
     added: str
     ended: str | None
-    name: str
-    operator: str
-    tubes: int
-    tubes_done: int
-    stages: int
-    stages_done: int
-    loads: int
-    seconds_left: float
-    racks_to_fetch: tuple[str, ...]
-    findings: tuple[Finding, ...]
 
 
 class OrderQueue:
@@ -69,7 +56,7 @@ class OrderQueue:
         statuses = []
         for entry in entries if order is None else [self._entry(order)]:
             state = ("waiting" if call else "running") if entry.id == first else entry.state
-            statuses.append(OrderStatus(entry.id, state, entry.added, entry.ended, *self._store.summary(entry)))
+            statuses.append(OrderStatus(**vars(self._store.summary(entry)), **entry._replace(state=state)._asdict()))
         return statuses
 
     @property

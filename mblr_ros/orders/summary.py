@@ -1,13 +1,20 @@
 """How far an order has come."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from mblr_ros.orders.course import racks_of
 from mblr_ros.orders.record import Finding, OrderRecord
 
 
-class Summary(NamedTuple):
-    """The fields of `OrderStatus` that come from the order's record."""
+@dataclass(frozen=True)
+class Summary:
+    """What an order's record says of its progress.
+
+    Attributes:
+        loads: How often one of its racks has been put on the deck.
+        seconds_left, racks_to_fetch: By the present plan.
+        findings: The `time` and the `text` of each thing that was not as the records or the plan had it.
+    """
 
     name: str
     operator: str
