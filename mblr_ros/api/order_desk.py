@@ -176,6 +176,7 @@ class Desk:
 
     def stage_begins(self) -> None:
         self._vouched_for.clear()
+        self._scanned_again.clear()
 
 
 def _among(barcode: str, others: Sequence[str]) -> bool:

@@ -68,7 +68,6 @@ class OrderRunner:
                 self._act(call, answer)
             except MblrError as error:
                 self._desk.problems.append(str(error))
-            self._watch()
             self._save()
 
     def _next_call(self) -> Call | None:
@@ -122,6 +121,7 @@ class OrderRunner:
             if order and order.terms.labware != labware_of(self._layout):
                 raise BadInput(f"order {order.id} is for other sites than this workcell has; cancel it, or pause it")
             self._findings_told, self._desk.problems = len(order.findings) if order else 0, []
+        self._watch()
         return self._order
 
     def _await(self, call: Call) -> Answer | None:
@@ -162,7 +162,8 @@ class OrderRunner:
             surprise(order, now(), f"other racks were loaded than those asked for; the deck has {standing}")
         deck = deck_of(order, sites)
         stage = next_stage(order, deck, now())
-        while stage and set(worked_racks(stage)) <= set(deck.values()) and desk.does_without_unread(order, stage):
+        ready = {rack for site, rack in deck.items() if not sites[site].doubt}
+        while stage and ready.issuperset(worked_racks(stage)) and desk.does_without_unread(order, stage):
             stage = next_stage(order, deck, now())
         if stage is None:
             if not (deck or desk.problems):
@@ -170,7 +171,6 @@ class OrderRunner:
                 self._tell(f"order {order.id} is done")
                 self._order = None
             return
-        ready = {rack for site, rack in deck.items() if not sites[site].doubt}
         if stage.moves and ready.issuperset(worked_racks(stage)) and not desk.problems and self._first() == order.id:
             self._save()
             self._do(order, stage, deck)

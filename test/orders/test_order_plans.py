@@ -324,6 +324,12 @@ def test_of_tubes_with_one_label_those_in_the_fewest_racks_are_taken():
     assert order_of(racks, Pull(by_position, into="OUT")).plan.racks_to_fetch == ["R0", "R3", "OUT"]
 
 
+def test_an_aliquot_is_taken_from_a_rack_that_another_line_needs_anyway():
+    listed = MoveList((Move(Position("R1", 0, 1), "", None, 1), Move(None, "a", None, 2)))
+    racks = {"R0": "a . . .", "R1": "a x . .", "R2": "a . . ."}
+    assert order_of(racks, Pull(listed, into="OUT")).plan.racks_to_fetch == ["R1", "OUT"]
+
+
 def test_a_list_may_name_samples_whose_aliquots_have_their_own_barcodes():
     records = freezer({"R0": "t1 t2 . .", "R1": "t3 t4 t5 ."})
     scan = Scan(records, samples={0: ("P1",), 1: ("P3",), 4: ("P1",), 5: ("P2",), 6: ("P2",)})

@@ -24,6 +24,7 @@ from mblr_ros import (
     read_reports,
     simulate,
 )
+from mblr_ros.api.order_desk import Desk
 from mblr_ros.execution.job import JobRequest
 from mblr_ros.goals.lists import Move, Position
 from mblr_ros.orders.store import Store
@@ -784,6 +785,13 @@ class TestColdTime:
         assert lab.calls[2].wait == pytest.approx(500, abs=20)
         assert {(line.status, line.cold_time_exceeded) for line in report_of(lab).lines} == {("moved", False)}
 
+    def test_a_rack_that_the_person_leaves_on_the_deck_is_asked_for_again_and_starts_no_job(self, bench):
+        lab = bench(cold_time=50, cooling_time=500, load_seconds=0, call_seconds=25)
+        lab.run(at_call(lab, _2=lambda call: Answer(places={"OUT": "D"})))
+        assert lab.calls[2].title.endswith("lets the racks cool")
+        assert lab.calls[2].problems == ()
+        assert len(list(read_reports(lab.status().journal))) == 2
+
     def test_a_late_person_is_told_at_once_and_the_rack_is_sent_to_cool(self, bench):
         lab = bench(cold_time=300)
 
@@ -916,6 +924,23 @@ class TestStops:
         lab.run_orders(person, lambda line: (lab.told.append(line), states.append(lab.status().job)), slow)
         assert "cold time" in lab.told[0]
         assert states[0].startswith("order-1-")
+
+    def test_no_cell_is_given_up_as_unread_while_its_rack_has_no_valid_scan(self, bench):
+        lab = bench(Pull(["a", "c"], into="OUT"))
+        lab.inject_fault("drop")
+        lab.run(at_call(lab, _2=lambda call: Answer(), _3=lambda call: Answer(), _4=lambda call: Answer()))
+        assert not [problem for call in lab.calls for problem in call.problems if "could not be read" in problem]
+        assert lab.racks()["OUT"][1] == "c"
+
+    def test_a_cell_is_asked_about_anew_in_each_stage(self, bench):
+        lab = bench(Pick({"a": "R1:B1", "e": "R1:B2"}), sites=2)
+        desk = Desk(lab, lab.layout.site_names, None)
+        order = lab.orders._store.load(1)
+        order.change_rack("R1", unread=frozenset({2, 3}))
+        assert not desk.does_without_unread(order, order.stages_left[0])
+        desk.stage_begins()
+        assert not desk.does_without_unread(order, order.stages_left[0])
+        assert desk.does_without_unread(order, order.stages_left[0])
 
     def test_the_simulated_person_gives_up_at_last(self, bench):
         lab = bench()
