@@ -2,6 +2,7 @@
 
 import csv
 import json
+import shutil
 from pathlib import Path
 
 import openpyxl
@@ -159,6 +160,14 @@ def test_a_freezer_with_more_cells_than_a_job_takes_is_written_and_read_again():
     records = freezer({f"R{rack}": [f"t{rack}", *[None] * 95] for rack in range(1050)}, (8, 12))
     write_scan(records, "all.csv")
     assert read_freezer("all.csv", load_workcell("tube_picker")).labels == records.labels
+
+
+@pytest.mark.slow
+def test_the_manuals_program_runs():
+    manual = (EXAMPLES.parent / "docs" / "python-jobs.md").read_text().partition("\n## Orders\n")[2]
+    shutil.copy(EXAMPLES / "freezer.csv", "freezer.csv")
+    exec(manual.partition("```python\n")[2].partition("```")[0], {})
+    assert [line["status"] for line in csv.DictReader(Path("report.csv").read_text().splitlines())] == ["moved"] * 2
 
 
 class TestTheStore:

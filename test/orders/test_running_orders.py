@@ -14,6 +14,7 @@ from mblr_ros import (
     Code,
     Consolidate,
     Fault,
+    Job,
     MblrError,
     MoveList,
     Order,
@@ -670,6 +671,11 @@ class TestTheQueue:
             ("1", getpass.getuser()),
             ("third", "day shift"),
         ]
+
+    def test_a_stage_counts_as_done_though_no_news_of_its_job_has_come(self, bench, monkeypatch):
+        monkeypatch.setattr(Job, "follow", lambda job: iter(()))
+        (lab := bench()).run()
+        assert [call.title[:7] for call in lab.calls] == ["stage 1", "stage 2", "the las"]
 
     def test_an_order_is_loaded_once_for_all_its_stages(self, bench, monkeypatch):
         lab, loads, load = bench(), [], Store.load
