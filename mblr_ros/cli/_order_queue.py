@@ -178,5 +178,6 @@ def locate(options: argparse.Namespace) -> None:
     if not found.history:
         raise MblrError(f"nothing is known of {quoted(options.barcode)}")
     place = " and ".join(found.places)
-    where = f"is {'in' if ':' in place else 'on'} {place}" if place else "is in no known place"
+    nowhere = "is off the deck" if found.history[-1].event == "unloaded" else "is in no known place"
+    where = f"is {'in' if ':' in place else 'on'} {place}" if place else nowhere
     print(f"{harmless(f'{quoted(options.barcode)} {where}')}.\n\n{aligned(found.history)}")

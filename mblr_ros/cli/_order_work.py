@@ -2,9 +2,6 @@
 
 import argparse
 import os
-import select
-import shlex
-import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import fields
@@ -15,24 +12,21 @@ from mblr_ros.api.order import Order, read_order
 from mblr_ros.api.order_queue import OrderQueue
 from mblr_ros.api.running import RunningWorkcell
 from mblr_ros.cli._inputs import add_reading_options, reading
-from mblr_ros.cli._order_queue import pairs, show_outcome
+from mblr_ros.cli._order_queue import show_outcome
+from mblr_ros.cli._order_terminal import Terminal
 from mblr_ros.cli._reporting import add_report_options, check_report_options, write_files
 from mblr_ros.cli._running import add_namespace_option, interrupt_once, progress_display, require_ros
 from mblr_ros.cli._terminal import tell
 from mblr_ros.execution.job import JobProgress
 from mblr_ros.files.cell_file import load_workcell
 from mblr_ros.files.shipped import DECK_WORKCELL
-from mblr_ros.model.errors import BadInput, MblrError
+from mblr_ros.model.errors import BadInput
 from mblr_ros.orders.calls import Answer, Attend, Call
 from mblr_ros.orders.terms import OrderOptions
 from mblr_ros.view.order_text import call_text, order_plan_text
 from mblr_ros.workcell.description import Workcell
 
 _DEMO_SPEED = 50.0
-_ON_A_TERMINAL = (
-    "Then keep clear of the deck, and press Enter. Or type `missing RACK`, or `RACK=SITE` if one stands otherwise."
-)
-_ELSEWHERE = "Then keep clear of the deck, and say `mblr order go`."
 
 
 def _add_order_options(parser: argparse.ArgumentParser, records: str = "+") -> None:
@@ -110,7 +104,7 @@ def run(options: argparse.Namespace) -> None:
             later = ": `mblr order report` writes its report" if options.report or options.final_scan else ""
             print(f"Another `mblr order run` is working through the queue, and will do it{later}.")
         elif order_id or any(status.state == "queued" for status in queue.status()) or robot.status().job:
-            _work(robot, order_id, _Terminal(queue), options, shows_jobs=True)
+            _work(robot, order_id, Terminal(queue), options, shows_jobs=True)
         else:
             print("No order is queued.")
 
@@ -208,40 +202,3 @@ def _job_display(quiet: bool) -> Iterator[tuple[Callable[[JobProgress], None], C
             shows[0](progress)
 
         yield show, stack.close
-
-
-class _Terminal:
-    """Shows each call, and takes the answer from the keyboard if there is one."""
-
-    def __init__(self, queue: OrderQueue) -> None:
-        self._queue, self._shown = queue, ""
-        self._has_keys = bool(sys.stdin and sys.stdin.isatty())
-
-    def __call__(self, call: Call) -> None:
-        if call.id != self._shown:
-            while self._typed() is not None:  # a key that was pressed before the call is no answer to it
-                pass
-            self._shown = call.id
-            print(f"{call_text(call)}\n{_ON_A_TERMINAL if self._has_keys else _ELSEWHERE}", flush=True)
-        elif (line := self._typed()) is not None:
-            try:
-                self._answer(call, shlex.split(line))
-            except (MblrError, ValueError) as error:
-                tell(str(error))
-
-    def _answer(self, call: Call, words: list[str]) -> None:
-        """A hand-held scanner types a code and Enter, and must not start the arm."""
-        if words[:1] == ["missing"] and words[1:]:
-            self._queue.go(call, not_found=pairs(words[1:], "missing", needs_both=False))
-        elif all("=" in word for word in words):
-            self._queue.go(call, places=pairs(words, "a rack's place", needs_both=True))
-        else:
-            raise BadInput("that is no answer. Press Enter alone to go on")
-
-    def _typed(self) -> str | None:
-        if not (self._has_keys and select.select([sys.stdin], [], [], 0)[0]):
-            return None
-        if not (line := os.read(sys.stdin.fileno(), 4096)).endswith(b"\n"):  # Ctrl-D, or a terminal that has closed
-            self._has_keys = bool(line)
-            return None
-        return line.decode(errors="replace")

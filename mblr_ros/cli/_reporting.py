@@ -42,8 +42,11 @@ def write_files(report: "Report | OrderReport", options: argparse.Namespace) -> 
         report.write(path)
         tell(f"wrote {path}: {counts_text(report)}")
     for path in options.final_scan:
-        write_scan(report.arrangement, path)
-        tell(f"wrote {path}")
+        if report.arrangement.labels:
+            write_scan(report.arrangement, path)
+            tell(f"wrote {path}")
+        else:
+            tell(f"{path} is not written, since no rack has been seen")
 
 
 @contextmanager

@@ -215,6 +215,15 @@ class TestTheStore:
         assert after.labels == freezer(lab.racks() and {rack: lab.racks()[rack] for rack in after.racks}).labels
         assert after.racks == ("R0", "R1", "R2", "OUT")
 
+    def test_there_is_no_final_scan_before_a_rack_has_been_seen(self, lab, capsys):
+        status, _, errors = mblr(
+            capsys, "order", "report", "-o", "r.csv", "--final-scan", "a.csv", "--journal", "cell.jsonl"
+        )
+        assert status == 0
+        assert "a.csv is not written, since no rack has been seen" in errors
+        assert Path("r.csv").exists()
+        assert not Path("a.csv").exists()
+
     def test_a_report_has_one_of_three_suffixes(self, lab):
         report: OrderReport = lab.orders.report()
         with pytest.raises(ValueError, match="the name must end in"):
@@ -283,5 +292,6 @@ class TestTheStore:
         lab.run()
         assert self.order(capsys, "locate a").startswith("'a' is in OUT:A1.\n\n")
         assert self.order(capsys, "locate c").startswith("'c' is in no known place.")
+        assert self.order(capsys, "locate R0").startswith("'R0' is off the deck.")
         assert json.loads(self.order(capsys, "locate a --json"))["places"] == ["OUT:A1"]
         assert self.order(capsys, "locate z") == "1: mblr: nothing is known of 'z'\n"
