@@ -54,7 +54,7 @@ class OrderDemo:
 
 @contextmanager
 def order_demo(
-    config: str, order: Order, journal: File | None, *, speed: float, seed: int = 0, namespace: str = DEFAULT_NAMESPACE
+    config: str, order: Order, journal: File | None, *, speed: float, namespace: str = DEFAULT_NAMESPACE
 ) -> Iterator[OrderDemo]:
     """The freezer is as the order's records have it. With a `journal`, the simulated racks are kept beside that."""
     workcell = load_workcell(config)
@@ -76,7 +76,5 @@ def order_demo(
             "bench": bench,
             "planning": {"time_limit": 0.2},
         }
-        nodes = stack.enter_context(
-            fake_nodes(Rehearsal(config, empty), namespace=namespace, speed=speed, seed=seed, **settings)
-        )
+        nodes = stack.enter_context(fake_nodes(Rehearsal(config, empty), namespace=namespace, speed=speed, **settings))
         yield OrderDemo(nodes, folder / "scans", bench)

@@ -10,7 +10,7 @@ import yaml
 from mblr_ros.bringup.loopback import free_tcp_ports
 from mblr_ros.files.cell_file import load_workcell
 from mblr_ros.files.problem_file import problem_document
-from mblr_ros.files.shipped import DEFAULT_WORKCELL, SHIPPED_WORKCELLS
+from mblr_ros.files.shipped import DEFAULT_WORKCELL, portable_config
 from mblr_ros.goals.settled import goal_of
 from mblr_ros.goals.types import Sort
 from mblr_ros.model.checks import LARGEST_SEED, between, whole_number
@@ -82,8 +82,7 @@ def real_processes(system: System, **executor: Any) -> list[Process]:
         between("speed_scale", executor["speed_scale"], SLOWEST_SPEED_SCALE, 1)
     if system.image_topic:
         checked_topic("image_topic", system.image_topic)
-    config = system.config if system.config in SHIPPED_WORKCELLS else str(Path(system.config).resolve())
-    shared = {"config": config, "shape": shape_text(workcell.layout.shape)}
+    shared = {"config": portable_config(system.config), "shape": shape_text(workcell.layout.shape)}
     journal = {"journal": str(Path(system.journal).expanduser().resolve())} if system.journal else {}
     drivers = {name: value for name, value in executor.items() if name == "driver_namespace"}
     return [

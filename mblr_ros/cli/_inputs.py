@@ -106,14 +106,14 @@ def add_table_options(parser: argparse.ArgumentParser, goal: bool) -> None:
 
 
 def read_options(options: argparse.Namespace) -> ReadOptions:
-    given = _given(ReadOptions, options)
+    given = given_fields(ReadOptions, options)
     if "shape" in given:
         given["shape"] = parse_shape(given["shape"])
     return ReadOptions(**given)
 
 
 def goal_options(options: argparse.Namespace) -> GoalOptions:
-    return GoalOptions(**_given(GoalOptions, options))
+    return GoalOptions(**given_fields(GoalOptions, options))
 
 
 def reading(options: argparse.Namespace) -> dict[str, Any]:
@@ -129,6 +129,6 @@ def input_files(options: argparse.Namespace) -> list[Path | None]:
     return [*start_files(options), options.goal]
 
 
-def _given(kind: Any, options: argparse.Namespace) -> dict[str, Any]:
+def given_fields(kind: Any, options: argparse.Namespace) -> dict[str, Any]:
     values = {field.name: getattr(options, field.name, None) for field in fields(kind)}
     return {name: value for name, value in values.items() if value is not None}

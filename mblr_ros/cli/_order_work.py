@@ -4,14 +4,13 @@ import argparse
 import os
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import fields
 from pathlib import Path
 
 from mblr_ros.api.connected import connect
 from mblr_ros.api.order import Order, read_order
 from mblr_ros.api.order_queue import OrderQueue
 from mblr_ros.api.running import RunningWorkcell
-from mblr_ros.cli._inputs import add_reading_options, reading
+from mblr_ros.cli._inputs import add_reading_options, given_fields, reading
 from mblr_ros.cli._order_queue import show_outcome
 from mblr_ros.cli._order_terminal import Terminal
 from mblr_ros.cli._reporting import add_report_options, check_report_options, write_files
@@ -58,8 +57,7 @@ def _add_config_option(parser: argparse.ArgumentParser) -> None:
 
 
 def _order_options(options: argparse.Namespace) -> OrderOptions:
-    given = {field.name: getattr(options, field.name) for field in fields(OrderOptions)}
-    return OrderOptions(**{name: value for name, value in given.items() if value is not None})
+    return OrderOptions(**given_fields(OrderOptions, options))
 
 
 def _read(options: argparse.Namespace, workcell: Workcell) -> Order:
@@ -184,9 +182,9 @@ def _work(
             robot.run_orders(attend_to, tell, show)
     finally:
         if order_id:
-            write_files(queue.report(order_id), options)
+            write_files(report := queue.report(order_id), options)
     if order_id:
-        show_outcome(queue.report(order_id))
+        show_outcome(report)
 
 
 @contextmanager

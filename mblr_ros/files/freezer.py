@@ -12,7 +12,7 @@ from mblr_ros.files.reading import opened_tables
 from mblr_ros.files.scan import Hints, Scan, rearranged
 from mblr_ros.model.errors import BadInput, counted, naming
 from mblr_ros.model.lattice import shape_text
-from mblr_ros.model.layout import Layout, Rack, Site
+from mblr_ros.model.layout import Layout, Site
 from mblr_ros.orders.requesting import check_rack_count, labware_for
 from mblr_ros.orders.terms import Labware, OrderOptions
 from mblr_ros.runtime.listing import listing
@@ -36,7 +36,7 @@ def read_freezer(paths: Sequence[Path], hints: Hints, labware: Sequence[Labware]
         for rack, (extent, shapes) in shapes_among(contents, racks, hints, [one.shape for one in labware]).items():
             fitting = [one for one in labware if one.shape in shapes]
             sites.append(Site(rack, *labware_for(rack, fitting, labware, options, shape_text(extent)).shape))
-        layout = replace(Layout.deck(sites), is_deck=False, racks=tuple(map(Rack, racks)))
+        layout = Layout._of_racks(sites)
         scanned = tuple(rack for rack in racks if rack not in hints.empty_racks)
         scan = assemble_on_deck(contents, layout, replace(hints, racks=scanned, empty_racks=()))
     name = str(files[0]) + (f" and {counted(len(files) - 1, 'further file')}" if files[1:] else "")

@@ -2,7 +2,6 @@
 
 import json
 from collections import Counter
-from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
@@ -11,7 +10,7 @@ from mblr_ros.execution.journal import time_text
 from mblr_ros.files.output import check_targets, write_whole
 from mblr_ros.files.report import REPORT_SUFFIXES, write_table
 from mblr_ros.model.arrangement import Arrangement
-from mblr_ros.model.layout import Layout, Rack, Site
+from mblr_ros.model.layout import Layout, Site
 from mblr_ros.orders.planning.demand import Place
 from mblr_ros.orders.record import Line, OrderRecord, Tube
 from mblr_ros.orders.store import CANCELLED, Entry
@@ -69,7 +68,7 @@ class OrderReport:
         """The contents of every rack that the workcell has seen in this order."""
         racks = [rack for rack in self._order.racks.values() if rack.is_seen]
         sites = (Site(rack.barcode, *self._order.labware(rack.barcode).shape) for rack in racks)
-        layout = replace(Layout.deck(sites), is_deck=False, racks=tuple(Rack(rack.barcode) for rack in racks))
+        layout = Layout._of_racks(sites)
         view = joined(rack.view for rack in racks)
         return Arrangement(layout, view.labels, view.unread)
 

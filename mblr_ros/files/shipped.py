@@ -19,6 +19,11 @@ def cell_file_path(name_or_path: str | Path) -> Path:
     return config_folder() / f"{name_or_path}.yaml"
 
 
+def portable_config(config: str) -> str:
+    """What names the same workcell to a process in another folder."""
+    return config if config in SHIPPED_WORKCELLS else str(Path(config).resolve())
+
+
 def config_folder() -> Path:
     folders = [*(Path(entry) / "config" for entry in mblr_ros.__path__), Path(__file__).parents[2] / "config"]
     for folder in folders:

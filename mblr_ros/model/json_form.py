@@ -40,7 +40,7 @@ def from_plain(kind: Any, plain: Any) -> Any:
         return None if plain is None and NoneType in arguments else from_plain(arguments[0], plain)
     if origin is tuple and ... not in arguments:
         return tuple(from_plain(*entry) for entry in zip(arguments, _checked(list, plain), strict=True))
-    if origin in (tuple, frozenset, list):
+    if origin in (tuple, frozenset):
         return origin(from_plain(arguments[0], item) for item in _checked(list, plain))
     if origin is dict:
         return {key: from_plain(arguments[1], item) for key, item in _checked(dict, plain).items()}

@@ -78,6 +78,12 @@ class Layout:
         return cls((sum(site.rows * site.columns for site in sites),), sites, is_deck=True)
 
     @classmethod
+    def _of_racks(cls, racks: Iterable[Site]) -> "Layout":
+        """Racks that stand on no deck. Each is a site with its barcode for a name."""
+        deck = cls.deck(racks)
+        return replace(deck, is_deck=False, racks=tuple(map(Rack, deck.site_names)))
+
+    @classmethod
     def side_by_side(cls, sites: Iterable[Site]) -> "Layout":
         """Sites from left to right, with a column's width between two. Those of one size are the shape's layers."""
         deck = cls.deck(sites)

@@ -5,7 +5,6 @@ import traceback
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from std_srvs.srv import Trigger
@@ -16,7 +15,7 @@ from mblr_ros.execution.control import Control
 from mblr_ros.execution.events import RawGoalFile
 from mblr_ros.execution.job import JobProgress, JobRequest, JobResult
 from mblr_ros.execution.job_runner import JobRunner
-from mblr_ros.files.shipped import SHIPPED_WORKCELLS
+from mblr_ros.files.shipped import portable_config
 from mblr_ros.goals.types import Settled
 from mblr_ros.model.arrangement import Arrangement, Held
 from mblr_ros.model.errors import BadInput
@@ -164,10 +163,7 @@ class PlannerNode(WorkcellNode):
             goal.publish_feedback(feedback)
 
     def _setting(self) -> tuple[str, bool]:
-        config = self.get_parameter("config").value
-        return config if config in SHIPPED_WORKCELLS else str(Path(config).resolve()), self._settings.values[
-            "auto_execute"
-        ]
+        return portable_config(self.get_parameter("config").value), self._settings.values["auto_execute"]
 
     def _last_seen(self, wait: bool) -> Arrangement:
         """A node that has only just started may have yet to hear its camera, and a scan may be on its way."""

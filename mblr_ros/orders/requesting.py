@@ -17,7 +17,7 @@ from mblr_ros.model.arrangement import Arrangement
 from mblr_ros.model.errors import BadInput, naming, quoted, some
 from mblr_ros.model.labels import Labels, sendable
 from mblr_ros.model.lattice import shape_text
-from mblr_ros.model.layout import Layout, Rack, Site
+from mblr_ros.model.layout import Layout, Site
 from mblr_ros.model.rack_names import find_rack
 from mblr_ros.orders.planning.demand import Place
 from mblr_ros.orders.record import Line, OrderRecord, RackRecord, Request, Tube
@@ -94,7 +94,7 @@ class Requester:
         self._samples, self._columns, self.remarks = samples, columns, list[str]()
         racks = self._racks(records, new_racks(goal, records.layout), terms)
         sites = (Site(rack.barcode, *terms.labware[rack.labware].shape) for rack in racks)
-        layout = replace(Layout.deck(sites), is_deck=False, racks=tuple(Rack(rack.barcode) for rack in racks))
+        layout = Layout._of_racks(sites)
         self._layout, self._reserved = layout, reserved(goal, layout) | goal.keep | records.keep
         for site, span in enumerate(layout.spans):
             racks[site] = replace(racks[site], reserved=frozenset(c - span.start for c in self._reserved & set(span)))
