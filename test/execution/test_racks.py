@@ -306,6 +306,12 @@ class TestTheWatcher:
         done(workcell, workcell.rearrange(PULL))
         assert workcell.world.labels[8:] == [*"yxad"]
 
+    def test_an_orders_look_waits_for_it_too(self, workcell):
+        workcell.exchange("D", "R", NEW[::-1])
+        workcell.scan("D")
+        workcell.runner.glance(looks=True)
+        assert workcell.barcodes()[2] == "R"
+
     def test_no_job_starts_while_it_is_down_and_a_file_is_new(self, workcell):
         workcell.feed = None
         workcell.scan("D")

@@ -118,6 +118,7 @@ def test_pick_lists_categories_and_consolidations_are_read_as_for_a_job(capsys):
         ("freezer.csv --consolidate --place R0=S1", "--place does not apply to an order"),
         ("freezer.csv --consolidate --unread keep", "--unread does not apply to an order"),
         ("freezer.csv --consolidate --sheet X", "--sheet has no effect"),
+        ("grid.csv --consolidate --sample-column Donor", "--sample-column has no effect"),
         ("empty --consolidate", "empty holds no scan"),
         ("freezer.csv small.csv --consolidate", "mblr: rack 'R9' is 1x2"),
         ("absent.csv --consolidate", "absent.csv: cannot be read"),
@@ -131,6 +132,7 @@ def test_pick_lists_categories_and_consolidations_are_read_as_for_a_job(capsys):
 )
 def test_what_cannot_be_read_as_an_order_is_refused(capsys, flags, complaint):
     Path("empty").mkdir()
+    Path("grid.csv").write_text(",1,2\nA,a,b\nB,c,d\n")
     Path("large.csv").write_text("Rack,Position,Barcode\nR9,C1,x\n")
     Path("small.csv").write_text("Rack,Position,Barcode\nR9,A1,x\nR9,A2,No Tube\n")
     status, _, errors = plan(capsys, flags)
@@ -223,6 +225,9 @@ class TestTheStore:
         assert "a.csv is not written, since no rack has been seen" in errors
         assert Path("r.csv").exists()
         assert not Path("a.csv").exists()
+
+    def test_no_file_is_both_the_report_and_the_final_scan(self, lab, capsys):
+        assert "cannot be both" in self.order(capsys, "report -o r.csv --final-scan r.csv")
 
     def test_a_report_has_one_of_three_suffixes(self, lab):
         report: OrderReport = lab.orders.report()

@@ -972,3 +972,16 @@ def test_a_kill_at_any_instant_loses_nothing_and_repeats_nothing(bench, process,
         assert [(line.status, line.from_rack) for line in report_of(lab).lines] == [("moved", "R0"), ("moved", "R2")]
         assert lab.orders.status()[0].state == "done"
     assert 30 < instant < 900
+
+
+def test_a_stage_may_touch_only_its_own_tubes_and_the_free_cells_of_its_racks(bench):
+    lab, goals = bench(Pull(["a"], into="OUT"), {"R0": "a b . ?"}, truth={"R0": "a b . z"}), []
+    lab.unreadable.add("z")
+    lab._start = lambda request, start=lab._start: (goals.append(request.goal), start(request))[1]
+    lab.run()
+    assert [sorted(goal.keep) for goal in goals] == [[1, 3, 4, 5, 6, 7]]
+
+
+def test_a_label_that_no_message_can_carry_is_refused(bench):
+    with pytest.raises(BadInput, match="cannot be sent in a ROS message"):
+        bench(Consolidate(), {"R0": ["a\0", None, None, None], "R1": ["b\0", None, None, None]})

@@ -167,6 +167,8 @@ def test_with_a_camera_an_order_needs_no_scans_but_auto_execute_must_be_off(tmp_
 
 def test_flags_for_an_order_need_its_records_and_the_store_needs_nodes_or_a_journal(tmp_path):
     assert "an order needs the freezer's records" in mblr("order", "run", "--direct").stderr
+    for action in ("run", "demo"):
+        assert "must end in" in mblr("order", action, "absent.csv", "--report", tmp_path / "report.txt").stderr
     (tmp_path / "other.jsonl").touch()
     flags = [ROOT / "examples" / "freezer.csv", "--consolidate", "--journal", tmp_path / "other.jsonl"]
     assert (
