@@ -34,7 +34,7 @@ if TYPE_CHECKING:
     from mblr_ros.api.tasks import Task, read_task
     from mblr_ros.api.teach import TaughtRack, read_joints, teach_rack
     from mblr_ros.execution.job import JobProgress, JobResult, JobState
-    from mblr_ros.execution.status import SiteStatus, Status
+    from mblr_ros.execution.status import SiteStatus, Snapshot, Status
     from mblr_ros.files.cell_file import load_workcell
     from mblr_ros.files.format_files import load_format, save_format
     from mblr_ros.files.goal_file import GoalOptions
@@ -51,6 +51,7 @@ if TYPE_CHECKING:
     from mblr_ros.orders.calls import Answer, Call
     from mblr_ros.orders.course import OrderPlan
     from mblr_ros.orders.record import Stage
+    from mblr_ros.orders.summary import Outlook
     from mblr_ros.orders.terms import OrderOptions
     from mblr_ros.orders.whereabouts import Whereabouts
     from mblr_ros.runtime.faults import Code, Fault
@@ -76,7 +77,7 @@ _MODULES = {
     "api.tasks": "Task read_task",
     "api.teach": "TaughtRack read_joints teach_rack",
     "execution.job": "JobProgress JobResult JobState",
-    "execution.status": "SiteStatus Status",
+    "execution.status": "SiteStatus Snapshot Status",
     "files.cell_file": "load_workcell",
     "files.format_files": "load_format save_format",
     "files.goal_file": "GoalOptions",
@@ -93,6 +94,7 @@ _MODULES = {
     "orders.calls": "Answer Call",
     "orders.course": "OrderPlan",
     "orders.record": "Stage",
+    "orders.summary": "Outlook",
     "orders.terms": "OrderOptions",
     "orders.whereabouts": "Whereabouts",
     "runtime.faults": "Code Fault",
@@ -135,6 +137,7 @@ __all__ = [
     "OrderQueue",
     "OrderReport",
     "OrderStatus",
+    "Outlook",
     "PhotoReading",
     "Pick",
     "Plan",
@@ -152,6 +155,7 @@ __all__ = [
     "ScanFeed",
     "Site",
     "SiteStatus",
+    "Snapshot",
     "Sort",
     "Stage",
     "Status",

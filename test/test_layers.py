@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 
+import mblr_ros
 from mblr_ros.devices.registry import GRIPPER_REGISTRY
 
 PACKAGE = Path(__file__).parents[1] / "mblr_ros"
@@ -29,6 +30,7 @@ ORDER = (
     {"experiments", "bringup"},
     {"nodes"},
     {"api"},
+    {"console"},
     {"cli", "testing"},
 )
 RANK = {layer: rank for rank, line in enumerate(ORDER) for layer in line}
@@ -82,6 +84,15 @@ def test_every_folder_is_a_known_layer():
 def test_a_layer_imports_only_those_below_it(name):
     edges = [(module, used) for module in MODULES if layer(module) == name for used in USES[module]]
     assert not [(module, used) for module, used in edges if layer(used) != name and RANK[layer(used)] >= RANK[name]]
+
+
+def test_the_console_uses_only_the_public_names():
+    own = {name: tree for name, tree in MODULES.items() if layer(name) == "console"}
+    assert {layer(used) for name in own for used in USES[name]} == {"console"}
+    attributes = [node for tree in own.values() for node in ast.walk(tree) if isinstance(node, ast.Attribute)]
+    assert {node.attr for node in attributes if ast.unparse(node.value) == "mblr"} <= set(mblr_ros.__all__)
+    private = (node for node in attributes if re.match("_(?!_|asdict|replace|fields|exit)", node.attr))
+    assert {ast.unparse(node.value) for node in private} == {"self"}
 
 
 def test_no_modules_import_each_other_in_a_circle():

@@ -1,8 +1,8 @@
 """A workcell whose nodes run elsewhere, reached through ROS."""
 
 import threading
-from collections.abc import Callable
-from contextlib import closing
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
 from typing import TYPE_CHECKING, Any
 
 from mblr_ros.api.job import error_of
@@ -10,7 +10,7 @@ from mblr_ros.api.running import RunningWorkcell
 from mblr_ros.api.scan_feed import Publisher
 from mblr_ros.execution.job import JobProgress, JobRequest, JobResult
 from mblr_ros.execution.journal import Record
-from mblr_ros.execution.status import Status
+from mblr_ros.execution.status import Snapshot, Status
 from mblr_ros.model.arrangement import Arrangement
 from mblr_ros.model.labels import Label, as_labels
 from mblr_ros.model.table_format import TableFormat
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from mblr_ros.workcell.description import Workcell
 
 
-def connect(namespace: str = DEFAULT_NAMESPACE, timeout: float = 10.0) -> RunningWorkcell:
+def connect(namespace: str = DEFAULT_NAMESPACE, timeout: float = 10.0) -> "ConnectedWorkcell":
     """Reach the nodes in this namespace. A call raises MblrError if they do not answer within `timeout` seconds."""
     require_ros()
     from mblr_ros.nodes.workcell_link import WorkcellLink
@@ -48,11 +48,24 @@ class ConnectedWorkcell(RunningWorkcell):
         workcell = load_workcell(self._link.setting()[0])
         return workcell if workcell.racks else workcell.with_shape(self.layout.shape)
 
+    @contextmanager
+    def live_view(self, port: int = 0) -> Iterator[str]:
+        """Show it in 3D for the length of a `with` block, which gets the page's address."""
+        from mblr_ros.nodes.live_viewer import Viewer
+        from mblr_ros.view.live import LiveView
+
+        workcell, link = self.workcell, self._link
+        with closing(LiveView(workcell, port)) as view, Viewer(link.namespace, workcell, link.driver_namespace(), view):
+            yield view.url
+
     def status(self) -> Status:
         told = self._link.status()
         heads = tuple(told.heads), as_labels("held", told.held), tuple(told.unknown)
         progress = told.state, told.pause_requested, told.completed, told.total
         return Status(*progress, *heads, fault_from(told), *self._link.overview())
+
+    def snapshot(self) -> Snapshot:
+        return self._link.snapshot()
 
     def load(self, barcode: str, site: str = "") -> str:
         return self._link.load_rack(barcode, site, unload=False)

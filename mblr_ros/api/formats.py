@@ -1,6 +1,8 @@
 """Shows how a table would be read."""
 
+from collections.abc import Iterable
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -32,20 +34,30 @@ def preview_scan(file: File, options: ReadOptions | None = None) -> Preview:
     if path not in scan.formats:
         raise BadInput(f"{path} is a problem file, which needs no format")
     check_effects(scan.used, options)
+    return Preview(scan.formats[path], reading.remarks_on(scan), scan_lines(scan, scan.lines))
+
+
+def scan_lines(scan: Scan, cells: Iterable[int]) -> tuple[dict[str, str], ...]:
     layout, lines = scan.layout, []
-    for cell, where in list(scan.lines.items())[:_FIRST_LINES]:
+    for cell in islice(cells, _FIRST_LINES):
         state = "unread" if cell in scan.unread else "occupied" if scan.labels[cell] else "empty"
         place = {"rack": layout.rack_names[layout.site_of(cell)], "position": layout.position(cell)}
-        lines.append({"line": where.rpartition(" ")[2], **place, "label": scan.labels[cell] or "", "cell": state})
-    return Preview(scan.formats[path], reading.remarks_on(scan), tuple(lines))
+        line = scan.lines[cell].rpartition(" ")[2]
+        lines.append({"line": line, **place, "label": scan.labels[cell] or "", "cell": state})
+    return tuple(lines)
 
 
 def preview_list(file: File, beside: Scan | Arrangement | None = None, options: ReadOptions | None = None) -> Preview:
     """Read a pick list, a pull list or a table of categories, as `read_list` does."""
     goal = GoalFile(Path(file), GoalOptions(), Hints.of(options), is_list=True)
-    listed = goal.moves(arrangement_of(beside) if beside else None)
+    goal.moves(arrangement_of(beside) if beside else None)
     check_effects(goal.used | (beside.used if isinstance(beside, Scan) else set()), options)
-    assert goal.form
+    return list_preview(goal)
+
+
+def list_preview(goal: GoalFile) -> Preview:
+    """Of a list that has been read."""
+    assert goal.form and goal.listed
     lines = (
         {
             "line": str(move.line),
@@ -54,9 +66,9 @@ def preview_list(file: File, beside: Scan | Arrangement | None = None, options: 
             "destination": _text(move.destination),
             "category": move.category,
         }
-        for move in listed.moves[:_FIRST_LINES]
+        for move in goal.listed.moves[:_FIRST_LINES]
     )
-    return Preview(goal.form, listed.origin.remarks, tuple(lines))
+    return Preview(goal.form, goal.listed.origin.remarks, tuple(lines))
 
 
 def _text(position: Position | None) -> str:

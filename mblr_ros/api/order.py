@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+from mblr_ros.api.formats import Preview, list_preview, scan_lines
 from mblr_ros.api.reading import File, Files, Tell, paths_of, tell_how_read, tell_nobody
 from mblr_ros.files import freezer
 from mblr_ros.files.effects import check_effects
@@ -32,6 +33,8 @@ class Order:
 
     Attributes:
         remarks: Lines for the user on how the goal was understood.
+        tubes, missing: How many tubes it asks for, and the name of each that is not to be had, with the reason.
+        previews: From `read_order`, how the list was read, and the first of the records' files in each format.
     """
 
     def __init__(
@@ -52,6 +55,8 @@ class Order:
         request, lines = self._record.request, self._record.lines
         self._key = digest(to_plain([options.name, request.pools, request.fill, lines]), self.records.labels)
         self.plan: OrderPlan = plan_anew(self._record, {}, 0.0, must_fit=True)
+        self.tubes, self.missing = len(lines), tuple((line.name, line.obstacle) for line in lines if not line.tube)
+        self.previews: dict[Path, Preview] = {}
 
 
 def read_freezer(
@@ -82,11 +87,22 @@ def read_order(
     check_effects(file.used | (scan.used - {"fill"}), options, goal_options)
     named = replace(order_options, name=order_options.name or (Path(goal).stem if goal else "consolidation"))
     order = Order(scan, wanted, workcell, named, _columns=file.columns)
+    order.previews = ({Path(goal): list_preview(file)} if goal else {}) | _previews_of(scan)
     for remark in order.remarks:
         tell(remark)
     if file.columns.headings:
         tell(f"note: the report repeats the list's further columns, {some(map(quoted, file.columns.headings), 20)}")
     return order
+
+
+def _previews_of(records: Scan) -> dict[Path, Preview]:
+    layout, previews = records.layout, dict[Path, Preview]()
+    files = [records.files.get(rack) for rack in layout.rack_names]
+    for path, form in records.formats.items():
+        if all(form != other.format for other in previews.values()):
+            cells = (cell for cell in records.lines if files[layout.site_of(cell)] == path)
+            previews[path] = Preview(form, (), scan_lines(records, cells))
+    return previews
 
 
 def _user() -> str:

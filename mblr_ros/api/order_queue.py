@@ -9,10 +9,11 @@ from pathlib import Path
 from mblr_ros.api.order import Order
 from mblr_ros.api.reading import File
 from mblr_ros.files.order_report import OrderReport
+from mblr_ros.model.checks import whole_number
 from mblr_ros.model.errors import BadInput, MblrError, quoted
 from mblr_ros.orders.calls import Answer, Call
 from mblr_ros.orders.store import CANCELLED, PAUSED, QUEUED, Entry, Store
-from mblr_ros.orders.summary import Summary
+from mblr_ros.orders.summary import Outlook, Summary, outlook_of
 from mblr_ros.orders.tracking import check_absence
 from mblr_ros.orders.whereabouts import Whereabouts
 
@@ -86,6 +87,24 @@ class OrderQueue:
         for barcode, substitute in answer.not_found.items():
             check_absence(self._store.load(call.order), barcode, substitute)
         self._store.answer(call.id, answer)
+
+    def withdraw(self) -> None:
+        """Take back the word of `go`, so that no further job begins until the next. It stops none that is running."""
+        self._store.withdraw()
+
+    def outlook(self, order: int) -> Outlook:
+        """What is left of an unfinished order's next stage, and where its tubes stand."""
+        if self._entry(order).ended:
+            raise BadInput(f"order {order} has ended")
+        return self._store.glance(order, outlook_of)
+
+    def keys(self) -> dict[str, int]:
+        """The id of the last order that was added with each key, even if it has been cancelled."""
+        return self._store.keys()
+
+    def move(self, order: int, place: int) -> None:
+        """Give it this place in the queue, counted from 1. A stage that has begun is finished first."""
+        self._store.move(self._entry(order).id, whole_number("the place", place, 1, 10**9) - 1)
 
     def pause(self, order: int | None = None) -> int:
         """Begin no further stage of it until `resume`. The next order goes on. Like those below, return its id."""

@@ -2,7 +2,8 @@
 
 import secrets
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Protocol
 
 from mblr_ros.api.job import Job, error_of
@@ -10,7 +11,7 @@ from mblr_ros.api.order_desk import Deck, Desk
 from mblr_ros.api.reading import Tell
 from mblr_ros.execution.job import JobProgress, JobRequest
 from mblr_ros.execution.status import PAUSED, RUNNING, Status
-from mblr_ros.model.errors import BadInput, MblrError, counted, quoted
+from mblr_ros.model.errors import BadInput, Cancelled, MblrError, counted, quoted
 from mblr_ros.model.layout import Layout, Rack
 from mblr_ros.orders.calls import Answer, Attend, Call
 from mblr_ros.orders.course import next_stage
@@ -147,8 +148,10 @@ class OrderRunner:
         is_otherwise = desk.take_down(call, answer)
         self._store.set_call(None)
         if is_stopped := is_of_an_order(host.status().job):
-            host.abandon().wait()
+            with self._job(host.abandon) as job:
+                job.wait()
         if is_stopped or (order and host._glance(looks=False).is_streamed):  # the arm may hide cells from a camera
+            self._require_word()
             host.park()
         if order:
             self._watch()
@@ -178,14 +181,26 @@ class OrderRunner:
     def _do(self, order: OrderRecord, stage: Stage, deck: dict[str, str]) -> None:
         self._desk.stage_begins()
         goal, racks = goal_of(order, stage, deck, self._layout), {site: Rack(rack) for site, rack in deck.items()}
-        job = self._host._start(JobRequest(goal, job_prefix(order.id) + secrets.token_hex(4), racks, fresh=False))
-        try:
+        request = JobRequest(goal, job_prefix(order.id) + secrets.token_hex(4), racks, fresh=False)
+        with self._job(lambda: self._host._start(request)) as job:
             for progress in job.follow():
                 self._show(progress)
                 self._watch()
             job.wait()
+
+    @contextmanager
+    def _job(self, start: Callable[[], Job]) -> Iterator[Job]:
+        self._require_word()
+        job = start()
+        try:
+            self._require_word()  # a stop in the meantime has found no job to cancel
+            yield job
         finally:
             job.cancel()
+
+    def _require_word(self) -> None:
+        if self._store.is_withdrawn:
+            raise Cancelled("the robot was stopped before it began")
 
     def _watch(self) -> None:
         """Follow the journal and the clock, and tell of each finding as soon as it is made."""

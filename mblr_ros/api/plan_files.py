@@ -37,8 +37,11 @@ PICTURE_SUFFIXES = (*IMAGE_SUFFIXES, ".html")
 MAX_PICTURE_CELLS = 10_000
 
 
-def write_plan(plan: Plan, file: File) -> None:
-    """Save the plan as .json, a .csv or .xlsx worklist, a .txt table, a .png, .svg or .pdf, or an .html player."""
+def write_plan(plan: Plan, file: File, barcodes: Mapping[str, str] | None = None) -> None:
+    """Save the plan as .json, a .csv or .xlsx worklist, a .txt table, a .png, .svg or .pdf, or an .html player.
+
+    A picture shows the racks' `barcodes`, as a `Layout` has them.
+    """
     check_targets([path := Path(file)], (*PLAN_SUFFIXES, *PICTURE_SUFFIXES), ())
     if (suffix := path.suffix.lower()) in _WRITERS:
         return write_whole(path, _WRITERS[suffix](plan))
@@ -46,11 +49,11 @@ def write_plan(plan: Plan, file: File) -> None:
     if suffix == ".html":
         from mblr_ros.view.player import player_page
 
-        write_whole(path, player_page(plan).encode())
+        write_whole(path, player_page(plan, barcodes).encode())
     else:
         from mblr_ros.view.picture import plan_picture
 
-        write_whole(path, plan_picture(plan, suffix[1:]))
+        write_whole(path, plan_picture(plan, suffix[1:], barcodes))
 
 
 def check_drawable(problem: Problem) -> None:

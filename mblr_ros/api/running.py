@@ -15,7 +15,7 @@ from mblr_ros.api.scan_feed import Publisher, ScanFeed, publish_scan
 from mblr_ros.api.scan_images import PhotoReader
 from mblr_ros.execution.job import JobProgress, JobRequest, JobResult
 from mblr_ros.execution.journal import Record
-from mblr_ros.execution.status import Status
+from mblr_ros.execution.status import Snapshot, Status
 from mblr_ros.files.effects import check_effects
 from mblr_ros.files.goal_file import GoalFile, GoalOptions
 from mblr_ros.files.racks.names import named_by_flags, places
@@ -187,6 +187,10 @@ class RunningWorkcell(ABC):
     @abstractmethod
     def status(self) -> Status:
         """What the workcell is doing, and what each head holds."""
+
+    @abstractmethod
+    def snapshot(self) -> Snapshot:
+        """The status and the racks' contents, without waiting for anything. It may be asked ten times a second."""
 
     @abstractmethod
     def load(self, barcode: str, site: str = "") -> str:

@@ -69,8 +69,11 @@ class ScanFeed:
         self._sent: set[str] = set()
         self._executors_lead = 0.0  # its clock is at least so far ahead of this process's steady one
 
-    def publish_once(self) -> list[str]:
-        """Publish the files as they are now, and return a line on each. Raise if the workcell does not take them."""
+    def publish_once(self, *, only_readable: bool = False) -> list[str]:
+        """Publish the files as they are now, and return a line on each. Raise if the workcell does not take them.
+
+        A file that cannot be read puts every rack in doubt, unless `only_readable` keeps it from the workcell.
+        """
         if absent := [path for path in self._paths if not path.exists()]:
             raise BadInput(f"{absent[0]}: there is no such file")
         self._layout, self._files.done = self._publisher.layout(wait=True), {}
@@ -79,6 +82,8 @@ class ScanFeed:
             raise BadInput(f"{self._paths[0]} holds no scan, which is a file that ends in {', '.join(SCAN_SUFFIXES)}")
         self._send(Delivery())
         exports = self._exports(is_watching=False)
+        if only_readable and (errors := [export.error for export in exports if export.error]):
+            raise errors[0]
         receipt = self._send(self._delivery(exports, executor=None))
         assert receipt
         lines = self._conclude(exports, receipt.verdicts)

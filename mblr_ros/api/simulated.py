@@ -18,7 +18,7 @@ from mblr_ros.api.scan_feed import Publisher
 from mblr_ros.execution.job import JobProgress, JobRequest, JobResult
 from mblr_ros.execution.journal import Journal, Record
 from mblr_ros.execution.outcomes import job_records
-from mblr_ros.execution.status import Status
+from mblr_ros.execution.status import Snapshot, Status
 from mblr_ros.execution.watchers import Delivery
 from mblr_ros.files.released_goal import settle_raw_file
 from mblr_ros.files.scan import Scan
@@ -26,7 +26,8 @@ from mblr_ros.goals.types import new_racks
 from mblr_ros.model.arrangement import Arrangement
 from mblr_ros.model.checks import whole_number
 from mblr_ros.model.errors import BadInput
-from mblr_ros.model.labels import Label, as_labels
+from mblr_ros.model.labels import Label, Labels, as_labels
+from mblr_ros.model.layout import Site
 from mblr_ros.model.plan import Plan
 from mblr_ros.model.problem import Problem
 from mblr_ros.model.table_format import TableFormat
@@ -109,6 +110,9 @@ class _Simulated(RunningWorkcell):
 
     def status(self) -> Status:
         return self._direct.keeper.status()
+
+    def snapshot(self) -> Snapshot:
+        return self._direct.keeper.snapshot()
 
     def load(self, barcode: str, site: str = "") -> str:
         return self._direct.runner.racks.load(barcode, site)
@@ -223,8 +227,11 @@ class _WithFreezer(_Simulated):
 
     def _scan(self, name: str) -> None:
         site = self._layout.site_names.index(name)
-        views = {shape_key(self._layout.sites[site]): View(self._bench.labels(site))}
-        self._direct.runner.racks.hear(Delivery((RackScan(secrets.token_hex(8), views, self._bench.barcodes[site]),)))
+        self._hear_scan(self._bench.barcodes[site], self._bench.labels(site), self._layout.sites[site])
+
+    def _hear_scan(self, barcode: str, labels: Labels, like: Site) -> None:
+        scan = RackScan(secrets.token_hex(8), {shape_key(like): View(labels)}, barcode)
+        self._direct.runner.racks.hear(Delivery((scan,)))
 
     def _attend_to(self, call: Call) -> None:
         """The person takes as long as the order reckons with."""

@@ -12,10 +12,11 @@ from pathlib import Path
 from typing import Any
 
 from ament_index_python.packages import get_package_share_directory, get_packages_with_prefixes
-from launch.actions import DeclareLaunchArgument, Shutdown
+from launch.actions import DeclareLaunchArgument, ExecuteProcess, Shutdown
 from launch_ros.actions import Node
 
 from mblr_ros.bringup.processes import EXECUTOR, OBJECTIVES, Process, System
+from mblr_ros.files.cell_file import load_workcell
 from mblr_ros.files.shipped import DEFAULT_WORKCELL, SHIPPED_WORKCELLS
 from mblr_ros.files.start_file import read_problem
 from mblr_ros.model.errors import BadInput, quoted
@@ -24,6 +25,7 @@ from mblr_ros.model.problem import Problem
 from mblr_ros.planners.registry import PLANNER_REGISTRY
 from mblr_ros.planners.solve import DEFAULT_PLANNER, DEFAULT_TIME_LIMIT
 from mblr_ros.ros.names import DEFAULT_NAMESPACE
+from mblr_ros.runtime.extras import require_extra
 from mblr_ros.simulation.scramble import made_up_job
 
 Arguments = Mapping[str, str]
@@ -61,6 +63,8 @@ def shared_arguments(auto_execute: bool) -> list[Any]:
         argument("journal", "", "The journal's file, if not the default."),
         switch("auto_execute", auto_execute, "Start by itself when an unsorted arrangement appears."),
         switch("rviz", False, "Open RViz on the workcell's markers."),
+        switch("console", False, "Serve the operator's console. On a deck of racks, this turns auto_execute off."),
+        argument("console_flags", "", "Flags of `mblr serve` for the console, such as --port 9000."),
         # launch's own 5 s are for processes that all end at once.
         argument("sigterm_timeout", "20", "Seconds after Ctrl-C at which launch begins to end processes by force."),
     ]
@@ -71,11 +75,13 @@ def system_of(arguments: Arguments) -> System:
     planning |= {name: arguments[name] for name in ("planner", "objective")}
     if arguments["buffers"]:
         planning["buffers"] = number(arguments, "buffers", int)
+    # There a person starts each stage, and the arm must not do so while their hands are in the deck.
+    takes_orders = arguments["console"] == "true" and load_workcell(arguments["config"]).layout.is_deck
     return System(
         config=arguments["config"],
         namespace=arguments["namespace"],
         shape=parse_shape(arguments["shape"]) if arguments["shape"] else None,
-        auto_execute=arguments["auto_execute"] == "true",
+        auto_execute=arguments["auto_execute"] == "true" and not takes_orders,
         markers=True,
         journal=arguments["journal"],
         planning=planning,
@@ -135,7 +141,18 @@ class Run:
         ]
         if self._arguments["rviz"] == "true":
             actions.append(self._rviz(shared))
+        if self._arguments["console"] == "true":
+            actions.append(self._console(processes[0].namespace, environment, on_exit))
+        elif self._arguments["console_flags"]:
+            raise BadInput("console_flags needs console:=true")
         return actions
+
+    def _console(self, namespace: str, environment: Arguments | None, on_exit: Any) -> Any:
+        require_extra("console")
+        flags = ["--namespace", namespace, *shlex.split(self._arguments["console_flags"])]
+        command = [sys.executable, "-m", "mblr_ros.cli", "serve", *flags]
+        prefix = self.prefix("console")
+        return ExecuteProcess(cmd=command, prefix=prefix, additional_env=environment, output="screen", on_exit=on_exit)
 
     def _rviz(self, shared: Mapping[str, Any]) -> Any:
         if "rviz2" not in get_packages_with_prefixes():

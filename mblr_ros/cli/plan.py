@@ -65,7 +65,7 @@ def run(options: argparse.Namespace) -> int:
     for path in options.final_scan:
         write_scan(task.end(plan), path)
     for path in options.picture:
-        write_plan(plan, path)
+        write_plan(plan, path, task.start.layout.barcodes)
     if options.csv:
         show_csv(worklist(plan))
     else:

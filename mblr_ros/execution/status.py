@@ -8,6 +8,7 @@ from mblr_ros.execution.job_book import JobBook
 from mblr_ros.execution.plan_request import PlanResult, Progress
 from mblr_ros.execution.plan_runner import PlanRunner, Rig
 from mblr_ros.model.labels import Labels
+from mblr_ros.perception.last_seen import last_view
 from mblr_ros.runtime.faults import PLAN_REFUSALS, Code, Fault
 
 IDLE, RUNNING, PAUSED, STOPPED = "idle", "running", "paused", "stopped"
@@ -58,6 +59,26 @@ class Status:
     journal: str = ""
 
 
+@dataclass(frozen=True)
+class Snapshot:
+    """All that a display shows of a workcell at one instant. The arm must never move by it.
+
+    Attributes:
+        labels, unread: What each cell was last known to hold, with the arm's moves since.
+        candidates: For each head, the label that it may hold if its content is unknown.
+        strays: The racks that have been scanned, and of which nobody has said where they stand.
+        scanned: The racks on the deck that have been scanned since the arm last worked in them.
+    """
+
+    status: Status
+    labels: Labels
+    unread: frozenset[int]
+    candidates: Labels
+    has_camera: bool
+    strays: tuple[str, ...]
+    scanned: tuple[str, ...]
+
+
 class StatusKeeper:
     """Follows the plans and the jobs of one executor."""
 
@@ -97,6 +118,18 @@ class StatusKeeper:
         paused = self._rig.control.paused
         held = heads, progress.held, progress.unknown
         return Status(state, paused, progress.completed, progress.total, *held, fault, *self.overview())
+
+    def snapshot(self) -> Snapshot:
+        tracker = self._rig.tracker
+        with tracker.lock:
+            status, picture, pending = self.status(), self._runner.racks.picture(), tracker.pending
+        view = picture.left if picture.is_streamed and picture.left else last_view(self._rig.perception, picture)
+        # A cell is unread during each grip and release, which is no news unless that fails.
+        unread = view.unread.difference(grasp.cell for grasp in pending.values() if self._running)
+        candidates = tuple(pending[head].label if head in pending else held for head, held in enumerate(status.held))
+        fresh = (one for one in picture.sites if one.barcode and one.scanned_at > one.outdated_at)
+        scanned = tuple(one.barcode for one in fresh if picture.strays or not one.doubt)  # strays cast doubt on all
+        return Snapshot(status, view.labels, unread, candidates, picture.is_streamed, picture.strays, scanned)
 
     def overview(self) -> Overview:
         job, names = self._rig.tracker.jobs.unfinished, self._rig.robot.workcell.layout.site_names

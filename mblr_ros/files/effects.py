@@ -32,7 +32,7 @@ _REASONS = {
     "exceptions": "the goal is no table of categories",
 }
 # These only say what holds anyway.
-_HARMLESS = {"formats": (GUESS,), "numbering": "rows", "fill": "rows"}
+_HARMLESS = {"numbering": "rows", "fill": "rows"}
 
 
 def check_effects(used: Collection[str], *options: object) -> None:
@@ -41,5 +41,6 @@ def check_effects(used: Collection[str], *options: object) -> None:
         for option, reason in _REASONS.items():
             value = getattr(given, option, None)
             is_harmless = value == _HARMLESS.get(option) or (option.endswith("_column") and value == "none")
+            is_harmless = is_harmless or (option == "formats" and GUESS in (value or ()))
             if value and option not in used and not is_harmless:
                 raise BadInput(f"{flag_of(option)} has no effect, since {reason}")

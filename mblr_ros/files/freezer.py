@@ -43,5 +43,8 @@ def read_freezer(paths: Sequence[Path], hints: Hints, labware: Sequence[Labware]
     counts = f"{counted(len(racks), 'rack')}, {counted(sum(map(bool, scan.labels)), 'tube')}"
     unread = f", {len(scan.unread)} unread" if scan.unread else ""
     used = frozenset().union(*(table.used for table in tables.values()))
-    scan = replace(scan, readings=(f"{name}: {tables[files[0]].layout}, {counts}{unread}",), used=used)
+    formats = {path: table.entries[0].form for path, table in tables.items()}
+    sources = {rack: path for path, table in tables.items() for rack in table.racks}
+    reading = f"{name}: {tables[files[0]].layout}, {counts}{unread}"
+    scan = replace(scan, readings=(reading,), used=used, formats=formats, files=sources)
     return rearranged(replace(scan, racks=tuple(racks)), layout=layout)

@@ -67,7 +67,7 @@ class GoalFile:
 
     Attributes:
         form, used: Once the goal is read, the format of its list, and the options that could make a difference to it.
-        columns: The list's further ones.
+        listed, columns: The list's lines, and its further columns.
     """
 
     def __init__(
@@ -83,6 +83,7 @@ class GoalFile:
         self._path, self._options = path, options
         self._hints = replace(hints, into=racks_to_fill(options), by_category=by_category)
         self.form: TableFormat | None = None
+        self.listed: MoveList | None = None
         self.used, self.columns = set[str](), FurtherColumns()
         with naming(path):
             own = replace(self._hints, sheet=hints.goal_sheet, sheet_option="goal_sheet")
@@ -169,7 +170,8 @@ class GoalFile:
             moves = [self._settled(move, beside.layout if beside else None) for move in table.moves]
         assert self.form
         origin = self._origin(f"{table.layout}, {counted(len(moves), 'object')}", table.notes)
-        return MoveList(tuple(moves), self.form.numbering, origin)
+        self.listed = MoveList(tuple(moves), self.form.numbering, origin)
+        return self.listed
 
     def _list(self, beside: Arrangement | None, is_start: bool) -> ListTable:
         table, hints = self._table(), self._hints.on(beside.layout if beside else None)

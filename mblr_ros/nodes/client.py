@@ -108,10 +108,7 @@ class Client(Caller):
 
     def cancel(self) -> bool:
         """Stop the running job, whoever started it, and say whether there was one."""
-        executor, planner = (
-            self._service("execute_plan/_action/cancel_goal", CancelGoal),
-            self._service("cancel", Trigger),
-        )
+        executor, planner = self._cancel_services()
         requests = {executor: CancelGoal.Request(), planner: Trigger.Request()}
         asked: dict[Any, PendingRequest] = {}
 
@@ -130,6 +127,9 @@ class Client(Caller):
         finally:
             for question in asked.values():
                 question.abandon()
+
+    def _cancel_services(self) -> tuple[Any, Any]:
+        return self._service("execute_plan/_action/cancel_goal", CancelGoal), self._service("cancel", Trigger)
 
     def declare(self, head: str, label: Label) -> None:
         """Say what a head holds. Raises BadInput if the head's sensor says otherwise."""

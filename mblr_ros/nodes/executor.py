@@ -4,6 +4,7 @@ import sys
 import traceback
 import uuid
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -25,7 +26,7 @@ from mblr_ros.execution.journal import Journal
 from mblr_ros.execution.outcomes import job_records
 from mblr_ros.execution.plan_request import PlanResult, Progress
 from mblr_ros.execution.plan_runner import PlanRunner, Rig
-from mblr_ros.execution.status import StatusKeeper
+from mblr_ros.execution.status import Snapshot, StatusKeeper
 from mblr_ros.model.errors import quoted, some
 from mblr_ros.model.labels import label_text
 from mblr_ros.motion.robot import Robot
@@ -93,6 +94,8 @@ class ExecutorNode(WorkcellNode):
         questions.serve_beside(self, questions.GLANCE, bool, lambda looks: self._runner.glance(looks))
         questions.serve_beside(self, questions.HELD, str | None, lambda _: tracker.on_heads)
         questions.serve_beside(self, questions.OVERVIEW, str | None, lambda _: self._keeper.overview())
+        questions.serve_beside(self, questions.SNAPSHOT, str | None, lambda _: self._snapshot())
+        questions.serve_beside(self, questions.DRIVERS, str | None, lambda _: self._settings["driver_namespace"])
         questions.serve_beside(self, questions.JOB_RECORDS, str | None, partial(job_records, journal.path))
         self._server = GoalServer(
             self, ExecutePlan, "execute_plan", accepts=self._accepts, begin=self._begin, cancel=self._cancel
@@ -203,6 +206,11 @@ class ExecutorNode(WorkcellNode):
         book = self._keeper.keep(step)
         self._publish_status()
         return self._instance, book
+
+    def _snapshot(self) -> tuple[Snapshot, Code, str]:
+        own = self._keeper.snapshot()
+        fault = own.status.fault
+        return replace(own, status=replace(own.status, fault=None)), fault.code if fault else Code.SUCCESS, str(fault)
 
     def _serve_in_turn(self, name: str, kind: Any, answer: Callable[[Any], Any]) -> None:
         """Serve a question that needs the workcell to itself."""

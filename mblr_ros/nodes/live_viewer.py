@@ -24,6 +24,7 @@ class Viewer(Connection):
         lattice, status = observer.lattice, observer.status
         if (joints := observer.joints) is not None:
             self._show(view.show_joints, joints.tolist())
+        self._show(view.show_racks, observer.barcodes)
         self._show(view.show_held, observer.held)
         self._show(view.show_arrangement, self._workcell.layout.shape, lattice.labels, sorted(lattice.unread))
         self._show(view.show_route, observer.route)

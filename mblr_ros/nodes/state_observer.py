@@ -11,7 +11,7 @@ from mblr_ros.devices.common.joint_states import JointStates
 from mblr_ros.geometry.poses import Array
 from mblr_ros.model.errors import BadInput
 from mblr_ros.model.labels import Label
-from mblr_ros.msg import PickNSwapPlan, Status
+from mblr_ros.msg import PickNSwapPlan, Racks, Status
 from mblr_ros.nodes.camera_feed import ArrangementListener
 from mblr_ros.nodes.conversions import rack_view_from, view_from
 from mblr_ros.perception.view import View
@@ -26,6 +26,7 @@ class Observer:
         self._seen = View((None,) * workcell.deck.size, frozenset(range(workcell.deck.size)))
         self._last_read: dict[int, Label] = {}
         self._route: list[int] = []
+        self.barcodes: list[str] = []
         self.status: Any = Status(state=Status.IDLE, held=[""] * len(workcell.tool.heads))
         self._joint_states = JointStates(
             node, Clock(), DriverNames.of(workcell.driver, driver_namespace)["joint_states"], depth=8
@@ -36,6 +37,7 @@ class Observer:
         if workcell.racks:
             ArrangementListener(node, self._hear_rack, len(workcell.racks))
         node.create_subscription(Status, "status", lambda status: setattr(self, "status", status), LATCHED)
+        node.create_subscription(Racks, "racks", lambda racks: setattr(self, "barcodes", list(racks.barcodes)), LATCHED)
         node.create_subscription(PickNSwapPlan, "plan", self._hear_plan, LATCHED)
 
     @property

@@ -13,7 +13,7 @@ from mblr_ros.action import RunJob
 from mblr_ros.execution.job import JobProgress, JobRequest, JobResult
 from mblr_ros.execution.journal import Record
 from mblr_ros.execution.outcomes import job_records
-from mblr_ros.execution.status import Overview
+from mblr_ros.execution.status import Overview, Snapshot
 from mblr_ros.model.arrangement import Arrangement
 from mblr_ros.model.errors import BadInput
 from mblr_ros.model.json_form import from_plain
@@ -51,6 +51,16 @@ class WorkcellLink(Client):
     def overview(self) -> Overview:
         overview: Overview = from_plain(Overview, self._ask(questions.OVERVIEW, None, _EXECUTOR))
         return overview
+
+    def snapshot(self) -> Snapshot:
+        self._cancel_services()  # whoever watches may have to stop the arm, and must not wait to find the nodes then
+        self._await(self._rearrange.server_is_ready, _PLANNER)
+        own, code, message = from_plain(tuple[Snapshot, Code, str], self._ask(questions.SNAPSHOT, None, _EXECUTOR, 0))
+        snapshot: Snapshot = replace(own, status=replace(own.status, fault=Fault(code, message) if code else None))
+        return snapshot
+
+    def driver_namespace(self) -> str:
+        return str(self._ask(questions.DRIVERS, None, _EXECUTOR))
 
     def load_rack(self, barcode: str, site: str, unload: bool) -> str:
         barcode, site = strings([barcode, site])
@@ -115,6 +125,6 @@ class WorkcellLink(Client):
     def _jobs(self) -> Any:
         return ActionClient(self._node, RunJob, RUN_JOB)
 
-    def _ask(self, service: str, question: object, node: str) -> Any:
+    def _ask(self, service: str, question: object, node: str, timeout: float = SLOW_ANSWER) -> Any:
         self._await(self._service(service, Ask).service_is_ready, node)
-        return answer_in(self._call(service, Ask, Ask.Request(question=encoded(question)), SLOW_ANSWER))
+        return answer_in(self._call(service, Ask, Ask.Request(question=encoded(question)), timeout))

@@ -14,7 +14,7 @@ from mblr_ros.goals.picking import picked
 from mblr_ros.goals.sources import find_sources
 from mblr_ros.goals.types import Categorize, Consolidate, Goal, Pick, Pull, new_racks, remarks_on, reserved
 from mblr_ros.model.arrangement import Arrangement
-from mblr_ros.model.errors import BadInput, naming, quoted, some
+from mblr_ros.model.errors import BadInput, Choice, Doubt, naming, quoted, some
 from mblr_ros.model.labels import Labels, sendable
 from mblr_ros.model.lattice import shape_text
 from mblr_ros.model.layout import Layout, Site
@@ -51,8 +51,8 @@ def labware_for(
     if flagged := _flagged(barcode, deck, options):
         fitting = [labware for labware in fitting if labware == flagged]
     if len(fitting) > 1:
-        choices = " or ".join(f"--labware {quoted(f'{barcode}={labware.sites[0]}', 200)}" for labware in fitting)
-        raise BadInput(f"rack {quoted(barcode)} may be of several sites' labware; pass {choices}, where * is any text")
+        choices = (Choice("labware", f"{barcode}={labware.sites[0]}") for labware in fitting)
+        raise Doubt(f"rack {quoted(barcode)} may be of several sites' labware", *choices)
     if not fitting:
         shapes = some(f"{shape_text(one.shape)} on {some(one.sites)}" for one in ([flagged] if flagged else deck))
         raise BadInput(f"rack {quoted(barcode)} is {size}, and has no site of its labware: the deck takes {shapes}")

@@ -5,10 +5,11 @@ crash, needs only to follow the journal from there. Only the process that runs t
 """
 
 import sqlite3
+import threading
 from collections.abc import Callable, Sequence
 from itertools import zip_longest
 from pathlib import Path
-from typing import NamedTuple, cast
+from typing import NamedTuple, TypeVar, cast
 
 from mblr_ros.execution.journal import time_text
 from mblr_ros.model.errors import BadInput, MblrError
@@ -22,6 +23,7 @@ from mblr_ros.orders.tracking import catch_up, watch_cold
 
 QUEUED, PAUSED, CANCELLED, DONE = "queued", "paused", "cancelled", "done"
 
+_Seen = TypeVar("_Seen")
 _WHOLE = {"request": Request, "outline": Outline, "progress": Progress}
 
 
@@ -41,6 +43,9 @@ class Store:
         self.journal, self.database = journal, Database(journal.with_suffix(".orders.sqlite"))
         self._now = now
         self._saved: dict[int, OrderRecord] = {}
+        self._watched: dict[int, tuple[int, OrderRecord]] = {}
+        self._ended: dict[int, Summary] = {}
+        self._lock = threading.Lock()
 
     def entries(self) -> list[Entry]:
         """The orders that have ended come first, and then the queue."""
@@ -99,6 +104,7 @@ class Store:
         with self.database.writing() as connection:
             _write(connection, order, self._saved.get(order.id))
             whereabouts.follow(self.database, connection, self.journal)
+            set_note(connection, f"saves {order.id}", self._saves(connection, order.id) + 1)
             if ending:
                 row = (ending, time_text(self._now()), encoded(summary_of(order)), order.id)
                 connection.execute("UPDATE orders SET state = ?, ended = ?, summary = ? WHERE id = ?", row)
@@ -112,11 +118,42 @@ class Store:
 
     def summary(self, entry: Entry) -> Summary:
         if not entry.ended:
-            return summary_of(self.load(entry.id))
+            return self.glance(entry.id, summary_of)
+        if entry.id not in self._ended:
+            with self.database.reading() as connection:
+                (text,) = connection.execute("SELECT summary FROM orders WHERE id = ?", [entry.id]).fetchone()
+            self._ended[entry.id] = self.database.decoded(Summary, text)
+            self._watched.pop(entry.id, None)
+        return self._ended[entry.id]
+
+    def glance(self, order_id: int, look: Callable[[OrderRecord], _Seen]) -> _Seen:
+        """What `look` makes of an unfinished order. A display asks often, so only the journal's news is read."""
         with self.database.reading() as connection:
-            (text,) = connection.execute("SELECT summary FROM orders WHERE id = ?", [entry.id]).fetchone()
-        summary: Summary = self.database.decoded(Summary, text)
-        return summary
+            saves = self._saves(connection, order_id)
+        with self._lock:
+            known_saves, order = self._watched.get(order_id, (None, None))
+            if order is None or known_saves != saves:
+                self._watched[order_id] = saves, (order := self.load(order_id))
+            else:
+                self.follow(order)
+            return look(order)
+
+    def _saves(self, connection: sqlite3.Connection, order_id: int) -> int:
+        return int(self.database.note(connection, f"saves {order_id}", int) or 0)
+
+    def keys(self) -> dict[str, int]:
+        with self.database.reading() as connection:
+            return dict(connection.execute("SELECT key, id FROM orders ORDER BY id"))
+
+    def move(self, order_id: int, place: int) -> None:
+        """Give it this place in the queue, counted from 0."""
+        with self.database.writing() as connection:
+            rows = connection.execute("SELECT id FROM orders WHERE state IN (?, ?) ORDER BY turn", [QUEUED, PAUSED])
+            if order_id not in (queue := [own for (own,) in rows]):
+                raise BadInput(f"order {order_id} is not in the queue")
+            queue.remove(order_id)
+            queue.insert(place, order_id)
+            connection.executemany("UPDATE orders SET turn = ? WHERE id = ?", enumerate(queue))
 
     def set_state(self, order_id: int, state: str, rush: bool = False) -> None:
         with self.database.writing() as connection:
@@ -138,6 +175,8 @@ class Store:
         with self.database.writing() as connection:
             for name, value in (("call", call), ("open", is_open), ("answer", None)):
                 set_note(connection, name, value)
+            if is_open:
+                set_note(connection, "withdrawn", False)
 
     def call(self) -> tuple[Call | None, bool, Answer | None]:
         """The stored call, whether it is open, and its answer."""
@@ -152,8 +191,18 @@ class Store:
             call = self.database.note(connection, "call", Call)
             if not (call and call.id == call_id and self.database.note(connection, "open", bool)):
                 raise MblrError("that call is no longer open; see what is asked now")
-            set_note(connection, "answer", answer)
-            set_note(connection, "open", False)
+            for name, value in (("answer", answer), ("open", False), ("withdrawn", False)):
+                set_note(connection, name, value)
+
+    def withdraw(self) -> None:
+        with self.database.writing() as connection:
+            set_note(connection, "withdrawn", True)
+
+    @property
+    def is_withdrawn(self) -> bool:
+        """Whether the person has taken back their word, since they have given it or the last call was opened."""
+        with self.database.reading() as connection:
+            return bool(self.database.note(connection, "withdrawn", bool))
 
 
 def _turn(connection: sqlite3.Connection, expression: str) -> int:

@@ -11,7 +11,10 @@ from mblr_ros.perception.view import View
 
 def last_seen(perception: Perception, picture: Picture, held: OnHeads) -> Arrangement:
     """The label that was last known in each cell, however long ago. The arm must never move by it."""
-    layout = replace(perception.layout, racks=picture.racks)
-    view = scanned_view(picture.sites, layout) if picture.is_scanned else perception.last_known()
-    view = view or View.of({}, layout.size)
-    return Arrangement(layout, view.labels, view.unread, held)
+    view = last_view(perception, picture)
+    return Arrangement(replace(perception.layout, racks=picture.racks), view.labels, view.unread, held)
+
+
+def last_view(perception: Perception, picture: Picture) -> View:
+    view = scanned_view(picture.sites, perception.layout) if picture.is_scanned else perception.last_known()
+    return view or View.of({}, perception.layout.size)

@@ -63,6 +63,7 @@ class DirectWorkcell:
         self.arm = DirectArm(self.world, self.clock)
         self.grippers = [DirectGripper(head, self.clock) for head in self.world.heads]
         self.streams = self.robot.workcell.camera.reports != "once"
+        self.speed = 0.0  # how many times faster than real time it may run, or 0 for no limit
         self.ticking = threading.Lock()  # another thread holds it to change the world
         self._frame: tuple[View, float] | None = None
         self.start(journal)
@@ -84,6 +85,8 @@ class DirectWorkcell:
     def nap(self) -> None:
         if self.control.paused and not self.world.seconds_left:
             time.sleep(TICK)  # or a pause would keep a core busy
+        elif self.speed:
+            time.sleep(TICK / self.speed)
         self.tick()
 
     def tick(self) -> None:

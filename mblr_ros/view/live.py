@@ -55,6 +55,7 @@ class LiveView:
         self._set_stage()
         self._lattice.show(scene.lattice_primitives(workcell))
         self._show_contents()
+        self.show_racks([""] * len(self._titles))
         self.show_status("waiting", 0, 0, "")
 
     def _set_stage(self) -> None:
@@ -68,6 +69,10 @@ class LiveView:
                 "/table", width=3, height=3, cell_size=0.1, section_size=0.5, position=(0, 0, workcell.table)
             )
         self._lattice, self._objects, self._route = (Group(world, name) for name in ("/lattice", "/objects", "/route"))
+        racks = enumerate(workcell.deck.racks)
+        self._titles = [
+            world.add_label(f"/title{n}", "", position=_above(rack), anchor="bottom-center") for n, rack in racks
+        ]
         # A link's shapes are sent once. From then on only its frame moves.
         self._frames = [world.add_frame(f"/link{link}", show_axes=False, visible=False) for link in range(_LINKS)]
         self._links = [Group(world, f"/link{link}") for link in range(_LINKS)]
@@ -116,6 +121,13 @@ class LiveView:
                 self._labels, self._unread = contents
                 self._show_contents()
 
+    def show_racks(self, barcodes: Sequence[str]) -> None:
+        """The barcode on each site, where "" is none."""
+        with self._lock:
+            for title, rack, barcode in zip(self._titles, self._workcell.deck.racks, barcodes, strict=False):
+                if not self._closed:
+                    title.text = harmless(f"{rack.name} {barcode[:30]}".strip())
+
     def show_held(self, labels: Sequence[Label]) -> None:
         """What each head holds. None and "" are nothing."""
         heads = len(self._workcell.tool.heads)
@@ -155,6 +167,10 @@ class LiveView:
             _paragraph(f"{head.name}: {label or 'empty'}", colours.head_colour(index))
             for index, (head, label) in enumerate(zip(self._workcell.tool.heads, self._held, strict=True))
         )
+
+
+def _above(rack: StandingRack) -> Any:
+    return rack.positions.mean(axis=0) + (rack.top + 0.005) * rack.lattice.pose[:3, 2]
 
 
 def _paragraph(text: str, colour: str, bold: bool = False) -> str:

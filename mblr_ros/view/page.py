@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from itertools import accumulate, takewhile
 from typing import NamedTuple
@@ -42,17 +42,19 @@ class PageLayout:
     is_row: bool
 
 
-def lay_out(problem: Problem) -> PageLayout:
+def lay_out(problem: Problem, barcodes: Mapping[str, str] | None = None) -> PageLayout:
+    """`barcodes` are those of the racks, by their sites' names."""
     layers, rows, columns = layers_rows_columns(problem.shape)
     points = _measured(problem)
     deck = Layout.named(problem.shape, problem.names)
     is_row = points is None and len(problem) == columns and deck.is_lattice
+    titles = rack_titles(problem, barcodes)
     if not deck.is_lattice:
         points = _racks_in_a_row(deck) if points is None else points
         headings = [
             heading
-            for rack, span in zip(deck.sites, deck.spans, strict=True)
-            for heading in _around(rack, points[span])
+            for rack, span, title in zip(deck.sites, deck.spans, titles, strict=True)
+            for heading in _around(rack, points[span], title)
         ]
     elif is_row and columns > LONGEST_LINE:
         down, across = np.divmod(np.arange(columns), _WRAP)
@@ -60,7 +62,7 @@ def lay_out(problem: Problem) -> PageLayout:
         headings = [Heading(-0.65, line, f"A{line * _WRAP + 1}", "row", line) for line in range(down[-1] + 1)]
     else:
         points = _blocks(layers, rows, columns) if points is None else points
-        headings = _headings(problem, points.reshape(layers, rows, columns, 2))
+        headings = _headings(problem, points.reshape(layers, rows, columns, 2), titles)
     margin = 0.9 + 0.22 * max((len(heading.text) for heading in headings if heading.kind == "row"), default=0)
     top = min([points[:, 1].min() - 0.5, *(heading.y - 0.25 for heading in headings)])
     left = min([points[:, 0].min() - margin, *(heading.x - 0.4 for heading in headings)])
@@ -69,6 +71,14 @@ def lay_out(problem: Problem) -> PageLayout:
     width, height = (np.vstack([points, *(heading[:2] for heading in headings)]) + shift).max(axis=0) + 0.5
     moved = [heading._replace(x=heading.x + shift[0], y=heading.y + shift[1]) for heading in headings]
     return PageLayout(points + shift, moved, (width, height), is_row)
+
+
+def rack_titles(problem: Problem, barcodes: Mapping[str, str] | None) -> list[str]:
+    """Each site's name and its rack's barcode. The only site of a tray has no name."""
+    names = Layout.named(problem.shape, problem.names).site_names
+    places = names if problem.names else [name and f"layer {name}" for name in names]
+    pairs = zip(places, map((barcodes or {}).get, names), strict=True)
+    return [" \N{MIDDLE DOT} ".join(harmless(part)[:30] for part in dict.fromkeys(pair) if part) for pair in pairs]
 
 
 def _blocks(layers: int, rows: int, columns: int) -> NDArray[np.float64]:
@@ -85,7 +95,7 @@ def _racks_in_a_row(deck: Layout) -> NDArray[np.float64]:
     )
 
 
-def _around(rack: Site, points: NDArray[np.float64]) -> list[Heading]:
+def _around(rack: Site, points: NDArray[np.float64], title: str) -> list[Heading]:
     """The headings of a rack that stands at any angle: before its first row and column, and its name above."""
     grid = points.reshape(*rack.shape, 2)
     across, down = grid[0, -1] - grid[0, 0], grid[-1, 0] - grid[0, 0]
@@ -96,7 +106,7 @@ def _around(rack: Site, points: NDArray[np.float64]) -> list[Heading]:
     # Centred, as a column's heading is, since it may stand on any side.
     headings += [Heading(x, y, row_letters(n), "column", n) for n, (x, y) in enumerate(rows)]
     top = np.vstack([points - (0, 0.3), columns, rows])[:, 1].min()
-    return [*headings, Heading(points[:, 0].min() - 0.45, top - 0.7, harmless(rack.name), "title")]
+    return [*headings, Heading(points[:, 0].min() - 0.45, top - 0.7, title, "title")]
 
 
 def _measured(problem: Problem) -> NDArray[np.float64] | None:
@@ -116,18 +126,16 @@ def _measured(problem: Problem) -> NDArray[np.float64] | None:
     return points / float(nearest)
 
 
-def _headings(problem: Problem, points: NDArray[np.float64]) -> list[Heading]:
+def _headings(problem: Problem, points: NDArray[np.float64], titles: list[str]) -> list[Heading]:
     is_grid = np.allclose(points[..., 0], points[:, :1, :, 0]) and np.allclose(points[..., 1], points[:, :, :1, 1])
     if not is_grid or (problem.names and not all(re.search(r"(^|:)[A-Z]+[0-9]+$", name) for name in problem.names)):
         return []
-    headings, sites = [], Layout.named(problem.shape, problem.names).sites
-    for layer, block in enumerate(points):
+    headings = []
+    for block, title in zip(points, titles, strict=False):
         left, top = block.reshape(-1, 2).min(axis=0)
         headings += [Heading(x, top - 0.75, str(n + 1), "column", n) for n, x in enumerate(block[0, :, 0])]
         headings += [Heading(left - 0.65, y, row_letters(n), "row", n) for n, y in enumerate(block[:, 0, 1])]
-        if len(points) > 1:
-            name = sites[layer].name
-            title = harmless(name)[:30] if problem.names else f"layer {name}"
+        if title:
             headings.append(Heading(left - 0.45, top - 1.3, title, "title"))
     return headings
 

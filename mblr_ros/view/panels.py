@@ -65,13 +65,15 @@ class Panel:
         self, labels: Sequence[Label], fills: Mapping[str, str], texts: Mapping[str, str], kept: Collection[int]
     ) -> None:
         self.tiles([fills[label] if label else colours.EMPTY for label in labels], kept)
-        lines = {label: in_lines(text) for label, text in texts.items()}
+        self.inscribe({cell: in_lines(texts[label]) for cell, label in enumerate(labels) if label})
+
+    def inscribe(self, lines: Mapping[int, Sequence[str]]) -> None:
+        """Write in these cells, unless the text would be too small to read."""
         widest = max((text_width(line) for each in lines.values() for line in each), default=1)
         size = min(12.0, self.pitch * _POINTS_PER_INCH * min(0.42, 0.82 / _LETTER_WIDTH / max(widest, 1)))
         if size >= _SMALLEST_TEXT:
-            for (x, y), label in zip(self.points, labels, strict=True):
-                if label:
-                    self.page.write(x, y, "\n".join(lines[label]), size, va="center")
+            for (x, y), own in zip(self.points[list(lines)], lines.values(), strict=True):
+                self.page.write(x, y, "\n".join(own), size, va="center")
 
     def route(self, route: Sequence[Segment], first_step: int, steps: int) -> None:
         """Legs bend to their right, so that the ways there and back stay apart. `steps` of them end in an operation."""

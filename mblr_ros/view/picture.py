@@ -1,7 +1,7 @@
 """A plan as a still picture: the tray before and after, and the route between."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from matplotlib.collections import LineCollection
@@ -10,7 +10,8 @@ from mblr_ros.model.plan import Plan
 from mblr_ros.model.replay import replay
 from mblr_ros.view import colours
 from mblr_ros.view.drawing import Page, rendered
-from mblr_ros.view.page import LONGEST_LINE, PageLayout, lay_out, short_labels
+from mblr_ros.view.moves_picture import moves_page
+from mblr_ros.view.page import LONGEST_LINE, PageLayout, lay_out, rack_titles, short_labels
 from mblr_ros.view.panels import Panel, draw_legs, draw_stops
 from mblr_ros.view.route import Segment, legs, summary
 
@@ -19,9 +20,11 @@ _MARGIN, _HEADER, _TITLE, _NARROWEST, _WIDEST, _TALLEST = 0.25, 0.85, 0.45, 7.5,
 _STEPS_A_PANEL, _MOST_PANELS = 24, 12
 
 
-def plan_picture(plan: Plan, kind: str) -> bytes:
+def plan_picture(plan: Plan, kind: str, barcodes: Mapping[str, str] | None = None) -> bytes:
     """Draw the plan, and return the bytes of a file of the `kind` png, svg or pdf."""
-    problem, layout, route = plan.problem, lay_out(plan.problem), legs(plan)
+    problem, layout, route = plan.problem, lay_out(plan.problem, barcodes), legs(plan)
+    if problem.names and len(titles := rack_titles(problem, barcodes)) > 1:
+        return rendered(moves_page(plan, layout, titles).figure, kind)
     before, after = _row_page(plan, layout, route) if layout.is_row else _grid_page(layout, route)
     end = replay(problem, plan).end
     fills, (texts, shared) = colours.object_colours(end), short_labels(end)

@@ -3,6 +3,7 @@
 import base64
 import hashlib
 import json
+from collections.abc import Mapping
 from importlib.resources import files
 from string import Template
 
@@ -16,17 +17,17 @@ from mblr_ros.view.route import legs, summary
 from mblr_ros.view.text import harmless, text_width
 
 
-def player_page(plan: Plan) -> str:
+def player_page(plan: Plan, barcodes: Mapping[str, str] | None = None) -> str:
     page, script = (files(__package__).joinpath(name).read_text("utf-8") for name in ("player.html", "player.js"))
     # With no `<` in it, the data cannot end its own element.
-    data = json.dumps(_data(plan), separators=(",", ":")).replace("<", "\\u003c")
+    data = json.dumps(_data(plan, barcodes), separators=(",", ":")).replace("<", "\\u003c")
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
     return Template(page).substitute(data=data, script=script, digest=digest)
 
 
-def _data(plan: Plan) -> dict[str, object]:
+def _data(plan: Plan, barcodes: Mapping[str, str] | None) -> dict[str, object]:
     """The plan as the page's script reads it. An object is given by its index in `kinds`, and nothing by null."""
-    problem, layout, route = plan.problem, lay_out(plan.problem), legs(plan)
+    problem, layout, route = plan.problem, lay_out(plan.problem, barcodes), legs(plan)
     end = replay(problem, plan).end
     fills, (texts, shared) = colours.object_colours(end), short_labels(end)
     kind = {None: None} | {label: index for index, label in enumerate(fills)}

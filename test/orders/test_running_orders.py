@@ -985,3 +985,100 @@ def test_a_stage_may_touch_only_its_own_tubes_and_the_free_cells_of_its_racks(be
 def test_a_label_that_no_message_can_carry_is_refused(bench):
     with pytest.raises(BadInput, match="cannot be sent in a ROS message"):
         bench(Consolidate(), {"R0": ["a\0", None, None, None], "R1": ["b\0", None, None, None]})
+
+
+def withdrawing_at(lab, name, before):
+    """The person takes back their word just before or just after the workcell does this for the first time."""
+    own, begun = getattr(lab, name), []
+
+    def withdrawing(*given):
+        setattr(lab, name, own)
+        if before:
+            lab.orders.withdraw()
+        begun.append(own(*given))
+        lab.orders.withdraw()
+        return begun[0]
+
+    setattr(lab, name, withdrawing)
+    return begun
+
+
+def test_a_word_that_is_taken_back_starts_no_job_and_holds_for_that_call_only(bench):
+    lab = bench()
+    withdrawing_at(lab, "load", before=True)
+    lab.run()
+    assert lab.calls[1].problems == ("the robot was stopped before it began",)
+    assert lab.calls[1].title == lab.calls[0].title
+    assert report_of(lab).counts == {"moved": 4}
+
+
+def test_a_job_that_begins_as_the_word_is_taken_back_is_cancelled(bench):
+    lab = bench()
+    lab.pause()
+    begun = withdrawing_at(lab, "_start", before=False)
+    lab.run()
+    assert begun[0].result.fault.code == Code.CANCELLED
+    assert begun[0].result.completed == 0
+
+
+def test_a_word_that_is_taken_back_does_not_park_the_arm(bench):
+    lab, parked = bench(camera=True), []
+    withdrawing_at(lab, "load", before=True)
+    lab.park = lambda own=lab.park: (parked.append(len(lab.calls)), own())
+    lab.run()
+    assert parked[0] == 2
+
+
+def test_a_stop_during_a_call_does_not_outlast_its_answer(bench):
+    lab = bench()
+
+    def person(call):
+        lab.orders.withdraw()
+        lab.careful(call)
+        lab.hand_in_deck = False
+        lab.orders.go(call)
+
+    lab.run(person)
+    assert not any(call.problems for call in lab.calls)
+
+
+def test_one_queue_follows_an_order_through_its_stages_and_its_new_plans(bench):
+    lab, seen = bench(truth={"R1": "d . . ."}), []
+    watching = OrderQueue(lab.status().journal, _now=lab._now)
+
+    def person(call):
+        assert watching.status() == lab.orders.status()
+        seen.append(watching.outlook(1))
+        assert seen[-1] == lab.orders.outlook(1)
+        return lab.careful(call)
+
+    lab.run(person)
+    assert (seen[0].done, len(seen[0].to_go), set(seen[0].arrivals.values())) == (frozenset(), 4, {"a", "c"})
+    assert 0 < seen[0].stage_seconds < seen[0].arm_seconds
+    assert (seen[-1].to_go, seen[-1].arrivals, seen[-1].done) == (frozenset(), {}, {("OUT", 0), ("OUT", 2), ("OUT", 3)})
+    assert watching.status()[0].state == "done"
+    with pytest.raises(BadInput, match="has ended"):
+        watching.outlook(1)
+
+
+def test_the_time_left_shrinks_within_a_stage(bench):
+    lab, left = bench(), []
+    lab.run_orders(on_progress=lambda progress: left.append(lab.orders.status()[0].seconds_left))
+    assert left == sorted(left, reverse=True)
+    assert len(set(left)) > 3
+
+
+def test_an_order_takes_any_place_in_the_queue(bench):
+    lab = bench()
+    queue = lab.orders
+    for label in "bdf":
+        queue.add(lab.order(RECORDS, Pull([label], into="OUT")), key=label)
+    queue.pause(2)
+    queue.cancel(3)
+    for order, place, expected in ((4, 1, [4, 1, 2]), (4, 2, [1, 4, 2]), (1, 99, [4, 2, 1])):
+        queue.move(order, place)
+        assert [status.id for status in queue.status() if status.state != "cancelled"] == expected
+    for order, place, cause in ((3, 1, "not in the queue"), (1, 0, "the place"), (9, 1, "no order")):
+        with pytest.raises(BadInput, match=cause):
+            queue.move(order, place)
+    assert queue.keys()["d"] == 3

@@ -71,6 +71,8 @@ def orange_pixels(browser):
 def test_the_page_shows_the_robot_and_faults_and_asks_for_nothing_outside(view, tmp_path):
     view.show_arrangement((2, 3), [*MARKUP, "試料", None], [5])
     view.show_held([MARKUP[1], None])
+    view.show_racks(["棚<b>"])
+    assert view._server.scene.get_handle_by_name("/title0").text == "棚<b>"
     view.show_route([0, 4, 2])
     view.show_status("fault", 3, 9, MARKUP[0])
     with chromium(tmp_path / "net.json") as browser:

@@ -1,0 +1,59 @@
+"""The formats of tables that a person has confirmed."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import TypeVar
+
+import mblr_ros as mblr
+
+_Read = TypeVar("_Read")
+Formats = tuple[mblr.TableFormat, ...]
+
+
+class KnownFormats:
+    """Each is a numbered file in the folder."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        numbers = sorted((int(path.stem) for path in folder.glob("*.yaml") if path.stem.isdecimal()), reverse=True)
+        self._last = max(numbers, default=0)
+        self._known = [replace(mblr.load_format(folder / f"{own}.yaml"), name=f"no. {own}") for own in numbers]
+
+    def __contains__(self, form: mblr.TableFormat) -> bool:
+        return any(replace(form, name=known.name) == known for known in self._known)
+
+    def add(self, form: mblr.TableFormat) -> None:
+        if form not in self:
+            self._folder.mkdir(exist_ok=True)
+            self._last += 1
+            mblr.save_format(form, self._folder / f"{self._last}.yaml")
+            self._known.insert(0, replace(form, name=f"no. {self._last}"))
+
+    def read(self, read: Callable[[Formats], _Read]) -> _Read:
+        """A format without headings fits many a table that it would misread, so it serves only to settle a doubt."""
+        headed = tuple(form for form in self._known if form.headings)
+        try:
+            return _by_the_closest(headed, read)
+        except mblr.Doubt as doubt:
+            others = tuple(form for form in self._known if not form.headings and form.layout != "bare")
+            if not others:
+                raise
+            try:
+                return _by_the_closest(headed + others, read)
+            except mblr.BadInput:
+                raise doubt from None
+
+
+def _by_the_closest(formats: Formats, read: Callable[[Formats], _Read]) -> _Read:
+    """Of several formats with headings that fit a table, that with the fewest counts, and of those the newest."""
+    try:
+        return read(formats)
+    except mblr.Doubt as doubt:
+        names = {choice.value for choice in doubt.choices if choice.option == "formats"}
+        fitting = sorted(
+            (own for own in formats if own.name in names and own.headings), key=lambda own: len(own.headings)
+        )
+        if not fitting[1:]:
+            raise
+        return _by_the_closest(tuple(form for form in formats if form not in fitting[1:]), read)
