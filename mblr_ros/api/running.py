@@ -5,6 +5,7 @@ import time
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
@@ -234,6 +235,16 @@ class RunningWorkcell(ABC):
     def _start(self, request: JobRequest) -> Job:
         self._job = Job(request, self._run, self)
         return self._job
+
+    def _cancel_what_is_to_come(self) -> bool:
+        """An order may be between the person's word and its job. Say whether a job had begun after all."""
+        from mblr_ros.orders.store import Store, store_path
+
+        with suppress(Fault):  # with no executor, nothing can begin
+            if store_path(journal := Path(self.status().journal)).is_file():
+                Store(journal, self._now).withdraw()
+                return self.cancel()
+        return False
 
     def _now(self) -> float:
         """The time by which the journal is dated."""

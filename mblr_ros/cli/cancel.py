@@ -10,6 +10,6 @@ configure = add_namespace_option
 
 def run(options: argparse.Namespace) -> int:
     with connect(options.namespace) as workcell:
-        was_running = workcell.cancel()
+        was_running = workcell.cancel() or workcell._cancel_what_is_to_come()
     print("Cancelled. `mblr run --resume` finishes the job from here." if was_running else "No job is running.")
     return 0

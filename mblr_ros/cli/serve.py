@@ -4,7 +4,7 @@ import argparse
 import math
 import os
 import sys
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from mblr_ros.api.connected import connect
@@ -52,9 +52,12 @@ def run(options: argparse.Namespace) -> int:
     sys.setswitchinterval(_SWITCH_SECONDS)
     speed = _DEMO_SPEED if options.speed is None else options.speed
     demo = ConsoleDemo(load_workcell(options.config or DECK_WORKCELL), speed) if options.demo else None
-    robot = demo or connect(options.namespace)
-    # The robot closes first, which stops the arm if an order of this console is running.
-    with suppress(KeyboardInterrupt), serving(robot, settings, demo) as served, robot:
+    with suppress(KeyboardInterrupt), ExitStack() as stack:
+        robot = stack.enter_context(demo or connect(options.namespace))
+        served = stack.enter_context(serving(robot, settings, demo))
+        # The arm is stopped before the server has wound down.
+        stack.callback(robot.close)
+        stack.callback(served.let_go)
         # Output that is not a terminal may be a log, and the real arm's token is never printed.
         link = f"/#token={served.tokens.operator}" if demo and sys.stdout.isatty() else ""
         print(f"Open {served.url}{link}")

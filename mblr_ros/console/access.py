@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from starlette.datastructures import Headers, MutableHeaders
+from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 import mblr_ros as mblr
@@ -15,6 +16,7 @@ from mblr_ros.console.errors import Refusal
 API = "/api/v1"
 LONGEST_BODY = 96 * 2**20  # two files at the readers' limit, in base64
 
+_TOO_LARGE = f"A request may have {LONGEST_BODY // 2**20} MiB at the most."
 _SHORTEST_TOKEN = 32
 _HEADERS = {
     "Content-Security-Policy": "default-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
@@ -71,12 +73,19 @@ class Gate:
                 MutableHeaders(scope=message).update(_HEADERS)
             await send(message)
 
-        app: ASGIApp = self._app
+        async def receive_within_limit() -> Message:
+            nonlocal length
+            length += len((message := await receive()).get("body", b""))
+            if length > LONGEST_BODY:  # a body in chunks gives no length beforehand
+                raise HTTPException(413, _TOO_LARGE)
+            return message
+
+        app, length = self._app, 0
         try:
             self._check(scope, Headers(scope=scope))
         except Refusal as refusal:
             app = refusal.response()
-        await app(scope, receive, send_with_headers)
+        await app(scope, receive_within_limit, send_with_headers)
 
     def _check(self, scope: Scope, headers: Headers) -> None:
         host = headers.get("host", "").lower()
@@ -93,7 +102,5 @@ class Gate:
             raise Refusal("NO_TOKEN", "This needs one of the console's tokens.", 401)
         if not (only_reads or scope["role"] == "operator"):
             raise Refusal("WATCHING_ONLY", "This token only watches.", 403)
-        if "transfer-encoding" in headers:
-            raise Refusal("NO_LENGTH", "A request must give its Content-Length.", 411)
         if int(headers.get("content-length", 0)) > LONGEST_BODY:
-            raise Refusal("TOO_LARGE", f"A request may have {LONGEST_BODY // 2**20} MiB at the most.", 413)
+            raise Refusal("TOO_LARGE", _TOO_LARGE, 413)

@@ -29,13 +29,12 @@ _MEANINGS = {
     403: "The token only watches, or the Host or the Origin is foreign.",
     404: "There is no such thing.",
     409: "The request is well formed, but cannot be carried out as things stand.",
-    411: "The request gives no Content-Length.",
     413: "The request is too large.",
     422: "The request does not fit this document.",
     503: "The console has lost the robot, or could not plan. Try again.",
     507: "The action could not be recorded, and so was not carried out.",
 }
-_CODES = {404: "NOT_FOUND", 405: "METHOD_NOT_ALLOWED"}
+_CODES = {404: "NOT_FOUND", 405: "METHOD_NOT_ALLOWED", 413: "TOO_LARGE"}
 
 
 @dataclass(frozen=True)

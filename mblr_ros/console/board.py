@@ -193,7 +193,10 @@ class Board:
             return replace(LOST, detail=f"{LOST.detail} {obstacles.get('_look', '')}".strip())
         # Without the store, an old call would pass for the present one.
         queue = Queue() if obstacles.get("_read_queue") else self._queue
-        obstacle = next((text for step, text in obstacles.items() if text and step != "_look"), "")
+        obstacles.pop("_look", None)
+        obstacle = obstacles.pop("_read_queue", "") or obstacles.pop("_run_orders", "")
+        if not (obstacle or queue.first):  # the folder's trouble hinders no order that is in the queue
+            obstacle = next(filter(None, obstacles.values()), "")
         scene = Scene(
             link.workcell.layout, snapshot, queue, self.checks, obstacle, self._pace.slowness, time.monotonic()
         )

@@ -1,5 +1,6 @@
 """Makes the state of what has been heard of the robot and its orders."""
 
+import math
 import re
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
@@ -12,7 +13,7 @@ from mblr_ros.console.wording import code_of, counted, plain
 
 LOST = State("lost", "The console has lost the robot.", "The arm may still be moving. This page keeps trying.")
 
-_NEXT_RACKS, _LAST_FINDINGS = 8, 3
+_NEXT_RACKS, _LAST_FINDINGS, _COOLING_STEP = 8, 3, 10
 
 
 class Queue(NamedTuple):
@@ -50,20 +51,19 @@ class Scene:
     now: float
 
     def state(self) -> State:
-        status, queue = self.snapshot.status, self.queue
-        ended = [one for one in queue.statuses if one.ended]
+        status, queue, progress = self.snapshot.status, self.queue, self._progress()
         state = State(
             "ready",
             "",
             is_pause_requested=status.pause_requested,
             racks=racks_of(self.layout, self.snapshot, queue.outlook),
             grippers=self._grippers(),
-            progress=self._progress(),
+            progress=progress,
             call=self._call(),
             trouble=self._trouble(),
             notice=self.checks.notice if self.call and self.call.id == self.checks.call else None,
             wrong_racks=self._wrong_racks(),
-            orders=tuple(map(Order.of, [*ended[-1:], *(one for one in queue.statuses if not one.ended)])),
+            orders=self._orders(progress),
         )
         phase, headline, detail = self._words(state)
         return replace(state, phase=phase, headline=headline, detail=detail)
@@ -81,6 +81,13 @@ class Scene:
     @property
     def _is_stopped(self) -> bool:
         return bool(self.snapshot.status.job) and not self._is_working
+
+    def _orders(self, progress: Progress | None) -> tuple[Order, ...]:
+        statuses, measured = self.queue.statuses, {progress.order: progress.seconds_left} if progress else {}
+        shown = map(
+            Order.of, [*[own for own in statuses if own.ended][-1:], *(own for own in statuses if not own.ended)]
+        )
+        return tuple(replace(own, seconds_left=measured.get(own.id) or own.seconds_left) for own in shown)
 
     def _grippers(self) -> tuple[Gripper, ...]:
         status = self.snapshot.status
@@ -113,7 +120,8 @@ class Scene:
             *(self._task("stay", own.site, own.barcode) for own in staying if _among(own.barcode, call.scan)),
             *(self._task("put_on", own.site, own.put_on) for own in call.changes if own.put_on),
         ]
-        return Call(call.id, tuple(tasks), max(0, round(self.queue.called_at + call.wait - self.now)))
+        cooling = max(0.0, self.queue.called_at + call.wait - self.now)
+        return Call(call.id, tuple(tasks), _COOLING_STEP * math.ceil(cooling / _COOLING_STEP))
 
     def _task(self, kind: Literal["take_off", "put_on", "stay"], site: str, rack: str) -> Task:
         call, snapshot = self.call, self.snapshot

@@ -1,7 +1,9 @@
 """The API's errors, which are JSON with a code and the choices."""
 
+import os
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
+from pathlib import Path
 from typing import Any
 
 from fastapi.responses import JSONResponse
@@ -40,10 +42,12 @@ class Refusal(Exception):
         return JSONResponse(asdict(self.error), self.status, headers)
 
 
-def refusal_of(error: mblr.MblrError, folder: str = "", names: Iterable[str] = ()) -> Refusal:
+def refusal_of(error: mblr.MblrError, folder: Path | None = None, names: Iterable[str] = ()) -> Refusal:
     """The files with these `names` lie in the `folder`, of which the user knows nothing."""
-    message = plain((error.question if isinstance(error, mblr.Doubt) else str(error)).replace(folder, ""), names)
-    message = message.encode(errors="backslashreplace").decode()
+    message = error.question if isinstance(error, mblr.Doubt) else str(error)
+    if folder:
+        message = message.replace(f"{folder}{os.sep}", "").replace(str(folder), "the upload")
+    message = plain(message, names).encode(errors="backslashreplace").decode()
     if isinstance(error, mblr.Doubt):
         return Refusal("DOUBT", message, 409, (Choice(*choice[:2], choice_text(*choice)) for choice in error.choices))
     if isinstance(error, mblr.Fault):

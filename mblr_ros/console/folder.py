@@ -1,7 +1,6 @@
 """A folder into which a database drops lists, and in which their reports appear."""
 
 import json
-import os
 import re
 from contextlib import suppress
 from dataclasses import asdict
@@ -21,6 +20,7 @@ from mblr_ros.console.logbook import Logbook
 _SETTINGS = ".order.json"
 _QUEUED = re.compile(r".*\.order-([0-9]+)")
 _UNFINISHED = (".tmp", ".part", ".partial", ".filepart", ".crdownload")
+_PASSING = ("LINK_LOST", "NOT_RECORDED")  # after these, a list is tried again
 _NO_TABLES = ("thumbs.db", "desktop.ini")
 
 
@@ -61,9 +61,8 @@ class OrderFolder:
                 # After a crash the records may be newer, and the list must still make only one order.
                 order = self._intake.order_of(key) or self._queue(settings, path, records, key)
         except Refusal as refusal:
-            if refusal.status != 409:  # it is tried again
-                return
-            self._refuse(path, beside, refusal)
+            if refusal.error.code not in _PASSING:
+                self._refuse(path, beside, refusal)
         else:
             name = f"{path.stem}.order-{order}"
             path.replace(self._root / "queued" / (name + path.suffix))
@@ -87,7 +86,7 @@ class OrderFolder:
         try:
             return self._intake.queue(settings, path, records, key).id
         except mblr.MblrError as error:
-            raise refusal_of(error, f"{self._root}{os.sep}", [own.name for own in (path, *records)]) from None
+            raise refusal_of(error, self._root, [own.name for own in (path, *records)]) from None
 
     def _write_reports(self) -> None:
         ended = {status.id for status in self._board.orders.status() if status.ended}

@@ -3,7 +3,7 @@
 import ipaddress
 import socket
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -56,8 +56,11 @@ class Settings:
 
 
 class Served(NamedTuple):
+    """After `let_go`, the console asks the robot nothing more, so that may be closed."""
+
     url: str
     tokens: Tokens
+    let_go: Callable[[], None]
 
 
 @contextmanager
@@ -80,7 +83,7 @@ def serving(robot: mblr.RunningWorkcell, settings: Settings, demo: Demo | None =
             board.repeat(folder.poll, _FOLDER_PERIOD)
         name = settings.allow_host[0] if settings.allow_host else settings.host
         authority = f"{f'[{name}]' if ':' in name else name}:{listener.getsockname()[1]}"
-        yield Served(f"{'https' if settings.tls_cert else 'http'}://{authority}", tokens)
+        yield Served(f"{'https' if settings.tls_cert else 'http'}://{authority}", tokens, board.close)
 
 
 def _config(app: Gate, settings: Settings) -> uvicorn.Config:

@@ -1,7 +1,6 @@
 """Gives uploaded files to the readers, which take paths."""
 
 import base64
-import os
 import re
 import tempfile
 from collections.abc import Iterator, Sequence
@@ -30,7 +29,7 @@ def saved(uploads: Sequence[Upload]) -> Iterator[list[Path]]:
                 raise mblr.BadInput(f"there are {len(uploads):,} files, and an order may have {_MOST_FILES:,}")
             yield [_save(Path(folder, name), upload.content) for name, upload in zip(names, uploads, strict=True)]
         except mblr.MblrError as error:
-            raise refusal_of(error, folder + os.sep, names) from None
+            raise refusal_of(error, Path(folder), names) from None
 
 
 def _save(path: Path, content: str) -> Path:

@@ -36,11 +36,15 @@ class Entry(NamedTuple):
     ended: str | None
 
 
+def store_path(journal: Path) -> Path:
+    return journal.with_suffix(".orders.sqlite")
+
+
 class Store:
     def __init__(self, journal: Path, now: Callable[[], float]) -> None:
         if not journal.is_file():
             raise BadInput(f"there is no journal {journal}; orders are kept beside it, on the executor's machine")
-        self.journal, self.database = journal, Database(journal.with_suffix(".orders.sqlite"))
+        self.journal, self.database = journal, Database(store_path(journal))
         self._now = now
         self._saved: dict[int, OrderRecord] = {}
         self._watched: dict[int, tuple[int, OrderRecord]] = {}

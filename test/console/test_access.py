@@ -76,7 +76,13 @@ def test_nothing_can_be_framed_or_cached_or_load_from_elsewhere(idle, path):
 
 def test_a_long_body_is_refused_before_it_is_sent(idle):
     assert idle.raw("POST", "/api/v1/drafts", Content_Length=str(LONGEST_BODY + 1)).status == 413
-    assert idle.raw("POST", "/api/v1/drafts", b"0\r\n\r\n", Transfer_Encoding="chunked").status == 411
+
+
+def test_a_body_in_chunks_has_the_same_limit(idle, monkeypatch):
+    monkeypatch.setattr("mblr_ros.console.access.LONGEST_BODY", 20)
+    assert idle.raw("POST", "/api/v1/robot/resume", iter([b'{"operator":', b'"Ann"}'])).status == 200
+    response = idle.raw("POST", "/api/v1/robot/resume", iter([b'{"operator":', b'"Annabel"}']))
+    assert (response.status, json.loads(response.data)["code"]) == (413, "TOO_LARGE")
 
 
 def test_errors_of_every_kind_are_json_with_a_code(idle):

@@ -1,6 +1,7 @@
 """An order on the simulated bench, as the API shows and steers it."""
 
 import http.client
+import io
 import json
 import threading
 import time
@@ -8,6 +9,7 @@ from contextlib import closing
 from dataclasses import replace
 from unittest.mock import patch
 
+import PIL.Image
 import pytest
 from support.console import RECORDS, Bench, bench_console, console, finish, order_of, records_text, upload
 from support.ros import PATIENCE, until
@@ -280,11 +282,29 @@ def test_a_scan_that_cannot_be_read_puts_no_rack_in_doubt_and_an_old_one_is_not_
     assert "older than the one before it" in refusal["message"]
 
 
-def test_a_photo_needs_its_corner(client):
-    pytest.importorskip("cv2")
-    photo = {"file": upload("IMG_1.JPG", "no image"), "rack": "R0"}
+def test_a_photo_serves_as_a_scan_once_its_corner_is_known(client):
+    pytest.importorskip("zxingcpp")
+    from support.undersides import Underside
+
+    image = Underside((2, 2), pixels=90, behind=(30, 60), margins=(1, 1, 1, 1)).photo(["w", "x", None, "z"], [])
+    PIL.Image.fromarray(image).save(data := io.BytesIO(), "jpeg", quality=90)
+    photo = {"file": upload("IMG_1.JPG", data.getvalue()), "rack": "R0"}
+    client.robot.load("R0", "S1")
     assert client.refusal("/racks/scan", photo)["code"] == "PHOTO_SETTINGS"
-    assert "R0.JPG: " in client.refusal("/racks/scan", photo | {"photo": {"a1": "top-left"}})["message"]
+    client.post("/racks/scan", photo | {"photo": {"a1": "top-left", "every_tube_has_a_code": True}})
+    assert marks(client.get("/state")) == {"R0": "oo.o"}
+    assert client.refusal("/racks/scan", {"file": upload("a.heic", "x")})["message"].startswith(
+        "The upload holds no scan"
+    )
+
+
+def test_racks_that_must_cool_are_counted_down(client):
+    client.post("/orders", order_of())
+    call = replace(client.call() and client.robot.orders.call, id="cooling", wait=95)
+    with patch("mblr_ros.OrderQueue.call", call):
+        state = client.state_when(lambda state: state["call"] and state["call"]["id"] == "cooling")
+    assert state["headline"] == "Take the racks off, and let them cool."
+    assert 0 < state["call"]["cooling_seconds"] <= 100
 
 
 def test_a_rack_that_is_not_found_or_only_seems_turned_needs_no_terminal(tmp_path):

@@ -1,8 +1,10 @@
 """Orders on the simulated workcell: the person's word, wrong records, the queue, cold time and crashes."""
 
 import getpass
+from contextlib import nullcontext
 from dataclasses import replace
 from itertools import count
+from pathlib import Path
 
 import pytest
 from support.freezer import Lab, freezer, robot_with
@@ -26,6 +28,7 @@ from mblr_ros import (
     simulate,
 )
 from mblr_ros.api.order_desk import Desk
+from mblr_ros.cli.__main__ import main
 from mblr_ros.execution.job import JobRequest
 from mblr_ros.goals.lists import Move, Position
 from mblr_ros.orders.store import Store
@@ -1082,3 +1085,14 @@ def test_an_order_takes_any_place_in_the_queue(bench):
         with pytest.raises(BadInput, match=cause):
             queue.move(order, place)
     assert queue.keys()["d"] == 3
+
+
+def test_the_command_cancel_takes_back_a_word_too_and_makes_no_store(bench, monkeypatch):
+    lab = bench()
+    monkeypatch.setattr("mblr_ros.cli.cancel.connect", lambda _: nullcontext(lab))
+    lab.load = lambda *given, own=lab.load: (len(lab.calls) > 1 or main(["cancel"]), own(*given))[1]
+    lab.run()
+    assert lab.calls[1].problems == ("the robot was stopped before it began",)
+    with Lab(RECORDS) as lab:
+        assert main(["cancel"]) == 0
+        assert [path.name for path in Path(lab.status().journal).parent.iterdir()] == ["journal.jsonl"]

@@ -35,7 +35,7 @@ function progressOf({ order, done, total, seconds_left, seconds_to_call }, phase
   return [
     figure(`${done} of ${total}`, order ? "tubes done" : "steps done"),
     meter(done, total),
-    seconds_left !== null && figure(done === total ? "–" : duration(seconds_left), "left, about"),
+    seconds_left !== null && figure(seconds_left ? duration(seconds_left) : "–", "left, about"),
     order && figure(needed || "–", "you are needed"),
   ];
 }
