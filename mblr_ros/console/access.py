@@ -68,6 +68,8 @@ class Gate:
         self._app, self._tokens, self._hosts = app, tokens, {host.lower() for host in hosts}
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        app, length = self._app, 0
+
         async def send_with_headers(message: Message) -> None:
             if message["type"] == "http.response.start":
                 MutableHeaders(scope=message).update(_HEADERS)
@@ -80,7 +82,6 @@ class Gate:
                 raise HTTPException(413, _TOO_LARGE)
             return message
 
-        app, length = self._app, 0
         try:
             self._check(scope, Headers(scope=scope))
         except Refusal as refusal:

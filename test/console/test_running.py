@@ -12,6 +12,7 @@ from unittest.mock import patch
 import PIL.Image
 import pytest
 from support.console import RECORDS, Bench, bench_console, console, finish, order_of, records_text, upload
+from support.freezer import robot_with
 from support.ros import PATIENCE, until
 from support.workcells import tray_workcell
 
@@ -170,11 +171,11 @@ def test_a_dropped_tube_is_shown_on_the_deck_and_taken_up_again(client):
     assert stopped["headline"] == "A tube has been dropped."
     (where,) = stopped["trouble"]["positions"]
     assert stopped["trouble"]["causes"][0].endswith(f"nearest to {where}.")
-    assert [task["scan"] for task in tasks(stopped, "stay").values()] == ["wanted"] * 3
+    assert [task["scan"] for task in tasks(stopped, "stay").values()] == ["wanted"] * 2
     assert "is lost" in stopped["progress"]["findings"][0]
     assert not any(task["doubt"] for task in stopped["call"]["tasks"])
     client.robot.attend()
-    state = client.state_when(lambda state: [task["scan"] for task in tasks(state, "stay").values()].count("done") == 2)
+    state = client.state_when(lambda state: [task["scan"] for task in tasks(state, "stay").values()].count("done") == 1)
     (doubted,) = (task for task in state["call"]["tasks"] if task["scan"] == "wanted")
     assert doubted["doubt"].endswith("shows it as it was before the arm's work; scan it again.")
     client.robot.scan(doubted["site"])
@@ -282,20 +283,19 @@ def test_a_scan_that_cannot_be_read_puts_no_rack_in_doubt_and_an_old_one_is_not_
     assert "older than the one before it" in refusal["message"]
 
 
-def test_a_photo_serves_as_a_scan_once_its_corner_is_known(client):
+def test_a_photo_serves_as_a_scan_once_its_corner_is_known(tmp_path):
     pytest.importorskip("zxingcpp")
     from support.undersides import Underside
 
-    image = Underside((2, 2), pixels=90, behind=(30, 60), margins=(1, 1, 1, 1)).photo(["w", "x", None, "z"], [])
+    image = Underside((2, 3), pixels=90, behind=(30, 60), margins=(1, 1, 1, 1)).photo([*"abc", None, *"ef"], [])
     PIL.Image.fromarray(image).save(data := io.BytesIO(), "jpeg", quality=90)
     photo = {"file": upload("IMG_1.JPG", data.getvalue()), "rack": "R0"}
-    client.robot.load("R0", "S1")
-    assert client.refusal("/racks/scan", photo)["code"] == "PHOTO_SETTINGS"
-    client.post("/racks/scan", photo | {"photo": {"a1": "top-left", "every_tube_has_a_code": True}})
-    assert marks(client.get("/state")) == {"R0": "oo.o"}
-    assert client.refusal("/racks/scan", {"file": upload("a.heic", "x")})["message"].startswith(
-        "The upload holds no scan"
-    )
+    with Bench({"R0": "a b c . e f"}, robot_with(3, (2, 3))) as bench, console(tmp_path, bench) as client:
+        bench.load("R0", "S1")
+        assert client.refusal("/racks/scan", photo)["code"] == "PHOTO_SETTINGS"
+        client.post("/racks/scan", photo | {"photo": {"a1": "top-left", "every_tube_has_a_code": True}})
+        assert marks(client.get("/state")) == {"R0": "ooo.oo"}
+        assert "The upload holds no scan" in client.refusal("/racks/scan", {"file": upload("a.heic", "x")})["message"]
 
 
 def test_racks_that_must_cool_are_counted_down(client):

@@ -18,7 +18,7 @@ README = (ROOT / "README.md").read_text()
 
 def test_the_commands_lead_from_a_spreadsheet_to_a_sorted_tray(tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    for command in re.findall(r"^mblr (?!order)(.*)$", README, re.MULTILINE):  # test_orders.py runs the order
+    for command in re.findall(r"^mblr (?!order|serve)(.*)$", README, re.MULTILINE):  # those two have their own tests
         done = mblr(*shlex.split(command, comments=True), cwd=tmp_path, cold=True, ROS_DOMAIN_ID="")
         assert done.returncode == 0, done.stderr
     assert "The camera sees the goal" in done.stdout

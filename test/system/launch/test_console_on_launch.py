@@ -10,7 +10,7 @@ import pytest
 pytest.importorskip("launch_testing", reason="no launch_testing here; test_console.py starts the console itself")
 
 import launch_testing
-from support.console import Client, order_of
+from support.console import Client, order_of, upload
 from support.launching import include, no_launch
 from support.ros import PATIENCE, fresh_namespace
 from support.witness import Witness
@@ -40,8 +40,8 @@ class TestConsole(unittest.TestCase):
         token = Path(folder.name, "the state", "operator.token").read_text().strip()
         client = Client(f"http://127.0.0.1:{port}", token)
         client.phase("ready")
-        client.post("/orders", order_of())
-        self.assertEqual(client.call()["headline"], "Please put on 4 racks.")
+        client.post("/orders", order_of("a", records=[upload("R0.csv", "A1,a\nH12,b\n")]))
+        self.assertEqual(client.call()["headline"], "Please put on 2 racks.")
         with Witness(namespace) as workcell:
             self.assertEqual(workcell.status().total, 0)
         self.assertNotIn(token, "".join(event.text.decode() for event in proc_output))
