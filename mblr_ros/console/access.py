@@ -1,6 +1,7 @@
 """Who may use the console: its two tokens, and the gate that every request passes."""
 
 import os
+import re
 import secrets
 from collections.abc import Collection
 from pathlib import Path
@@ -56,7 +57,7 @@ def _token(path: Path) -> str:
         token = path.read_text("utf-8-sig", "replace").strip()
     except OSError as error:
         raise mblr.BadInput(f"{path} cannot be used: {error.strerror}") from None
-    if len(token) < _SHORTEST_TOKEN or not (token.isascii() and token.isprintable()):
+    if not re.fullmatch(f"[!-~]{{{_SHORTEST_TOKEN},}}", token):
         raise mblr.BadInput(f"{path} holds no token of {_SHORTEST_TOKEN} characters; delete it, and a new one is made")
     return token
 
@@ -90,18 +91,16 @@ class Gate:
 
     def _check(self, scope: Scope, headers: Headers) -> None:
         host = headers.get("host", "").lower()
-        name, colon, port = host.rpartition(":")
-        if (name if colon and port.isdigit() else host).strip("[]") not in self._hosts:
+        if re.sub(r":[0-9]+$", "", host).strip("[]") not in self._hosts:
             raise Refusal("FOREIGN_HOST", "The console is not served under that name.", 403)
         if headers.get("origin", f"http://{host}").lower() not in (f"http://{host}", f"https://{host}"):
             raise Refusal("FOREIGN_ORIGIN", "Pages of other sites may not use the console.", 403)
-        only_reads = scope["method"] in ("GET", "HEAD")
-        if only_reads and not scope["path"].startswith("/api"):
+        if not scope["path"].startswith(API):
             return
         scope["role"] = self._tokens.role_of(headers.get("authorization", ""))
         if not scope["role"]:
             raise Refusal("NO_TOKEN", "This needs one of the console's tokens.", 401)
-        if not (only_reads or scope["role"] == "operator"):
+        if scope["method"] != "GET" and scope["role"] != "operator":
             raise Refusal("WATCHING_ONLY", "This token only watches.", 403)
         if int(headers.get("content-length", 0)) > LONGEST_BODY:
             raise Refusal("TOO_LARGE", _TOO_LARGE, 413)

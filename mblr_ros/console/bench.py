@@ -21,8 +21,10 @@ def check_barcode(board: Board, barcode: str) -> Notice:
     state, wanted = board.state, barcode.strip().casefold()
     if state.call is None:
         raise Refusal("NO_CALL", "No rack is being exchanged.")
-    tasks = [task for task in state.call.tasks if task.kind != "stay" and task.rack and task.rack.casefold() == wanted]
-    standing = [rack for rack in state.racks if rack.barcode and rack.barcode.casefold() == wanted]
+    if not wanted:
+        raise Refusal("BAD_INPUT", "The barcode is blank.")
+    tasks = [task for task in state.call.tasks if task.kind != "stay" and task.rack.casefold() == wanted]
+    standing = [rack for rack in state.racks if rack.barcode.casefold() == wanted]
     if task := next(reversed(tasks), None):
         where = f"Put it on {task.site}" if task.kind == "put_on" else f"Take it off {task.site}"
         return _announce(board, Notice(f"{task.rack} is right. {where}.", False, task.site), task.rack)
@@ -49,8 +51,8 @@ def take_scan(board: Board, request: ScanRequest) -> Notice:
         except (mblr.BadInput, mblr.Fault):
             raise
         except mblr.MblrError as error:
-            verdicts = [line for line in told if line.startswith(f"{name}: ")] or [str(error)]
-            raise Refusal("SCAN_REFUSED", plain(verdicts[0], [name])) from None
+            verdict = next((line for line in told if line.startswith(f"{name}: ")), str(error))
+            raise Refusal("SCAN_REFUSED", plain(verdict, [name])) from None
     board.refresh()
     if wrong := board.state.wrong_racks:
         return _announce(board, Notice(f"{wrong[-1]} is the wrong rack.", True))

@@ -16,14 +16,22 @@ LOST = State("lost", "The console has lost the robot.", "The arm may still be mo
 _NEXT_RACKS, _LAST_FINDINGS, _COOLING_STEP = 8, 3, 10
 
 
+class InHand(NamedTuple):
+    order: mblr.OrderStatus
+    outlook: mblr.Outlook
+
+
 class Queue(NamedTuple):
-    """The orders, the first that is to be run and its outlook, the open call, and since when that has been known."""
+    """The orders, the one that is being run or comes next, the open call, and since when that has been known."""
 
     statuses: tuple[mblr.OrderStatus, ...] = ()
-    first: mblr.OrderStatus | None = None
-    outlook: mblr.Outlook | None = None
+    in_hand: InHand | None = None
     call: mblr.Call | None = None
     called_at: float = 0.0
+
+    @property
+    def outlook(self) -> mblr.Outlook | None:
+        return self.in_hand.outlook if self.in_hand else None
 
 
 class Checks(NamedTuple):
@@ -82,6 +90,10 @@ class Scene:
     def _is_stopped(self) -> bool:
         return bool(self.snapshot.status.job) and not self._is_working
 
+    @property
+    def _has_other_job(self) -> bool:
+        return bool(job := self.snapshot.status.job) and not is_of_an_order(job)
+
     def _orders(self, progress: Progress | None) -> tuple[Order, ...]:
         statuses, measured = self.queue.statuses, {progress.order: progress.seconds_left} if progress else {}
         shown = map(
@@ -98,11 +110,11 @@ class Scene:
         )
 
     def _progress(self) -> Progress | None:
-        status, order, outlook = self.snapshot.status, self.queue.first, self.queue.outlook
-        if status.job and not is_of_an_order(status.job):
-            return Progress(None, status.completed, status.total, None, None, (), ())
-        if not (order and outlook):
+        if self._has_other_job:
+            return Progress(None, self.snapshot.status.completed, self.snapshot.status.total, None, None, (), ())
+        if self.queue.in_hand is None:
             return None
+        order, outlook = self.queue.in_hand
         left = round(order.seconds_left + (self.slowness - 1) * outlook.arm_seconds)
         to_call = round(self.slowness * outlook.stage_seconds) if self._is_working else None
         coming = {change.put_on for change in self.call.changes} if self.call else ()
@@ -129,7 +141,7 @@ class Scene:
         scan: Literal["none", "wanted", "done"] = "none"
         if _among(rack, call.scan):
             scan = "done" if _among(rack, (*snapshot.strays, *snapshot.scanned)) else "wanted"
-        doubts = (own.doubt for own in snapshot.status.racks if own.barcode == rack and repr(rack) in own.doubt)
+        doubts = (own.doubt for own in snapshot.status.racks if own.site == site and repr(rack) in own.doubt)
         doubt = plain(next((text for text in doubts if text not in call.problems), ""))
         return Task(kind, site, rack, scan, doubt, call.id == self.checks.call and rack in self.checks.racks)
 
@@ -162,23 +174,28 @@ class Scene:
         return tuple(dict.fromkeys(f"{sites[name]}:{cell}" for name, cell in found))
 
     def _words(self, state: State) -> tuple[Phase, str, str]:
-        status, order, trouble = self.snapshot.status, self.queue.first, state.trouble
-        about = f"Order {order.id}, “{order.name}”" if order and state.progress and state.progress.order else ""
-        if about and order and order.stages_done < order.stages:
-            about += f": stage {order.stages_done + 1} of {order.stages}"
-        if trouble and trouble.code and (state.call or not is_of_an_order(status.job)):
-            return "stopped", STOPS[mblr.Code[trouble.code]][0], about
+        code, about = state.trouble and state.trouble.code, self._about()
+        # The job of an order is taken up through a call, which may be a moment in coming.
+        if code and (state.call or self._has_other_job):
+            return "stopped", STOPS[mblr.Code[code]][0], about
         if state.call:
             return "exchange", _request(state.call, state), about
-        if status.state == "paused":
+        if self.snapshot.status.state == "paused":
             return "paused", "The robot is paused.", about
         if self._is_working:
             return "working", self._work(), about
         if self.obstacle:
-            return "blocked", "The orders cannot be run.", self.obstacle
-        if order or self._is_stopped:
+            return "blocked", "The orders are held up. Keep clear of the deck.", self.obstacle
+        if self.queue.in_hand or self._is_stopped:
             return "working", "The robot is checking the racks. Keep clear of the deck.", about
         return "ready", *_rest(state.orders)
+
+    def _about(self) -> str:
+        if self.queue.in_hand is None or self._has_other_job:
+            return ""
+        order = self.queue.in_hand.order
+        stage = f": stage {order.stages_done + 1} of {order.stages}" if order.stages_done < order.stages else ""
+        return f"Order {order.id}, “{order.name}”{stage}"
 
     def _work(self) -> str:
         status = self.snapshot.status

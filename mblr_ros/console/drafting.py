@@ -110,10 +110,8 @@ def _read(papers: Papers) -> tuple[mblr.Order, tuple[str, ...]]:
 def _read_by(papers: Papers, remembered: Formats) -> tuple[mblr.Order, tuple[str, ...]]:
     settings, values, own = papers.settings, answered(papers.settings.answers), papers.workcell.formats
     options = read_options(values, own)
-    # A cell file that lists its formats allows no guess, unless an answer does.
-    options = replace(options, formats=options.formats or own or (*remembered, "guess"))
-    if options.formats == own:
-        options = replace(options, formats=())
+    if not own:  # a cell file that lists its formats allows no guess, unless an answer does
+        options = replace(options, formats=(*remembered, "guess"))
     racks: dict[str, Any] = {name: getattr(settings, name) for name in ("into", "categories", "exceptions", "reserve")}
     goal = mblr.GoalOptions(**racks, any_order=settings.any_order, consolidate=papers.list is None)
     terms: dict[str, Any] = {name: getattr(settings, name) for name in ("direct", "cold_time", "name", "operator")}
@@ -127,7 +125,7 @@ def _read_by(papers: Papers, remembered: Formats) -> tuple[mblr.Order, tuple[str
     try:
         order = read(goal_options=goal, tell=told.append)
     except mblr.BadInput as error:
-        if isinstance(error, mblr.Doubt) or papers.list is None:
+        if papers.list is None:
             raise
         told.clear()
         order = read(goal_options=replace(goal, skip_missing=True), tell=told.append)

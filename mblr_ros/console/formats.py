@@ -37,8 +37,6 @@ class KnownFormats:
             return _by_the_closest(headed, read)
         except mblr.Doubt as doubt:
             others = tuple(form for form in self._known if not form.headings and form.layout != "bare")
-            if not others:
-                raise
             try:
                 return _by_the_closest(headed + others, read)
             except mblr.BadInput:
@@ -46,14 +44,12 @@ class KnownFormats:
 
 
 def _by_the_closest(formats: Formats, read: Callable[[Formats], _Read]) -> _Read:
-    """Of several formats with headings that fit a table, that with the fewest counts, and of those the newest."""
+    """Of several formats that fit a table, that with the fewest headings counts, and of those the newest."""
     try:
         return read(formats)
     except mblr.Doubt as doubt:
         names = {choice.value for choice in doubt.choices if choice.option == "formats"}
-        fitting = sorted(
-            (own for own in formats if own.name in names and own.headings), key=lambda own: len(own.headings)
-        )
+        fitting = sorted((own for own in formats if own.name in names), key=lambda own: len(own.headings))
         if not fitting[1:]:
             raise
         return _by_the_closest(tuple(form for form in formats if form not in fitting[1:]), read)

@@ -42,13 +42,13 @@ class Intake:
     def draft(self, settings: OrderSettings, listed: Path | None, records: Sequence[Path]) -> drafting.Draft:
         return self._ask(drafting.draft, self._papers(settings, listed, records))
 
-    def queue(self, settings: OrderSettings, listed: Path | None, records: Sequence[Path], key: str | None) -> Queued:
+    def queue(self, settings: OrderSettings, listed: Path | None, records: Sequence[Path], key: str) -> Queued:
         """A key is stored with the request's digest, so that another request with the same key is noticed."""
         papers = self._papers(settings, listed, records)
         stored_key = _prefix(key) + papers.digest if key else None
         with self._queueing:
             keys = self._board.orders.keys()
-            if key and (earlier := self.order_of(key)):
+            if earlier := self.order_of(key):
                 if stored_key not in keys:
                     raise Refusal(
                         "KEY_IN_USE", f"That key has been used for another request, which is order {earlier}."

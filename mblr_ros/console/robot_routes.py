@@ -144,7 +144,7 @@ def commanding_routes(board: Board, logbook: Logbook) -> APIRouter:
     def declare(body: bodies.Declaration) -> State:
         """Say what a gripper holds."""
         action = f"say that gripper {body.gripper} holds {body.barcode or 'nothing'}"
-        return carry_out(body, action, lambda: robot.declare(body.gripper, body.barcode or None))
+        return carry_out(body, action, lambda: robot.declare(body.gripper, body.barcode))
 
     @router.post("/calls/{call}/answer", response_model=State)
     def answer(call: str, body: bodies.Word) -> State:

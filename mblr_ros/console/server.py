@@ -19,8 +19,9 @@ from mblr_ros.console.demo_routes import Demo
 from mblr_ros.console.folder import OrderFolder
 from mblr_ros.console.intake import Intake
 from mblr_ros.console.logbook import Logbook
+from mblr_ros.console.working import OrderWork
 
-_FOLDER_PERIOD = 1.0
+_WORK_PERIOD, _FOLDER_PERIOD = 0.3, 1.0
 _PATIENCE = 3.0
 
 
@@ -79,6 +80,7 @@ def serving(robot: mblr.RunningWorkcell, settings: Settings, demo: Demo | None =
         stack.callback(setattr, server, "should_exit", True)
         stack.callback(board.close)
         board.start()
+        board.repeat(OrderWork(board).run, _WORK_PERIOD)
         if folder:
             board.repeat(folder.poll, _FOLDER_PERIOD)
         name = settings.allow_host[0] if settings.allow_host else settings.host

@@ -79,10 +79,8 @@ def code_of(message: str) -> mblr.Code | None:
 
 def choice_text(option: str, value: str, meaning: str) -> str:
     """A line for the menu that settles a doubt."""
-    if option.endswith("_column") and value == "none":
-        text = _OPTIONS.get(option, "The column {}").replace("the column {}", "no column")
-    else:
-        text = _OPTIONS.get(option, f"{option.replace('_', ' ').capitalize()}: {{}}").format(value)
+    line = _OPTIONS.get(option, f"{option.replace('_', ' ').capitalize()}: {{}}")
+    text = line.format(value).replace("the column none", "no column")
     return f"{text} ({_WORD.sub(lambda word: _WORDS[word[1]], meaning)})" if meaning else text
 
 

@@ -7,12 +7,13 @@ import ssl
 import subprocess
 from contextlib import closing
 from http.client import HTTPSConnection
+from unittest.mock import patch
 
 import psutil
 import pytest
 from support.console import Bench, bench_console, order_of
 
-from mblr_ros import BadInput
+from mblr_ros import BadInput, Code, Fault
 from mblr_ros.cli.__main__ import main
 from mblr_ros.console.access import LONGEST_BODY, Tokens
 from mblr_ros.console.logbook import Logbook
@@ -70,6 +71,7 @@ def test_nothing_can_be_framed_or_cached_or_load_from_elsewhere(idle, path):
     assert {"default-src 'self'", "frame-ancestors 'none'"} <= set(
         response.headers["Content-Security-Policy"].split("; ")
     )
+    assert response.data.startswith(b"<!doctype") == (path == "/")
     assert response.headers["X-Frame-Options"] == "DENY"
     assert response.headers["Cache-Control"] == "no-store"
 
@@ -88,6 +90,16 @@ def test_a_body_in_chunks_has_the_same_limit(idle, monkeypatch):
 def test_errors_of_every_kind_are_json_with_a_code(idle):
     assert idle.refusal("/absent", status=404)["code"] == "NOT_FOUND"
     assert idle.refusal("/state", status=405)["code"] == "METHOD_NOT_ALLOWED"
+    allowed = [set(idle.raw("PUT", path).headers["Allow"].split(", ")) for path in ("/api/v1/orders", "/")]
+    assert allowed == [{"GET", "POST"}, {"GET", "HEAD"}]
+    assert "Allow" not in idle.raw("GET", "/absent").headers
+    assert idle.refusal("/demo/files", method="GET", status=404)["code"] == "NOT_FOUND"
+    for code, status in ((Code.LINK_LOST, 503), (Code.BUSY, 409)):
+        with patch.object(idle.robot, "pause", side_effect=Fault(code, "no")):
+            assert idle.refusal("/robot/pause", status=status)["code"] == code.name
+    assert [(own["operator"], own["refusal"]) for own in idle.get("/actions?count=1")] == [
+        ("Ann", "The robot has not answered.")
+    ]
     assert idle.refusal("/robot/resume", {"operator": ""}, status=422)["message"].startswith("body.operator: ")
     assert json.loads(idle.raw("POST", "/api/v1/drafts", b"{").data)["code"] == "INVALID_REQUEST"
     assert idle.refusal("/orders/7", method="GET", status=404)["code"] == "NOT_FOUND"
@@ -137,7 +149,8 @@ def test_another_address_needs_tls_or_a_waiver(tmp_path, settings, cause):
     """Settings alone open no socket."""
     with pytest.raises(BadInput, match=cause):
         Settings(state=tmp_path, **settings)
-    assert Settings(state=tmp_path, host="192.0.2.1", without_tls=True).host == "192.0.2.1"
+    assert Settings(state=tmp_path, host="192.0.2.1", without_tls=True).without_tls
+    assert Settings(state=tmp_path, host="0.0.0.0", allow_host=["robot"], tls_cert="a", tls_key="b").tls_cert
 
 
 @pytest.mark.skipif(not shutil.which("openssl"), reason="openssl is not installed")

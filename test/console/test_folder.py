@@ -92,7 +92,7 @@ def polled(tmp_path):
 
 
 def test_nothing_is_read_while_a_file_is_being_written_and_drafts_never(polled):
-    for name in (".a.csv", "~$a.xlsx", "a.csv.part", "Thumbs.db", "records/b.tmp", "a.order.json"):
+    for name in (".a.csv", "~$a.xlsx", "a.csv.part", "Thumbs.db", "records/b.tmp", "queued/notes.txt", "a.order.json"):
         (polled.root / name).write_text("{}")
     for path, text in (("a.csv", "a"), ("a.csv", "a\nb"), ("records/freezer.csv", "more")):
         (polled.root / path).write_text(text)

@@ -14,6 +14,7 @@ from support.freezer import robot_with
 from support.remembering import RememberingRobot
 
 from mblr_ros import TableFormat, save_format
+from mblr_ros.console.bodies import Answer, answered
 from mblr_ros.console.uploads import file_name
 from mblr_ros.files.source import MAX_BYTES
 
@@ -114,6 +115,7 @@ def test_a_doubt_is_settled_from_its_choices_and_not_asked_again(client):
     doubt = client.refusal("/drafts", order := order_of(records=[TWO_COLUMNS], answers=[]))
     assert doubt["code"] == "DOUBT"
     assert doubt["message"].startswith("freezer.csv: line 1: the barcodes may be")
+    assert "pass" not in doubt["message"]
     left = next(choice for choice in doubt["choices"] if choice["value"] == "Left")
     client.post("/orders", order | {"answers": [left, CONFIRM]})
     assert new_formats(client, order | {"name": "again"}) == []
@@ -156,6 +158,7 @@ def test_a_correction_is_a_new_format_and_then_the_one_that_counts(client):
     corrected = order | {"name": "other", "answers": [{"option": "goal_label_column", "value": "2"}, CONFIRM]}
     assert new_formats(client, corrected) == ["pull.csv"]
     client.post("/orders", corrected)
+    assert client.get("/actions")[0]["action"] == "queue other"
     assert client.post("/drafts", order)["tables"][0]["lines"][0]["label"] == "c"
 
 
@@ -186,7 +189,9 @@ def test_a_request_that_is_sent_twice_with_one_key_makes_one_order(client):
     with ThreadPoolExecutor(4) as pool:
         answers = list(pool.map(lambda _: client.post("/orders", order_of(), Idempotency_Key="k"), range(4)))
     assert sorted((own["id"], own["is_new"]) for own in answers) == [(1, False)] * 3 + [(1, True)]
-    assert client.refusal("/orders", order_of("b"), Idempotency_Key="k")["code"] == "KEY_IN_USE"
+    assert client.post("/orders", order_of(answers=[]), Idempotency_Key="k")["id"] == 1
+    for other in (order_of("b"), order_of(answers=[{"option": "empty", "value": "NA"}])):
+        assert client.refusal("/orders", other, Idempotency_Key="k")["code"] == "KEY_IN_USE"
     client.post("/orders/1/actions/cancel")
     assert client.post("/orders", order_of(), Idempotency_Key="k") == {"id": 1, "is_new": False}
     assert client.post("/orders", order_of(), Idempotency_Key="other") == {"id": 2, "is_new": True}
@@ -211,6 +216,9 @@ def test_the_queue_is_reordered_rushed_held_and_cancelled(client):
     assert queue() == [1, 2]
     assert client.refusal("/orders/3/place", {"place": 1}, "PUT")["message"] == "Order 3 is not in the queue."
     client.state_when(lambda state: state["orders"][0]["ended"])
+    cancelled, held = client.get("/orders/3"), client.get("/orders/1")
+    assert (cancelled["order"]["seconds_left"], cancelled["racks_to_fetch"], len(cancelled["shortfalls"])) == (0, [], 1)
+    assert (held["order"]["seconds_left"] > 0, len(held["racks_to_fetch"]), held["shortfalls"]) == (True, 2, [])
     assert [[own["id"] for own in client.get(f"/orders?ended={count}")] for count in (0, 5)] == [[1, 2], [3, 1, 2]]
 
 
@@ -233,3 +241,26 @@ def test_another_process_plans_and_is_replaced_if_it_dies(tmp_path):
         assert client.refusal("/drafts", order_of(), status=503)["code"] == "PLANNING_FAILED"
         assert client.refusal("/drafts", order_of(into=[]))["code"] == "NO_DESTINATION"
     assert set(multiprocessing.active_children()) <= before
+
+
+def test_categories_say_where_tubes_go(idle):
+    table = {"list": upload("kinds.csv", "Barcode,Kind\na,serum\nc,serum\n"), "into": []}
+    kind = [{"option": "destination_rack_column", "value": "Kind"}]
+    assert "OUT" in idle.post("/drafts", order_of(**table, categories=["serum=OUT"], answers=kind))["racks_to_fetch"]
+    assert (
+        "OUT"
+        in idle.post("/drafts", order_of(**table, exceptions=["OUT"], answers=kind, racks={"R0": "a b c ."}))[
+            "racks_to_fetch"
+        ]
+    )
+    by_rack = upload("racks.csv", "Barcode,Destination rack\na,R1\n")
+    assert idle.post("/drafts", order_of(list=by_rack, into=[], answers=[kind[0] | {"value": "2"}]))["tubes"]
+
+
+def test_a_consolidation_that_cannot_be_planned_says_why(idle):
+    assert "give a further rack" in idle.refusal("/drafts", order_of(list=None))["message"]
+
+
+def test_each_rack_may_be_given_its_labware():
+    answers = [Answer(option="labware", value=value) for value in ("A=S1", "B=S2")]
+    assert answered(answers) == {"labware": ("A=S1", "B=S2")}

@@ -11,13 +11,25 @@ from unittest.mock import patch
 
 import PIL.Image
 import pytest
-from support.console import RECORDS, Bench, bench_console, console, finish, order_of, records_text, upload
+from support.console import (
+    CONFIRM,
+    RECORDS,
+    SKIP,
+    Bench,
+    bench_console,
+    console,
+    finish,
+    order_of,
+    records_text,
+    upload,
+)
 from support.freezer import robot_with
 from support.ros import PATIENCE, until
 from support.workcells import tray_workcell
 
 from mblr_ros import Arrangement, Code, Fault, Outlook, Sort, Status, simulate
 from mblr_ros.api import order_runner
+from mblr_ros.api.console_demo import ConsoleDemo
 from mblr_ros.console import board
 from mblr_ros.console.deck import deck_of
 from mblr_ros.console.pace import Pace
@@ -174,6 +186,7 @@ def test_a_dropped_tube_is_shown_on_the_deck_and_taken_up_again(client):
     assert [task["scan"] for task in tasks(stopped, "stay").values()] == ["wanted"] * 2
     assert "is lost" in stopped["progress"]["findings"][0]
     assert not any(task["doubt"] for task in stopped["call"]["tasks"])
+    assert " stays on " in client.post("/racks/barcode", {"barcode": "R0"})["text"]
     client.robot.attend()
     state = client.state_when(lambda state: [task["scan"] for task in tasks(state, "stay").values()].count("done") == 1)
     (doubted,) = (task for task in state["call"]["tasks"] if task["scan"] == "wanted")
@@ -231,6 +244,7 @@ def test_a_barcode_is_judged_at_once_for_every_page_and_starts_nothing(client):
         ("R9 is the wrong rack.", True),
         (f"R2 is right. Put it on {coming}.", False),
     ]
+    assert client.refusal("/racks/barcode", {"barcode": " "})["message"] == "The barcode is blank."
     seen = client.watcher.get("/state")
     assert (seen["notice"], seen["call"]["id"]) == (told["r2"], state["call"]["id"])
     assert {task["rack"] for task in seen["call"]["tasks"] if task["is_checked"]} == {leaving["rack"], "R2"}
@@ -341,6 +355,7 @@ def test_a_restarted_console_asks_again_even_if_only_the_deck_is_left_to_clear(t
         until(lambda: not bench.orders.is_run)
         with console(tmp_path, bench) as client:
             client.call(after=last)
+            assert client.post("/racks/barcode", {"barcode": "R7"})["is_wrong"]
             assert all(rack["is_vacant"] for rack in finish(client)["racks"])
 
 
@@ -352,19 +367,23 @@ def test_what_keeps_the_orders_from_running_is_shown_until_it_is_mended(client):
     client.call()
 
 
-def test_an_old_state_is_never_given_for_the_present_one(client, monkeypatch):
+def test_an_old_state_is_never_given_for_the_present_one(client, monkeypatch, caplog):
     monkeypatch.setattr(board, "LOST_AFTER", 0.3)
     state, release = loaded(client), threading.Event()
     with patch.object(client.robot, "snapshot", lambda own=client.robot.snapshot: (release.wait(PATIENCE), own())[1]):
         lost = client.phase("lost")
         assert (lost["racks"], lost["call"], lost["progress"]) == ([], None, None)
         assert client.refusal(f"/calls/{state['call']['id']}/answer", status=503)["code"] == "LINK_LOST"
+        assert client.refusal("/racks/scan", scan({"R0": "a b . ."}), status=503)["code"] == "LINK_LOST"
         assert client.post("/robot/stop")["phase"] == "lost"
+        assert len(client.get("/orders")) == 1
         release.set()
     monkeypatch.undo()
     assert client.call()["call"]["id"] == state["call"]["id"]
-    with patch("mblr_ros.OrderQueue.status", side_effect=KeyError("a fault")):
+    with patch("mblr_ros.OrderQueue.status", side_effect=KeyError("a fault")) as status:
         blocked = client.phase("blocked")
+        until(lambda: status.call_count > 3)
+    assert caplog.text.count("the console has a fault") == 1
     assert (blocked["call"], blocked["detail"]) == (None, "The console has a fault: KeyError('a fault')")
 
 
@@ -402,6 +421,8 @@ def test_a_stopped_job_of_no_order_is_finished_or_given_up(tmp_path, action):
 def test_racks_that_stand_above_each_other_are_drawn_side_by_side():
     workcell = tray_workcell("triple_vacuum", (2, 2))
     assert deck_of(workcell).sites[0].x == (0, 1, 0, 1)
+    first, _, last = deck_of(robot_with().workcell).sites
+    assert (last.x[0] > first.x[0], last.y[0] > first.y[0]) == (True, True)
     shelves = replace(workcell, lattice=replace(workcell.lattice, shape=(2, 2, 2), layer_offset=(0, 0, 0.2)))
     lower, upper = deck_of(shelves).sites
     assert max(lower.x) + 1 < min(upper.x)
@@ -417,3 +438,23 @@ def test_the_pace_is_that_of_the_arm_at_work():
     pace = Pace()
     assert [hear("running", 20, 0), hear("running", 18, 20), hear("running", 16, 40)] == [1, 1, 10]
     assert [hear("paused", 16, 50), hear("running", 16, 900), hear("running", 14, 990, "two")] == [10, 10, 10]
+    pace.hear(Status("running", False, 0, 0, (), (), (), None), None, 1000)
+    assert pace.slowness == 10
+
+
+def test_the_demo_has_an_example_and_a_person_who_gives_no_word(tmp_path):
+    with ConsoleDemo(robot_with().workcell, 1000) as demo, console(tmp_path, demo, demo=demo) as client:
+        assert client.refusal("/demo/play/attend")["code"] == "NO_CALL"
+        listed, records = client.get("/demo/files")
+        client.post("/orders", order_of(list=listed, records=[records], answers=[CONFIRM, SKIP]))
+        first = client.call()
+        assert client.post("/demo/play/wrong_rack")["wrong_racks"] == ["FZ99"]
+        client.post("/racks/taken-away", {"barcode": "FZ99"})
+        client.post("/demo/play/protective_stop")
+        assert client.post("/demo/play/attend")["call"]["id"] == first["call"]["id"]
+        client.go(first)
+        assert client.phase("stopped")["trouble"]["code"] == "ARM_STOPPED"
+        assert "No rack is being exchanged" in client.refusal("/demo/play/wrong_rack")["message"]
+        while (state := client.phase("ready", "exchange", "stopped"))["call"]:
+            client.go(client.post("/demo/play/attend"))
+        assert state["detail"] == "3 of 4 tubes are in place."

@@ -60,6 +60,7 @@ def test_the_page_and_its_texts_have_none_of_our_words():
         ),
         ("the rack's cell isn't in cell:A1 or head-2", "The rack's position isn't in cell:A1 or head-2."),
         ("my cell list.csv: \ue0000\ue000 is a label", "my cell list.csv: \ue0000\ue000 is a barcode."),
+        ("It is so.", "It is so."),
         ("", ""),
     ],
 )

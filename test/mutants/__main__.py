@@ -30,6 +30,7 @@ TARGETS = (
         uses_ros=False,
         markers="not slow",
     ),
+    Target(tests="test/console", sources=("mblr_ros/console/*.py",), uses_ros=False, markers="not slow"),
     Target(
         tests="test/vision",
         sources=("mblr_ros/perception/images/*.py",),

@@ -125,6 +125,7 @@ def console(folder, robot, in_process=True, demo=None, **settings):
             (order_runner, "_NAP"),
             (board, "_WATCHED"),
             (board, "_UNWATCHED"),
+            (server, "_WORK_PERIOD"),
             (server, "_FOLDER_PERIOD"),
         ):
             stack.enter_context(patch.object(module, name, 0.02))
