@@ -58,7 +58,8 @@ def console_app(board: Board, intake: Intake, logbook: Logbook, demo: Demo | Non
         """What this token may do."""
         return Session(request.scope["role"], demo is not None, round(time.time() * 1000))
 
-    routers = [router, watching_routes(board), halting_routes(board, logbook), commanding_routes(board, logbook)]
+    routers = [router, watching_routes(board), halting_routes(board, logbook)]
+    routers += [commanding_routes(board, logbook, intake.formats_folder)]
     routers += [order_routes(board, intake, logbook), *([demo_routes(board, logbook, demo)] if demo else [])]
     errors: dict[int | str, Any] = {code: {"description": own, "model": Error} for code, own in _MEANINGS.items()}
     for own in routers:

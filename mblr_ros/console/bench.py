@@ -6,9 +6,10 @@ from pathlib import Path
 
 import mblr_ros as mblr
 from mblr_ros.console.board import Board
-from mblr_ros.console.bodies import ScanRequest, Upload, answered, read_options
+from mblr_ros.console.bodies import ScanRequest, Upload
 from mblr_ros.console.describing import Checks
 from mblr_ros.console.errors import Refusal
+from mblr_ros.console.formats import KnownFormats
 from mblr_ros.console.state import Notice
 from mblr_ros.console.uploads import file_name, saved
 from mblr_ros.console.wording import plain
@@ -36,7 +37,7 @@ def check_barcode(board: Board, barcode: str) -> Notice:
     return _announce(board, Notice(f"{barcode} is the wrong rack{', and comes later' if is_next else ''}.", True))
 
 
-def take_scan(board: Board, request: ScanRequest) -> Notice:
+def take_scan(board: Board, request: ScanRequest, known: KnownFormats) -> Notice:
     """It counts as a file that is copied into the scanner's folder, with its date."""
     if board.state.phase == "working":
         raise Refusal("BUSY", "A scan would stop the arm now. Scan the racks when the robot asks for them.")
@@ -44,10 +45,13 @@ def take_scan(board: Board, request: ScanRequest) -> Notice:
     with saved([Upload(name=name, content=request.file.content)]) as (path,):
         if request.modified is not None:
             os.utime(path, ns=(round(request.modified) * 10**6,) * 2)
-        options = read_options(answered(request.answers), board.require_link().workcell.formats)
-        feed = board.robot.scan_feed(path.parent, options, told.append, photos=_photo_reader(request, path))
+        photos = _photo_reader(request, path)
+
+        def publish(options: mblr.ReadOptions) -> None:
+            board.robot.scan_feed(path.parent, options, told.append, photos=photos).publish_once(only_readable=True)
+
         try:
-            feed.publish_once(only_readable=True)
+            known.read(request.answers, board.require_link().workcell, publish)
         except (mblr.BadInput, mblr.Fault):
             raise
         except mblr.MblrError as error:

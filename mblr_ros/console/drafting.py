@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 import mblr_ros as mblr
-from mblr_ros.console.bodies import OrderSettings, answered, read_options
+from mblr_ros.console.bodies import OrderSettings, answered
 from mblr_ros.console.errors import Choice, Refusal
-from mblr_ros.console.formats import Formats, KnownFormats
+from mblr_ros.console.formats import KnownFormats
 from mblr_ros.console.wording import counted, plain
 
 _SKIP = Choice("missing", "skip", "Go on without them")
@@ -104,20 +104,18 @@ def _is_new(form: mblr.TableFormat, known: KnownFormats, papers: Papers) -> bool
 def _read(papers: Papers) -> tuple[mblr.Order, tuple[str, ...]]:
     if len({path.stem.casefold() for path in papers.records}) < len(papers.records):
         raise mblr.BadInput("two of the records' files have the same name, apart from its ending")
-    return KnownFormats(papers.formats_folder).read(partial(_read_by, papers))
+    known = KnownFormats(papers.formats_folder)
+    return known.read(papers.settings.answers, papers.workcell, partial(_read_by, papers))
 
 
-def _read_by(papers: Papers, remembered: Formats) -> tuple[mblr.Order, tuple[str, ...]]:
-    settings, values, own = papers.settings, answered(papers.settings.answers), papers.workcell.formats
-    options = read_options(values, own)
-    if not own:  # a cell file that lists its formats allows no guess, unless an answer does
-        options = replace(options, formats=(*remembered, "guess"))
+def _read_by(papers: Papers, options: mblr.ReadOptions) -> tuple[mblr.Order, tuple[str, ...]]:
+    settings, values = papers.settings, answered(papers.settings.answers)
     racks: dict[str, Any] = {name: getattr(settings, name) for name in ("into", "categories", "exceptions", "reserve")}
     goal = mblr.GoalOptions(**racks, any_order=settings.any_order, consolidate=papers.list is None)
     terms: dict[str, Any] = {name: getattr(settings, name) for name in ("direct", "cold_time", "name", "operator")}
     order_options = mblr.OrderOptions(**terms, labware=values.get("labware", ()))
     if papers.list and not (goal.into or goal.categories or goal.exceptions):
-        _require_destinations(papers.list, replace(options, formats=options.formats or own))
+        _require_destinations(papers.list, replace(options, formats=options.formats or papers.workcell.formats))
     read = partial(
         mblr.read_order, papers.records, papers.list, papers.workcell, options=options, order_options=order_options
     )

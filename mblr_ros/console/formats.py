@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TypeVar
 
 import mblr_ros as mblr
+from mblr_ros.console.bodies import Answer, answered, read_options
 
 _Read = TypeVar("_Read")
 Formats = tuple[mblr.TableFormat, ...]
@@ -30,7 +31,14 @@ class KnownFormats:
             mblr.save_format(form, self._folder / f"{self._last}.yaml")
             self._known.insert(0, replace(form, name=f"no. {self._last}"))
 
-    def read(self, read: Callable[[Formats], _Read]) -> _Read:
+    def read(self, answers: list[Answer], workcell: mblr.Workcell, read: Callable[[mblr.ReadOptions], _Read]) -> _Read:
+        """A cell file that lists its formats allows no others, and a guess only if an answer does."""
+        options = read_options(answered(answers), workcell.formats)
+        if workcell.formats:
+            return read(options)
+        return self._by_any(lambda formats: read(replace(options, formats=(*formats, "guess"))))
+
+    def _by_any(self, read: Callable[[Formats], _Read]) -> _Read:
         """A format without headings fits many a table that it would misread, so it serves only to settle a doubt."""
         headed = tuple(form for form in self._known if form.headings)
         try:

@@ -33,7 +33,7 @@ class Queued:
 
 class Intake:
     def __init__(self, board: Board, formats_folder: Path) -> None:
-        self._board, self._formats_folder = board, formats_folder
+        self._board, self.formats_folder = board, formats_folder
         self._pool, self._queueing = _new_pool(), threading.Lock()
 
     def close(self) -> None:
@@ -71,7 +71,7 @@ class Intake:
             _digest([own | {"answers": answers, "rush": None}, files]),
             self._board.require_link().workcell,
         )
-        return drafting.Papers(digest, workcell, self._formats_folder, OrderSettings(**own), listed, tuple(records))
+        return drafting.Papers(digest, workcell, self.formats_folder, OrderSettings(**own), listed, tuple(records))
 
     def _ask(self, function: Callable[..., _Result], *arguments: Any) -> _Result:
         try:

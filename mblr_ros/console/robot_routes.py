@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 from typing import Literal
 
 from fastapi import APIRouter, Query, Request, Response
@@ -17,6 +18,7 @@ from mblr_ros.console.board import Board
 from mblr_ros.console.deck import Deck
 from mblr_ros.console.describing import is_of_an_order
 from mblr_ros.console.errors import Refusal
+from mblr_ros.console.formats import KnownFormats
 from mblr_ros.console.logbook import Logbook
 from mblr_ros.console.state import Notice, State
 
@@ -114,7 +116,7 @@ def halting_routes(board: Board, logbook: Logbook) -> APIRouter:
     return router
 
 
-def commanding_routes(board: Board, logbook: Logbook) -> APIRouter:
+def commanding_routes(board: Board, logbook: Logbook, formats_folder: Path) -> APIRouter:
     router, robot = APIRouter(tags=["robot"]), board.robot
 
     def carry_out(body: bodies.Signed, action: str, act: Callable[[], object]) -> State:
@@ -172,7 +174,7 @@ def commanding_routes(board: Board, logbook: Logbook) -> APIRouter:
         """Hand in a rack's scan or photo. It starts nothing."""
         with logbook.recording(body.operator, f"hand in the scan {body.file.name}"):
             board.require_snapshot()
-            notice = bench.take_scan(board, body)
+            notice = bench.take_scan(board, body, KnownFormats(formats_folder))
         board.refresh()
         return notice
 

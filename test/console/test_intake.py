@@ -118,6 +118,8 @@ def test_a_doubt_is_settled_from_its_choices_and_not_asked_again(client):
     assert "pass" not in doubt["message"]
     left = next(choice for choice in doubt["choices"] if choice["value"] == "Left")
     client.post("/orders", order | {"answers": [left, CONFIRM]})
+    client.call()
+    assert not client.post("/racks/scan", {"file": TWO_COLUMNS})["is_wrong"]
     assert new_formats(client, order | {"name": "again"}) == []
 
 

@@ -408,7 +408,7 @@ class TestLabware:
                 {"x": "a . . ."},
                 Consolidate(),
                 (),
-                "rack 'x' may be of several sites' labware; pass --labware 'x=T1' or --labware 'x=V1'",
+                "rack 'x' may be of several sites' labware; pass --labware x=T1 or --labware x=V1",
             ),
             (
                 {"x": "a . . ."},

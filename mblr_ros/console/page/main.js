@@ -53,7 +53,7 @@ async function fetchDeck(edition) {
 function demoButtons() {
   const play = ([name, text]) => button(text, () => act(`/demo/play/${name}`), { disabled: !session.mayAct || !state.call });
   const faults = button("Cause a fault…", causeFault, { disabled: !session.mayAct });
-  return [h("b", "Demo: these buttons are your hands"), Object.entries(PERSON).map(play), faults];
+  return [h("b", "Demo: your hands"), Object.entries(PERSON).map(play), faults];
 }
 
 async function causeFault() {
