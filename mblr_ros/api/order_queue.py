@@ -93,10 +93,8 @@ class OrderQueue:
         self._store.withdraw()
 
     def outlook(self, order: int) -> Outlook:
-        """What is left of an unfinished order's next stage, and where its tubes stand."""
-        if self._entry(order).ended:
-            raise BadInput(f"order {order} has ended")
-        return self._store.glance(order, outlook_of)
+        """What is left of an order's next stage, and where its tubes stand."""
+        return self._store.glance(self._entry(order), outlook_of)
 
     def keys(self) -> dict[str, int]:
         """The id of the last order that was added with each key, even if it has been cancelled."""

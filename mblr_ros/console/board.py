@@ -145,9 +145,8 @@ class Board:
         with self._reading:
             (link, snapshot, _), old = heard, self.queue
             call, statuses, in_hand = link.orders.call, tuple(link.orders.status()), None
-            with suppress(mblr.BadInput):  # it has ended just now
-                if order := _in_hand(statuses, snapshot.status.job):
-                    in_hand = InHand(order, link.orders.outlook(order.id))
+            if order := _in_hand(statuses, snapshot.status.job):
+                in_hand = InHand(order, link.orders.outlook(order.id))
             self.queue = Queue(statuses, in_hand, call, old.called_at if call == old.call else time.monotonic())
 
     def _publish(self, always: bool = False) -> None:

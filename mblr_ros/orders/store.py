@@ -122,7 +122,7 @@ class Store:
 
     def summary(self, entry: Entry) -> Summary:
         if not entry.ended:
-            return self.glance(entry.id, summary_of)
+            return self.glance(entry, summary_of)
         if entry.id not in self._ended:
             with self.database.reading() as connection:
                 (text,) = connection.execute("SELECT summary FROM orders WHERE id = ?", [entry.id]).fetchone()
@@ -130,14 +130,16 @@ class Store:
             self._watched.pop(entry.id, None)
         return self._ended[entry.id]
 
-    def glance(self, order_id: int, look: Callable[[OrderRecord], _Seen]) -> _Seen:
-        """What `look` makes of an unfinished order. A display asks often, so only the journal's news is read."""
+    def glance(self, entry: Entry, look: Callable[[OrderRecord], _Seen]) -> _Seen:
+        """What `look` makes of an order. A display asks often, so only the journal's news is read."""
+        if entry.ended:
+            return look(self.load(entry.id))
         with self.database.reading() as connection:
-            saves = self._saves(connection, order_id)
+            saves = self._saves(connection, entry.id)
         with self._lock:
-            known_saves, order = self._watched.get(order_id, (None, None))
+            known_saves, order = self._watched.get(entry.id, (None, None))
             if order is None or known_saves != saves:
-                self._watched[order_id] = saves, (order := self.load(order_id))
+                self._watched[entry.id] = saves, (order := self.load(entry.id))
             else:
                 self.follow(order)
             return look(order)

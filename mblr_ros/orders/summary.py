@@ -31,7 +31,7 @@ class Summary:
 
 @dataclass(frozen=True)
 class Outlook:
-    """An unfinished order's work. A place is a rack's barcode and the number of a cell in it, row by row.
+    """An order's work. A place is a rack's barcode and the number of a cell in it, row by row.
 
     Attributes:
         arrivals: The label that the next stage has yet to bring to each place.

@@ -107,7 +107,7 @@ def test_errors_of_every_kind_are_json_with_a_code(idle):
 
 
 def test_it_listens_on_loopback_alone(idle):
-    listening = [own.laddr for own in psutil.Process().net_connections() if own.status == "LISTEN"]
+    listening = [own.laddr for own in psutil.net_connections() if own.status == "LISTEN"]
     assert {address.ip for address in listening if address.port == idle.port} == {"127.0.0.1"}
 
 

@@ -1060,8 +1060,10 @@ def test_one_queue_follows_an_order_through_its_stages_and_its_new_plans(bench):
     assert 0 < seen[0].stage_seconds < seen[0].arm_seconds
     assert (seen[-1].to_go, seen[-1].arrivals, seen[-1].done) == (frozenset(), {}, {("OUT", 0), ("OUT", 2), ("OUT", 3)})
     assert watching.status()[0].state == "done"
-    with pytest.raises(BadInput, match="has ended"):
-        watching.outlook(1)
+    watching.outlook(1)
+    lab.orders.add(lab.order({"OUT": lab.racks()["OUT"]}, Pull(["a"], into="NEW")))
+    lab.run()
+    assert watching.outlook(1) == seen[-1]
 
 
 def test_the_time_left_shrinks_within_a_stage(bench):

@@ -25,6 +25,7 @@ pytestmark = pytest.mark.slow
 
 ROOT = Path(__file__).parents[2]
 RACKS = {"R0": ("a", "b", None, None), "R1": ("c", "d", None, None), "R2": ("e", "f", None, None)}
+TUBES = int(os.environ.get("README_TUBES", 20))  # all 120 of the list take two minutes
 ORDER = ["order", "run", "freezer.csv", "--goal", "pull.csv", "--into", "OUT"]
 
 
@@ -36,8 +37,10 @@ def test_the_readmes_order_is_killed_half_way_and_ends_in_a_true_report(tmp_path
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     (command,) = re.findall(r"^mblr (order demo (?:.*\\\n)*.*)$", (ROOT / "README.md").read_text(), re.MULTILINE)
     words, journal = shlex.split(command.replace("\\\n", "")), tmp_path / "demo" / "journal.jsonl"
+    listed = tmp_path / "examples" / "request.csv"
+    listed.write_text("".join(listed.read_text().splitlines(keepends=True)[: TUBES + 1]))
     with Command(tmp_path, *words, ROS_DOMAIN_ID="") as first:
-        for stage in range(1, 5):
+        for stage in range(1, 4):
             first.await_output(f"stage {stage} of")
         grips = journal.read_text().count('"gripped"')
         until(lambda: journal.read_text().count('"gripped"') > grips + 1)
@@ -45,15 +48,15 @@ def test_the_readmes_order_is_killed_half_way_and_ends_in_a_true_report(tmp_path
         first.process.kill()
         assert not psutil.wait_procs(nodes, PATIENCE)[1]
     done = {line.barcode: line for line in OrderQueue(journal).report().lines if line.status == "moved"}
-    assert 20 < len(done) < 100
+    assert 0.1 * TUBES < len(done) < 0.9 * TUBES
     with Command(tmp_path, *words, ROS_DOMAIN_ID="") as second:
-        second.await_output(f"queued with. {len(done)} of 120 tubes are done")
+        second.await_output(f"queued with. {len(done)} of {TUBES} tubes are done")
         assert second.process.wait(4 * PATIENCE) == 0
     truth = json.loads(journal.with_suffix(".bench.json").read_text())["racks"]
     request, report = rows(tmp_path / "examples" / "request.csv"), rows(tmp_path / "report.csv")
     origins = {row["Barcode"]: (row["Rack"], row["Position"]) for row in rows(tmp_path / "examples" / "freezer.csv")}
     wells = [(rack, f"{row}{column}") for rack in ("OUT1", "OUT2") for row in "ABCDEFGH" for column in range(1, 13)]
-    assert list(filter(None, truth["OUT1"] + truth["OUT2"])) == [line["Barcode"] for line in request]
+    assert list(filter(None, truth["OUT1"] + truth.get("OUT2", []))) == [line["Barcode"] for line in request]
     for asked, line, well in zip(request, report, wells, strict=False):
         assert (line["barcode"], line["Study"], line["status"], line["confirmed"]) == (
             asked["Barcode"],
