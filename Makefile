@@ -31,8 +31,9 @@ PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 3 --dist loadscope
 test: lint
 	$(PYTEST) -m "not slow" $(ARGS)
 
+# Each worker would otherwise collect all the other files too.
 test-slow: setup $(VENV)/.test-tools
-	$(PYTEST) -m slow $(ARGS)
+	$(PYTEST) -m slow $(or $(ARGS),$(shell grep -rl --include='test_*.py' 'mark\.slow' test | sort))
 
 test-all: lint
 	$(PYTEST) $(ARGS)

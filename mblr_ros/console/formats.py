@@ -44,9 +44,8 @@ class KnownFormats:
         try:
             return _by_the_closest(headed, read)
         except mblr.Doubt as doubt:
-            others = tuple(form for form in self._known if not form.headings and form.layout != "bare")
             try:
-                return _by_the_closest(headed + others, read)
+                return _by_the_closest(tuple(form for form in self._known if form.layout != "bare"), read)
             except mblr.BadInput:
                 raise doubt from None
 

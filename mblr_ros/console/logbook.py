@@ -42,11 +42,10 @@ class Logbook:
     def write(self, operator: str, action: str, refusal: str = "") -> None:
         entry = Action(datetime.now(timezone.utc).isoformat(timespec="milliseconds"), operator, action, refusal)
         try:
-            with self._lock, self._path.open("a+b") as file:
+            with self._lock, self._path.open("a+b", buffering=0) as file:
                 file.seek(max(0, file.tell() - 1))
                 is_torn = file.read(1) not in (b"", b"\n")  # by a crash
                 file.write(b"\n" * is_torn + json.dumps(asdict(entry)).encode() + b"\n")
-                file.flush()
                 os.fsync(file.fileno())
         except OSError as error:
             raise Refusal("NOT_RECORDED", f"The action cannot be recorded: {error.strerror}.", 507) from None

@@ -112,7 +112,7 @@ def order_routes(board: Board, intake: Intake, logbook: Logbook) -> APIRouter:
         findings = tuple(Finding(time, plain(text)) for time, text in status.findings)
         usual = ("moved", "stayed") if status.ended else ("moved", "stayed", "not done", "held")
         short = (
-            Shortfall(own.requested, own.status, plain(own.reason or "")) for own in lines if own.status not in usual
+            Shortfall(own.requested, own.status, plain(str(own.reason))) for own in lines if own.status not in usual
         )
         return OrderDetails(Order.of(status), () if status.ended else status.racks_to_fetch, findings, tuple(short))
 

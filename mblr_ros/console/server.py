@@ -90,7 +90,7 @@ def serving(robot: mblr.RunningWorkcell, settings: Settings, demo: Demo | None =
 
 def _config(app: Gate, settings: Settings) -> uvicorn.Config:
     """There is no log of requests, since their addresses have barcodes."""
-    cert, key = (path and str(path) for path in (settings.tls_cert, settings.tls_key))
+    cert, key = settings.tls_cert, settings.tls_key
     config = uvicorn.Config(
         app, ws="none", lifespan="off", log_config=None, access_log=False, ssl_certfile=cert, ssl_keyfile=key
     )

@@ -137,11 +137,10 @@ class Store:
         with self.database.reading() as connection:
             saves = self._saves(connection, entry.id)
         with self._lock:
-            known_saves, order = self._watched.get(entry.id, (None, None))
-            if order is None or known_saves != saves:
-                self._watched[entry.id] = saves, (order := self.load(entry.id))
+            if (known := self._watched.get(entry.id)) and known[0] == saves:
+                self.follow(order := known[1])
             else:
-                self.follow(order)
+                self._watched[entry.id] = saves, (order := self.load(entry.id))
             return look(order)
 
     def _saves(self, connection: sqlite3.Connection, order_id: int) -> int:

@@ -8,6 +8,7 @@ import subprocess
 from contextlib import closing
 from http.client import HTTPSConnection
 from unittest.mock import patch
+from urllib.request import ProxyHandler, build_opener
 
 import psutil
 import pytest
@@ -172,6 +173,15 @@ def test_it_speaks_tls_under_the_name_that_is_allowed(tmp_path):
     assert name == "https://Robot.Lab"
 
 
+def test_it_listens_on_the_loopback_of_ipv6_too(tmp_path):
+    try:
+        socket.create_server(("::1", 0), family=socket.AF_INET6).close()
+    except OSError:
+        pytest.skip("this machine has no IPv6")
+    with Bench({"R0": "a . . ."}) as bench, serving(bench, Settings(state=tmp_path, host="::1")) as served:
+        assert build_opener(ProxyHandler({})).open(served.url).status == 200
+
+
 def test_a_port_that_is_taken_is_named(tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as taken, pytest.raises(BadInput, match="choose another --port"):  # noqa: SIM117
         with bench_console(tmp_path, port=taken.getsockname()[1]):
@@ -193,6 +203,7 @@ def test_each_action_is_recorded_with_its_operator_and_no_token(client):
         ("Ann", "go on", False),
         ("Zoë\n<b>", "queue pull.csv", False),
     ]
+    assert client.raw("GET", "/").data.startswith(b"<!doctype")
     assert client.token not in (client.state_folder / "actions.jsonl").read_text()
 
 

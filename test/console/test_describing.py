@@ -28,22 +28,27 @@ def call(*changes, **fields):
 
 
 @pytest.mark.parametrize(
-    ("given", "phase", "headline"),
+    ("make", "phase", "headline"),
     [
-        (state("running", job=OWN_JOB), "working", "The robot is moving tubes."),
-        (state("running", call(), job=OWN_JOB), "working", "The robot is moving tubes."),
-        (state("running", order=None), "working", "The arm is moving to its rest."),
-        (state("running", job="x", pause_requested=True), "working", f"The robot is about to pause. {CLEAR}"),
-        (state("idle", job=OWN_JOB), "working", f"The robot is planning its moves. {CLEAR}"),
-        (state(), "working", f"The robot is checking the racks. {CLEAR}"),
-        (state("stopped", order=None, job=OWN_JOB), "working", f"The robot is checking the racks. {CLEAR}"),
-        (state(call=call()), "exchange", "The robot waits for your word."),
-        (state(call=call(("S1", "R0"))), "exchange", "Please take off 1 rack."),
-        (state(call=call(("S2", "", "", True), scan=("R0",))), "exchange", "Please scan 1 rack again."),
-        (state(order=None, others=[replace(ORDER, state="cancelled", ended="then")]), "ready", "The robot is ready."),
+        (lambda: state("running", job=OWN_JOB), "working", "The robot is moving tubes."),
+        (lambda: state("running", call(), job=OWN_JOB), "working", "The robot is moving tubes."),
+        (lambda: state("running", order=None), "working", "The arm is moving to its rest."),
+        (lambda: state("running", job="x", pause_requested=True), "working", f"The robot is about to pause. {CLEAR}"),
+        (lambda: state("idle", job=OWN_JOB), "working", f"The robot is planning its moves. {CLEAR}"),
+        (lambda: state(), "working", f"The robot is checking the racks. {CLEAR}"),
+        (lambda: state("stopped", order=None, job=OWN_JOB), "working", f"The robot is checking the racks. {CLEAR}"),
+        (lambda: state(call=call()), "exchange", "The robot waits for your word."),
+        (lambda: state(call=call(("S1", "R0"))), "exchange", "Please take off 1 rack."),
+        (lambda: state(call=call(("S2", "", "", True), scan=("R0",))), "exchange", "Please scan 1 rack again."),
+        (
+            lambda: state(order=None, others=[replace(ORDER, state="cancelled", ended="then")]),
+            "ready",
+            "The robot is ready.",
+        ),
     ],
 )
-def test_the_sentence(given, phase, headline):
+def test_the_sentence(make, phase, headline):
+    given = make()
     assert (given.phase, given.headline) == (phase, headline)
     assert bool(given.call) == (phase == "exchange")
 
@@ -81,6 +86,7 @@ def test_the_trouble_has_the_latest_code_and_none_where_nothing_has_stopped():
     assert (unscanned.phase, unscanned.trouble.code, unscanned.trouble.advice) == ("exchange", None, "")
     again = state("stopped", call(problems=("it is silent [GRIPPER_FAULT]",)), job=OWN_JOB, fault=DROP)
     assert again.trouble.code == "GRIPPER_FAULT"
+    assert again.trouble.advice.startswith("Check its cable")
     unexplained = state("stopped", job="other").trouble
     assert (unexplained.code, unexplained.causes) == ("LINK_LOST", ())
 

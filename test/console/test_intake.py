@@ -255,6 +255,9 @@ def test_categories_say_where_tubes_go(idle):
             "racks_to_fetch"
         ]
     )
+    table["list"] = upload("kinds.csv", "Barcode,Type\naa1,serum\naa2,serum\n")
+    for racks in ({"categories": ["serum=OUT"]}, {"exceptions": ["OUT"]}):
+        assert idle.ask("POST", "/drafts", order_of(**table, **racks))[1].get("code") != "NO_DESTINATION"
     by_rack = upload("racks.csv", "Barcode,Destination rack\na,R1\n")
     assert idle.post("/drafts", order_of(list=by_rack, into=[], answers=[kind[0] | {"value": "2"}]))["tubes"]
 

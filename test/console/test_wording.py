@@ -6,10 +6,12 @@ from typing import get_args
 import pytest
 
 import mblr_ros
-from mblr_ros import Code
+from mblr_ros import Code, Doubt
 from mblr_ros.console.bodies import Option
+from mblr_ros.console.errors import refusal_of
 from mblr_ros.console.stops import STOPS
 from mblr_ros.console.wording import choice_text, code_of, plain
+from mblr_ros.model.errors import Choice
 
 PACKAGE = Path(mblr_ros.__file__).parent
 OURS = re.compile(r"\b(lattice|buffer|gap|flag|workcell)s?\b|`mblr|(?<!\S)--[a-z]", re.IGNORECASE)
@@ -83,3 +85,8 @@ def test_a_choice_is_a_line_for_a_menu():
     assert choice_text("label_column", "{a}", "") == "The records' barcodes are in the column {a}"
     assert choice_text("rack_column", "none", "") == "The records' racks are in no column"
     assert choice_text("layout", "bare", "all are labels") == "Layout: bare (all are barcodes)"
+
+
+def test_a_doubts_message_is_its_question_alone():
+    error = refusal_of(Doubt("which is it", Choice("sheet", "1", "no. 1"))).error
+    assert (error.message, error.choices[0].meaning) == ("Which is it.", "Sheet: 1 (no. 1)")

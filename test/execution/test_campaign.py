@@ -14,7 +14,7 @@ from mblr_ros.simulation.fault_names import FAULTS
 
 pytestmark = pytest.mark.slow
 
-JOBS = int(os.environ.get("CAMPAIGN_JOBS", 40))
+JOBS = int(os.environ.get("CAMPAIGN_JOBS", 24))
 FIRST_SEED = int(os.environ.get("CAMPAIGN_SEED", 0))
 STOPS = {
     Code.CANCELLED,

@@ -16,6 +16,7 @@ from mblr_ros import (
     Code,
     Consolidate,
     Fault,
+    GoalOptions,
     Job,
     MblrError,
     MoveList,
@@ -24,6 +25,8 @@ from mblr_ros import (
     Pick,
     Pull,
     Sort,
+    Stage,
+    read_order,
     read_reports,
     simulate,
 )
@@ -32,6 +35,7 @@ from mblr_ros.cli.__main__ import main
 from mblr_ros.execution.job import JobRequest
 from mblr_ros.goals.lists import Move, Position
 from mblr_ros.orders.store import Store
+from mblr_ros.orders.summary import summary_of
 from mblr_ros.simulation.bench import Chore
 
 RECORDS = {"R0": "a b . .", "R1": "c d . .", "R2": "e f . .", "R3": "g h . ."}
@@ -1098,3 +1102,28 @@ def test_the_command_cancel_takes_back_a_word_too_and_makes_no_store(bench, monk
     with Lab(RECORDS) as lab:
         assert main(["cancel"]) == 0
         assert [path.name for path in Path(lab.status().journal).parent.iterdir()] == ["journal.jsonl"]
+
+
+def test_an_order_that_is_read_says_how_and_which_tubes_are_missing(tmp_path):
+    files = {
+        "R0.csv": "A1,a\nB2,b",
+        "R1.csv": "A1,c\nB2,d",
+        "R2.csv": "Position;Barcode\nA1;e\nB2;f",
+        "list.csv": "a\nx",
+    }
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
+    *records, listed = (tmp_path / name for name in files)
+    workcell = robot_with().workcell
+    order = read_order(records, listed, workcell, goal_options=GoalOptions(into="OUT", skip_missing=True))
+    labels = {path.name: [line["label"] for line in own.lines] for path, own in order.previews.items()}
+    assert labels == {"list.csv": ["a", "x"], "R0.csv": ["a", "b"], "R2.csv": ["e", "f"]}
+    assert (order.tubes, [name for name, _ in order.missing]) == (2, ["x"])
+    assert len(read_order(records, None, workcell, goal_options=GoalOptions(consolidate=True)).previews) == 2
+
+
+def test_the_time_left_keeps_a_wait_for_cooling(bench):
+    lab = bench()
+    order = lab.orders._store.load(1)
+    order.outline = replace(order.outline, stages=(Stage({}, seconds=60.0),))
+    assert summary_of(order).seconds_left == 60

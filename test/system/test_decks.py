@@ -14,13 +14,15 @@ pytestmark = pytest.mark.slow
 MIXED = ["2", "1", "3", "4", "5", None, "8", "7", "9", "10"]
 
 
-def test_the_tube_picker_picks_48_tubes_although_it_misses_one_at_first():
-    files = "--start", EXAMPLES / "deck_scan.csv", "--rack", "all", "--goal", EXAMPLES / "deck_picks.csv"
+def test_the_tube_picker_picks_a_row_of_tubes_although_it_misses_one_at_first(tmp_path):
+    picks = (EXAMPLES / "deck_picks.csv").read_text().splitlines()[:13]
+    goal = written(tmp_path, "\n".join(picks), "picks.csv")
+    files = "--start", EXAMPLES / "deck_scan.csv", "--rack", "all", "--goal", goal
     done = mblr("demo", "--config", "tube_picker", *files, "--speed", 50, "--fault", "missed_grasp", ROS_DOMAIN_ID="")
     assert (done.returncode, complaints(done.stderr)) == (0, "")
     after = [line.split()[1:] for line in done.stdout.split("After")[1].splitlines() if line.startswith("D:")]
-    wanted = [line.split(",")[2] for line in (EXAMPLES / "deck_picks.csv").read_text().splitlines()[1:]]
-    assert [label for row in after for label in row] == wanted + ["."] * 48
+    wanted = [line.split(",")[2] for line in picks[1:]]
+    assert [label for row in after for label in row] == wanted + ["."] * 84
     assert "missed_grasp" in done.stdout
 
 

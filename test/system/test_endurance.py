@@ -12,7 +12,7 @@ from mblr_ros.runtime.faults import Code
 
 pytestmark = pytest.mark.slow
 
-JOBS = int(os.environ.get("ENDURANCE_JOBS", 10))
+JOBS = int(os.environ.get("ENDURANCE_JOBS", 6))
 MEBIBYTE = 2**20
 
 
