@@ -1,6 +1,6 @@
 """Measures the console on the real nodes in real time, with 2,500 cells and 20 pages open.
 
-    python benchmarks/console_speed.py [--windows 1] [--jobs 3] [--stops 10]
+    python benchmarks/console_speed.py [--windows 1] [--jobs 2] [--stops 10]
 
 Of the pages, so many are `windows` of Chromium on this machine. The others stand for tablets: each reads and parses
 its own stream of events, but draws nothing here.
@@ -10,6 +10,7 @@ import argparse
 import http.client
 import io
 import json
+import math
 import os
 import random
 import statistics
@@ -24,7 +25,6 @@ from pathlib import Path
 sys.path.insert(0, str(Path(__file__).parents[1] / "test"))
 
 from action_msgs.msg import GoalStatus, GoalStatusArray
-from rclpy.qos import qos_profile_action_status_default
 from support.browser import chromium
 from support.console import CONFIRM, Client, upload
 from support.page import Page
@@ -153,7 +153,7 @@ def jobs(workcell, bench, count, windows):
             taken, grips = bench.last_job()
             seconds["with"].append(taken)
             for own, pages in zip(delays.values(), times_shown(), strict=True):
-                own += [page[label] - at for page in pages for label, at in grips.items()]
+                own += [page.get(label, math.inf) - at for page in pages for label, at in grips.items()]
     for name, own in delays.items():
         show(f"A grip in the journal, until it is {name}", own)
     for name, own in seconds.items():
@@ -162,7 +162,7 @@ def jobs(workcell, bench, count, windows):
 
 def stops(workcell, bench, count, windows):
     """The executor announces that its goal is being cancelled only after it has told the job."""
-    cancelled, delays, planning = [], [], threading.Event()
+    cancelled, delays, planning, stopped = [], [], threading.Event(), {""}
 
     def hear(goals):
         if any(goal.status == GoalStatus.STATUS_CANCELING for goal in goals.status_list):
@@ -175,16 +175,17 @@ def stops(workcell, bench, count, windows):
             client.post("/drafts", order | {"into": [f"OUT{rack}" for rack in range(39)], "name": os.urandom(4).hex()})
 
     topic = "execute_plan/_action/status"
-    workcell._node.create_subscription(GoalStatusArray, topic, hear, qos_profile_action_status_default)
+    workcell._node.create_subscription(GoalStatusArray, topic, hear, 100)
     bench.queue(100)
     with open_console(workcell, bench.folder, windows) as (client, _):
         planning.set()
         (planner := threading.Thread(target=plan_large_orders, args=[client])).start()
         for _ in range(count):
             bench.attend_next()
-            until(lambda: (status := bench.robot.status()).state == "running" and status.total > 8)
+            until(lambda: (status := bench.robot.status()).state == "running" and status.job not in stopped)
             time.sleep(random.uniform(0.2, 1))
             cancelled.clear()
+            stopped.add(bench.robot.status().job)
             began = time.monotonic()
             client.post("/robot/stop")
             until(lambda: cancelled)
@@ -195,14 +196,15 @@ def stops(workcell, bench, count, windows):
 
 
 def show(what, seconds):
-    if seconds:
-        median, most = (round(1000 * own(seconds)) for own in (statistics.median, max))
-        print(f"{what}: median {median} ms, at the most {most} ms, of {len(seconds)}", file=RESULTS)
+    if known := list(filter(math.isfinite, seconds)):
+        median, most = (round(1000 * own(known)) for own in (statistics.median, max))
+        count = f"of {len(seconds)}, and {len(seconds) - len(known)} never"
+        print(f"{what}: median {median} ms, at the most {most} ms, {count}", file=RESULTS, flush=True)
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    for name, default in (("windows", 1), ("jobs", 3), ("stops", 10)):
+    for name, default in (("windows", 1), ("jobs", 2), ("stops", 10)):
         parser.add_argument(f"--{name}", type=int, default=default)
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as name, redirect_stdout(io.StringIO()):

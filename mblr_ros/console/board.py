@@ -18,7 +18,7 @@ from mblr_ros.console.state import State
 from mblr_ros.console.wording import plain
 
 LOST_AFTER = 2.0
-_WATCHED, _UNWATCHED, _HEARTBEAT = 0.06, 0.5, 1.0  # seconds from one look to the next
+_WATCHED, _UNWATCHED, _HEARTBEAT = 0.08, 0.5, 1.0  # seconds from one look to the next
 _log = logging.getLogger(__name__)
 
 
@@ -51,6 +51,7 @@ class Board:
         self.obstacles: dict[Callable[[], None], str] = {}
         self.closing, self._pace = threading.Event(), Pace()
         self._heard: _Heard | None = None
+        self._facts: object = None
         self._looking, self._reading, self._publishing = threading.Lock(), threading.Lock(), threading.Lock()
 
     def start(self) -> None:
@@ -151,7 +152,11 @@ class Board:
 
     def _publish(self, always: bool = False) -> None:
         with self._publishing:
-            state = self._described()
+            heard = self._present
+            facts = heard and heard[:2], self.queue, self.checks, dict(self.obstacles)
+            if facts == self._facts and not always:  # whatever the console spares, the nodes beside it can use
+                return
+            self._facts, state = facts, self._described()
             if always or state != self.state:
                 self.state, self.event = state, f"event: state\ndata: {json.dumps(asdict(state))}\n\n".encode()
                 for listener in list(self.listeners):

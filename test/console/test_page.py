@@ -114,6 +114,15 @@ def test_many_pages_share_one_stream_and_none_shows_an_old_state(page, browser, 
     for other in others:
         other.see("The robot is paused.")
     others[0].wait(lambda: len(streams[0].listeners) == 1)
+    late = """const [state, done] = arguments, channel = new BroadcastChannel("state"), shown = [];
+    new MutationObserver(() => {
+      shown.push(document.querySelector("#headline").textContent);
+      if (shown.includes("new")) done(shown);
+    }).observe(document.querySelector("#headline"), {childList: true});
+    channel.postMessage({rank: -1, state: {...state, headline: "old"}, at: Date.now() - 60000});
+    channel.postMessage({rank: -1, state: {...state, headline: "new"}, at: Date.now() + 500});"""
+    others[0].see("The robot is paused.")
+    assert "old" not in browser.execute_async_script(late, client.get("/state"))
     monkeypatch.setattr(board, "LOST_AFTER", 0.3)
     release, own = threading.Event(), client.robot.snapshot
     with patch.object(client.robot, "snapshot", lambda: (release.wait(PATIENCE), own())[1]):

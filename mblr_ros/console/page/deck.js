@@ -67,8 +67,10 @@ export function showDeck(state) {
     site.marks = rack.marks;
     const isUnseen = /^\?+$/.test(rack.marks), name = rack.is_vacant ? "no rack" : rack.barcode || (isUnseen ? "not known" : "");
     const kinds = ["rack", rack.is_vacant && "vacant", isUnseen && "unseen", tasks.length && "asked", isMeant && "meant"];
-    site.group.setAttribute("class", kinds.filter(Boolean).join(" "));
-    site.group.setAttribute("aria-label", `${site.name}: ${name || "a rack"}`);
+    const attributes = { class: kinds.filter(Boolean).join(" "), "aria-label": `${site.name}: ${name || "a rack"}` };
+    for (const [key, value] of Object.entries(attributes)) {
+      if (site.group.getAttribute(key) !== value) site.group.setAttribute(key, value);
+    }
     paint(site.title, [name, rack.barcode], () => title(site, name, rack.barcode ? "barcode" : "barcode none"));
     paint(site.notes, [tasks, trouble], () => [instructions(site, tasks.filter((task) => task.kind !== "stay")), trouble.map((name) => ring(site, name))]);
   });

@@ -13,14 +13,15 @@ export function follow(show, signOut) {
   const others = new BroadcastChannel("state"), rank = Math.random();
   let heardAt = Date.now() - TAKE_OVER_AFTER - 1, openedAt = 0, stream = null;
 
-  function hear(state) {
-    heardAt = state ? Date.now() : 0;
+  function hear({ state, at }) {
+    heardAt = state ? at : 0;
     show(state);
   }
 
   function pass(state) {
-    others.postMessage({ rank, state });
-    hear(state);
+    const news = { rank, state, at: Date.now() };
+    others.postMessage(news);
+    hear(news);
   }
 
   async function read(signal) {
@@ -54,9 +55,10 @@ export function follow(show, signOut) {
   }
 
   others.onmessage = ({ data }) => {
+    if (since(data.at) > TAKE_OVER_AFTER) return; // a page that has fallen behind skips what is old
     if (stream && (!data.state || data.rank > rank)) return;
     stream?.abort();
-    hear(data.state);
+    hear(data);
   };
   document.addEventListener("visibilitychange", check);
   setInterval(check, 250);
