@@ -85,6 +85,7 @@ def test_an_order_from_the_first_call_to_the_report(client):
     assert client.robot.status().total == 0
     client.go(first)
     second = client.call(after=first)
+    assert client.robot.snapshot().scanned == ()  # the arm has worked in each since
     assert marks(second) == {"R0": ".o..", "R1": ".o..", "OUT": "dd+."}
     assert (second["progress"]["done"], second["progress"]["total"]) == (2, 3)
     assert second["progress"]["seconds_left"] < first["progress"]["seconds_left"]

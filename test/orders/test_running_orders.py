@@ -24,6 +24,7 @@ from mblr_ros import (
     OrderQueue,
     Pick,
     Pull,
+    ReadOptions,
     Sort,
     Stage,
     read_order,
@@ -1115,7 +1116,10 @@ def test_an_order_that_is_read_says_how_and_which_tubes_are_missing(tmp_path):
         (tmp_path / name).write_text(text)
     *records, listed = (tmp_path / name for name in files)
     workcell = robot_with().workcell
-    order = read_order(records, listed, workcell, goal_options=GoalOptions(into="OUT", skip_missing=True))
+    options = ReadOptions(formats=("traxcer", "guess"))  # none fits that format, which a guess then makes no error
+    order = read_order(
+        records, listed, workcell, goal_options=GoalOptions(into="OUT", skip_missing=True), options=options
+    )
     labels = {path.name: [line["label"] for line in own.lines] for path, own in order.previews.items()}
     assert labels == {"list.csv": ["a", "x"], "R0.csv": ["a", "b"], "R2.csv": ["e", "f"]}
     assert (order.tubes, [name for name, _ in order.missing]) == (2, ["x"])
