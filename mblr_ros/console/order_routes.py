@@ -133,11 +133,11 @@ def order_routes(board: Board, intake: Intake, logbook: Logbook) -> APIRouter:
         board.refresh()
         return Order.of(status_of(order))
 
-    @router.post("/orders/{order}/actions/{action}", response_model=Order)
-    def change(order: int, action: Literal["pause", "resume", "rush", "cancel"], body: bodies.Signed) -> Order:
+    @router.post("/orders/{order}/actions/{verb}", response_model=Order)
+    def change(order: int, verb: Literal["pause", "resume", "rush", "cancel"], body: bodies.Signed) -> Order:
         """Put an order on hold, take it off hold, put it first, or end it. A stage that has begun is finished first."""
-        with logbook.recording(body.operator, f"{action} order {order}"):
-            getattr(board.orders, action)(status_of(order).id)
+        with logbook.recording(body.operator, f"{verb} order {order}"):
+            getattr(board.orders, verb)(status_of(order).id)
         board.refresh()
         return Order.of(status_of(order))
 

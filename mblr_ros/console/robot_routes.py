@@ -131,16 +131,16 @@ def commanding_routes(board: Board, logbook: Logbook, formats_folder: Path) -> A
         """End a pause. The arm may move at once."""
         return carry_out(body, "end the pause", robot.resume)
 
-    @router.post("/robot/job/{action}", response_model=State)
-    def take_up(action: Literal["finish", "abandon"], body: bodies.Signed) -> State:
+    @router.post("/robot/job/{verb}", response_model=State)
+    def take_up(verb: Literal["finish", "abandon"], body: bodies.Signed) -> State:
         """Go on with a stopped job of no order, or put its tubes back and end it. The arm moves at once."""
 
         def act() -> mblr.Job:
             if is_of_an_order(robot.snapshot().status.job):
                 raise Refusal("OF_AN_ORDER", "This job belongs to an order, so answer its call.")
-            return robot.finish() if action == "finish" else robot.abandon()
+            return robot.finish() if verb == "finish" else robot.abandon()
 
-        return carry_out(body, f"{action} the stopped job", act)
+        return carry_out(body, f"{verb} the stopped job", act)
 
     @router.post("/robot/gripper", response_model=State)
     def declare(body: bodies.Declaration) -> State:

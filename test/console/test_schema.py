@@ -17,7 +17,7 @@ SCHEMATHESIS = Path(sys.executable).with_name("schemathesis")
 @pytest.mark.slow
 @pytest.mark.skipif(not SCHEMATHESIS.exists(), reason="schemathesis is not installed")
 def test_schemathesis_finds_nothing(tmp_path):
-    """It runs all its checks, with their default settings. SCHEMA_EXAMPLES=100 is a longer run."""
+    """It runs all its checks, with their default settings. SCHEMA_EXAMPLES=40 is longer, and has the stateful phase."""
     with ConsoleDemo(robot_with().workcell, 1000) as demo, console(tmp_path, demo, demo=demo) as client:
         client.post("/orders", order_of())
         flags = ["--checks", "all", "--max-examples", os.environ.get("SCHEMA_EXAMPLES", "3"), "--no-color"]
