@@ -74,7 +74,6 @@ class Snapshot:
     labels: Labels
     unread: frozenset[int]
     candidates: Labels
-    has_camera: bool
     strays: tuple[str, ...]
     scanned: tuple[str, ...]
 
@@ -129,7 +128,7 @@ class StatusKeeper:
         candidates = tuple(pending[head].label if head in pending else held for head, held in enumerate(status.held))
         fresh = (one for one in picture.sites if one.barcode and one.scanned_at > one.outdated_at)
         scanned = tuple(one.barcode for one in fresh if picture.strays or not one.doubt)  # strays cast doubt on all
-        return Snapshot(status, view.labels, unread, candidates, picture.is_streamed, picture.strays, scanned)
+        return Snapshot(status, view.labels, unread, candidates, picture.strays, scanned)
 
     def overview(self) -> Overview:
         job, names = self._rig.tracker.jobs.unfinished, self._rig.robot.workcell.layout.site_names

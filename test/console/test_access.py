@@ -7,12 +7,13 @@ import ssl
 import subprocess
 from contextlib import closing
 from http.client import HTTPSConnection
-from unittest.mock import patch
+from unittest.mock import Mock, patch
 from urllib.request import ProxyHandler, build_opener
 
 import psutil
 import pytest
 from support.console import Bench, bench_console, order_of
+from support.workcells import deck_file, three_racks
 
 from mblr_ros import BadInput, Code, Fault
 from mblr_ros.cli.__main__ import main
@@ -191,6 +192,27 @@ def test_a_port_that_is_taken_is_named(tmp_path):
 def test_flags_of_the_demo_need_it(capsys):
     assert main(["serve", "--speed", "2"]) == 2
     assert "are for --demo" in capsys.readouterr().err
+
+
+def test_the_demos_speed_has_its_range(tmp_path, capsys, unattended):
+    assert main(["serve", "--demo", "--speed", "0", "--port", "0", "--state", str(tmp_path)]) == 2
+    assert "the speed" in capsys.readouterr().err
+
+
+@pytest.fixture
+def unattended(monkeypatch):
+    """`mblr serve` ends as soon as it has started, and leaves this process's signals and threads as they are."""
+    for name in ("Clock", "interrupt_once", "sys.setswitchinterval"):
+        monkeypatch.setattr(f"mblr_ros.cli.serve.{name}", Mock())
+    monkeypatch.setattr("mblr_ros.cli.serve.connect", lambda _: Bench({"R0": "a . . ."}))
+
+
+@pytest.mark.parametrize(("is_demo", "is_terminal"), [(True, True), (True, False), (False, True)])
+def test_only_the_demos_token_is_printed_and_only_on_a_terminal(tmp_path, capsys, unattended, is_demo, is_terminal):
+    demo = ["--demo", "--config", str(deck_file(tmp_path, three_racks((2, 2))))] if is_demo else []
+    with patch("sys.stdout.isatty", lambda: is_terminal):
+        assert main(["serve", "--port", "0", "--state", str(tmp_path), *demo]) == 0
+    assert (Tokens.kept_in(tmp_path).operator in capsys.readouterr().out) == (is_demo and is_terminal)
 
 
 def test_each_action_is_recorded_with_its_operator_and_no_token(client):

@@ -18,7 +18,7 @@ CLEAR = "Keep clear of the deck."
 
 def state(phase="idle", call=None, order=ORDER, strays=(), slowness=1.0, others=(), **status):
     own = replace(Status(phase, False, 0, 0, ("one",), (None,), (), None, racks=RACKS), **status)
-    snapshot = Snapshot(own, ("a", None, None, None), frozenset(), ("a",), False, strays, ())
+    snapshot = Snapshot(own, ("a", None, None, None), frozenset(), ("a",), strays, ())
     queue = Queue((*filter(None, [order]), *others), order and InHand(order, OUTLOOK), call)
     return Scene(LAYOUT, snapshot, queue, Checks(), "", slowness, 0.0).state()
 

@@ -15,7 +15,10 @@ from support.launching import include, no_launch
 from support.ros import PATIENCE, fresh_namespace
 from support.witness import Witness
 
+from mblr_ros import BadInput
+from mblr_ros.bringup.launching import Run
 from mblr_ros.bringup.loopback import free_tcp_ports
+from mblr_ros.bringup.processes import Process
 
 needs_console = unittest.skipUnless(find_spec("fastapi"), "the extra `console` is not installed")
 
@@ -45,6 +48,12 @@ class TestConsole(unittest.TestCase):
         with Witness(namespace) as workcell:
             self.assertEqual(workcell.status().total, 0)
         self.assertNotIn(token, "".join(event.text.decode() for event in proc_output))
+
+    def test_flags_need_the_console(self):
+        with self.assertRaisesRegex(BadInput, "needs console:=true"):
+            Run({"rviz": "false", "console": "false", "console_flags": "--port 1"}).node_actions(
+                [Process("planner", "/x", {})]
+            )
 
 
 @needs_console
