@@ -51,8 +51,7 @@ class RunningWorkcell(ABC):
         self.close()
 
     def close(self) -> None:
-        if self._job:
-            self._job.cancel()
+        self._cancel_own_job()
 
     def submit(
         self,
@@ -235,6 +234,10 @@ class RunningWorkcell(ABC):
     def _start(self, request: JobRequest) -> Job:
         self._job = Job(request, self._run, self)
         return self._job
+
+    def _cancel_own_job(self) -> None:
+        if self._job:
+            self._job.cancel()
 
     def _cancel_what_is_to_come(self) -> bool:
         """An order may be between the person's word and its job. Say whether a job had begun after all."""

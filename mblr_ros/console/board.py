@@ -52,6 +52,7 @@ class Board:
         self.closing, self._pace = threading.Event(), Pace()
         self._heard: _Heard | None = None
         self._facts: object = None
+        self._threads: list[threading.Thread] = []
         self._looking, self._reading, self._publishing = threading.Lock(), threading.Lock(), threading.Lock()
 
     def start(self) -> None:
@@ -67,7 +68,8 @@ class Board:
             while not self.closing.wait(period or (_WATCHED if self.listeners else _UNWATCHED)):
                 self._attempt(step)
 
-        threading.Thread(target=loop, daemon=True).start()
+        self._threads.append(thread := threading.Thread(target=loop, daemon=True))
+        thread.start()
 
     def refresh(self) -> None:
         """So that whoever has just acted is not shown the state from before."""
@@ -88,9 +90,14 @@ class Board:
                 self.orders.withdraw()
         self.robot.cancel()
 
-    def close(self) -> None:
+    def close(self, cancel_own_job: Callable[[], None] = lambda: None) -> None:
+        """Return once no step runs. One that works on an order may have had its word, and be about to start a job."""
         self.closing.set()
         self.beat()
+        for thread in reversed(self._threads):
+            while thread.is_alive():
+                cancel_own_job()
+                thread.join(_WATCHED)
 
     def require_snapshot(self) -> mblr.Snapshot:
         return _required(self._present).snapshot

@@ -57,16 +57,18 @@ class Settings:
 
 
 class Served(NamedTuple):
-    """After `let_go`, the console asks the robot nothing more, so that may be closed."""
-
     url: str
     tokens: Tokens
-    let_go: Callable[[], None]
 
 
 @contextmanager
-def serving(robot: mblr.RunningWorkcell, settings: Settings, demo: Demo | None = None) -> Iterator[Served]:
-    """Serve for the length of a `with` block."""
+def serving(
+    robot: mblr.RunningWorkcell,
+    settings: Settings,
+    demo: Demo | None = None,
+    cancel_own_job: Callable[[], None] = lambda: None,
+) -> Iterator[Served]:
+    """Serve for the length of a `with` block. Its end stops the arm first, and then waits for all that uses it."""
     tokens, logbook, board = Tokens.kept_in(settings.state), Logbook(settings.state / "actions.jsonl"), Board(robot)
     with ExitStack() as stack:
         stack.callback((intake := Intake(board, settings.state / "formats")).close)
@@ -78,14 +80,14 @@ def serving(robot: mblr.RunningWorkcell, settings: Settings, demo: Demo | None =
         thread.start()
         stack.callback(thread.join, _PATIENCE)
         stack.callback(setattr, server, "should_exit", True)
-        stack.callback(board.close)
+        stack.callback(board.close, cancel_own_job)
         board.start()
         board.repeat(OrderWork(board).run, _WORK_PERIOD)
         if folder:
             board.repeat(folder.poll, _FOLDER_PERIOD)
         name = settings.allow_host[0] if settings.allow_host else settings.host
         authority = f"{f'[{name}]' if ':' in name else name}:{listener.getsockname()[1]}"
-        yield Served(f"{'https' if settings.tls_cert else 'http'}://{authority}", tokens, board.close)
+        yield Served(f"{'https' if settings.tls_cert else 'http'}://{authority}", tokens)
 
 
 def _config(app: Gate, settings: Settings) -> uvicorn.Config:

@@ -5,6 +5,7 @@ import shutil
 import socket
 import ssl
 import subprocess
+import threading
 from contextlib import closing
 from http.client import HTTPSConnection
 from unittest.mock import Mock, patch
@@ -13,6 +14,7 @@ from urllib.request import ProxyHandler, build_opener
 import psutil
 import pytest
 from support.console import Bench, bench_console, order_of
+from support.ros import PATIENCE, until
 from support.workcells import deck_file, three_racks
 
 from mblr_ros import BadInput, Code, Fault
@@ -213,6 +215,25 @@ def test_only_the_demos_token_is_printed_and_only_on_a_terminal(tmp_path, capsys
     with patch("sys.stdout.isatty", lambda: is_terminal):
         assert main(["serve", "--port", "0", "--state", str(tmp_path), *demo]) == 0
     assert (Tokens.kept_in(tmp_path).operator in capsys.readouterr().out) == (is_demo and is_terminal)
+
+
+def test_the_robot_is_closed_only_once_the_console_has_done_with_it(tmp_path, monkeypatch, unattended):
+    """The order's thread is still at work when the console ends, and only a cancel of its job lets it go."""
+    bench, working, cancelled, events = Bench({"R0": "a . . ."}), threading.Event(), threading.Event(), []
+
+    def work(_):
+        working.set()
+        cancelled.wait(PATIENCE)
+        until(lambda: job.cancel.call_count > 1 or events)  # it has begun a further job
+        events.append("worked")
+
+    job = bench._job = Mock(**{"cancel.side_effect": cancelled.set})
+    bench._resources.callback(events.append, "closed")
+    monkeypatch.setattr("mblr_ros.console.working.OrderWork.run", work)
+    monkeypatch.setattr("mblr_ros.cli.serve.connect", lambda _: bench)
+    monkeypatch.setattr("mblr_ros.cli.serve.Clock", lambda _: Mock(until=lambda *_: working.wait(PATIENCE)))
+    assert main(["serve", "--port", "0", "--state", str(tmp_path)]) == 0
+    assert events == ["worked", "closed"]
 
 
 def test_each_action_is_recorded_with_its_operator_and_no_token(client):

@@ -131,7 +131,8 @@ def console(folder, robot, in_process=True, demo=None, **settings):
             stack.enter_context(patch.object(module, name, 0.02))
         pool = (lambda *_: ThreadPoolExecutor(1)) if in_process else ProcessPoolExecutor
         stack.enter_context(patch.object(intake, "ProcessPoolExecutor", pool))
-        served = stack.enter_context(server.serving(robot, server.Settings(state=folder / "state", **settings), demo))
+        settings = server.Settings(state=folder / "state", **settings)
+        served = stack.enter_context(server.serving(robot, settings, demo, robot._cancel_own_job))
         client = Client(served.url, served.tokens.operator)
         client.watcher, client.robot, client.state_folder = (
             Client(served.url, served.tokens.watcher),
