@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 import yaml
-from running_workcell import running
+from throughput import running
 
 from mblr_ros.bringup import loopback
 from mblr_ros.files.shipped import TRAY_WORKCELLS, cell_file_path

@@ -76,7 +76,7 @@ def toppra_seconds(parameterizer, progress, joints, slopes):
 
 def ratios(workcell, moves):
     segment_planner, random, heads = SegmentPlanner(workcell), np.random.default_rng(0), len(workcell.tool.heads)
-    stops, segments = Stops(segment_planner, find_posture(segment_planner, None)), []
+    stops, segments = Stops(segment_planner, find_posture(segment_planner, frozenset())), []
     for index in range(moves):
         a, b = random.choice(workcell.lattice.size, 2, replace=False)
         i, j = random.choice(heads, 2, replace=False)

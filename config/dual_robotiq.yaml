@@ -17,7 +17,7 @@ tool:
   center_of_gravity: [0, 0, 0.06]
   bracket_radius: 0.045
   bracket_length: 0.05
-  # Each head's tip, in tool0. The heads lie on a cone about the flange's axis, so a turn of wrist 3 changes head.
+  # Each head's tip, in tool0. The heads lie on a cone about the flange's axis.
   heads:
     - name: left
       position: [0.16546, 0, 0.14934]
@@ -33,11 +33,14 @@ tool:
         joint: left_robotiq_85_left_knuckle_joint
         # serial_port: its serial device, if ur.launch.py is to start its driver
         opening: 0.04
+        free_gap: 0.0025
         grip_seconds: 0.3
         release_seconds: 0.3
     - name: right
       position: [-0.16546, 0, 0.14934]
       rpy_degrees: [0, 45, 180]
+      # Its fingers grip alike after half a turn. In that pose, a change of head only tilts the tool, which is quicker.
+      reversible: true
       length: 0.1736
       radius: 0.068
       tip_length: 0.045
@@ -49,6 +52,7 @@ tool:
         joint: right_robotiq_85_left_knuckle_joint
         # serial_port: its serial device, if ur.launch.py is to start its driver
         opening: 0.04
+        free_gap: 0.0025
         grip_seconds: 0.3
         release_seconds: 0.3
 

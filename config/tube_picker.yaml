@@ -19,6 +19,7 @@ tool:
   bracket_length: 0.05
   # Each head's tip, in tool0, with its slide up. The heads stand in a row, two pitches apart, so that several can work
   # in one stop. The stroke lifts a tube clear of the others, so the arm travels level.
+  # With `overlap`, the slide of an empty head moves while the arm does.
   # Inputs 8 and 9 are left free, because they are the arm's Safeguard Reset by default.
   heads:
     - &head
@@ -29,7 +30,8 @@ tool:
       tip_length: 0.02
       tip_width: 0.006
       gripper: &cup {type: digital_output, output: 0, input: 0, vacuum: 60, grip_seconds: 0.15, release_seconds: 0.1}
-      slide: &slide {stroke: 0.055, down_seconds: 0.15, up_seconds: 0.15, output: 4, up_input: 4, down_input: 12}
+      slide: &slide
+        {stroke: 0.055, down_seconds: 0.15, up_seconds: 0.15, output: 4, up_input: 4, down_input: 12, overlap: true}
     - <<: *head
       name: two
       position: [-0.009, 0, 0.17]
@@ -59,6 +61,10 @@ rest: D:A1
 # The camera's lens, in `base`: here 1.2 m above the table, over the middle of the deck. It reads codes on the caps.
 camera:
   position: [-0.44, 0.05, 1.2]
+
+# Heads that share a stop are switched by one script. The arm must be in Remote Control for that.
+driver:
+  script_outputs: true
 
 limits:
   joint_speed: 3.0

@@ -40,7 +40,7 @@ MAY_NEED_ROS = (
     r"nodes\..*|testing.*|ros\.(?!names).*|bringup\.\w*launching"
     r"|devices\.\w+\.(\w*driver|status|orphaned_trajectory)"
     r"|devices\.ur\.(live_check|payload|running_move|trajectory_controller)"
-    r"|devices\.common\.(driver_context|fake_context|\w*digital_io|\w*joint_states|\w*controller_manager)"
+    r"|devices\.common\.(driver_context|fake_context|\w*digital_io|\w*joint_states|\w*controller_manager|fake_gpio_calls)"
 )
 MODULES = {
     ".".join(path.relative_to(PACKAGE).with_suffix("").parts).removesuffix(".__init__"): ast.parse(path.read_text())

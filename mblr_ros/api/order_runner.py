@@ -16,12 +16,14 @@ from mblr_ros.model.layout import Layout, Rack
 from mblr_ros.orders.calls import Answer, Attend, Call
 from mblr_ros.orders.course import next_stage
 from mblr_ros.orders.exchange import deck_of, goal_of, worked_racks
+from mblr_ros.orders.gathering import gather
 from mblr_ros.orders.overruling import surprise
 from mblr_ros.orders.planning.demand import NoPlan
 from mblr_ros.orders.record import OrderRecord, Stage
 from mblr_ros.orders.store import CANCELLED, DONE, QUEUED, Store
 from mblr_ros.orders.terms import labware_of
 from mblr_ros.orders.tracking import is_of_an_order, job_prefix, note_absence
+from mblr_ros.planners.head_search import StopTimes
 
 _NAP = 0.2
 _CLEAR_DECK = Stage({})
@@ -44,6 +46,8 @@ class Host(Deck, Protocol):
     def _start(self, request: JobRequest) -> Job: ...
 
     def _now(self) -> float: ...
+
+    def _stop_times(self) -> StopTimes | None: ...
 
     def _starts_by_itself(self) -> bool: ...
 
@@ -175,6 +179,7 @@ class OrderRunner:
                 self._order = None
             return
         if stage.moves and ready.issuperset(worked_racks(stage)) and not desk.problems and self._first() == order.id:
+            stage = gather(order, deck, self._layout, self._host._stop_times)
             self._save()
             self._do(order, stage, deck)
 

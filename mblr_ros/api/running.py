@@ -34,6 +34,7 @@ from mblr_ros.runtime.faults import Code, Fault
 
 if TYPE_CHECKING:  # these would slow the start of `mblr cancel`
     from mblr_ros.api.order_queue import OrderQueue
+    from mblr_ros.planners.head_search import StopTimes
     from mblr_ros.workcell.description import Workcell
 
 _Self = TypeVar("_Self", bound="RunningWorkcell")
@@ -252,6 +253,11 @@ class RunningWorkcell(ABC):
     def _now(self) -> float:
         """The time by which the journal is dated."""
         return time.time()
+
+    def _stop_times(self) -> "StopTimes | None":
+        from mblr_ros.motion.pace import stop_times_of
+
+        return stop_times_of(self.workcell)
 
     def _attendant(self) -> Attend:
         return lambda call: None

@@ -1,6 +1,7 @@
 """A start and a goal together, ready to be planned."""
 
 from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -17,9 +18,12 @@ from mblr_ros.model.errors import BadInput, counted, naming
 from mblr_ros.model.plan import Plan
 from mblr_ros.model.replay import replay
 from mblr_ros.model.tool import Tool
+from mblr_ros.planners.head_search import StopTimes
+from mblr_ros.planners.open_cells import Carrier
 from mblr_ros.planners.solve import plan
 
 if TYPE_CHECKING:
+    from mblr_ros.motion.robot import Robot
     from mblr_ros.workcell.description import Workcell
 
 
@@ -56,7 +60,7 @@ class Task:
             self.start = replace(self.start, layout=layout)
         self.tool, self.costs = _checked_tool(tool, workcell), scan.costs
         self._reserved = reserved(goal, self.start.layout) - self.start.unread
-        self.goal, self.remarks = settle(goal, self.start, self.tool)
+        self.goal, self.remarks = settle(goal, self.start, Carrier(self.tool, self._stop_times))
         self.problem = self.goal.resolve(self.start)
 
     def plan(self, costs: Costs | None = None, **search: Any) -> Plan:
@@ -66,15 +70,23 @@ class Task:
             return plan(self.problem, self.tool, costs, **search)
         from mblr_ros.motion.robot_plan import plan_on_robot
 
-        return plan_on_robot(self.workcell, self.problem, self.tool, costs, **search)
+        return plan_on_robot(self._robot, self.problem, self.tool, costs, **search)
 
     def seconds(self, plan: Plan) -> float:
         """How long the workcell's robot needs for the plan, by the motion model."""
         if self.workcell is None:
             raise BadInput("a robot's seconds need a workcell")
+        return self._robot.seconds(plan)
+
+    def _stop_times(self) -> StopTimes | None:
+        return self._robot.stop_times() if self.workcell else None
+
+    @cached_property
+    def _robot(self) -> "Robot":
         from mblr_ros.motion.robot import Robot
 
-        return Robot(self.workcell).seconds(plan)
+        assert self.workcell
+        return Robot(self.workcell)
 
     def end(self, plan: Plan) -> Arrangement:
         """The arrangement to which the plan leads. A cell that is left alone and has no label counts as unread."""

@@ -21,6 +21,7 @@ from mblr_ros.model.problem import Problem
 from mblr_ros.model.tool import Tool
 from mblr_ros.planners.registry import checked_planner
 from mblr_ros.ros.names import CAMERA_IMAGE, DEFAULT_NAMESPACE, checked_namespace, checked_topic
+from mblr_ros.runtime.shared_clock import make_clock_file
 from mblr_ros.simulation.physics.lens import camera_section
 from mblr_ros.simulation.physics.opengl import prepare_physics
 from mblr_ros.workcell.description import Workcell
@@ -115,7 +116,10 @@ def physics_processes(
     camera_file.write_text(yaml.safe_dump(camera_section(system.workcell().with_shape(problem.shape), problem.start)))
     # Raw images of this size overflow the socket buffers that Linux gives by default.
     processes = fake_processes(replace(system, image_topic=f"{CAMERA_IMAGE}/compressed"), problem, folder, speed, seed)
-    *_, camera, hardware = processes
+    planner, executor, *_, camera, hardware = processes
+    make_clock_file(clock_file := folder / "clock")
+    for process in (planner, executor, hardware):
+        process.parameters["clock_file"] = str(clock_file)
     camera.parameters["camera_file"] = str(camera_file)
     hardware.parameters.update(physics=True, motion_log=str(motion_log or ""))
     return processes

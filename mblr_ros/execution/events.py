@@ -10,9 +10,9 @@ from mblr_ros.model.json_form import Tagged
 from mblr_ros.model.labels import Label, Labels
 from mblr_ros.model.layout import Layout
 from mblr_ros.model.problem import Problem
-from mblr_ros.model.tool import Tool
 from mblr_ros.perception.deck_record import DeckRecord
 from mblr_ros.perception.view import View
+from mblr_ros.planners.open_cells import Carrier
 from mblr_ros.runtime.faults import Code
 
 
@@ -23,7 +23,7 @@ class RawGoalFile(Goal):
     kind = "raw file"
     request: str
 
-    def _settled(self, start: Problem, layout: Layout, tool: Tool) -> Settled:
+    def _settled(self, start: Problem, layout: Layout, carrier: Carrier) -> Settled:
         raise BadInput("only the job that has this goal file can read it")
 
 

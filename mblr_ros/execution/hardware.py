@@ -1,5 +1,6 @@
 """What execution needs from an arm, a gripper and a slide. A method that fails raises a Fault that names the part."""
 
+from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -35,8 +36,11 @@ class ArmInterface(Protocol):
     def check(self) -> None:
         """Raise if the arm has been stopped or has fallen silent."""
 
-    def follow(self, trajectory: Trajectory, watch: Watch) -> None:
-        """Move along the trajectory, and call `watch` throughout and at its end. After an error, the arm stands."""
+    def follow(self, trajectory: Trajectory, watch: Watch, on_arrival: Callable[[], None] | None = None) -> None:
+        """Move along the trajectory, and call `watch` until the arm has arrived. After an error, the arm stands.
+
+        `on_arrival` is called as soon as the arm is seen at the end, which may be before its controller says so.
+        """
 
     def set_payload(self, payload: Payload) -> None:
         """Tell the driver what the flange carries. This neither waits nor fails."""
@@ -48,6 +52,8 @@ class GripperInterface(Protocol):
     def connect(self, watch: Watch) -> None: ...
 
     def begin(self, grips: bool) -> None: ...
+
+    def _narrow(self) -> None: ...
 
     def grip(self) -> bool: ...
 
@@ -67,7 +73,10 @@ class SlideInterface(Protocol):
         """Wait until it can be commanded and read."""
 
     def start(self, down: bool) -> None:
-        """Send it down or up, and return without waiting for the stroke."""
+        """Send it down or up, and return at once. The command leaves with the next `advance` or `finish`."""
+
+    def advance(self) -> None:
+        """Let a command leave that has had to wait for another. This never waits."""
 
     def finish(self) -> None:
         """Wait until it has arrived where it was last sent."""

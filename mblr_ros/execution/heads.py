@@ -71,6 +71,10 @@ class Heads:
         if self._tracker.held[head] is not None:
             self._grippers[head].connect(watch)
 
+    def narrow(self, head: int) -> None:
+        """Let an empty head's fingers close part of the way. They grip nothing, so the journal need not know."""
+        self._grippers[head]._narrow()
+
     def actuate(self, grasp_events: Sequence[GraspEvent]) -> None:
         """Grip with all these heads, or release. If a gripper fails, what the unfinished ones hold is unknown."""
         for _ in range(GRIP_ATTEMPTS):

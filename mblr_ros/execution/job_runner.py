@@ -24,6 +24,8 @@ from mblr_ros.perception.frames import Perception
 from mblr_ros.perception.picture import Claims, Lookout, Picture, Sight
 from mblr_ros.perception.recognition import repeated_barcodes
 from mblr_ros.perception.view import View
+from mblr_ros.planners.head_search import StopTimes
+from mblr_ros.planners.open_cells import Carrier
 from mblr_ros.runtime.clock import Watch
 from mblr_ros.runtime.faults import WORTH_ANOTHER_PLAN, Code, Fault, as_fault
 from mblr_ros.workcell.description import Workcell
@@ -69,6 +71,7 @@ class JobRunner:
         plan: Plans a problem, given the fraction of full speed at which the arm moves.
         settle_raw_file: Reads a goal file that an earlier release has left in the journal.
         check_cancel: Raises if the job has been cancelled.
+        stop_times: Gives the seconds by which open cells are chosen for heads on slides.
         on_progress: Is told all news of the job.
     """
 
@@ -78,6 +81,7 @@ class JobRunner:
     plan: Callable[[Problem, float], Plan]
     settle_raw_file: Callable[[RawGoalFile, Arrangement, Tool], Settled]
     check_cancel: Watch
+    stop_times: Callable[[], StopTimes | None]
     on_progress: Callable[[JobProgress], None] = lambda progress: None
 
     def __post_init__(self) -> None:
@@ -256,7 +260,7 @@ class JobRunner:
         if isinstance(goal, RawGoalFile):
             settled = self.settle_raw_file(goal, start, tool)
         else:
-            settled = settle(goal, start, tool)
+            settled = settle(goal, start, Carrier(tool, self.stop_times))
         run.job = replace(run.job, goal=settled.goal, layout=replace(run.job.layout, racks=start.layout.racks))
         notes = [refusal and f"some racks are left alone: {refusal}", repeated_barcodes(start)]
         for remark in (*settled.remarks, *(f"note: {note}" for note in notes if note)):

@@ -2,10 +2,12 @@
 
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from mblr_ros.execution.arrival import HeadStart, await_centring
 from mblr_ros.execution.control import Control
 from mblr_ros.execution.events import Closed, Withdrawn
 from mblr_ros.execution.hardware import ArmInterface, GripperInterface, SlideInterface
@@ -156,7 +158,7 @@ class PlanRunner:
             try:
                 self._wait_until_allowed(self._completed, request.supervised, announce=False)
                 self._prepare(request.dry_run)
-                self._move(program.finish, None, None)
+                self._move(program.finish, self._watch(None, None))
             except Fault as fault:
                 raise self.heads.last_look(fault, self._whereabouts) from None
 
@@ -222,20 +224,21 @@ class PlanRunner:
     def _perform(self, request: PlanRequest, program: Program, monitor: SceneMonitor) -> None:
         self._wait_until_allowed(0, request.supervised)
         self._prepare(request.dry_run)
-        for stop in program.stops:
-            if stop[0].operation != self._completed:
-                self._wait_until_allowed(stop[0].operation, request.supervised)
-            if not request.dry_run:
-                monitor.approach(
-                    [step.cell for step in stop], not stop[0].grips, self._shadows, self._watch(None, None)
-                )
-            self._approach(stop, monitor)
-            if not request.dry_run:
-                self._work([GraspEvent(step.head, step.cell, step.label, step.grips) for step in stop], monitor)
-        if program.steps:
-            self._wait_until_allowed(self._total, request.supervised)
-        if program.finish:
-            self._move(program.finish, None, None)
+        try:
+            for stop in program.stops:
+                if stop[0].operation != self._completed:
+                    self._wait_until_allowed(stop[0].operation, request.supervised)
+                self._serve(stop, monitor, request.dry_run)
+            if program.steps:
+                self._wait_until_allowed(self._total, request.supervised)
+            if program.finish:
+                self._move(program.finish, self._watch(None, None))
+            self._slides.land()
+        except Exception:
+            with suppress(Fault):  # during a safety stop, nothing is set moving
+                self._rig.arm.check()
+                self._slides.retract()
+            raise
 
     def _confirm_start(self, problem: Problem, job: Job, dry_run: bool) -> Sight:
         held = [label for label in self._tracker.held if label is not None]
@@ -291,49 +294,72 @@ class PlanRunner:
             has_paused, self.racks.arm_works = True, False
             rig.clock.until(lambda: not control.paused, 0.2, watch)
 
-    def _approach(self, stop: Sequence[Step], monitor: SceneMonitor) -> None:
-        cell, move = stop[0].cell, stop[0].move
+    def _serve(self, stop: Sequence[Step], monitor: SceneMonitor, dry_run: bool) -> None:
+        first, watch = stop[0], self._watch(stop[0].cell, None)
+        if not dry_run:
+            monitor.approach([step.cell for step in stop], not first.grips, self._shadows, self._watch(None, None))
         # Without a move there was no time for a new frame, and the tool hides the cells anyway.
-        watch, frames = self._watch(cell, None), self._rig.perception.frames if move else -1
+        frames = self._rig.perception.frames if first.move else -1
         for step in stop:
             monitor.clear_to_touch(step.cell, -1, watch)
-        if move:
-            self._move(move, cell, monitor)
-        for step in stop:
-            self.heads.refresh(step.head, watch)
-            monitor.clear_to_touch(step.cell, frames, watch)
-        self._place = cell
 
-    def _move(self, move: Trajectory, cell: int | None, monitor: SceneMonitor | None) -> None:
-        watch_others = self._watch(cell, monitor)
+        def work() -> None:
+            self._slides.land()
+            for step in stop:
+                self.heads.refresh(step.head, watch)
+                monitor.clear_to_touch(step.cell, frames, watch)
+            self._place = first.cell
+            if not dry_run:
+                await_centring(self._rig.robot, self._rig.arm, self._rig.clock, stop, watch)
+                self._work(stop, monitor)
 
+        if first.move:
+            head_start, watch_scene = HeadStart(stop, self.heads, self._slides), self._watch(first.cell, monitor)
+
+            def watch_move() -> None:
+                watch_scene()
+                head_start.hear(self._rig.arm.last_joints())
+
+            # An object that no slide lowers is let go only once the arm has had all its time to set it down.
+            if first.grips or all(step.head in self._rig.slides for step in stop):
+                return self._move(first.move, watch_move, work)
+            self._move(first.move, watch_move)
+        work()
+
+    def _move(self, move: Trajectory, watch_others: Watch, on_arrival: Callable[[], None] | None = None) -> None:
         def watch() -> None:
-            watch_others()
             self._slides.check_up()
+            watch_others()
 
         self._tracker.flush()
         watch()
-        self._rig.arm.follow(move, watch)
+        self._rig.arm.follow(move, watch, on_arrival)
 
-    def _work(self, grasp_events: Sequence[GraspEvent], monitor: SceneMonitor) -> None:
+    def _work(self, stop: Sequence[Step], monitor: SceneMonitor) -> None:
         """Lower the slides, grip or release, and raise them. A cancel waits for the end, but a safety stop does not.
 
         After a fault that leaves a head's content in doubt its slide stays down, where the object cannot fall.
         """
-        heads = [grasp_event.head for grasp_event in grasp_events]
+        heads = [step.head for step in stop]
         self._slides.lower(heads)
         self._rig.arm.check()
         try:
-            self._actuate(grasp_events, monitor)
+            self._actuate([GraspEvent(step.head, step.cell, step.label, step.grips) for step in stop], monitor)
         except Fault as fault:
             if fault.code == Code.GRASP_FAILED:
-                self._lift(heads)
+                self._lift(heads, trail=False)
             raise
-        self._lift(heads)
+        try:
+            self._lift(heads, stop[0].trails)
+        finally:
+            self._update_payload()  # only now, since the driver switches no output meanwhile
 
-    def _lift(self, heads: Sequence[int]) -> None:
+    def _lift(self, heads: Sequence[int], trail: bool) -> None:
         self._rig.arm.check()
-        self._slides.lift(heads)
+        if trail:
+            self._slides.send(heads, down=False)
+        else:
+            self._slides.lift(heads)
 
     def _actuate(self, grasp_events: Sequence[GraspEvent], monitor: SceneMonitor) -> None:
         cells = [grasp_event.cell for grasp_event in grasp_events]
@@ -348,12 +374,12 @@ class PlanRunner:
             self._stale_frames.touch(cells)
         for _, cell, label, grips in grasp_events:
             monitor.expect(cell, None if grips else label)
-        self._update_payload()
 
     def _watch(self, target: int | None, monitor: SceneMonitor | None) -> Watch:
         def watch() -> None:
             self._rig.control.check()
             self._rig.arm.check()
+            self._slides.advance()
             self._shadows.add_pose(self._rig.clock.now(), self._rig.arm.last_joints())
             self.heads.check(lambda head: self._whereabouts(head, target))
             if self._picture:

@@ -1,6 +1,6 @@
-"""Commands the heads' slides, and keeps the arm from travelling unless all are up."""
+"""Commands the heads' slides, and keeps the arm from travelling with one that should be up and is not."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 
 from mblr_ros.execution.hardware import SlideInterface
@@ -21,38 +21,59 @@ class Slides:
 
     def __init__(self, slides: Mapping[int, SlideInterface]) -> None:
         self._slides = slides
+        self._in_flight: dict[int, bool] = {}  # those that may move while the arm does, and whether they go down
 
     def prepare(self, watch: Watch) -> None:
         """Raise each slide that is not known to be up, as after a crash. What its head holds must be known."""
+        self._in_flight = {}
         for slide in self._slides.values():
             slide.connect(watch)
         self.lift(head for head, slide in self._slides.items() if slide.doubt())
 
+    def send(self, heads: Iterable[int], down: bool) -> None:
+        """Start these slides and do not wait. The rest of the arm's move must be clear wherever they are."""
+        for head in filter(self._slides.__contains__, heads):
+            self._in_flight[head] = down
+            self._slides[head].start(down)
+        self.advance()
+
+    def advance(self) -> None:
+        for slide in self._of(self._in_flight):
+            slide.advance()
+
     def check_up(self) -> None:
-        for slide in self._slides.values():
-            if doubt := slide.doubt():
+        for head, slide in self._slides.items():
+            if head not in self._in_flight and (doubt := slide.doubt()):
                 raise slide_fault(slide.head, f"it is not up while the arm is to travel: {doubt}")
 
-    def lower(self, heads: Iterable[int]) -> None:
-        """If one sticks, all are sent back, so that none comes down later by itself."""
-        slides = self._of(heads)
-        try:
-            _move(slides, down=True)
-        except Fault:
-            for slide in slides:
-                with suppress(Fault):  # the first fault is the one to report
-                    slide.start(down=False)
-            raise
+    def land(self) -> None:
+        """At the end of a move, wait for the slides that have been coming up."""
+        for head in [head for head, down in self._in_flight.items() if not down]:
+            self._slides[head].finish()
+            del self._in_flight[head]
+
+    def lower(self, heads: Sequence[int]) -> None:
+        """After a fault, `retract` sends them back."""
+        self.send([head for head in heads if not self._in_flight.get(head)], down=True)
+        for slide in self._of(heads):
+            slide.finish()
+        self._in_flight = {}
 
     def lift(self, heads: Iterable[int]) -> None:
-        _move(self._of(heads), down=False)
+        slides = self._of(heads)
+        for slide in slides:
+            slide.start(down=False)
+        for slide in slides:
+            slide.finish()
+
+    def retract(self) -> None:
+        """Send back all that are on their way, so that none comes down later by itself."""
+        slides, self._in_flight = self._of(self._in_flight), {}
+        for slide in slides:
+            slide.start(down=False)
+        for slide in slides:
+            with suppress(Fault):  # the first fault is the one to report
+                slide.finish()
 
     def _of(self, heads: Iterable[int]) -> list[SlideInterface]:
         return [self._slides[head] for head in heads if head in self._slides]
-
-
-def _move(slides: list[SlideInterface], down: bool) -> None:
-    for slide in slides:
-        slide.start(down)
-    for slide in slides:
-        slide.finish()

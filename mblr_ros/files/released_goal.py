@@ -12,6 +12,7 @@ from mblr_ros.files.scan import Hints
 from mblr_ros.goals.types import Settled, settle
 from mblr_ros.model.arrangement import Arrangement
 from mblr_ros.model.tool import Tool
+from mblr_ros.planners.open_cells import Carrier
 
 
 def settle_raw_file(raw: RawGoalFile, start: Arrangement, tool: Tool) -> Settled:
@@ -21,4 +22,6 @@ def settle_raw_file(raw: RawGoalFile, start: Arrangement, tool: Tool) -> Settled
     hints = Hints(**flags).on(start.layout)
     path = Path(request["file"]) if request["file"] else None
     start = replace(start, layout=named_by_flags(start.layout, hints))
-    return settle(GoalFile(path, options, hints, base64.b64decode(request["content"])).goal(start), start, tool)
+    return settle(
+        GoalFile(path, options, hints, base64.b64decode(request["content"])).goal(start), start, Carrier(tool)
+    )

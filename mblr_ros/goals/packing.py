@@ -11,8 +11,7 @@ from mblr_ros.goals.sources import Sources
 from mblr_ros.model.errors import BadInput, counted, quoted, some
 from mblr_ros.model.layout import Layout
 from mblr_ros.model.problem import Problem, cells_by_size
-from mblr_ros.model.tool import Tool
-from mblr_ros.planners.open_cells import quickest_order
+from mblr_ros.planners.open_cells import Carrier, quickest_cells
 from mblr_ros.planners.rack_choice import racks_to_keep
 
 
@@ -23,7 +22,7 @@ class Packing(NamedTuple):
     fill: str | None
     any_order: bool
     others: str | None
-    tool: Tool
+    carrier: Carrier
     flag: str = "--into"
 
     def sites(self, locator: Locator) -> list[int]:
@@ -110,9 +109,10 @@ def _arrivals(start: Problem, batch: Batch, taken: set[int], locator: Locator, p
                 f"{counted(len(own), 'object')}{size and f' of {size}'} cannot fit into "
                 f"{counted(sum(map(len, room)), 'free cell')} ({free}); add a rack with another {packing.flag}"
             )
-        targets = _targets(start, own, room, nearest=packing.any_order and not packing.fill)
+        cells, required = _candidates(start, own, room, nearest=packing.any_order and not packing.fill)
+        targets = cells[: len(own)]
         if packing.any_order:
-            targets = quickest_order(start, [one.cell for one in own], targets, packing.tool)
+            targets = quickest_cells(start, [one.cell for one in own], cells, required, packing.carrier)
         arrivals |= {cell: one.label for cell, one in zip(targets, own, strict=True)}
     return arrivals
 
@@ -122,13 +122,20 @@ def _in_order(layout: Layout, site: int, fill: str | None) -> list[int]:
     return list((grid.T if fill == "columns" else grid).ravel().tolist())
 
 
-def _targets(start: Problem, objects: Sequence[Object], room: Sequence[list[int]], nearest: bool) -> list[int]:
-    """One rack is filled before the next. In the last, `nearest` takes the cells that are nearest to the objects."""
+def _candidates(
+    start: Problem, objects: Sequence[Object], room: Sequence[list[int]], nearest: bool
+) -> tuple[list[int], int]:
+    """The cells that may be taken, best first, and how many of them must be. One rack is filled before the next.
+
+    With `nearest`, any cell of the last rack will do, and those that are nearest to the objects come first.
+    """
     places = start.positions[[start.arm if one.cell is None else one.cell for one in objects]]
-    targets: list[int] = []
+    cells: list[int] = []
     for rack in room:
         if nearest:
             distances = np.linalg.norm(start.positions[rack] - places.mean(axis=0), axis=1)
             rack = [rack[index] for index in np.argsort(distances, kind="stable")]
-        targets += rack[: len(objects) - len(targets)]
-    return targets
+        if nearest and len(cells) + len(rack) >= len(objects):
+            return cells + rack, len(cells)
+        cells += rack
+    return cells[: len(objects)], len(objects)

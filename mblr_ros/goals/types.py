@@ -23,6 +23,7 @@ from mblr_ros.model.labels import Labels, as_labels
 from mblr_ros.model.layout import Layout
 from mblr_ros.model.problem import Problem, changed
 from mblr_ros.model.tool import Tool
+from mblr_ros.planners.open_cells import Carrier
 
 _CHOICES = {"fill": ("rows", "columns"), "others": ("stay", "anywhere")}
 
@@ -59,7 +60,7 @@ class Goal(Tagged, ABC):
 
     def resolve(self, arrangement: Arrangement, tool: Tool | None = None) -> Problem:
         """The problem of reaching this goal from the arrangement. The tool matters only where cells are left open."""
-        return settle(self, arrangement, tool or Tool()).goal._problem(arrangement)
+        return settle(self, arrangement, Carrier(tool or Tool())).goal._problem(arrangement)
 
     def to_json(self) -> str:
         return json.dumps(to_plain(self))
@@ -85,7 +86,7 @@ class Goal(Tagged, ABC):
         return Locator(layout, listed, reserved(self, layout))
 
     @abstractmethod
-    def _settled(self, start: Problem, layout: Layout, tool: Tool) -> Settled:
+    def _settled(self, start: Problem, layout: Layout, carrier: Carrier) -> Settled:
         """`start` has the arrangement, and the cells that must be left alone."""
 
     def _set(self, **values: Any) -> None:
@@ -103,7 +104,7 @@ class Sort(Goal):
     def _is_settled(self) -> bool:
         return not self.leave_unread
 
-    def _settled(self, start: Problem, layout: Layout, tool: Tool) -> Settled:
+    def _settled(self, start: Problem, layout: Layout, carrier: Carrier) -> Settled:
         return Settled(Sort(keep=start.keep))
 
     def _problem(self, arrangement: Arrangement) -> Problem:
@@ -145,7 +146,7 @@ class Arrange(Goal):
     def _is_settled(self) -> bool:
         return not (self.leave_unread or self.others or self.writing)
 
-    def _settled(self, start: Problem, layout: Layout, tool: Tool) -> Settled:
+    def _settled(self, start: Problem, layout: Layout, carrier: Carrier) -> Settled:
         writing = self.writing or Writing(origin=Origin())
         with naming(writing.origin.file):
             if len(self.labels) != len(start):
@@ -188,7 +189,7 @@ class Pick(Goal):
         racks = (move.destination.rack for move in cast(MoveList, self.moves).moves if move.destination)
         return list(filter(None, dict.fromkeys(racks)))
 
-    def _settled(self, start: Problem, layout: Layout, tool: Tool) -> Settled:
+    def _settled(self, start: Problem, layout: Layout, carrier: Carrier) -> Settled:
         listed = cast(MoveList, self.moves)
         locator = self._locator(layout, listed)
         with naming(listed.origin.file):
@@ -224,10 +225,10 @@ class Pull(Goal):
         if not self.into:
             raise BadInput("a pull needs a rack to go into")
 
-    def _settled(self, start: Problem, layout: Layout, tool: Tool) -> Settled:
+    def _settled(self, start: Problem, layout: Layout, carrier: Carrier) -> Settled:
         listed = cast(MoveList, self.objects)
         locator = self._locator(layout, listed)
-        packing = Packing(self.into, self.fill, self.any_order, self.others, tool)
+        packing = Packing(self.into, self.fill, self.any_order, self.others, carrier)
         with naming(listed.origin.file):
             sources = find_sources(start, listed.moves, locator, self.skip_missing)
             return _listed(after_pull(start, sources, locator, packing), listed, sources)
@@ -268,9 +269,9 @@ class Categorize(Goal):
     def _filled_racks(self) -> Sequence[str]:
         return [*(rack for _, rack in self._rules.racks), *self.exceptions]
 
-    def _settled(self, start: Problem, layout: Layout, tool: Tool) -> Settled:
+    def _settled(self, start: Problem, layout: Layout, carrier: Carrier) -> Settled:
         listed = cast(MoveList, self.table)
-        packing = Packing((), self.fill, self.any_order or not self.fill, None, tool, "--category or --exceptions")
+        packing = Packing((), self.fill, self.any_order or not self.fill, None, carrier, "--category or --exceptions")
         with naming(listed.origin.file):
             locator = self._locator(layout, listed)
             batches, _, told = by_category(start, listed.moves, locator, self._rules)
@@ -291,8 +292,8 @@ class Consolidate(Goal):
         super().__post_init__()
         self._set(into=_names(self.into))
 
-    def _settled(self, start: Problem, layout: Layout, tool: Tool) -> Settled:
-        packing = Packing(self.into, self.fill, self.any_order or not self.fill, None, tool)
+    def _settled(self, start: Problem, layout: Layout, carrier: Carrier) -> Settled:
+        packing = Packing(self.into, self.fill, self.any_order or not self.fill, None, carrier)
         problem, told = consolidated(start, Locator(layout), packing)
         return Settled(arranged_as(problem), (f"consolidating: {told}",))
 
@@ -306,14 +307,14 @@ def reserved(goal: Goal, layout: Layout) -> frozenset[int]:
     return reserved_cells(goal.reserve, layout, goal._filled_racks)
 
 
-def settle(goal: Goal, arrangement: Arrangement, tool: Tool) -> Settled:
+def settle(goal: Goal, arrangement: Arrangement, carrier: Carrier) -> Settled:
     goal = replace(goal, keep=goal.keep | arrangement.layout.outside | reserved(goal, arrangement.layout))
     if not goal.leave_unread and (unread := sorted(arrangement.unread - goal.keep - arrangement.keep)):
         cells = some(map(arrangement.layout.cell_name, unread))
         raise BadInput(f"{cells} could not be read, and an object may stand there; read again, or leave them alone")
     if isinstance(goal, Sort | Arrange) and is_settled(goal):
         return Settled(goal)
-    return goal._settled(arrangement.problem(keep=goal.keep), arrangement.layout, tool)
+    return goal._settled(arrangement.problem(keep=goal.keep), arrangement.layout, carrier)
 
 
 def arranged_as(problem: Problem) -> Arrange:

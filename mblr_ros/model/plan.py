@@ -17,6 +17,14 @@ class Operation(NamedTuple):
     take: Label
 
 
+class Timed(NamedTuple):
+    """A workcell's predicted `seconds` for a plan, and that plan with its cost in the planner's estimate of them."""
+
+    workcell: str
+    seconds: float
+    plan: "Plan"
+
+
 @dataclass(frozen=True)
 class Plan:
     """A legal plan, with what it costs and how far from the best it can be.
@@ -40,6 +48,7 @@ class Plan:
     planner: str
     seconds: float
     notes: tuple[str, ...] = ()
+    _timed: Timed | None = field(default=None, repr=False, compare=False)
 
     @property
     def gap(self) -> float:

@@ -61,12 +61,15 @@ class Clearance:
         self._first_cell = self._first_body + len(self._bodies)
         self._names += [body.name for body in self._bodies]
 
-    def hits(self, joints: Array, scenes: Scenes, scene: Indices, margin: float) -> Indices:
-        """For each of the (m, 6) configurations, in its `scene`, a hit within `margin` metres, or CLEAR."""
+    def hits(self, joints: Array, scenes: Scenes, scene: Indices, margin: float, head: int | None = None) -> Indices:
+        """For each of the (m, 6) configurations, in its `scene`, a hit within `margin` metres, or CLEAR.
+
+        With a `head`, only the parts of that one are tested.
+        """
         hits = np.full(len(joints), CLEAR)
         for begin in range(0, len(joints), _BATCH):
             batch, found = slice(begin, begin + _BATCH), hits[begin : begin + _BATCH]
-            for body, samples, against in self._contacts(joints[batch], scenes, scene[batch], margin):
+            for body, samples, against in self._contacts(joints[batch], scenes, scene[batch], margin, head):
                 found[samples] = against * len(self._bodies) + body
         return hits
 
@@ -96,7 +99,7 @@ class Clearance:
         return max(found, key=lambda entry: entry[0])
 
     def _contacts(
-        self, joints: Array, scenes: Scenes, scene: Indices, margin: float
+        self, joints: Array, scenes: Scenes, scene: Indices, margin: float, only: int | None
     ) -> Iterator[tuple[int, Indices, Indices | int]]:
         """Yield a body, the samples in which it is too close, and to what. Later ones make the better message."""
         links = self._kinematics.links(joints)
@@ -104,7 +107,7 @@ class Clearance:
         placed = [compose(links[b.link] if b.head < 0 else mounts[b.head], b.offset) for b in self._bodies]
         may_meet = cache(partial(self._tip_may_meet, mounts, placed, margin))
         for index, (body, frames) in enumerate(zip(self._bodies, placed, strict=True)):
-            if body.part <= Part.SHOULDER:
+            if body.part <= Part.SHOULDER or only not in (None, body.head):
                 continue
             held = body.part == Part.HELD
             present = scenes.loaded[scene, body.head] == body.size if held else np.ones(len(joints), bool)

@@ -16,6 +16,11 @@ def straight_length(workcell: Workcell, rack: StandingRack, size: int) -> float:
     return max(rack.top + hanging + workcell.limits.clearance + SPARE, rack.lattice.approach)
 
 
+def hop_height(workcell: Workcell, rack: StandingRack) -> float:
+    """How far the arm must rise before an empty head whose slide is down may move sideways."""
+    return rack.top + workcell.limits.clearance + SPARE
+
+
 def lifts(workcell: Workcell) -> Array:
     """(cells, heads): what the arm must add to the slide's stroke to lift an object out. Below 0, stroke is spare."""
     deck = workcell.deck

@@ -7,6 +7,7 @@ from mblr_ros.model.arrangement import Arrangement
 from mblr_ros.model.labels import Label
 from mblr_ros.model.problem import cells_by_size
 from mblr_ros.motion.robot import Robot
+from mblr_ros.planners.head_search import StopTimes
 from mblr_ros.workcell.description import Workcell
 
 _FEW, _MANY = 2, 48
@@ -36,3 +37,9 @@ def pace(workcell: Workcell) -> tuple[float, float]:
     short, long = seconds(few), seconds(many)
     each = max(0.0, (long - short) / (many - few))
     return max(0.0, short - few * each), each
+
+
+@lru_cache(maxsize=4)
+def stop_times_of(workcell: Workcell) -> StopTimes | None:
+    """`Robot.stop_times`, for a process that has no other use for the robot."""
+    return Robot(workcell).stop_times()

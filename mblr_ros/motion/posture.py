@@ -31,16 +31,23 @@ def grip_poses(workcell: Workcell) -> Array:
     return poses
 
 
+def half_turn(is_turned: bool) -> Array:
+    """Between the two poses in which fingers grip alike."""
+    return pose(rpy=(0, 0, np.pi if is_turned else 0))
+
+
 @dataclass(frozen=True, eq=False)
 class Posture:
     """Joints (cells, heads, 6) at the `grips` and at the `hovers` above them; NaN where out of reach.
 
-    `look` holds the joints at which the arm waits, if that is not the first head's hover over the rest cell.
+    `look` holds the joints at which the arm waits, if that is not the first head's hover over the rest cell. The
+    `turned` heads grip with half a turn about their own axis.
     """
 
     grips: Array
     hovers: Array
     look: Array | None = None
+    turned: frozenset[int] = frozenset()
 
     @property
     def reachable(self) -> Flags:
@@ -67,7 +74,8 @@ class Posture:
         for joint in range(6):
             limits = segment_planner.lowest[joint], segment_planner.highest[joint]
             turns[heads, joint] = _turns(low[:, joint], high[:, joint], rest[joint], joints[joint], limits)
-        return Posture(self.grips + turns, self.hovers + turns, None if self.look is None else self.look + turns[0])
+        look = None if self.look is None else self.look + turns[0]
+        return Posture(self.grips + turns, self.hovers + turns, look, self.turned)
 
 
 def _turns(low: Array, high: Array, rest: float, angle: float, limits: tuple[float, float]) -> Array:
@@ -84,10 +92,11 @@ def _turns(low: Array, high: Array, rest: float, angle: float, limits: tuple[flo
     return min(options, key=lambda option: option[:2])[2] if options else np.zeros(len(low))
 
 
-def find_posture(segment_planner: SegmentPlanner, sight: Sight | None) -> Posture:
+def find_posture(segment_planner: SegmentPlanner, turned: frozenset[int]) -> Posture:
+    """It has no look pose yet."""
     workcell = segment_planner.workcell
-    heads, wanted = len(workcell.tool.heads), workcell.arm.posture_degrees
-    flanges = grip_poses(workcell)[:, None] @ np.linalg.inv([head.working_pose for head in workcell.tool.heads])
+    tips = [head.working_pose @ half_turn(number in turned) for number, head in enumerate(workcell.tool.heads)]
+    heads, flanges = len(tips), grip_poses(workcell)[:, None] @ np.linalg.inv(tips)
     # The branch is chosen at the rest cell, so that it does not depend on the lattice's shape. If that is out of
     # reach, the cell at the most comfortable distance serves to report on the others.
     distances = np.linalg.norm(flanges[:, 0, :3, 3], axis=1)
@@ -96,7 +105,7 @@ def find_posture(segment_planner: SegmentPlanner, sight: Sight | None) -> Postur
     if branch is None:
         anchor, branch = fallback, _branch(segment_planner, flanges, fallback)
     grips = segment_planner.kinematics.inverse(as_frames(flanges.reshape(-1, 4, 4)), branch or 0).reshape(-1, heads, 6)
-    home = UPRIGHT if wanted is None else np.radians(wanted)
+    home = _home(workcell)
     first = nearest_turn(np.nan_to_num(grips[anchor, 0]), home)
     # Half a turn away, either way round will do: lean toward the middle of the joint's range.
     anchors = nearest_turn(np.where(np.isnan(grips[anchor]), first, grips[anchor]), first - 0.1 * np.sign(first))
@@ -108,12 +117,21 @@ def find_posture(segment_planner: SegmentPlanner, sight: Sight | None) -> Postur
         lines = Lines.along(segment_planner.kinematics, grips[found], ups, hover_heights(workcell)[found])
         hovers[found] = np.where(lines.straight[:, None], lines.tops, np.nan)
     grips[np.isnan(hovers)] = np.nan
-    posture = Posture(grips, hovers)
+    posture = Posture(grips, hovers, turned=turned)
+    return posture.wound(segment_planner, home) if posture.reachable[workcell.deck.rest, 0] else posture
+
+
+def with_look_pose(segment_planner: SegmentPlanner, posture: Posture, sight: Sight | None) -> Posture:
+    workcell = segment_planner.workcell
     if not posture.reachable[workcell.deck.rest, 0]:
         return posture
-    posture = posture.wound(segment_planner, home)
     look = find_look_pose(segment_planner, sight, posture.hovers[workcell.deck.rest, 0])
-    return posture if look is None else replace(posture, look=look).wound(segment_planner, home)
+    return posture if look is None else replace(posture, look=look).wound(segment_planner, _home(workcell))
+
+
+def _home(workcell: Workcell) -> Array:
+    wanted = workcell.arm.posture_degrees
+    return UPRIGHT if wanted is None else np.radians(wanted)
 
 
 def _unwrapped(grips: Array, anchors: Array, positions: Array, anchor: int) -> Array:

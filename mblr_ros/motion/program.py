@@ -1,7 +1,8 @@
 """The checked motion of a whole plan."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -12,6 +13,7 @@ from mblr_ros.motion.errors import MotionRefused
 from mblr_ros.motion.first_move import Departure
 from mblr_ros.motion.handling_times import STEP_OVERHEAD, stop_seconds
 from mblr_ros.motion.head_choice import Handling
+from mblr_ros.motion.overlap import Flight, fingers_astride_from, slides_free_from
 from mblr_ros.motion.stops import Stop, Stops, Trip
 from mblr_ros.motion.strokes import Stroke, blocked_strokes
 from mblr_ros.motion.tilt import spilled
@@ -25,7 +27,11 @@ class Step:
     """Make `move`, which ends at rest at the cell, then grip or release `label`. `operation` counts from 0.
 
     There is no move if the head stands over its cell already. If the step is `joined`, it is done at the same time as
-    the one before.
+    the one before. The last three fields are for the whole stop, and only its first step has them.
+
+    Attributes:
+        lowers_from, narrows_from: From which time of the move the slides may go down, or the fingers close a little.
+        trails: Whether the arm may begin its next move before the slides are up.
     """
 
     operation: int
@@ -35,6 +41,9 @@ class Step:
     label: str
     move: Trajectory | None
     joined: bool = False
+    lowers_from: float | None = None
+    narrows_from: float | None = None
+    trails: bool = False
 
 
 @dataclass(frozen=True)
@@ -66,6 +75,7 @@ def make_program(
     stops: Stops, work: Sequence[Handling], heads: Sequence[int], outset: Outset, speed: float, dry_run: bool
 ) -> Program:
     """The program in which each of these heads does its entry of `work`."""
+    fitted = stops.workcell.tool.heads
     wanted = [Stop(handling.cell, head, dry_run) for handling, head in zip(work, heads, strict=True)]
     route: list[Stop] = []  # where the arm stands for each handling
     for index, stop in enumerate(wanted):
@@ -78,10 +88,18 @@ def make_program(
         return Program((), None, 0.0)
 
     scenes = _scenes(stops, work, heads, outset, dry_run)
-    first = Departure(stops, outset.joints, outset.occupied, outset.unknown, outset.loaded).to(route[0])
-    trips = [Trip(route[index - 1], route[index], *scenes[index]) for index in moving[1:]]
+    departure = Departure(stops, outset.joints, outset.occupied, outset.unknown, outset.loaded).to(route[0])
+    firsts = [index for index in range(len(work)) if index in moving or work[index].grips != work[index - 1].grips]
+    spans = [range(*ends) for ends in pairwise([*firsts, len(work)])]
+    loose = [] if dry_run else [span for span in spans if all(fitted[heads[i]].slides_in_flight for i in span)]
+    # By the number of the handling before which a move comes, the empty heads whose slides are to move during it.
+    leading = {span.start: heads[span.start : span.stop] for span in loose if work[span.start].grips}
+    trailing = {span.stop: heads[span.start : span.stop] for span in loose if not work[span.start].grips}
+    hops = {index: (index in trailing, index in trailing or index in leading) for index in moving}
+    trips = [Trip(route[index - 1], route[index], *scenes[index], hops[index]) for index in moving[1:]]
     moves = {}
-    for index, move in zip(moving, [first] if isinstance(first, str) else [first, *stops.moves(trips)], strict=False):
+    made = [departure] if isinstance(departure, str) else [departure, *stops.moves(trips)]
+    for index, move in zip(moving, made, strict=False):
         if not isinstance(move, str):
             move = spilled(stops.segment_planner, move, scenes[index][1]) or move
         if isinstance(move, str):
@@ -90,18 +108,40 @@ def make_program(
             raise MotionRefused(f"{when}: going {origin}to {stops.name(route[index])}, {move}")
         moves[index] = move.slowed(speed)
 
-    steps = tuple(
-        Step(operation, cell, heads[i], grips, label, moves.get(i), i not in moves and grips == work[i - 1].grips)
-        for i, (operation, cell, grips, label) in enumerate(work)
-    )
-    program = Program(steps, moves.get(len(work)), 0.0)
-    seconds = sum(move.duration for move in moves.values())
+    steps = [
+        Step(operation, cell, heads[index], grips, label, moves.get(index), index not in firsts)
+        for index, (operation, cell, grips, label) in enumerate(work)
+    ]
+    finish, seconds = moves.get(len(work)), sum(move.duration for move in moves.values())
     if dry_run:
-        return Program(steps, program.finish, seconds + STEP_OVERHEAD * len(program.stops))
-    _check_strokes(stops, program, route, scenes)
-    fitted = stops.workcell.tool.heads
-    seconds += sum(stop_seconds([fitted[step.head] for step in stop], stop[0].grips) for stop in program.stops)
-    return Program(steps, program.finish, seconds)
+        return Program(tuple(steps), finish, seconds + STEP_OVERHEAD * len(spans))
+    _check_strokes(stops, Program(tuple(steps), finish, 0.0), route, scenes)
+    lowering, rising = (_free_times(stops, moves, own, scenes) for own in (leading, trailing))
+    for span in spans:
+        first = replace(steps[span.start], lowers_from=lowering.get(span.start), trails=rising.get(span.stop) == 0)
+        steps[span.start] = first = replace(first, narrows_from=_narrowing_time(stops, first))
+        begun = first.narrows_from if first.lowers_from is None else first.lowers_from
+        head_start = first.move.duration - begun if first.move and begun is not None else 0.0
+        working = [fitted[heads[index]] for index in span]
+        seconds += stop_seconds(stops.workcell, working, first.grips, head_start, first.trails)
+    return Program(tuple(steps), finish, seconds)
+
+
+def _free_times(
+    stops: Stops, moves: Mapping[int, Trajectory], heads: Mapping[int, Sequence[int]], scenes: list[tuple[Flags, Loads]]
+) -> dict[int, float]:
+    """For each move in which slides are to move, the time from which they may, if there is one."""
+    flights = {index: Flight(moves[index], own, *scenes[index]) for index, own in heads.items() if index in moves}
+    times = slides_free_from(stops, list(flights.values()))
+    return {index: time for index, time in zip(flights, times, strict=True) if math.isfinite(time)}
+
+
+def _narrowing_time(stops: Stops, step: Step) -> float | None:
+    head = stops.workcell.tool.heads[step.head]
+    if not (step.grips and step.move and head.gripper._near_opening(max(stops.workcell.deck.widths))) or head.slide:
+        return None
+    time = fingers_astride_from(stops, step.move, Stop(step.cell, step.head))
+    return time if math.isfinite(time) else None
 
 
 def _scenes(

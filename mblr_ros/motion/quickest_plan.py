@@ -1,23 +1,22 @@
 """Improves a plan for a tool with slides, in the seconds that know which head serves which cell."""
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
 
+from mblr_ros.model.labels import Label
 from mblr_ros.model.plan import Operation, Plan
-from mblr_ros.model.problem import Problem
 from mblr_ros.model.replay import replay
 from mblr_ros.motion.head_choice import Handling, choose_heads, handlings
 from mblr_ros.motion.stops import Stops
+from mblr_ros.planners.head_bound import least_seconds
 from mblr_ros.planners.head_search import StopTimes, quicker_order
 from mblr_ros.planners.request import Request
 
 
 def reordered(stops: Stops, times: StopTimes, plan: Plan, request: Request) -> Plan:
     """The plan in its quickest order, by the request's deadline. Its cost and bound are in the seconds of `times`."""
-    problem, rest = plan.problem, stops.joints(stops.rest)
-    held = [*problem.held, *[None] * plan.tool.heads][: plan.tool.heads]
+    problem, rest, held = plan.problem, stops.joints(stops.rest), _held(plan)
     work = handlings(stops, problem.start, [], held, plan.operations)
     began = request.seconds_left
     heads = choose_heads(stops, work, held, rest, times).heads
@@ -27,12 +26,21 @@ def reordered(stops: Stops, times: StopTimes, plan: Plan, request: Request) -> P
         rows = [(work[index].cell, work[index].grips, heads[index]) for index in stretch]
         share = request.share(len(stretch) / (len(work) - len(order)))
         order += [stretch[index] for index in quicker_order(times, rows, share)] if ends_empty else stretch
-    work = [work[index] for index in order]
-    operations = _operations(work, problem.held)
+    operations = _operations([work[index] for index in order], problem.held)
     travel = replay(problem, operations, plan.tool).travel
-    seconds = choose_heads(stops, work, held, rest, times).seconds if work else 0.0
-    bound = min(seconds, _least_seconds(problem, times))
-    return replace(plan, operations=operations, travel=travel, cost=seconds, lower_bound=bound, optimal=not work)
+    return timed(stops, times, replace(plan, operations=operations, travel=travel))
+
+
+def timed(stops: Stops, times: StopTimes, plan: Plan) -> Plan:
+    """The same plan, with its cost and its bound in the seconds of `times`."""
+    held = _held(plan)
+    work = handlings(stops, plan.problem.start, [], held, plan.operations)
+    seconds = choose_heads(stops, work, held, stops.joints(stops.rest), times).seconds if work else 0.0
+    return replace(plan, cost=seconds, lower_bound=least_seconds(plan.problem, plan.tool, times), optimal=not work)
+
+
+def _held(plan: Plan) -> list[Label]:
+    return [*plan.problem.held, *[None] * plan.tool.heads][: plan.tool.heads]
 
 
 def _stretches(stops: Stops, work: Sequence[Handling], load: int) -> Iterator[tuple[list[int], bool]]:
@@ -63,11 +71,3 @@ def _operations(work: Sequence[Handling], held: Sequence[str]) -> tuple[Operatio
         else:
             operations.append(Operation(cell, label, None))
     return tuple(operations)
-
-
-def _least_seconds(problem: Problem, times: StopTimes) -> float:
-    """Every misplaced object is gripped and released, and one stop does either with each head at most once."""
-    takes = sum(problem.start[cell] is not None for cell in problem.wrong_cells(problem.start))
-    counts = takes + len(problem.held), takes
-    quickest = times.alone.min(axis=0).tolist()
-    return float(sum(math.ceil(count / len(times.alone)) * each for count, each in zip(counts, quickest, strict=True)))

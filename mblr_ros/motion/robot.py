@@ -26,14 +26,15 @@ from mblr_ros.motion.head_choice import choose_heads, handlings
 from mblr_ros.motion.kinematics import as_poses
 from mblr_ros.motion.line_of_sight import Sight
 from mblr_ros.motion.payload import Payload, payload_of
-from mblr_ros.motion.posture import find_posture, grip_poses
+from mblr_ros.motion.posture import grip_poses, half_turn
 from mblr_ros.motion.program import Outset, Program, Step, make_program
-from mblr_ros.motion.quickest_plan import reordered
+from mblr_ros.motion.quickest_plan import reordered, timed
 from mblr_ros.motion.reach_check import Survey, survey
 from mblr_ros.motion.segment_planner import SegmentPlanner
 from mblr_ros.motion.slide_times import Weights, costs_without_heads, fit_weights, stop_times
 from mblr_ros.motion.stops import Stops
 from mblr_ros.motion.time_model import Seconds, measure
+from mblr_ros.motion.turning import find_stops
 from mblr_ros.planners.head_search import StopTimes
 from mblr_ros.planners.solve import DEFAULT_PLANNER, DEFAULT_TIME_LIMIT, make_request, plan
 from mblr_ros.workcell.arm import JOINTS
@@ -62,9 +63,9 @@ class Robot:
         """
         if self.workcell.racks:
             with suppress(MotionRefused):
-                _ = self._usable_stops.blocked, self._stop_times(self._stops, 1.0)
+                _, times = self._usable_stops.blocked, self._stop_times(self._stops, 1.0)
                 if for_planning:
-                    self.costs()
+                    _ = self.costs(), times and times.stands
 
     @property
     def rest_joints(self) -> Array:
@@ -81,9 +82,15 @@ class Robot:
         tip: Array = flange @ self.workcell.tool.heads[head].pose @ pose((0, 0, stroke))
         return tip
 
+    def off_axis(self, joints: ArrayLike, head: int, cell: int) -> float:
+        """How many metres from the cell's axis the head's tip would be with its slide down."""
+        deck, stroke = self.workcell.deck, self.workcell.tool.heads[head].stroke
+        offset = self.head_pose(joints, head, stroke)[:3, 3] - deck.positions[cell]
+        return float(np.linalg.norm(offset - offset @ deck.ups[cell] * deck.ups[cell]))
+
     def grip_pose(self, cell_index: int, head: int) -> Array:
-        """Where the head's frame must be to grip or release in that cell. It is the same for every head."""
-        grip: Array = self._grip_poses[cell_index].copy()
+        """Where the head's frame must be to grip or release in that cell."""
+        grip: Array = self._grip_poses[cell_index] @ half_turn(head in self._stops.posture.turned)
         return grip
 
     def link_points(self, joints: ArrayLike) -> Array:
@@ -157,6 +164,10 @@ class Robot:
             self._costs = speed, costs_without_heads(stops, times) if times else self._seconds.costs(stops, speed)
         return self._costs[1]
 
+    def stop_times(self) -> StopTimes | None:
+        """For a tool with slides, the seconds at full speed by which open cells are chosen."""
+        return self._stop_times(self._usable_stops, 1.0) if self.workcell.tool.has_slides else None
+
     def plan(
         self,
         problem: Problem,
@@ -174,6 +185,10 @@ class Robot:
         began, request = time.monotonic(), make_request(problem, tool, costs, time_limit, **search)
         first = plan(problem, tool, costs, time_limit=max(_FIRST_PLAN_SHARE * time_limit, 1e-12), **search)
         return replace(reordered(self._stops, times, first, request), seconds=time.monotonic() - began)
+
+    def estimated(self, plan: Plan) -> Plan:
+        """A plan of `plan`. With slides, its cost and bound become those of the estimate that knows the heads."""
+        return timed(self._stops, times, plan) if (times := self.stop_times()) else plan
 
     def seconds(self, plan: Plan) -> float:
         """The predicted seconds of the plan's checked motion, from the rest pose and back."""
@@ -233,7 +248,7 @@ class Robot:
 
     @cached_property
     def _stops(self) -> Stops:
-        return Stops(self._segment_planner, find_posture(self._segment_planner, self._sight))
+        return find_stops(self._segment_planner, self._sight)
 
     @property
     def _usable_stops(self) -> Stops:

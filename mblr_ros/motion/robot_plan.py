@@ -4,26 +4,26 @@ from dataclasses import replace
 from typing import Any
 
 from mblr_ros.model.costs import Costs
-from mblr_ros.model.plan import Plan
+from mblr_ros.model.plan import Plan, Timed
 from mblr_ros.model.problem import Problem
 from mblr_ros.model.tool import Tool
 from mblr_ros.motion.robot import Robot
 from mblr_ros.planners.bounds import lower_bounds
 from mblr_ros.planners.solve import make_request, plan
-from mblr_ros.workcell.description import Workcell
 
 
-def plan_on_robot(workcell: Workcell, problem: Problem, tool: Tool, costs: Costs, **search: Any) -> Plan:
+def plan_on_robot(robot: Robot, problem: Problem, tool: Tool, costs: Costs, **search: Any) -> Plan:
     """Plan for the robot's seconds, unless `costs` give another objective. A note tells the seconds in either case."""
-    robot = Robot(workcell)
-    if costs.weighted or costs.table is not None:
-        result, aim = plan(problem, tool, costs, **search), ""
-    else:
-        timed = robot.plan(problem, tool, **search)
-        result = _in_travel(timed)
-        aim = f"; the planner has minimised these (gap {timed.gap:.1%}), and not the cost above"
-    note = f"{workcell.name} needs about {robot.seconds(result):.1f} robot seconds{aim}"
-    return replace(result, notes=(*result.notes, note))
+    is_for_seconds = not costs.weighted and costs.table is None
+    found = (
+        robot.estimated(robot.plan(problem, tool, **search)) if is_for_seconds else plan(problem, tool, costs, **search)
+    )
+    name, seconds = robot.workcell.name, robot.seconds(found)
+    note = f"{name} needs about {seconds:.1f} robot seconds"
+    if not is_for_seconds:
+        return replace(found, notes=(*found.notes, note))
+    note += f"; the planner has minimised these (gap {found.gap:.1%}), and not the cost above"
+    return replace(_in_travel(found), notes=(*found.notes, note), _timed=Timed(name, seconds, found))
 
 
 def _in_travel(result: Plan) -> Plan:

@@ -88,7 +88,7 @@ class SegmentPlanner:
         return results
 
     def _faults(self, segments: Sequence[Segment], moves: Sequence[Trajectory]) -> list[str | None]:
-        joints, owner = self._samples(moves)
+        joints, owner, _ = self.samples(moves)
         scenes = Scenes(
             np.array([segment.occupied for segment in segments]), np.array([segment.loaded for segment in segments])
         )
@@ -105,8 +105,8 @@ class SegmentPlanner:
             faults[owner[sample]] = limit if hits[sample] == CLEAR else self.too_close(hits[sample])
         return faults
 
-    def _samples(self, moves: Sequence[Trajectory]) -> tuple[Array, Indices]:
-        """Sample the moves so densely that nothing slips between two samples. Also return each sample's move.
+    def samples(self, moves: Sequence[Trajectory]) -> tuple[Array, Indices, Array]:
+        """Sample the moves so densely that nothing slips between two samples. Return joints, moves and times.
 
         From one sample to the next, no landmark of the arm travels further than max(2 clearance, 4 mm).
         """
@@ -123,7 +123,8 @@ class SegmentPlanner:
         fraction = (np.arange(len(flat)) - (np.cumsum(counts) - counts.ravel())[flat]) / steps[flat]
         owner, knot = np.divmod(flat, spans.shape[1])
         ends = knots[owner, knot], knots[owner, knot + 1], rates[owner, knot], rates[owner, knot + 1]
-        return cubic(*ends, spans[owner, knot, None], fraction[:, None])[0], owner
+        joints = cubic(*ends, spans[owner, knot, None], fraction[:, None])[0]
+        return joints, owner, times[owner, knot] + fraction * spans[owner, knot]
 
     def _landmarks(self, joints: Array) -> Array:
         links = self.kinematics.links(joints)

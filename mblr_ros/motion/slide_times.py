@@ -7,18 +7,17 @@ import numpy as np
 from mblr_ros.geometry.poses import Array
 from mblr_ros.model.costs import Costs
 from mblr_ros.motion.clearance import CLEAR
-from mblr_ros.motion.handling_times import stop_seconds
+from mblr_ros.motion.handling_times import usual_seconds
 from mblr_ros.motion.head_choice import BLOCKED_SECONDS
 from mblr_ros.motion.heights import lifts
 from mblr_ros.motion.kinematics import carry
-from mblr_ros.motion.stops import SAME_PLACE, Stops
+from mblr_ros.motion.stops import Stops
 from mblr_ros.motion.time_model import OUT_OF_REACH, sample_moves, time_moves
-from mblr_ros.planners.head_search import StopTimes
+from mblr_ros.planners.head_search import NEVER, StopTimes
 
 Weights = tuple[float, float, float]
 
 _SAMPLES = 60
-_NEVER = 1e9
 
 
 def fit_weights(stops: Stops) -> Weights:
@@ -43,20 +42,23 @@ def stop_times(stops: Stops, weights: Weights, speed: float) -> StopTimes:
     workcell, parameterizer, reachable = stops.workcell, stops.segment_planner.parameterizer, stops.posture.reachable
     joints = np.nan_to_num(np.vstack([stops.posture.grips.reshape(-1, 6), stops.joints(stops.rest)]))
     heads = workcell.tool.heads
-    alone = np.array([[stop_seconds([head], grips) for grips in (False, True)] for head in heads])
-    doubled = np.array([[stop_seconds([head] * 2, grips) for grips in (False, True)] for head in heads])
+    count = max(len(heads), 2)
+    alone, shared = (
+        np.array([[usual_seconds(workcell, [head] * own, grips, speed) for grips in (False, True)] for head in heads])
+        for own in (1, count)
+    )
     return StopTimes(
         joints,
         carry(parameterizer.kinematics.flange(joints), parameterizer.tips[:1])[0].T,
         _with_rest(lifts(workcell), -1.0),
         _with_rest(workcell.deck.levels.repeat(len(heads)), workcell.deck.levels.max()),
-        _with_rest(np.where(reachable, BLOCKED_SECONDS * (stops.blocked != CLEAR), _NEVER), 0.0),
+        _with_rest(np.where(reachable, BLOCKED_SECONDS * (stops.blocked != CLEAR), NEVER), 0.0),
         np.append(parameterizer.joint_speed, parameterizer.tool_speed),
         np.append(parameterizer.joint_acceleration, parameterizer.tool_acceleration),
         (weights[0] / speed, weights[1] / speed, weights[2] / speed),
-        SAME_PLACE,
+        stops.same_place,
         alone,
-        np.where([[bool(head.slide)] for head in heads], doubled - alone, alone),
+        np.where([[bool(head.slide)] for head in heads], (shared - alone) / (count - 1), alone),
     )
 
 

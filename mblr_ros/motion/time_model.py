@@ -6,12 +6,13 @@ squares.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from statistics import fmean
 
 import numpy as np
 
 from mblr_ros.geometry.poses import Array, Indices, length
 from mblr_ros.model.costs import Costs
-from mblr_ros.motion.handling_times import STEP_OVERHEAD
+from mblr_ros.motion.handling_times import usual_seconds
 from mblr_ros.motion.segment_planner import TIGHT
 from mblr_ros.motion.stops import Stop, Stops
 
@@ -43,17 +44,15 @@ class Seconds:
         """The planner's costs, in seconds, when the arm runs at the fraction `speed` of its limits.
 
         leg = segments / speed
-        pick or put = STEP_OVERHEAD + loaded / speed + the grippers' mean time
+        pick or put = loaded / speed + the heads' mean time at a stop
         """
-        grippers = [head.gripper for head in stops.workcell.tool.heads]
+        workcell = stops.workcell
         # Every grip is followed by one loaded rise, and every release follows one loaded descent.
-        step = STEP_OVERHEAD + self.loaded / speed
-        return Costs(
-            table=self.segments / speed,
-            head_change=self.change / speed,
-            pick=step + float(np.mean([gripper.grip_seconds for gripper in grippers])),
-            put=step + float(np.mean([gripper.release_seconds for gripper in grippers])),
+        pick, put = (
+            self.loaded / speed + fmean(usual_seconds(workcell, [head], grips, speed) for head in workcell.tool.heads)
+            for grips in (True, False)
         )
+        return Costs(table=self.segments / speed, head_change=self.change / speed, pick=pick, put=put)
 
 
 def measure(stops: Stops) -> Seconds:

@@ -16,6 +16,7 @@ from mblr_ros.nodes.conversions import rack_view_from, view_from
 from mblr_ros.perception.frames import Perception
 from mblr_ros.perception.view import View
 from mblr_ros.ros.names import ECHO_FRAME, RACK_ARRANGEMENT
+from mblr_ros.ros.node import ros_time
 from mblr_ros.ros.qos import BEST_EFFORT, LATCHED, RELIABLE, with_room
 
 try:
@@ -63,7 +64,7 @@ class ArrangementListener:
 
 def feed(node: Node, perception: Perception, hears_echoes: bool = True) -> None:
     def age(view: View) -> float:
-        return max(0.0, (node.get_clock().now().nanoseconds - view.stamp) / 1e9) if view.stamp else 0.0
+        return max(0.0, (ros_time(node, perception.clock).nanoseconds - view.stamp) / 1e9) if view.stamp else 0.0
 
     def hear_whole(message: Any) -> None:
         view = view_from("the arrangement", message, perception.layout.shape)

@@ -35,13 +35,12 @@ from mblr_ros.nodes import camera_feed, questions
 from mblr_ros.nodes.conversions import account_message, deck_message, labels_from, request_from, strings
 from mblr_ros.nodes.executor_settings import executor_parameters, journal_path
 from mblr_ros.nodes.rack_services import RackServices
-from mblr_ros.nodes.workcell_parameters import workcell_of
+from mblr_ros.nodes.workcell_parameters import clock_of, workcell_of
 from mblr_ros.perception.frames import Perception
 from mblr_ros.ros.diagnostics import ERROR, OK, WARN, Finding, Health
 from mblr_ros.ros.node import WorkcellNode, run_node
 from mblr_ros.ros.qos import LATCHED, RELIABLE
 from mblr_ros.ros.servers import GoalServer, Worker, serve_later
-from mblr_ros.runtime.clock import Clock
 from mblr_ros.runtime.faults import Code, Fault, as_fault
 from mblr_ros.srv import Ask, DeclareHead, GetAccount
 
@@ -55,7 +54,7 @@ class ExecutorNode(WorkcellNode):
     def __init__(self) -> None:
         super().__init__("executor")
         workcell = self._workcell = workcell_of(self)
-        self._worker, self._waits = Worker(), Clock(POLL_PERIOD)
+        self._worker, self._waits = Worker(), clock_of(self, POLL_PERIOD)
         self._settings = executor_parameters(self, lambda name: _BUSY if self._worker.busy else "")
         names = DriverNames.of(workcell.driver, self._settings["driver_namespace"])
         context = self._drivers = DriverContext(

@@ -22,10 +22,11 @@ from mblr_ros.nodes import questions
 from mblr_ros.nodes.conversions import arrangement_message, labels_from, strings
 from mblr_ros.nodes.fake_arms import FollowedArm, SimulatedArm
 from mblr_ros.nodes.fake_hardware_settings import FAKE_HARDWARE_SETTINGS
-from mblr_ros.nodes.workcell_parameters import workcell_of
+from mblr_ros.nodes.workcell_parameters import clock_of, workcell_of
 from mblr_ros.ros.node import WorkcellNode, run_node
 from mblr_ros.ros.parameters import Parameters
 from mblr_ros.ros.qos import LATCHED
+from mblr_ros.runtime.shared_clock import SharedClock
 from mblr_ros.simulation.bench import Bench, Chore
 from mblr_ros.simulation.fault_names import ARM_FAULTS
 from mblr_ros.simulation.faults import lasting_seconds
@@ -38,6 +39,7 @@ if TYPE_CHECKING:
     from mblr_ros.nodes.physics_camera import PhysicsCamera
 
 _TICK = 0.01
+_LONGEST_STEP = 0.05  # of a shared clock, from one tick to the next
 _IDLE_TICK = 0.05
 _IDLE_AFTER = 0.3
 _FRAME_PERIOD = 0.05  # on the robot's clock, or on the wall's if that is the quicker
@@ -55,7 +57,8 @@ class FakeHardwareNode(WorkcellNode):
             Robot(workcell), labels, settings["seed"], settings["speed"], joints, self._kind_of_world()
         )
         world, names = self._simulation.world, DriverNames.of(workcell.driver, settings["driver_namespace"])
-        self._fakes = FakeContext(self, names, settings["loopback_modbus_port"], self._simulation)
+        self._waits = clock_of(self)
+        self._fakes = FakeContext(self, names, settings["loopback_modbus_port"], self._simulation, self._waits)
         self._fakes.real_controllers = bool(settings["arm_namespace"])
         self._grippers = fake_drivers(world.heads, self._fakes)
         for slide in world.slides.values():
@@ -116,16 +119,22 @@ class FakeHardwareNode(WorkcellNode):
         if log := self._settings["motion_log"]:
             world.on_motion = MotionLog(Path(log), world).note
             world.on_motion()
-        return PhysicsCamera(self._fakes, world, self._simulation.camera)
+        return PhysicsCamera(self._fakes, world, self._simulation.camera, self._waits)
 
     def wind_down(self) -> bool:
         if self._images:
             self._images.close()
+        self._let_clock_run(math.inf)
         return True
+
+    def _let_clock_run(self, seconds: float) -> None:
+        if isinstance(self._waits, SharedClock):
+            self._waits.allow(min(self._waits.now() + seconds, self._images.horizon if self._images else math.inf))
 
     def _tick(self) -> None:
         if self._images:
             self._images.check()
+        self._let_clock_run(_LONGEST_STEP)
         simulation, world = self._simulation, self._simulation.world
         world.slider = self._settings["slider"] / 100
         self._fakes.reply_delay = self._settings["reply_delay"]

@@ -27,7 +27,7 @@ from mblr_ros.nodes import camera_feed, job_actions, questions
 from mblr_ros.nodes.conversions import goal_from, plan_message, view_from
 from mblr_ros.nodes.executor_link import ExecutorLink
 from mblr_ros.nodes.planner_settings import PlannerSettings
-from mblr_ros.nodes.workcell_parameters import workcell_of
+from mblr_ros.nodes.workcell_parameters import clock_of, workcell_of
 from mblr_ros.perception.frames import Perception
 from mblr_ros.perception.last_seen import last_seen
 from mblr_ros.perception.picture import Claims, Lookout, Picture
@@ -50,12 +50,18 @@ class PlannerNode(WorkcellNode):
         super().__init__("planner")
         workcell = workcell_of(self)
         layout = self._layout = workcell.layout
-        self._worker, waits = Worker(), Clock()
+        self._worker, waits = Worker(), clock_of(self)
         self._control, self._perception = Control(waits), Perception(workcell.camera, layout, waits)
         self._settings = PlannerSettings(self, workcell, lambda: self._worker.busy)
         self._link = ExecutorLink(self, layout, waits, self._control, lambda progress: self._jobs.hear(progress))
         self._jobs: JobRunner = JobRunner(
-            workcell, self._perception, self._link, self._plan_and_publish, _settle_raw_file, self._control.check
+            workcell,
+            self._perception,
+            self._link,
+            self._plan_and_publish,
+            _settle_raw_file,
+            self._control.check,
+            self._settings.robot.stop_times,
         )
         self._jobs.on_progress = self._tell
         needed = frozenset(range(layout.size)) - self._settings.automatic_goal.keep

@@ -28,7 +28,7 @@ def _planner(name: str, value: object) -> str:
 
 class PlannerSettings:
     def __init__(self, node: Node, workcell: Workcell, busy: Callable[[], bool]) -> None:
-        self._workcell, self._robot = workcell, Robot(workcell)
+        self._workcell, self.robot = workcell, Robot(workcell)
         weight, seconds = number(0, LARGEST), number(*TIME_LIMITS, "seconds")
         settings = (
             Setting("planner", DEFAULT_PLANNER, f"One of {', '.join(PLANNERS)}, or a plugin's.", _planner),
@@ -50,7 +50,7 @@ class PlannerSettings:
         self.values = Parameters(
             node, settings, lambda name: "a job is running" if busy() and name != "auto_execute" else ""
         )
-        self._robot.prepare(for_planning=True)
+        self.robot.prepare(for_planning=True)
         self.automatic_goal: Goal = Sort()
         if path := self.values["auto_goal"]:
             from mblr_ros.files.start_file import read_problem
@@ -65,7 +65,7 @@ class PlannerSettings:
             **{name: values[name] for name in ("planner", "time_limit", "seed")},
         }
         if values["objective"] == "seconds":
-            return self._robot.plan(problem, tool, speed_scale, **search)
+            return self.robot.plan(problem, tool, speed_scale, **search)
         weighted = values["objective"] == "weights"
         return plan(
             problem, tool, Costs(values["operation_cost"], values["travel_cost"]) if weighted else Costs(), **search

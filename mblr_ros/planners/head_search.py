@@ -1,6 +1,7 @@
 """Reorders a plan for heads that stand side by side, choosing the heads as it goes. docs/slides.md has the method."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -9,6 +10,8 @@ from mblr_ros.planners.kernels import _heads
 from mblr_ros.planners.request import Request
 
 _ROUNDS_PER_ITERATION = 10
+NEVER = 1e9
+"""The penalty of a place that is out of reach."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +49,24 @@ class StopTimes:
     def rest(self) -> int:
         return len(self.lifts) - 1
 
+    @property
+    def heads(self) -> int:
+        return len(self.alone)
+
+    @cached_property
+    def stands(self) -> NDArray[np.intp]:
+        """(cells, heads): a number for each place. Those between which the arm need not move have the same."""
+        from scipy.sparse import coo_matrix  # these would slow the start of every node
+        from scipy.sparse.csgraph import connected_components
+        from scipy.spatial import cKDTree
+
+        reachable = np.flatnonzero(self.penalties[:-1] < NEVER)
+        near = reachable[cKDTree(self.points[reachable]).query_pairs(self.same_place[0], output_type="ndarray")]
+        one, other = near[self.moves(*near.T) == 0].T
+        links = coo_matrix((np.ones(len(one)), (one, other)), shape=(self.rest, self.rest))
+        numbers: NDArray[np.intp] = connected_components(links, directed=False)[1]
+        return numbers.reshape(-1, self.heads)
+
     def moves(self, starts: ArrayLike, ends: ArrayLike) -> NDArray[np.float64]:
         """The seconds of the arm's moves between places, which are broadcast. They are 0 where it need not move."""
         starts, ends = np.broadcast_arrays(starts, ends)
@@ -59,4 +80,4 @@ def quicker_order(times: StopTimes, handlings: ArrayLike, request: Request) -> l
     """
     rounds = min((request.iterations or 0) * _ROUNDS_PER_ITERATION, 2**62)
     settings = request.tool.buffers, request.seconds_left, rounds, request.seed, request.workers, request.cancel
-    return _heads.reorder(times, handlings, *settings)
+    return _heads.reorder(times, handlings, *settings)[0]

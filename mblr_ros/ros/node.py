@@ -8,12 +8,14 @@ from typing import Any
 
 import rclpy
 from rclpy.clock import Clock, ClockType
+from rclpy.duration import Duration
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
 from mblr_ros.model.errors import BadInput, MblrError
 from mblr_ros.ros.names import DEFAULT_NAMESPACE
 from mblr_ros.ros.spinning import SPIN_SECONDS, LeanExecutor
+from mblr_ros.runtime import clock as waiting
 
 _WIND_DOWN_SECONDS = 8.0
 _ENDING = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGQUIT)
@@ -30,6 +32,12 @@ class WorkcellNode(Node):  # type: ignore[misc]
     def wind_down(self) -> bool:
         """Return True once the node may end. After a signal it is called repeatedly, while the node still spins."""
         return True
+
+
+def ros_time(node: Node, clock: waiting.Clock) -> Any:
+    """The node's ROS time, less what a simulation's clock has lost."""
+    now, lost = node.get_clock().now(), clock._lost_seconds()
+    return now - Duration(seconds=lost) if lost else now
 
 
 def destroy_with_actions(node: Node) -> None:

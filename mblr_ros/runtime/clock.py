@@ -21,6 +21,10 @@ class Clock:
     def now(self) -> float:
         return time.monotonic()
 
+    def _lost_seconds(self) -> float:
+        """By how much it has fallen behind real time. The stamps of ROS messages are as far behind."""
+        return 0.0
+
     def wake(self) -> None:
         """End the present nap, because something has been heard that the waiting thread may care about."""
         self._news.set()

@@ -1,5 +1,6 @@
 """The simulated arm, grippers and slides as a job commands them, with no drivers in between."""
 
+from collections.abc import Callable
 from typing import Any
 
 from mblr_ros.devices.common.fake_grippers import FakeGripper
@@ -51,7 +52,7 @@ class DirectArm:
         if self.is_stopped:
             raise Fault(Code.ARM_STOPPED, ": ".join(["the arm has been stopped", *self._world.violations[:1]]))
 
-    def follow(self, trajectory: Trajectory, watch: Watch) -> None:
+    def follow(self, trajectory: Trajectory, watch: Watch, on_arrival: Callable[[], None] | None = None) -> None:
         workcell = self._world.workcell
         tolerances = dict.fromkeys(workcell.arm.joint_names, _GOAL_TOLERANCE)
         goal = controller_goal(trajectory, workcell, goal_tolerance=tolerances, goal_time=1.0)
@@ -65,6 +66,8 @@ class DirectArm:
             raise
         if run.ending and run.ending.status != "succeeded":
             raise Fault(Code.ARM_FAULT, f"the controller aborted the move: {run.ending.error_string}")
+        if on_arrival:
+            on_arrival()
 
     def set_payload(self, payload: Payload) -> None:
         self._world.payload = payload.mass
@@ -89,6 +92,9 @@ class DirectGripper:
         assert self.head.settings.works_in_parallel
         self.head.work(grips)
 
+    def _narrow(self) -> None:
+        self.head._narrow()
+
     def grip(self) -> bool:
         self._work(True)
         return self.holding() is not False
@@ -106,8 +112,9 @@ class DirectGripper:
         return self.holding()
 
     def _work(self, grips: bool) -> None:
+        had_object = self.head.held is not None
         self.head.work(grips)
-        self._clock.until(lambda: not self.head.seconds_left, _GRIPPER_SECONDS)
+        self._clock.until(lambda: not self.head.seconds_left or (had_object and self.head._is_free), _GRIPPER_SECONDS)
         self.connect(None)
 
 
@@ -120,6 +127,9 @@ class DirectSlide:
 
     def start(self, down: bool) -> None:
         self.slide.command(down)
+
+    def advance(self) -> None:
+        """Its commands never wait."""
 
     def finish(self) -> None:
         if not self._clock.until(lambda: self.slide.is_at(self.slide.down), _SLIDE_SECONDS):

@@ -80,7 +80,15 @@ class DirectWorkcell:
         self.keeper = StatusKeeper(self.rig, self.runner)
         if self.arm.is_stopped and self.tracker.jobs.unfinished:
             self.world.controller.end(Ending("canceled"))  # as devices/ur/orphaned_trajectory.py does
-        self.jobs = JobRunner(workcell, self.perception, self, self._plan, self._settle_raw_file, self.control.check)
+        self.jobs = JobRunner(
+            workcell,
+            self.perception,
+            self,
+            self._plan,
+            self._settle_raw_file,
+            self.control.check,
+            self.robot.stop_times,
+        )
 
     def nap(self) -> None:
         if self.control.paused and not self.world.seconds_left:

@@ -4,6 +4,7 @@ import math
 import random
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,7 @@ from mblr_ros.simulation.limits import broken_limit
 UPRIGHT = np.array([0.0, -1.57, 0.0, -1.57, 0.0, 0.0])
 
 _POSITION_TOLERANCE = 0.001
+_REPEATABILITY, _ENCODERS = 0.0001, 0.00003  # metres
 _AXIS_TOLERANCE = np.cos(np.radians(1.0))
 # For an arm that a driver outside the simulation moves.
 _STANDING, _FOLLOWED_SECONDS, _BATCH = 2e-4, 0.1, 20
@@ -50,7 +52,9 @@ class World:
             for index, head in enumerate(self.workcell.tool.heads)
         ]
         fitted = enumerate(self.workcell.tool.heads)
-        self.slides = {index: FakeSlide(head.slide, self._begin_stroke) for index, head in fitted if head.slide}
+        self.slides = {
+            index: FakeSlide(head.slide, partial(self._begin_stroke, index)) for index, head in fitted if head.slide
+        }
         self.picked_sizes = [1] * len(self.heads)
         self.positions = self.workcell.positions()
         self.seconds = 0.0
@@ -63,7 +67,7 @@ class World:
         self.slips = 0
         self.next_commanded_falls_silent = self.next_stroke_sticks = False
         self._previewed: object = None
-        self._harmless = False
+        self._harmless, self._harmless_strokes = False, np.zeros(len(self.heads))
         self._followed: list[Array] = []
         self._last_followed: Array | None = None
         self._followed_at, self._stood = -math.inf, self.controller.joints
@@ -149,8 +153,8 @@ class World:
             self._first_move = self.seconds if self._first_move is None else self._first_move
             self.working_seconds = self.seconds - self._first_move
         self.controller.joints = self.controller.setpoint = joints
-        if moved and np.abs(joints - self._stood).max() > _SETTLING:
-            self._check_slides_are_up()
+        if moved and (loose := self._loose_strokes()) and (hit := self._collision(joints, *self._contents(), loose)):
+            self.violate(hit)
         if len(self._followed) >= (_BATCH if moved else 1):
             hit, self._followed = self._collision(np.array(self._followed), *self._contents()), []
             if hit and hit not in self.violations:
@@ -192,22 +196,50 @@ class World:
         run, stretch = controller.run, controller.advance(seconds)
         if run is None or stretch is None:
             return
-        self._check_slides_are_up()
         scene = run, *self._contents()
         if (scene, controller.scale) != self._previewed:
             # One look at the whole trajectory is much quicker than one for each tick, and nearly always finds nothing.
             self._previewed, self._harmless = (scene, controller.scale), not self._harm(controller.preview(run), *scene)
+            self._harmless_strokes = np.zeros(len(self.heads))
         if not self._harmless and (what := self._harm(stretch, *scene)):
             self.violate(what)
+        if (loose := self._loose_strokes()) and (loose > self._harmless_strokes).any():
+            rest = np.vstack([stretch.actually, controller.preview(run, from_now=True).actually])
+            if hit := self._collision(rest, *self._contents(), loose):
+                self.violate(f"if the slide were down, {hit}")
+            self._harmless_strokes = np.maximum(loose, self._harmless_strokes)
 
-    def _check_slides_are_up(self) -> None:
-        for head, slide in self.slides.items():
-            what = f"the arm moved while the slide of head {quoted(self.workcell.tool.heads[head].name)} was not up"
-            if slide.share and what not in self.violations:
+    def _loose_strokes(self) -> list[float]:
+        """While the arm moves: the whole stroke of each slide that is not up, since it may be early or stuck.
+
+        The list is empty if all are up. Only an empty head's slide may be loose, and only if the cell file says so.
+        """
+        if np.abs(self.controller.joints - self._stood).max() <= _SETTLING:
+            return []
+        loose = {head: slide.settings for head, slide in self.slides.items() if slide.share}
+        for head, settings in loose.items():
+            what = f"the arm moved while the slide of head {self._name(head)} was not up"
+            if (self.held[head] or not settings.overlap) and what not in self.violations:
                 self.violate(what)
+        return [loose[head].stroke if head in loose else 0.0 for head in range(len(self.heads))] if loose else []
 
-    def _begin_stroke(self, slide: FakeSlide) -> None:
+    def _name(self, head: int) -> str:
+        return quoted(self.workcell.tool.heads[head].name)
+
+    def _check_centred(self, head: int) -> None:
+        """An object that starts down further off than half the gap between two may land on its neighbour."""
+        tip = self.robot.head_pose(self.controller.joints, head, self.slides[head].settings.stroke)[:3, 3]
+        cell = int(np.linalg.norm(self.positions - tip, axis=1).argmin())
+        rack = self.workcell.deck.rack_at(cell)
+        aside = np.linalg.norm(np.cross(tip - self.positions[cell], self.workcell.deck.ups[cell]))
+        if aside > max(min(rack.lattice.pitch) / 2 - rack.objects.radius, _REPEATABILITY) + _ENCODERS:
+            self.violate(f"head {self._name(head)} lowered its object {aside * 1000:.2f} mm beside the hole")
+
+    def _begin_stroke(self, head: int, slide: FakeSlide) -> None:
         self._stood = self.controller.joints
+        # The news of an arm that a driver outside the simulation moves is too old for this.
+        if slide.down and self.held[head] and self._last_followed is None:
+            self._check_centred(head)
         if self.next_stroke_sticks:
             self.next_stroke_sticks, slide.stuck = False, True
 

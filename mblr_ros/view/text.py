@@ -120,12 +120,15 @@ def _operations(plan: Plan) -> str:
 
 
 def _figures(plan: Plan) -> str:
+    """A plan for a robot's seconds has its travel as its cost only so that a saved one can be verified."""
+    rows = [("operations", str(len(plan.operations)))]
+    if timed := plan._timed:
+        plan = timed.plan
+        rows.insert(0, ("robot seconds", f"{timed.seconds:.1f} (predicted for {timed.workcell})"))
+        rows.append(("cost", f"{figure(plan.cost)} (the planner's estimate of the seconds)"))
+    else:
+        rows += [("travel", figure(plan.travel)), ("cost", f"{figure(plan.cost)} ({objective_text(plan.costs)})")]
     verdict = "proven optimal" if plan.optimal else f"gap {plan.gap:.1%}"
-    rows = [
-        ("operations", str(len(plan.operations))),
-        ("travel", figure(plan.travel)),
-        ("cost", f"{figure(plan.cost)} ({objective_text(plan.costs)})"),
-        ("lower bound", f"{figure(plan.lower_bound)} ({verdict})"),
-        ("planner", f"{plan.planner}, {tool_text(plan.tool)}, {plan.seconds:.2f} s"),
-    ]
+    rows.append(("lower bound", f"{figure(plan.lower_bound)} ({verdict})"))
+    rows.append(("planner", f"{plan.planner}, {tool_text(plan.tool)}, {plan.seconds:.2f} s"))
     return "\n".join([aligned(rows), *(f"note: {harmless(note)}" for note in plan.notes)])

@@ -22,6 +22,8 @@ from mblr_ros.workcell.site import SiteSection
 MAX_RACKS = 50
 # Racks that stand edge to edge may seem to overlap by this much, since they are never taught exactly.
 _OVERLAP = 0.002
+# No arm is surer of its place than the first, and a hole is taken to be 1 mm wider than its object.
+_LEAST_PLAY, _MOST_PLAY = 0.0001, 0.0005
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +49,12 @@ class StandingRack:
     def top(self) -> float:
         """How far the highest of the objects, the rim and the wall stands above the grip points."""
         return max(self.objects.grip_depth, max(self.lattice.rim, self.lattice.wall) - self.objects.below_tip)
+
+    @property
+    def play(self) -> float:
+        """How far (m) an object may be off its cell's axis as it enters: half the gap to its neighbour, if small."""
+        gaps = [pitch / 2 - self.objects.radius for pitch, _ in self.lattice.neighbours()]
+        return max(min([_MOST_PLAY, *gaps]), _LEAST_PLAY)
 
     def blocks(self, height: float, shrink: float = 0.0) -> Iterator[tuple[Solid, Array]]:
         """For each layer, a box of the rack's outline that rises from the objects' feet, and its pose in `base`."""

@@ -20,7 +20,7 @@ class Head:
     """One gripper. Its frame, given in `tool0`, lies at its very tip; z points out of it and fingers close along y.
 
     From the tip back it is a cup or two fingers for `tip_length`, then a cylinder of `radius` up to `length`. If it is
-    on a `slide`, its position is that with the slide up.
+    on a `slide`, its position is that with the slide up. If it is `reversible`, it may grip with half a turn about z.
     """
 
     name: str
@@ -33,6 +33,7 @@ class Head:
     finger_thickness: float = 0.008
     gripper: GripperSettings
     slide: Slide | None = None
+    reversible: bool = False
 
     def __post_init__(self) -> None:
         if not self.name.strip() or not self.name.isprintable():
@@ -54,6 +55,10 @@ class Head:
     @property
     def stroke(self) -> float:
         return self.slide.stroke if self.slide else 0.0
+
+    @property
+    def slides_in_flight(self) -> bool:
+        return bool(self.slide and self.slide.overlap)
 
     @property
     def working_pose(self) -> Array:

@@ -90,6 +90,18 @@ class GripperSettings:
         """With how many newtons each finger presses, or None if that is not known."""
         return None
 
+    def _near_opening(self, width: float) -> float | None:
+        """The opening down to which its fingers may move while the arm does, around objects up to this wide."""
+        return None
+
+    def _open_depth_on(self, objects: Objects) -> float:
+        """How many metres below the object's top the tips of its open fingers reach at the grip point."""
+        return objects.grip_depth
+
+    def _seconds_saved(self, grips: bool, width: float) -> float:
+        """How much of a grip or a release of an object this wide can be done while the arm moves."""
+        return 0.0
+
     def gripped_length_of(self, objects: Objects) -> float:
         """Along how many metres of an object's side the fingers hold it."""
         return objects.grip_depth

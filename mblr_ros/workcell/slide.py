@@ -17,6 +17,7 @@ class Slide:
         up_input: The input of the upper end switch, if there is one. It is at `switch_level` while the slide is there.
         down_input: The same for the lower end.
         timeout: A slide that has not arrived this many seconds after it should have is stuck.
+        overlap: Whether it may move while the arm does, if its head is empty and the geometry allows.
     """
 
     stroke: float
@@ -28,6 +29,7 @@ class Slide:
     down_input: int | None = None
     switch_level: bool = True
     timeout: float = 2.0
+    overlap: bool = False
 
     def __post_init__(self) -> None:
         check_length("stroke", self.stroke, 0.5)

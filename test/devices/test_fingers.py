@@ -264,3 +264,50 @@ def test_a_standstill_from_before_the_command_confirms_no_grip(bench):
     hand.silent = True
     with fails("is silent"):
         fingers.grip()
+
+
+class TestFreeGap:
+    """The part is 25 mm wide, so the fingers are free of it at 30 mm."""
+
+    @pytest.fixture
+    def pair(self, bench):
+        return connected(bench, replace(SETTINGS, free_gap=0.0025), part=OBJECT_WIDTH, speed=0.05)
+
+    def test_narrowed_fingers_hold_nothing_and_are_not_closed_to_find_that_out(self, bench, pair):
+        fingers, hand = pair
+        began = bench.ticks
+        fingers._narrow()
+        assert bench.ticks == began
+        bench.run(0.4)
+        assert hand.opening == pytest.approx(0.03)
+        assert (fingers.holding(), fingers.examine(), len(hand.goals)) == (False, False, 1)
+
+    def test_fingers_that_pause_there_have_not_gripped_yet(self, bench, pair):
+        fingers, hand = pair
+        fingers._narrow()
+        bench.run(0.1)
+        hand.lag = 0.3
+        assert fingers.grip()
+        assert hand.opening == pytest.approx(OBJECT_WIDTH)
+
+    def test_the_grip_is_not_sent_before_the_narrowing_has_been_accepted(self, bench, pair):
+        fingers, hand = pair
+        hand.deaf = True
+        fingers._narrow()
+        with fails("does not answer"):
+            fingers.grip()
+        hand.deaf = False
+        bench.run(0.1)
+        assert hand.asked == 1
+
+    def test_a_release_ends_once_the_part_is_free_but_an_empty_hand_is_opened_in_full(self, pair):
+        fingers, hand = pair
+        assert fingers.grip()
+        fingers.release()
+        assert 0.028 <= hand.opening < 0.031
+        fingers.release()
+        assert hand.opening == pytest.approx(0.04, abs=0.002)
+
+    def test_a_gap_that_the_encoder_cannot_tell_is_refused(self):
+        with pytest.raises(BadInput, match="free_gap"):
+            replace(SETTINGS, free_gap=0.001)

@@ -102,7 +102,7 @@ def test_a_slide_that_sticks_on_its_way_down_is_named(bench, up, down, cause):
 
 def test_a_slide_that_arrives_just_too_late_is_named(bench):
     slide, _ = connected(bench)
-    slide.start(False)
+    stroke(bench, slide, down=False)
     bench.until = lambda *_: False
     with fails("on its way up: it arrived too late"):
         slide.finish()
@@ -141,7 +141,7 @@ def test_an_output_that_does_not_switch_and_pins_that_fall_silent_are_faults(ben
     slide, io = connected(bench)
     io.stuck = True
     with fails("output 1 did not switch"):
-        slide.start(True)
+        stroke(bench, slide, down=True)
     io.silent = True
     bench.run(1.0)
     with fails("io_states is silent"):

@@ -207,3 +207,33 @@ def test_no_ramp_follows_an_abort(bench, arm, ur):
     with raises_fault(Code.CANCELLED, "the watch objects"):
         arm.follow(move(0.6), raising(lambda: ur.events))
     assert ur.asked == 1
+
+
+class TestArrival:
+    def test_work_begins_once_the_arm_is_there_and_a_cancel_then_waits_for_the_result(self, bench, arm, ur):
+        ur.finishes, arrivals = False, []
+
+        def work():
+            arrivals.append((np.abs(ur.joints - END).max() <= 0.002, list(ur.events)))
+            bench.set_after(0.1, ur, finishes=True)
+
+        arm.follow(move(), raising(lambda: arrivals), work)
+        assert arrivals == [(True, [])]
+        assert ur.events == ["succeeded 0"]
+
+    def test_a_move_that_begins_near_its_end_waits_for_the_result(self, bench, arm, ur):
+        ur.joints, arrivals = END - 0.001, []
+        bench.run()
+        arm.follow(move(start=END - 0.001), unwatched, lambda: arrivals.append(list(ur.events)))
+        assert arrivals == [["succeeded 0"]]
+
+    def test_work_that_fails_leaves_no_goal_with_the_controller(self, arm, ur):
+        ur.finishes = False
+        with raises_fault(Code.CANCELLED, "the watch objects"):
+            arm.follow(move(), unwatched, raising(lambda: True))
+        assert not ur.active
+
+    def test_no_work_follows_an_abort(self, bench, arm, ur):
+        bench.after(0.1, lambda: ur.end(0, "aborted", error_code=-4))
+        with raises_fault(Code.ARM_FAULT, "aborted the move"):
+            arm.follow(move(), unwatched, pytest.fail)

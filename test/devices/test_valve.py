@@ -144,7 +144,8 @@ def test_a_change_of_a_pin_ends_a_nap_and_a_repeat_does_not(bench):
 def test_a_grip_that_has_begun_is_not_commanded_again_and_its_time_runs_meanwhile(bench):
     valve, io = connected(bench, input=None)
     valve.begin(True)
-    bench.run(0.2)
+    bench.each_tick.append(bench.context.shared(DigitalIo).advance)
+    bench.run(0.3)
     ticks = bench.ticks
     assert (valve.grip(), len(io.requests), bench.ticks - ticks < 3) == (True, 1, True)
 
@@ -161,12 +162,10 @@ def test_what_has_begun_does_not_stand_in_for_another_command(bench, failed_job)
     assert not io.outputs[OUT]
 
 
-def test_an_output_that_has_switched_need_not_be_answered_until_the_next_is_to_be_set(bench):
-    _, io = connected(bench)
-    pins, io.deaf = bench.context.shared(DigitalIo), True
-    bench.after(0.05, lambda: io.outputs.update({OUT: True}))
-    assert pins.switch(OUT, True, 1.0) == ""
-    assert "does not answer" in pins.switch(OUT, False, 1.0)
-    io.deaf = False
-    bench.run(0.1)
-    assert len(io.requests) == 1
+def test_a_command_that_a_failed_job_has_left_is_never_sent(bench):
+    valve, io = connected(bench, gripping=True)
+    valve.begin(False)
+    valve.connect(unwatched)
+    bench.each_tick.append(bench.context.shared(DigitalIo).advance)
+    bench.run(0.2)
+    assert io.requests == []

@@ -1,5 +1,6 @@
 """Jobs with heads on slides, and with objects of two sizes."""
 
+import numpy as np
 import pytest
 from support.direct import DirectWorkcell, Killed, deck_robot, goal_file, kill, robot_of
 
@@ -111,9 +112,15 @@ def test_a_slide_that_sticks_on_its_way_up_keeps_the_arm_where_it_is(workcell):
 
 
 def test_a_slide_that_is_sent_down_from_elsewhere_stops_the_travelling_arm(workcell):
-    when(workcell, lambda: workcell.world.in_flight, lambda: workcell.world.slides[3].command(True))
+    world = workcell.world
+    when(
+        workcell,
+        lambda: any(world.held) and world.arm_moves,
+        lambda: world.slides[world.held.index(None)].command(True),
+    )
     fault = run_together(workcell).fault
-    assert (fault.code, "head 'four'" in str(fault)) == (Code.SLIDE_FAULT, True)
+    assert fault.code == Code.SLIDE_FAULT
+    assert "it is not up while the arm is to travel" in str(fault)
 
 
 def test_no_slide_is_commanded_before_all_answer(workcell):
@@ -217,3 +224,91 @@ def test_a_goal_that_mixes_the_sizes_is_refused_by_name(tmp_path):
     fault = workcell.rearrange(file=goal_file("source,destination\nT:A1,V:A1\nV:A1,T:A1")).fault
     assert "wants '8' in T:A1, where it does not fit: '8' is of 12.7 x 48 mm (as in rack V)" in str(fault)
     assert workcell.world.working_seconds == 0
+
+
+class TestOverlap:
+    """Two tubes go one after the other, so that a slide comes up, and one goes down, in the move between them."""
+
+    START, END = ["a", None, "b", None, "c", None], (None, "a", "b", None, None, "c")
+    STEPS = (Operation(0, None, "a"), Operation(1, "a", None), Operation(4, None, "c"), Operation(5, "c", None))
+
+    @pytest.fixture
+    def workcell(self, tmp_path, monkeypatch):
+        monkeypatch.setattr("mblr_ros.simulation.direct_workcell.TICK", 0.01)
+        workcell = DirectWorkcell(tmp_path, self.START, robot_of("tube_picker", (2, 3)))
+        workcell.wait(10.0)
+        return workcell
+
+    def run(self, workcell):
+        problem = Arrangement(workcell.robot.workcell.layout, self.START).problem(self.END)
+        return workcell.runner.run(PlanRequest(problem, self.STEPS))
+
+    def is_lowering(self, workcell, grasp_events=2):
+        world = workcell.world
+        lowering = any(slide.down and slide.share for slide in world.slides.values())
+        return world.grasp_events == grasp_events and world.arm_moves and lowering
+
+    def assert_finishes(self, workcell):
+        workcell.faults.inject("clear")
+        assert workcell.rearrange(resume=True).verified
+        workcell.assert_nothing_lost()
+        assert tuple(workcell.world.labels) == self.END
+
+    def test_empty_slides_move_both_ways_while_the_arm_does(self, workcell):
+        world, seen = workcell.world, set()
+        moving = lambda: (slide.down for slide in world.slides.values() if slide.seconds_left)  # noqa: E731
+        workcell.on_tick = lambda: seen.update(moving() if world.in_flight else ())
+        assert self.run(workcell).verified
+        assert seen == {True, False}
+        assert world.violations == []
+        assert not any(shares(workcell))
+
+    def test_a_cancel_sends_back_a_slide_that_is_on_its_way_down(self, workcell):
+        when(workcell, lambda: self.is_lowering(workcell), workcell.control.request_cancel)
+        assert self.run(workcell).fault.code == Code.CANCELLED
+        assert not any(shares(workcell))
+        self.assert_finishes(workcell)
+
+    def test_a_safety_stop_does_not(self, workcell):
+        when(
+            workcell, lambda: self.is_lowering(workcell), lambda: workcell.faults.inject("protective_stop", seconds=99)
+        )
+        assert self.run(workcell).fault.code == Code.ARM_STOPPED
+        assert any(slide.down for slide in workcell.world.slides.values())
+        self.assert_finishes(workcell)
+
+    @pytest.mark.parametrize("grasp_events", [2, 4])
+    def test_a_slide_that_sticks_after_a_release_harms_nothing_and_ends_the_job(self, workcell, grasp_events):
+        world = workcell.world
+        workcell.faults.inject("slide_stuck", after=grasp_events, seconds=99)
+        assert self.run(workcell).fault.code == Code.SLIDE_FAULT
+        assert (world.grasp_events, world.violations) == (grasp_events, [])
+
+    def test_an_object_is_lowered_only_once_the_lagging_arm_is_over_the_hole(self, workcell):
+        workcell.world.controller.lag = 0.15
+        assert self.run(workcell).verified
+        assert workcell.world.violations == []
+
+    def test_an_arm_that_stays_beside_the_hole_lowers_nothing(self, workcell):
+        joints = workcell.arm.last_joints
+        workcell.arm.last_joints = lambda: joints() - np.eye(6)[1] * 0.002
+        fault = self.run(workcell).fault
+        assert fault.code == Code.ARM_FAULT
+        assert "mm beside A2, and the hole allows 0.25 mm" in str(fault)
+        assert (workcell.world.grasp_events, any(shares(workcell))) == (1, False)
+
+
+def test_fingers_narrow_in_the_descent_and_open_in_the_rise(tmp_path, monkeypatch):
+    monkeypatch.setattr("mblr_ros.simulation.direct_workcell.TICK", 0.01)
+    workcell, openings = DirectWorkcell(tmp_path, [None, "1"], robot_of("dual_robotiq", (1, 2))), {0: [], 2: []}
+    world = workcell.world
+
+    def note():
+        if world.arm_moves and world.grasp_events in openings:
+            openings[world.grasp_events].append(min(head.opening for head in world.heads))
+
+    workcell.wait(10.0)
+    workcell.on_tick = note
+    workcell.assert_sorted(workcell.rearrange())
+    assert min(openings[0]) == pytest.approx(0.03, abs=0.002)
+    assert openings[2][0] == pytest.approx(0.031, abs=0.002)

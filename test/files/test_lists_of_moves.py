@@ -10,7 +10,7 @@ from support.workcells import ANGLED_RACKS, deck_workcell
 
 from mblr_ros import BadInput, Problem, Tool, plan
 from mblr_ros.files.worklist import xlsx_bytes
-from mblr_ros.planners.open_cells import quickest_order
+from mblr_ros.planners.open_cells import Carrier, quickest_cells
 from mblr_ros.planners.rack_choice import racks_to_keep
 
 
@@ -417,4 +417,4 @@ def test_what_a_goal_cannot_say_is_refused(tmp_path, capsys):
 
 def test_an_object_on_the_tool_gets_a_cell_too():
     start = Problem(["a", None, None, None], held=["h"])
-    assert sorted(quickest_order(start, [0, None], [2, 3], Tool(2))) == [2, 3]
+    assert sorted(quickest_cells(start, [0, None], [2, 3], 2, Carrier(Tool(2), pytest.fail))) == [2, 3]

@@ -158,7 +158,7 @@ def test_the_box_around_a_tip_hides_no_contact_with_the_arm(robot, monkeypatch):
     scenes = Scenes(np.zeros((1, 16), bool), np.zeros((1, 2), bool))
 
     def contacts():
-        found = (clearance._contacts(row[None], scenes, np.zeros(1, int), 0.02) for row in joints)
+        found = (clearance._contacts(row[None], scenes, np.zeros(1, int), 0.02, None) for row in joints)
         return [[(body, against) for body, samples, against in each if len(samples)] for each in found]
 
     quick = contacts()

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support.motion import changed, halts, on_heads, play, random_job, run_job, stops_of, tips
+from support.motion import changed, halts, irreversible, on_heads, play, random_job, run_job, stops_of, tips
 from support.workcells import tray_workcell
 
 from mblr_ros import Operation
@@ -22,7 +22,7 @@ FULL, EMPTY_HANDED = ["a"] * 16, [None, None]
 
 @pytest.fixture(scope="module")
 def robot():
-    return Robot(load_workcell("dual_robotiq"))
+    return Robot(irreversible(load_workcell("dual_robotiq")))
 
 
 def go_to_rest(robot, joints, arrangement=FULL, held=EMPTY_HANDED, **options):

@@ -2,14 +2,14 @@
 
 import numpy as np
 import pytest
-from support.motion import changed, stops_of
+from support.motion import changed, irreversible, stops_of
 from support.workcells import tray_workcell
 
 from mblr_ros.motion.posture import _turns, _unwrapped
 from mblr_ros.motion.reach_check import survey
 
 TURN = 2 * np.pi
-PAIR = tray_workcell("dual_robotiq", (2,))
+PAIR = irreversible(tray_workcell("dual_robotiq", (2,)))
 
 
 @pytest.mark.parametrize("side", [1, -1])
@@ -41,3 +41,13 @@ def test_a_rest_cell_out_of_reach_leaves_the_others_to_be_judged_on_the_usual_br
     usual, far = (stops_of(changed(PAIR, lattice={"pitch": (1, 1), "shape": (3,), "rest": rest})) for rest in (0, 2))
     assert np.cos(far.posture.grips[0] - usual.posture.grips[0]) == pytest.approx(1)
     assert [fault for fault in survey(far).faults if "A1" in fault] == []
+
+
+@pytest.mark.parametrize(("shape", "turned"), [((2, 2), {1}), ((10, 10), set())])
+def test_a_reversible_head_is_turned_for_a_shorter_change_but_never_at_the_cost_of_a_cell(shape, turned):
+    workcell = tray_workcell("dual_robotiq", shape)
+    chosen, given = stops_of(workcell).posture, stops_of(irreversible(workcell)).posture
+    assert chosen.turned == turned
+    assert chosen.reachable.all()
+    assert np.ptp(chosen.grips, axis=1).max() <= np.ptp(given.grips, axis=1).max()
+    assert not given.turned

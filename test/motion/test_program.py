@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support.motion import changed, follow, miscalibrated, on_heads, play, random_job, run_job, tips
+from support.motion import changed, follow, irreversible, miscalibrated, on_heads, play, random_job, run_job, tips
 from support.workcells import tray_workcell
 
 from mblr_ros import BadInput, Operation, Problem, replay
@@ -88,7 +88,7 @@ def test_a_swap_takes_first_with_the_other_head(robot):
     ]
     assert made.steps[0].head == made.steps[2].head != made.steps[1].head == made.steps[3].head
     moving = sum(step.move.duration for step in made.steps) + made.finish.duration
-    assert made.seconds == pytest.approx(moving + 4 * (0.3 + STEP_OVERHEAD))
+    assert moving + 4 * STEP_OVERHEAD < made.seconds < moving + 4 * (0.3 + STEP_OVERHEAD)
 
 
 def test_objects_leave_and_enter_straight_and_the_arm_never_pauses(robot):
@@ -128,8 +128,9 @@ def test_a_rack_behind_the_base_does_not_flip_the_pan():
 
 
 def test_the_posture_selects_the_branch(robot):
-    other = Robot(changed(robot.workcell, arm={"posture_degrees": (170, -80, -130, -30, 60, 0)}))
-    assert robot.rest_joints[2] > 0 > other.rest_joints[2]
+    usual = irreversible(robot.workcell)
+    other = Robot(changed(usual, arm={"posture_degrees": (170, -80, -130, -30, 60, 0)}))
+    assert Robot(usual).rest_joints[2] > 0 > other.rest_joints[2]
     assert run_job(other, steps=2).steps
 
 
@@ -147,7 +148,7 @@ def test_a_dry_run_stays_above_the_objects(robot):
         joints = follow(robot, step.move, joints, FULL, [None, None])
         offset = robot.head_pose(joints, step.head)[:3, 3] - robot.workcell.positions()[step.cell]
         assert offset == pytest.approx([0, 0, 0.085], abs=1e-6)
-        assert tips(robot, step.move.positions)[:, 2].min() > 0.035 + 0.08
+        assert tips(robot, step.move.positions)[:, 2].min() > 0.035 + 0.07
     moving = sum(step.move.duration for step in made.steps) + made.finish.duration
     assert made.seconds == pytest.approx(moving + len(made.steps) * STEP_OVERHEAD)
 

@@ -5,12 +5,12 @@ from itertools import pairwise, product
 
 import numpy as np
 import pytest
-from support.motion import changed, on_heads, stops_of
+from support.motion import changed, on_heads, stops_of, without_overlap
 from support.workcells import deck_workcell, tray_workcell
 
 from mblr_ros import Arrangement, Costs, Operation, Problem, Tool, plan
 from mblr_ros.motion import quickest_plan, time_model
-from mblr_ros.motion.handling_times import STEP_OVERHEAD, stop_seconds
+from mblr_ros.motion.handling_times import stop_seconds
 from mblr_ros.motion.head_choice import Handling, choose_heads
 from mblr_ros.motion.robot import Robot
 from mblr_ros.motion.robot_plan import plan_on_robot
@@ -33,10 +33,28 @@ def work_of(*steps):
     return [Handling(number, int(cell), sign == "+", label) for number, (sign, label, cell) in enumerate(steps)]
 
 
-def test_valves_switch_together_and_other_grippers_in_turn():
-    cups, fingers = CUPS.tool.heads[:2], tray_workcell("dual_robotiq").tool.heads
-    seconds = stop_seconds(cups, True), stop_seconds(cups, False), stop_seconds(fingers, True)
-    assert np.subtract(seconds, STEP_OVERHEAD) == pytest.approx([0.15 + 0.05, 0.1 + 0.05, 0.3 + 0.3])
+@pytest.mark.parametrize("grips", [True, False])
+def test_valves_switch_one_call_apart_or_by_one_script_and_other_grippers_in_turn(grips):
+    def added(workcell, heads):
+        return np.diff([stop_seconds(workcell, heads[:count], grips) for count in range(1, len(heads) + 1)])
+
+    scripted, fingers = changed(CUPS, driver={"script_outputs": True}), tray_workcell("dual_robotiq")
+    assert added(CUPS, CUPS.tool.heads) == pytest.approx([0.05, 0.05], abs=0.01)
+    assert added(scripted, CUPS.tool.heads) == pytest.approx([0.04, 0], abs=0.01)
+    assert added(fingers, fingers.tool.heads) == pytest.approx([0.3 if grips else 0.044], abs=0.03)
+
+
+def test_what_is_done_in_flight_takes_no_time_at_the_stop():
+    def saved(workcell, grips, **overlap):
+        heads = workcell.tool.heads[:1]
+        return stop_seconds(workcell, heads, grips) - stop_seconds(workcell, heads, grips, **overlap)
+
+    fingers = tray_workcell("dual_robotiq")
+    assert saved(PICKER, True, head_start=0.1) == pytest.approx(0.1)
+    assert saved(PICKER, True, head_start=9) == pytest.approx(0.15, abs=0.03)
+    assert saved(PICKER, False, trails=True) == pytest.approx(0.15, abs=0.03)
+    assert saved(fingers, True, head_start=0.05) == pytest.approx(0.05)
+    assert saved(fingers, True, head_start=9) == pytest.approx(0.22 * 10 / 15)
 
 
 def test_the_head_that_grips_sooner_is_chosen_for_a_grip():
@@ -61,7 +79,7 @@ def test_no_other_choice_of_heads_is_quicker(monkeypatch, seed):
 
 
 def test_two_grips_share_their_strokes_but_a_grip_and_a_release_do_not():
-    robot = Robot(with_heads(PICKER, *PICKER.tool.heads[:2]))
+    robot = Robot(without_overlap(with_heads(PICKER, *PICKER.tool.heads[:2])))
     stops, chosen, programs = robot._stops, [], []
     for last, held in (("+b2", [None, None]), ("-b2", [None, "b"])):
         work = work_of("+a0", last)
@@ -105,7 +123,7 @@ def test_only_the_default_planner_reorders_and_only_for_slides(monkeypatch, work
 @pytest.mark.parametrize("costs", [Costs(), Costs(operation=5), Costs(table=1 - np.eye(3))], ids=["none", "5", "table"])
 def test_a_plan_for_a_workcell_minimises_its_seconds_unless_other_costs_are_given(costs):
     problem = Arrangement(CUPS.layout, ["2", "1", "3"]).problem()
-    made = plan_on_robot(CUPS, problem, CUPS.tool.capacity, costs, iterations=10)
+    made = plan_on_robot(Robot(CUPS), problem, CUPS.tool.capacity, costs, iterations=10)
     assert (made.costs is costs) == (costs.weighted or costs.table is not None) != ("minimised" in made.notes[-1])
 
 

@@ -26,8 +26,13 @@ class TestCellFile:
         assert [line for line in then["check"] if line not in lines] == []
 
     @each_entry("cells/meaning.yaml", "files")
-    def test_the_same_job_takes_the_same_way_and_time(self, name, then, capsys):
-        """The seconds are the motion model's, which the limits, the gripper times and the geometry all enter."""
+    def test_the_same_job_takes_the_same_way_and_time(self, name, then, capsys, monkeypatch):
+        """The seconds are the motion model's, which the limits, the gripper times and the geometry all enter.
+
+        The releases reckoned with too little for the driver's delays, which are no part of the file.
+        """
+        for delay, seconds in {"STEP_OVERHEAD": 0.04, "_CENTRING": 0.0, "_COMMAND": 0.0, "_OUTPUT": 0.05}.items():
+            monkeypatch.setattr(f"mblr_ros.motion.handling_times.{delay}", seconds)
         job = then.get("job", "tray.json").split()
         flags = ["--heads", then["compare"]["heads"], "--planners", "cycle-following", "--json"]
         (now,) = json.loads(said(capsys, "compare", *job, "--config", name, *flags))

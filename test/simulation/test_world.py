@@ -1,10 +1,14 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from support.direct import deck_robot, robot_of
+from support.motion import without_overlap
 
 from mblr_ros import BadInput, Operation
 from mblr_ros.devices.ur.fake_controller import Goal, Point, Stretch
 from mblr_ros.files.cell_file import load_workcell
+from mblr_ros.motion.robot import Robot
 from mblr_ros.motion.trajectory import Trajectory
 from mblr_ros.simulation.direct_devices import controller_goal
 from mblr_ros.simulation.limits import broken_limit
@@ -186,20 +190,48 @@ class TestSlides:
             world.heads[head].command(bool(held))
             simulation.advance(0.3)
 
-    def test_the_arm_must_not_move_before_every_slide_is_up(self, simulation, steps):
+    @pytest.mark.parametrize(("overlap", "held"), [(False, None), (True, "x")])
+    def test_the_arm_must_not_move_before_a_slide_is_up_unless_it_is_empty_and_may(self, steps, overlap, held):
+        robot = robot_of("tube_picker")
+        simulation = Simulation(robot if overlap else Robot(without_overlap(robot.workcell)), LABELS)
         simulation.world.slides[3].command(True)
+        simulation.world.heads[3].held = held
         move(simulation, steps[0].move)
-        assert simulation.world.violations == ["the arm moved while the slide of head 'four' was not up"]
+        assert simulation.world.violations[0] == "the arm moved while the slide of head 'four' was not up"
 
     def test_nor_must_an_arm_that_a_real_driver_moves(self, simulation):
         world, joints = simulation.world, simulation.world.controller.joints
         world.follow(joints)
         world.slides[0].command(True)
         simulation.advance(0.1)
+        world.heads[0].held = "x"
         world.follow(joints + 0.001)
         assert world.violations == []
         world.follow(joints + 0.01)
         assert "head 'one' was not up" in world.violations[0]
+
+    @pytest.mark.parametrize("is_followed", [False, True])
+    def test_a_slide_that_moves_in_flight_is_judged_as_if_it_were_down_already(self, simulation, steps, is_followed):
+        """The move to the gap is level, so a cup that went 1 mm further down would scrape over the caps."""
+        world = simulation.world
+        move(simulation, steps[0].move)
+        slide = world.slides[steps[0].head]
+        slide.settings = replace(slide.settings, down_seconds=60, stroke=0.056)
+        slide.command(True)
+        simulation.advance(0.1)
+        for joints in steps[1].move.positions if is_followed else ():
+            world.follow(joints)
+        if not is_followed:
+            move(simulation, steps[1].move)
+        assert "the tip of head" in world.violations[0]
+
+    @pytest.mark.parametrize(("pan", "violations"), [(0.0003, 0), (0.001, 1)])
+    def test_an_object_must_not_start_down_beside_its_hole(self, simulation, steps, pan, violations):
+        world, head = simulation.world, steps[0].head
+        world.controller.joints = steps[1].move.positions[-1] + [pan, 0, 0, 0, 0, 0]
+        world.heads[head].held = "x"
+        world.slides[head].command(True)
+        assert ["beside the hole" in violation for violation in world.violations] == [True] * violations
 
     def test_a_slide_that_brings_a_tube_down_on_another_is_a_collision(self, simulation, steps):
         move(simulation, steps[0].move)

@@ -121,6 +121,15 @@ def with_stroke(workcell, stroke):
     return changed(workcell, tool={"heads": heads})
 
 
+def irreversible(workcell):
+    return changed(workcell, tool={"heads": tuple(replace(head, reversible=False) for head in workcell.tool.heads)})
+
+
+def without_overlap(workcell):
+    heads = tuple(replace(head, slide=replace(head.slide, overlap=False)) for head in workcell.tool.heads)
+    return changed(workcell, tool={"heads": heads})
+
+
 def halts(move):
     """The joints at which the arm stands still between the move's two ends."""
     return move.positions[1:-1][~move.velocities[1:-1].any(axis=1)]

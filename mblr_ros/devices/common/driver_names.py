@@ -23,6 +23,7 @@ class DriverNames:
     namespace: str
     controller: str
     confined: bool = False
+    script_outputs: bool = False
 
     @classmethod
     def of(cls, driver: DriverSettings, namespace: str = "") -> "DriverNames":
@@ -32,7 +33,7 @@ class DriverNames:
         """
         # ROS 2 from PyPI sets no ROS_DISTRO, and is Jazzy.
         controller = driver.controller or default_controller(os.environ.get("ROS_DISTRO", "jazzy"))
-        return cls(namespace or driver.namespace, controller, confined=bool(namespace))
+        return cls(namespace or driver.namespace, controller, bool(namespace), driver.script_outputs)
 
     def __getitem__(self, name: str) -> str:
         path = name if name.startswith("/") and not self.confined else f"{self.namespace}/{name}"
@@ -52,3 +53,7 @@ class DriverNames:
     @property
     def speed_scaling(self) -> str:
         return self["speed_scaling_state_broadcaster/speed_scaling"]
+
+    @property
+    def script_command(self) -> str:
+        return self["urscript_interface/script_command"]

@@ -1,7 +1,6 @@
 """What every fake driver is given."""
 
 import threading
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, Protocol, TypeVar
@@ -10,6 +9,8 @@ from rclpy.node import Node
 
 from mblr_ros.devices.common.driver_names import DriverNames
 from mblr_ros.devices.common.fake_controller_manager import FakeControllerManager
+from mblr_ros.ros.node import ros_time
+from mblr_ros.runtime.clock import Clock
 
 Shared = TypeVar("Shared")
 
@@ -40,14 +41,17 @@ class FakeContext:
         real_controllers: Whether ros2_control itself runs the controllers, on its mock hardware.
     """
 
-    def __init__(self, node: Node, names: DriverNames, loopback_port: int, simulation: Simulated) -> None:
+    def __init__(
+        self, node: Node, names: DriverNames, loopback_port: int, simulation: Simulated, clock: Clock | None = None
+    ) -> None:
         self.node, self.names, self.loopback_port = node, names, loopback_port
         self.reply_delay, self.real_controllers = 0.0, False
         self.manager = FakeControllerManager(node, lambda: simulation.program_running)
         self.shared_devices: dict[object, Any] = {}
         self._simulation = simulation
         self._lock = threading.RLock()
-        self._last, self.stamp = time.monotonic(), node.get_clock().now()
+        self._clock = clock or Clock()
+        self._last, self.stamp = self._clock.now(), ros_time(node, self._clock)
 
     @property
     def seconds(self) -> float:
@@ -80,6 +84,6 @@ class FakeContext:
     def now(self) -> Iterator[None]:
         """Bring the simulation up to this instant and hold it there. Command a gripper only inside this block."""
         with self._lock:
-            last, self._last, self.stamp = self._last, time.monotonic(), self.node.get_clock().now()
+            last, self._last, self.stamp = self._last, self._clock.now(), ros_time(self.node, self._clock)
             self._simulation.advance(self._last - last)
             yield

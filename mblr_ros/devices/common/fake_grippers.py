@@ -58,6 +58,14 @@ class FakeGripper(ABC, Generic[Settings]):
     def is_told_to_grip(self) -> bool:
         """Whether that was its last command."""
 
+    def _narrow(self) -> None:
+        """Close part of the way, as its driver would have it do during the descent."""
+
+    @property
+    def _is_free(self) -> bool:
+        """Whether its driver would let the arm leave, although it is still opening."""
+        return False
+
     @cached_property
     def has_sensor(self) -> bool:
         """Whether its driver can tell that it holds an object."""
@@ -86,6 +94,17 @@ class FakeFingers(FakeGripper[Fingers]):
 
     def work(self, grips: bool) -> None:
         self.command(0.0 if grips else self.settings.opening)
+
+    def _narrow(self) -> None:
+        self.command(self._near)
+
+    @property
+    def _is_free(self) -> bool:
+        return self.opening >= self._near
+
+    @property
+    def _near(self) -> float:
+        return self.settings._near_opening(self.object_width) or self.settings.opening
 
     @property
     def is_told_to_grip(self) -> bool:

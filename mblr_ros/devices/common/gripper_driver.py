@@ -61,6 +61,9 @@ class GripperDriver(ABC, Generic[Settings]):
         It is called only if the settings say `works_in_parallel`. `grip` or `release` follows, unless the job fails.
         """
 
+    def _narrow(self) -> None:
+        """Send the fingers to their near opening, and return at once, since the arm is moving."""
+
     def connect(self, watch: Watch) -> None:
         """Wait until nothing is missing."""
         if not self.clock.until(lambda: not self.missing(), self.settings.timeout, watch):

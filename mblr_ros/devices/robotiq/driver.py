@@ -15,10 +15,10 @@ from rclpy.action import ActionClient
 from mblr_ros.devices.common.controller_manager import ControllerParameters
 from mblr_ros.devices.common.driver_context import DriverContext
 from mblr_ros.devices.common.gripper_driver import GripperDriver
-from mblr_ros.devices.robotiq.settings import CONTROLLER_TYPES, RobotiqSettings
+from mblr_ros.devices.robotiq.settings import CONTROLLER_TYPES, MARGIN, RobotiqSettings
 from mblr_ros.model.errors import BadInput
+from mblr_ros.ros.calls import PendingGoal
 
-MARGIN = 0.002  # metres; some five steps of a 2F-85's encoder
 _TWITCH, _MOVED = 0.0015, 0.0002
 _SENDINGS = 3
 _EFFORT_INTERFACE = "max_effort_interface"
@@ -38,6 +38,9 @@ class RobotiqDriver(GripperDriver[RobotiqSettings]):
         context.joint_states.follow(settings.joint)
         self._closed_below = settings.model.opening(1) + min(MARGIN, context.object_width / 2)
         self._open_margin = min(MARGIN, (settings.opening - context.widest_object) / 2)
+        self._near = settings._near_opening(context.widest_object)
+        self._free_from = settings.free_from(context.widest_object)
+        self._narrowing: PendingGoal | None = None
         self._grasp = 0.0
         self._stuck_at: float | None = None
 
@@ -59,6 +62,10 @@ class RobotiqDriver(GripperDriver[RobotiqSettings]):
         ignored = parameters.fetch() and parameters[_EFFORT_INTERFACE] != wanted
         return f"max_effort has no effect, because the controller's {_EFFORT_INTERFACE} is not {wanted}" * ignored
 
+    def _narrow(self) -> None:
+        if self._near:
+            self._narrowing = self._send(self._near)
+
     def grip(self) -> bool:
         began, start = self.clock.now(), self._opening()
         self._grasp = 0.0
@@ -66,7 +73,7 @@ class RobotiqDriver(GripperDriver[RobotiqSettings]):
         def settled() -> bool:
             # Fingers that are on a part already have nowhere to go.
             begun = self._opening() < start - MARGIN / 4 or self.clock.now() - began > self.patience / 2
-            return begun and self._still(began) and self._opening() < self.settings.opening - self._open_margin
+            return begun and self._still(began) and self._opening() < self._free_from
 
         self._move(0.0, settled)
         self._grasp = self._opening()
@@ -80,7 +87,10 @@ class RobotiqDriver(GripperDriver[RobotiqSettings]):
             start = self._opening()
             self._move(start - _TWITCH, lambda: abs(self._opening() - start) > _MOVED)
         began = self.clock.now()
-        self._move(self.settings.opening, lambda: opened() and self._still(began))
+        if self._near and self.holding():
+            self._move(self.settings.opening, lambda: self._opening() >= self._free_from)
+        else:
+            self._move(self.settings.opening, lambda: opened() and self._still(began))
         self._grasp = 0.0
 
     def holding(self) -> bool:
@@ -88,7 +98,7 @@ class RobotiqDriver(GripperDriver[RobotiqSettings]):
             raise self.fault(silence)
         # Fingers that close further than they gripped have lost the part, well before they meet.
         narrowest = max(self._closed_below, self._grasp - MARGIN)
-        return narrowest < self._opening() < self.settings.opening - self._open_margin
+        return narrowest < self._opening() < self._free_from
 
     def examine(self) -> bool:
         """Fingers that stand half open look like a grasp. Closing them tells, and harms nothing that is held."""
@@ -141,6 +151,12 @@ class RobotiqDriver(GripperDriver[RobotiqSettings]):
         return f"{joint_states.topic} is silent on {joint}" if silent else ""
 
     def _command(self, opening: float) -> None:
+        narrowing, self._narrowing = self._narrowing, None
+        if narrowing and narrowing.accepted is None:  # it must not overtake this command
+            self._await_acceptance(narrowing)
+        self._await_acceptance(self._send(opening))
+
+    def _send(self, opening: float) -> PendingGoal:
         settings = self.settings
         goal, position = gripper_action(settings).Goal(), float(settings.position_for(opening))
         if settings.action == "GripperCommand":
@@ -148,7 +164,9 @@ class RobotiqDriver(GripperDriver[RobotiqSettings]):
         else:
             goal.command.name, goal.command.position = [settings.joint], [position]
             goal.command.effort = [float(settings.max_effort)]
-        sent = self.context.send_goal(self._client, goal)
+        return self.context.send_goal(self._client, goal)
+
+    def _await_acceptance(self, sent: PendingGoal) -> None:
         if not self.clock.until(lambda: sent.accepted is not None, self.settings.timeout):
             sent.cancel()
             raise self.fault(f"{self._name} does not answer")

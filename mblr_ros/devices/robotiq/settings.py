@@ -14,6 +14,7 @@ CONTROLLER_TYPES = {
     "GripperCommand": "position_controllers/GripperActionController",
     "ParallelGripperCommand": "parallel_gripper_action_controller/GripperActionController",
 }
+MARGIN = 0.002  # metres; some five steps of a 2F-85's encoder
 _SMALLEST_STOCK_PAD = (0.02, 0.006)  # width and thickness
 _LEAST_OVERLAP = 0.002
 
@@ -77,6 +78,7 @@ class RobotiqSettings(RobotiqFingers):
     Attributes:
         open_position: The joint's position when the fingers are fully open, if not the model's usual one.
         serial_port: The gripper's serial device. With it, `ur.launch.py` starts the gripper's driver as well.
+        free_gap: A finger this far from the object is sure to be free of it. Beyond that, it moves while the arm does.
     """
 
     type: Literal["robotiq_2f85", "robotiq_2f140", "robotiq_hande"]
@@ -86,9 +88,12 @@ class RobotiqSettings(RobotiqFingers):
     open_position: float | None = None
     closed_position: float | None = None
     serial_port: str = ""
+    free_gap: float | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if self.free_gap is not None:
+            between("free_gap", self.free_gap, MARGIN, 0.1, "metres")
         for name in ("open_position", "closed_position"):
             between(name, getattr(self, name) or 0.0, -10, 10)
         fully_open, closed = self.joint_range
@@ -99,6 +104,26 @@ class RobotiqSettings(RobotiqFingers):
                 "the driver that is started for a serial_port counts from the open fingers: "
                 "set open_position to 0, and closed_position to 0.05 for a Hand-E"
             )
+
+    def free_from(self, width: float) -> float:
+        """The opening from which the fingers are known to hold no object of up to this width."""
+        opening = self._near_opening(width) or self.opening
+        return opening - min(MARGIN, (opening - width) / 2)
+
+    def _near_opening(self, width: float) -> float | None:
+        return near if self.free_gap and (near := width + 2 * self.free_gap) < self.opening else None
+
+    def _open_depth_on(self, objects: Objects) -> float:
+        return objects.grip_depth - self.model.shortfall(self.opening)
+
+    def _seconds_saved(self, grips: bool, width: float) -> float:
+        if (near := self._near_opening(width)) is None:
+            return 0.0
+        seconds = self.grip_seconds if grips else self.release_seconds
+        seconds_a_metre = max(seconds - self.settle_seconds, 0.0) / (self.opening - width)
+        if grips:
+            return (self.opening - near) * seconds_a_metre
+        return seconds - (self.free_from(width) - width) * seconds_a_metre
 
     @property
     def joint_range(self) -> tuple[float, float]:

@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 from mblr_ros.devices.common.driver_context import DriverContext
 from mblr_ros.devices.common.network_gripper import NetworkGripper
-from mblr_ros.devices.robotiq.driver import MARGIN
-from mblr_ros.devices.robotiq.settings import UrcapSettings
+from mblr_ros.devices.robotiq.settings import MARGIN, UrcapSettings
 from mblr_ros.devices.robotiq.urcap_socket import UrcapSocket
 from mblr_ros.model.errors import BadInput, quoted
 

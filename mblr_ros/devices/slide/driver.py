@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from mblr_ros.devices.common.digital_io import DigitalIo
+from mblr_ros.devices.common.digital_io import DigitalIo, Switching
 from mblr_ros.devices.common.driver_context import DriverContext
 from mblr_ros.execution.slides import slide_fault
 from mblr_ros.runtime.clock import Watch
@@ -16,7 +16,7 @@ class SlideDriver:
     def __init__(self, head: str, settings: Slide, context: DriverContext) -> None:
         self.head, self._settings, self._clock, self._io = head, settings, context.clock, context.shared(DigitalIo)
         self._pins = ("out", settings.output), ("in", settings.up_input), ("in", settings.down_input)
-        self._down, self._due = False, 0.0
+        self._switching: Switching | None = None
         # Without an upper switch, only a stroke that this driver has waited for shows that the slide is up.
         self._has_risen = False
 
@@ -28,20 +28,27 @@ class SlideDriver:
         return self.missing() or ((why := self._objection(False)) and f"it is not up: {why}")
 
     def connect(self, watch: Watch) -> None:
+        self._io.withdraw(self._settings.output)  # a job that has failed may have left a command
         if not self._clock.until(lambda: not self.missing(), self._settings.timeout, watch):
             raise slide_fault(self.head, self.missing() or "it answers only now and then")
 
     def start(self, down: bool) -> None:
-        settings, self._down, self._has_risen = self._settings, down, False
-        if trouble := self._io.switch(settings.output, down == settings.down_level, settings.timeout):
-            raise slide_fault(self.head, trouble)
-        self._due = self._clock.now() + settings.seconds(down)
+        settings, self._has_risen = self._settings, False
+        self._switching = self._io.queue(settings.output, down == settings.down_level, settings.timeout)
+
+    def advance(self) -> None:
+        self._io.advance()
 
     def finish(self) -> None:
-        settings, down, clock = self._settings, self._down, self._clock
+        settings, switching, clock = self._settings, self._switching, self._clock
+        assert switching
+        if trouble := self._io.await_end(switching):
+            raise slide_fault(self.head, trouble)
+        down = switching.level == settings.down_level
+        due = switching.shown_at + settings.seconds(down)
         if settings.input(down) is None:
-            clock.until(lambda: False, self._due - clock.now())
-        if not clock.until(lambda: not self._objection(down), self._due + settings.timeout - clock.now()):
+            clock.until(lambda: False, due - clock.now(), self.advance)
+        if not clock.until(lambda: not self._objection(down), due + settings.timeout - clock.now(), self.advance):
             why = self._objection(down) or "it arrived too late"
             raise slide_fault(self.head, f"it sticks on its way {'down' if down else 'up'}: {why}")
         self._has_risen = not down

@@ -1,5 +1,6 @@
 """A UR arm behind its ROS 2 driver."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from mblr_ros.motion.braking import Brakes
 from mblr_ros.motion.payload import Payload
 from mblr_ros.motion.trajectory import Trajectory
 from mblr_ros.ros.calls import PendingGoal
+from mblr_ros.ros.node import ros_time
 from mblr_ros.runtime.clock import Watch
 from mblr_ros.runtime.faults import Code, Fault
 from mblr_ros.workcell.description import Workcell
@@ -23,6 +25,7 @@ _STILL_SECONDS = 0.05
 _NEWS_SECONDS = 0.5
 _RETRY_PAUSE = 0.2
 _SMALLEST_STEP = 0.0005  # radians
+_FAR = 3  # goal tolerances
 _DURATION_LIMIT = 2**31  # a Duration's seconds are an int32, which would wrap around unnoticed
 
 
@@ -84,7 +87,7 @@ class UrArmDriver:
             )
         self.payload.advance()
 
-    def follow(self, trajectory: Trajectory, watch: Watch) -> None:
+    def follow(self, trajectory: Trajectory, watch: Watch, on_arrival: Callable[[], None] | None = None) -> None:
         if not abs(trajectory.duration) < _DURATION_LIMIT:
             raise Fault(
                 Code.MOTION_REFUSED, f"the move would take {trajectory.duration:g} s, which no trajectory message holds"
@@ -94,9 +97,15 @@ class UrArmDriver:
         # A point at time 0 is commanded at once. Without it, the controller blends in from where the arm is.
         on_start = np.abs((self.last_joints() if setpoint is None else setpoint) - start).max() < _SMALLEST_STEP
         move = self._send(trajectory, self.controller.goal(trajectory, 0 if on_start else 1), watch)
-        sent = move.goal
+        sent, end = move.goal, trajectory.positions[-1]
+        # Only a move that begins well away from its end can be seen to have arrived.
+        can_tell = on_arrival and np.abs(end - start).max() > _FAR * self._driver.goal_tolerance
         try:
-            self._await_end(sent, trajectory.duration, watch)
+            self._await_end(sent, trajectory.duration, watch, lambda: can_tell and self._is_at(end))
+            if on_arrival and not sent.over:  # the result comes on a timer of 20 Hz
+                on_arrival()
+                on_arrival, watch = None, self.check
+                self._await_end(sent, 0.0, watch)
         except BaseException:
             move.stop()
             raise
@@ -105,14 +114,19 @@ class UrArmDriver:
             self.check()
             why = f"error {sent.result.error_code}, {sent.result.error_string or 'no reason given'}"
             raise Fault(Code.ARM_FAULT, f"the controller {self.controller.name} aborted the move ({why})")
-        self._await_arm_at(trajectory.positions[-1], "is not where its trajectory ends", watch)
-        self._setpoint = trajectory.positions[-1]
+        self._await_arm_at(end, "is not where its trajectory ends", watch)
+        self._setpoint = end
+        if on_arrival:
+            on_arrival()
 
     def set_payload(self, payload: Payload) -> None:
         self.payload.set(payload)
 
     def _silent_joints(self) -> list[str]:
         return self._context.joint_states.silent(self._joint_names, self._driver.timeout)
+
+    def _is_at(self, joints: Array) -> bool:
+        return bool(np.abs(self.last_joints() - joints).max() <= self._driver.goal_tolerance)
 
     def _await_arm_at(self, joints: Array, otherwise: str, watch: Watch) -> None:
         def error() -> float:
@@ -139,12 +153,14 @@ class UrArmDriver:
                 raise Fault(Code.ARM_FAULT, f"the controller {name} rejected the trajectory: {hint}")
             self._clock.until(lambda: False, _RETRY_PAUSE, watch)
 
-    def _await_end(self, sent: PendingGoal, duration: float, watch: Watch) -> None:
+    def _await_end(
+        self, sent: PendingGoal, duration: float, watch: Watch, will_do: Callable[[], object] = lambda: False
+    ) -> None:
         """Wait for the goal's end. The time allowed runs on the controller's clock, which the slider slows."""
-        ros_clock = self._context.node.get_clock()
-        allowance, last = duration + GOAL_TIME + self._driver.timeout, ros_clock.now().nanoseconds
-        while not self._clock.until(lambda: sent.over, 0.1, watch):
-            now = ros_clock.now().nanoseconds
+        node = self._context.node
+        allowance, last = duration + GOAL_TIME + self._driver.timeout, ros_time(node, self._clock).nanoseconds
+        while not self._clock.until(lambda: sent.over or will_do(), 0.1, watch):
+            now = ros_time(node, self._clock).nanoseconds
             allowance, last = allowance - max(0, now - last) / 1e9 * self.status.slider, now
             if allowance < 0 or not self.controller.client.server_is_ready():
                 raise Fault(Code.ARM_FAULT, f"the controller {self._context.names.trajectory} did not finish the move")

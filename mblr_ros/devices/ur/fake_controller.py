@@ -163,10 +163,12 @@ class Controller:
         moving = (self.run.spline.duration - self.run.time) / self.scale
         return moving if moving > 1e-9 else _RESULT_PERIOD - self._clock % _RESULT_PERIOD + 1e-9
 
-    def preview(self, run: Run) -> Stretch:
-        """The whole of a goal at the slider's present setting, in at most 10,000 samples."""
-        samples = max(min(math.ceil(run.spline.duration / _SAMPLE_PERIOD), 10_000), 1) + 1
-        return self._stretch(run, np.linspace(0, max(run.spline.duration, 1e-9), samples), None)
+    def preview(self, run: Run, from_now: bool = False) -> Stretch:
+        """The whole of a goal, or the rest of it, at the slider's present setting, in at most 10,000 samples."""
+        begin = run.time if from_now else 0.0
+        seconds = max(run.spline.duration - begin, 1e-9)
+        samples = min(math.ceil(seconds / _SAMPLE_PERIOD), 10_000) + 1
+        return self._stretch(run, begin + np.linspace(0, seconds, samples), self.joints if from_now else None)
 
     def advance(self, seconds: float) -> Stretch | None:
         """Let the time pass. Return the motion, if a goal has moved the arm."""

@@ -1,5 +1,6 @@
 """Serves the UR driver's trajectory, safety and payload interfaces in the simulation."""
 
+from collections.abc import Callable
 from typing import Any, Protocol
 
 from control_msgs.action import FollowJointTrajectory
@@ -8,9 +9,10 @@ from ur_dashboard_msgs.msg import SafetyMode
 from ur_msgs.srv import SetPayload
 
 from mblr_ros.devices.common.fake_context import FakeContext
+from mblr_ros.devices.common.fake_gpio_calls import FakeGpioCalls
 from mblr_ros.devices.ur.fake_controller import DEACTIVATED, Controller, Goal, Point, Run
 from mblr_ros.ros.qos import LATCHED, RELIABLE
-from mblr_ros.ros.servers import GoalServer
+from mblr_ros.ros.servers import GoalServer, serve_later
 from mblr_ros.workcell.description import Workcell
 
 _FEEDBACK_PERIOD = 0.05
@@ -51,7 +53,8 @@ class FakeUrDriver:
         self._slider = node.create_publisher(Float64, names.speed_scaling, RELIABLE)
         self._safety_mode = node.create_publisher(SafetyMode, names.io("safety_mode"), LATCHED)
         self._program = node.create_publisher(Bool, names.io("robot_program_running"), LATCHED)
-        node.create_service(SetPayload, names.io("set_payload"), self._set_payload)
+        self._gpio_calls = context.shared(FakeGpioCalls)
+        serve_later(node, SetPayload, names.io("set_payload"), self._set_payload)
         self._mock = mock
         self._published: dict[Any, Any] = {}
         self._ticks, self._feedback_due = 0, 0.0
@@ -133,10 +136,11 @@ class FakeUrDriver:
             _seconds(request.goal_time_tolerance),
         )
 
-    def _set_payload(self, request: Any, response: Any) -> Any:
-        self._world.payload = request.payload.m if hasattr(request, "payload") else request.mass
-        response.success = True
-        return response
+    def _set_payload(self, request: Any, reply: Callable[[Any], None]) -> None:
+        def take_effect() -> None:
+            self._world.payload = request.payload.m if hasattr(request, "payload") else request.mass
+
+        self._gpio_calls.queue(take_effect, lambda: reply(SetPayload.Response(success=True)), False)
 
 
 def _seconds(time: Any) -> float:

@@ -22,6 +22,7 @@ from mblr_ros.devices.ur.trajectory_controller import GOAL_TIME, Setpoint, Traje
 from mblr_ros.motion.braking import Brakes, time_at
 from mblr_ros.motion.trajectory import Trajectory
 from mblr_ros.ros.calls import PendingGoal
+from mblr_ros.ros.node import ros_time
 
 # All in seconds on the wall's clock.
 _FEEDBACK_WITHIN = 0.3  # the controller sends it every 0.05 s
@@ -197,4 +198,4 @@ class RunningMove:
         return leaving - clock_offset + _TRANSPORT + self._period / 2
 
     def _ros_now(self) -> float:
-        return float(self._node.get_clock().now().nanoseconds / 1e9)
+        return float(ros_time(self._node, self._clock).nanoseconds / 1e9)

@@ -1,6 +1,6 @@
 """Any valve on the UR's digital outputs, with an optional part-present input."""
 
-from mblr_ros.devices.common.digital_io import DigitalIo
+from mblr_ros.devices.common.digital_io import DigitalIo, Switching
 from mblr_ros.devices.common.driver_context import DriverContext
 from mblr_ros.devices.common.gripper_driver import GripperDriver
 from mblr_ros.devices.valve.settings import ValveSettings
@@ -11,28 +11,29 @@ class ValveDriver(GripperDriver[ValveSettings]):
     def __init__(self, head: str, settings: ValveSettings, context: DriverContext) -> None:
         super().__init__(head, settings, context)
         self._io, self._pins = context.shared(DigitalIo), (("out", settings.output), ("in", settings.input))
-        self._begun: tuple[bool, float] | None = None
+        self._begun: Switching | None = None
 
     def missing(self) -> str:
         return self._io.missing(self._pins, self.settings.timeout)
 
     def connect(self, watch: Watch) -> None:
         self._begun = None  # a job that has failed may have left one
+        self._io.withdraw(self.settings.output)
         super().connect(watch)
 
     def begin(self, grips: bool) -> None:
-        self._begun = grips, self._switch(grips)
+        self._begun = self._io.queue(self.settings.output, grips == self.settings.grip_level, self.settings.timeout)
 
     def grip(self) -> bool:
         due = self._due(True)
         if self.settings.input is None:
-            self.clock.until(lambda: False, due - self.clock.now())
+            self.clock.until(lambda: False, due - self.clock.now(), self._io.advance)
             return True
-        return self.clock.until(self.holding, self.patience) or self._fresh_holding()
+        return self.clock.until(self.holding, self.patience, self._io.advance) or self._fresh_holding()
 
     def release(self) -> None:
         # A vacuum switch opens well before the cup lets go.
-        self.clock.until(lambda: False, self._due(False) - self.clock.now())
+        self.clock.until(lambda: False, self._due(False) - self.clock.now(), self._io.advance)
         if not self.clock.until(lambda: not self.holding(), self.settings.timeout):
             raise self.fault(f"input {self.settings.input} still reports a part after the release")
 
@@ -59,12 +60,12 @@ class ValveDriver(GripperDriver[ValveSettings]):
 
     def _due(self, grips: bool) -> float:
         """Switch the valve unless `begin` has just done so. Return when the grip or release will have had its time."""
-        begun, self._begun = self._begun, None
-        return begun[1] if begun and begun[0] == grips else self._switch(grips)
-
-    def _switch(self, grips: bool) -> float:
         settings = self.settings
-        was_on = self._io.level("out", settings.output) == settings.grip_level
-        if trouble := self._io.switch(settings.output, grips == settings.grip_level, settings.timeout):
+        if self._begun is None or self._begun.level != (grips == settings.grip_level):
+            self.begin(grips)
+        switching, self._begun = self._begun, None
+        assert switching
+        if trouble := self._io.await_end(switching):
             raise self.fault(trouble)
-        return self.clock.now() + (settings.grip_seconds if grips else settings.release_seconds * was_on)
+        seconds = settings.grip_seconds if grips else 0.0 if switching.was_so else settings.release_seconds
+        return switching.shown_at + seconds

@@ -19,8 +19,8 @@ def reorder(
     workers: int,
     cancel: threading.Event,
     /,
-) -> list[int]:
-    """An order of the handlings that is at least as quick.
+) -> tuple[list[int], list[int]]:
+    """An order of the handlings that is at least as quick, and the head of each handling.
 
     Each handling is a row (cell, grips, head), and the last must leave the tool empty. With `rounds` above 0 it ends
     after that many, whatever the machine and the workers.

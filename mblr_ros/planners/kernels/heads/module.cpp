@@ -43,8 +43,9 @@ Array<double> moves(const py::object& source, const py::object& starts, const py
   return seconds;
 }
 
-std::vector<int> reorder(const py::object& source, const py::object& rows, int buffers, double seconds, long rounds,
-                         std::uint64_t seed, int workers, const py::object& cancel) {
+std::pair<std::vector<int>, std::vector<int>> reorder(const py::object& source, const py::object& rows, int buffers,
+                                                      double seconds, long rounds, std::uint64_t seed, int workers,
+                                                      const py::object& cancel) {
   const StopTimes times = read_times(source);
   Job job{times, {}, buffers};
   std::vector<int> heads;
@@ -67,7 +68,7 @@ std::vector<int> reorder(const py::object& source, const py::object& rows, int b
   const Schedule best = mblr::run_stoppable(seconds, cancel, [&](const mblr::Stop& stop) {
     return search(job, Schedule(job, heads), rounds, seed, workers, stop);
   });
-  return best.order();
+  return {best.order(), best.heads()};
 }
 
 }  // namespace
