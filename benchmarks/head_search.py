@@ -1,4 +1,4 @@
-"""Predicted seconds of `tube_picker` for 48 picks: what the search for heads, and stops that heads share, are worth.
+"""Predicted seconds of `tube_picker` for 48 picks: what overlap, shared stops and the search for heads are worth.
 
 python benchmarks/head_search.py [--seeds 10]
 """
@@ -36,13 +36,20 @@ def off_pitch(workcell):
     return replace(workcell, tool=replace(workcell.tool, heads=heads))
 
 
+def without_overlap(workcell):
+    heads = tuple(replace(head, slide=replace(head.slide, overlap=False)) for head in workcell.tool.heads)
+    return replace(workcell, tool=replace(workcell.tool, heads=heads))
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=10)
     workcell, four = load_workcell("tube_picker"), Tool(4, 4)
-    robot, apart = Robot(workcell), Robot(off_pitch(workcell))
+    robot, apart, plain = Robot(workcell), Robot(off_pitch(workcell)), Robot(without_overlap(workcell))
     ways = {
         "As shipped": lambda problem: robot.seconds(robot.plan(problem, four)),
+        "Lower bound": lambda problem: robot.plan(problem, four, iterations=1).lower_bound,
+        "No overlap": lambda problem: plain.seconds(plain.plan(problem, four)),
         "No shared stops": lambda problem: apart.seconds(apart.plan(problem, four)),
         "Heads chosen after the search": lambda problem: robot.seconds(plan(problem, four, robot.costs())),
         "One buffer": lambda problem: robot.seconds(robot.plan(problem, Tool(1, 4))),

@@ -47,6 +47,7 @@ def check_workcell(
     live: bool = False,
     namespace: str = DEFAULT_NAMESPACE,
     on_section: Callable[[CheckSection], object] | None = None,
+    on_progress: Callable[[int, int], object] = lambda done, total: None,
 ) -> WorkcellCheck:
     """Try reach and clearance for every cell and head, the hold on the objects, and the camera's view. Move nothing.
 
@@ -54,6 +55,7 @@ def check_workcell(
         live: Also ask the running drivers what is missing. This needs ROS.
         namespace: The namespace of the nodes, for a live check.
         on_section: Called with each section as soon as it is done, since a check can take many seconds.
+        on_progress: Called now and then with how many of the arm's moves have been tried, and how many there are.
     """
     sections, notes = [], list(_notes(workcell))
 
@@ -62,7 +64,7 @@ def check_workcell(
         if on_section:
             on_section(section)
 
-    for section in _sections(workcell):
+    for section in _sections(workcell, on_progress):
         finish(section)
     if live:
         require_ros()
@@ -75,14 +77,14 @@ def check_workcell(
     return WorkcellCheck(tuple(sections), tuple(notes), warnings=tuple(wiring_warnings(workcell.tool)))
 
 
-def _sections(workcell: "Workcell") -> Iterator[CheckSection]:
+def _sections(workcell: "Workcell", on_progress: Callable[[int, int], object]) -> Iterator[CheckSection]:
     from mblr_ros.motion.errors import MotionRefused
     from mblr_ros.motion.robot import Robot
     from mblr_ros.motion.statics import static_faults
     from mblr_ros.motion.tilt import exceeds
 
     robot = Robot(workcell)
-    obstructions = [*workcell.deck.overlaps(), *robot.check_cells()]
+    obstructions = [*workcell.deck.overlaps(), *robot.check_cells(on_progress)]
     yield _section("Reach and clearance", obstructions, "every head reaches every cell")
 
     tilt = f"a carried object tilts by up to {robot.greatest_tilt:.1f} degrees"
@@ -107,6 +109,8 @@ def _notes(workcell: "Workcell") -> Iterator[str]:
         yield "tool.measured is false, so a real arm will refuse to move with this file"
     if workcell.camera.position is None and workcell.camera.reports != "once":
         yield "no camera.position is given, so the waiting arm may hide cells from an overhead camera"
+    if workcell.driver.script_outputs:
+        yield "driver.script_outputs is true, so the arm must be in Remote Control"
     if workcell.arm.calibration is None:
         yield "no arm.calibration is given, and a real arm can be millimetres off without it"
     for head in workcell.tool.heads:

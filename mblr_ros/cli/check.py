@@ -1,6 +1,8 @@
 """Try reach and clearance for every cell and head, the hold on the objects, and the camera's view. Moves nothing."""
 
 import argparse
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING
 
 from mblr_ros.cli._running import add_namespace_option
@@ -30,7 +32,10 @@ def run(options: argparse.Namespace) -> int:
     racks = f" in {counted(len(workcell.racks), 'rack')}" if workcell.racks else ""
     cells = f"{shape_text(workcell.layout.shape)} cells{racks}"
     print(f"{harmless(workcell.name)}: {workcell.arm.model}, {heads}, {cells}")
-    check = check_workcell(workcell, live=options.live, namespace=options.namespace, on_section=_show)
+    with _bar() as on_progress:
+        check = check_workcell(
+            workcell, live=options.live, namespace=options.namespace, on_section=_show, on_progress=on_progress
+        )
     for warning in check.warnings:
         print(f"Warning: {harmless(warning)}.")
     for note in check.notes:
@@ -38,6 +43,27 @@ def run(options: argparse.Namespace) -> int:
     if not check.passed:
         raise MblrError(f"the check found {counted(len(check.faults), 'fault')}")
     return 0
+
+
+@contextmanager
+def _bar() -> Iterator[Callable[[int, int], None]]:
+    """On a terminal, a bar of the moves that have been tried. It goes once all have, before any result is printed."""
+    from rich.console import Console
+    from rich.progress import Progress
+
+    console = Console(stderr=True)
+    bar = Progress(console=console, transient=True, redirect_stdout=False)
+    task = bar.add_task("Trying moves")
+    with ExitStack() as shown:
+
+        def show(done: int, total: int) -> None:
+            bar.update(task, completed=done, total=total)
+            if done == total:
+                shown.close()
+            elif console.is_terminal and not bar.live.is_started:
+                shown.enter_context(bar)
+
+        yield show
 
 
 def _show(section: "CheckSection") -> None:

@@ -21,6 +21,21 @@ class ArmStop(NamedTuple):
 NO_STOP = ArmStop(0, "")
 
 
+class Cues(NamedTuple):
+    """What is done during a move.
+
+    Attributes:
+        under_way: Called again and again with the measured joints, once the arm is on its path. It must not wait.
+        on_arrival: Called as soon as the arm is seen at the end, which may be before its controller says so.
+    """
+
+    under_way: Callable[[NDArray[np.float64]], None] = lambda joints: None
+    on_arrival: Callable[[], None] | None = None
+
+
+NO_CUES = Cues()
+
+
 class ArmInterface(Protocol):
     """The arm, as a job commands it."""
 
@@ -36,11 +51,8 @@ class ArmInterface(Protocol):
     def check(self) -> None:
         """Raise if the arm has been stopped or has fallen silent."""
 
-    def follow(self, trajectory: Trajectory, watch: Watch, on_arrival: Callable[[], None] | None = None) -> None:
-        """Move along the trajectory, and call `watch` until the arm has arrived. After an error, the arm stands.
-
-        `on_arrival` is called as soon as the arm is seen at the end, which may be before its controller says so.
-        """
+    def follow(self, trajectory: Trajectory, watch: Watch, cues: Cues = NO_CUES) -> None:
+        """Move along the trajectory, and call `watch` until the arm has arrived. After an error, the arm stands."""
 
     def set_payload(self, payload: Payload) -> None:
         """Tell the driver what the flange carries. This neither waits nor fails."""

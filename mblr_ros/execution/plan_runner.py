@@ -10,7 +10,7 @@ import numpy as np
 from mblr_ros.execution.arrival import HeadStart, await_centring
 from mblr_ros.execution.control import Control
 from mblr_ros.execution.events import Closed, Withdrawn
-from mblr_ros.execution.hardware import ArmInterface, GripperInterface, SlideInterface
+from mblr_ros.execution.hardware import NO_CUES, ArmInterface, Cues, GripperInterface, SlideInterface
 from mblr_ros.execution.heads import Heads
 from mblr_ros.execution.inventory import GraspEvent, InventoryTracker
 from mblr_ros.execution.job import Job
@@ -313,27 +313,22 @@ class PlanRunner:
                 await_centring(self._rig.robot, self._rig.arm, self._rig.clock, stop, watch)
                 self._work(stop, monitor)
 
+        # An object that no slide lowers is let go only once the arm has had all its time to set it down.
+        begins_early = first.move and (first.grips or all(step.head in self._rig.slides for step in stop))
         if first.move:
-            head_start, watch_scene = HeadStart(stop, self.heads, self._slides), self._watch(first.cell, monitor)
+            cues = Cues(HeadStart(stop, self.heads, self._slides).hear, work if begins_early else None)
+            self._move(first.move, self._watch(first.cell, monitor), cues)
+        if not begins_early:
+            work()
 
-            def watch_move() -> None:
-                watch_scene()
-                head_start.hear(self._rig.arm.last_joints())
-
-            # An object that no slide lowers is let go only once the arm has had all its time to set it down.
-            if first.grips or all(step.head in self._rig.slides for step in stop):
-                return self._move(first.move, watch_move, work)
-            self._move(first.move, watch_move)
-        work()
-
-    def _move(self, move: Trajectory, watch_others: Watch, on_arrival: Callable[[], None] | None = None) -> None:
+    def _move(self, move: Trajectory, watch_others: Watch, cues: Cues = NO_CUES) -> None:
         def watch() -> None:
             self._slides.check_up()
             watch_others()
 
         self._tracker.flush()
         watch()
-        self._rig.arm.follow(move, watch, on_arrival)
+        self._rig.arm.follow(move, watch, cues)
 
     def _work(self, stop: Sequence[Step], monitor: SceneMonitor) -> None:
         """Lower the slides, grip or release, and raise them. A cancel waits for the end, but a safety stop does not.

@@ -45,6 +45,7 @@ class Clearance:
         self._head_poses = [head.pose for head in workcell.tool.heads]
         self._tip_boxes = [tip_box(head) for head in workcell.tool.heads]
         self._spaces = [RackSpace(rack) for rack in workcell.deck.racks]
+        self._top_of_racks = max(space.top for space in self._spaces)
         self._boxes = [(box.solid, box.pose) for box in workcell.obstacles]
         # A box that an object stands on or in is its rack.
         self._seats = [
@@ -117,15 +118,17 @@ class Clearance:
                 if body.can_meet(other) and (body.part != Part.TIP or may_meet(body.head, inner)):
                     close = within(body.solid, frames, other.solid, placed[inner], margin)
                     yield index, np.flatnonzero(close & present), self._first_body + inner
-            for against, close, seats in self._fixtures(body, frames, margin):
+            lowest = frames[3, 2] - body.solid.extent(frames, np.array([[0.0], [0.0], [1.0]]))
+            for against, close, seats in self._fixtures(body, frames, lowest, margin):
                 samples = np.flatnonzero(close & present)
                 if held and len(samples):
                     shaft = self.shafts(mounts[body.head][..., samples], body.head)[0]
                     samples = samples[(shaft < 0) | ~seats[shaft]]
                 yield index, samples, against
-            for number, space in enumerate(self._spaces):
-                samples = space.near(body.solid, frames, margin)
-                if len(samples := samples[present[samples]]):
+            low = np.flatnonzero(present & (lowest <= self._top_of_racks + margin))
+            low_frames = frames[..., low]
+            for number, space in enumerate(self._spaces if len(low) else ()):
+                if len(samples := low[space.near(body.solid, low_frames, margin)]):
                     occupied, mount = scenes.occupied[scene[samples], space.rack.span], mounts[body.head][..., samples]
                     for rows, neighbours in self._in_rack(number, body, frames[..., samples], mount, occupied, margin):
                         yield index, samples[rows], neighbours
@@ -143,10 +146,9 @@ class Clearance:
         offset, box = self._tip_boxes[head]
         return bool(within(box, compose(mounts[head], offset), self._bodies[inner].solid, placed[inner], margin).any())
 
-    def _fixtures(self, body: Body, frames: Array, margin: float) -> Iterator[tuple[int, Flags, Flags]]:
+    def _fixtures(self, body: Body, frames: Array, lowest: Array, margin: float) -> Iterator[tuple[int, Flags, Flags]]:
         """For the table and each box: its number, the samples close to it, and the cells whose objects it carries."""
         if self._workcell.table is not None:
-            lowest = frames[3, 2] - body.solid.extent(frames, np.array([[0.0], [0.0], [1.0]]))
             yield 0, lowest - self._workcell.table <= margin, np.ones(self._workcell.deck.size, bool)
         for index, box in enumerate(self._boxes):
             yield 1 + index, near_box(body.solid, frames, box, margin), self._seats[index]

@@ -34,6 +34,12 @@ class RackSpace:
     def up(self) -> Array:
         return self._frame[2, :, 0]
 
+    @property
+    def top(self) -> float:
+        """The height in `base` of the highest corner of the box around the rack and its objects."""
+        upward = self._frame[:3, 2, 0]
+        return float(self._frame[3, 2, 0] + np.maximum(upward * self._low, upward * self._high).sum())
+
     def shafts(self, tips: Array) -> tuple[Indices, Array]:
         """For the frames of a head's tip, the cell that it is at or straight above (or -1), and its height there."""
         cells, lowest = np.full(tips.shape[-1], -1), np.full(tips.shape[-1], np.inf)

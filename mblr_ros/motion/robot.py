@@ -29,7 +29,7 @@ from mblr_ros.motion.payload import Payload, payload_of
 from mblr_ros.motion.posture import grip_poses, half_turn
 from mblr_ros.motion.program import Outset, Program, Step, make_program
 from mblr_ros.motion.quickest_plan import reordered, timed
-from mblr_ros.motion.reach_check import Survey, survey
+from mblr_ros.motion.reach_check import OnProgress, Survey, survey
 from mblr_ros.motion.segment_planner import SegmentPlanner
 from mblr_ros.motion.slide_times import Weights, costs_without_heads, fit_weights, stop_times
 from mblr_ros.motion.stops import Stops
@@ -55,6 +55,7 @@ class Robot:
         self.workcell = workcell
         self._segment_planner = SegmentPlanner(workcell)
         self._costs: tuple[float, Costs] | None = None
+        self._survey: Survey | None = None
 
     def prepare(self, for_planning: bool = False) -> None:
         """On a deck, work out now what the first job would have to wait for. A fault is left for that job to report.
@@ -199,14 +200,14 @@ class Robot:
         )
         return float(program.seconds)
 
-    def check_cells(self) -> list[str]:
+    def check_cells(self, on_progress: OnProgress = lambda done, total: None) -> list[str]:
         """List the faults of reach and clearance, by cell and head, in a full lattice."""
-        return list(self._survey.faults)
+        return list(self._surveyed(on_progress).faults)
 
     @property
     def greatest_tilt(self) -> float:
         """By how many degrees a carried object tilts at the most, in the moves that `check_cells` tries."""
-        return self._survey.tilt
+        return self._surveyed(lambda done, total: None).tilt
 
     def count_unserved(self) -> int:
         """How many pairs of cell and head are out of reach or blocked. It tries no move, and so is quick."""
@@ -233,9 +234,9 @@ class Robot:
         assert self._sight
         return np.asarray(self._sight.shadows(_rows(joints), np.array([cell]))[:, 0] != CLEAR)
 
-    @cached_property
-    def _survey(self) -> Survey:
-        return survey(self._stops)
+    def _surveyed(self, on_progress: OnProgress) -> Survey:
+        self._survey = self._survey or survey(self._stops, on_progress)
+        return self._survey
 
     @cached_property
     def _sight(self) -> Sight | None:

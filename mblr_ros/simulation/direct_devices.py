@@ -1,12 +1,11 @@
 """The simulated arm, grippers and slides as a job commands them, with no drivers in between."""
 
-from collections.abc import Callable
 from typing import Any
 
 from mblr_ros.devices.common.fake_grippers import FakeGripper
 from mblr_ros.devices.slide.fake_slide import FakeSlide
 from mblr_ros.devices.ur.fake_controller import Ending, Goal, Point
-from mblr_ros.execution.hardware import NO_STOP, ArmStop
+from mblr_ros.execution.hardware import NO_CUES, NO_STOP, ArmStop, Cues
 from mblr_ros.execution.slides import slide_fault
 from mblr_ros.geometry.poses import Array
 from mblr_ros.motion.payload import Payload
@@ -52,7 +51,7 @@ class DirectArm:
         if self.is_stopped:
             raise Fault(Code.ARM_STOPPED, ": ".join(["the arm has been stopped", *self._world.violations[:1]]))
 
-    def follow(self, trajectory: Trajectory, watch: Watch, on_arrival: Callable[[], None] | None = None) -> None:
+    def follow(self, trajectory: Trajectory, watch: Watch, cues: Cues = NO_CUES) -> None:
         workcell = self._world.workcell
         tolerances = dict.fromkeys(workcell.arm.joint_names, _GOAL_TOLERANCE)
         goal = controller_goal(trajectory, workcell, goal_tolerance=tolerances, goal_time=1.0)
@@ -60,14 +59,14 @@ class DirectArm:
             raise RuntimeError(f"the controller rejected the move: {rejection}")
         run = self._controller.start(goal)
         try:
-            self._await(lambda: run.ending, watch)
+            self._await(lambda: run.ending or cues.under_way(self.last_joints()), watch)
         except Exception:
             self._controller.end(Ending("canceled"))
             raise
         if run.ending and run.ending.status != "succeeded":
             raise Fault(Code.ARM_FAULT, f"the controller aborted the move: {run.ending.error_string}")
-        if on_arrival:
-            on_arrival()
+        if cues.on_arrival:
+            cues.on_arrival()
 
     def set_payload(self, payload: Payload) -> None:
         self._world.payload = payload.mass

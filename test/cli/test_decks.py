@@ -27,7 +27,9 @@ def test_a_plan_names_racks_everywhere_and_verifies_without_the_cell_file(tmp_pa
     flags = "-o", outputs[0], "-o", outputs[1], "--picture", outputs[2], "--config", deck_file(tmp_path), *QUICK
     status, out, _ = mblr(capsys, "plan", written(tmp_path, SCAN), *flags)
     assert (status, "V:B  .  w" in out, "4 buffers, 4 heads" in out, "robot seconds" in out) == (0, True, True, True)
-    assert "the planner has minimised these (gap " in out
+    figures = [line.split("  ")[0] for line in out.split("\n\n")[-1].splitlines()]
+    assert figures == ["robot seconds", "operations", "cost", "lower bound", "planner"]
+    assert "the planner has minimised these (gap " in outputs[0].read_text()
     assert ("V:B2,w," in outputs[1].read_text(), ">V<" in outputs[2].read_text()) == (True, True)
     assert mblr(capsys, "verify", outputs[0])[0] == 0
 

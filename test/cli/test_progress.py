@@ -1,9 +1,11 @@
 import io
 import sys
 
+import pytest
 import rich.progress
 
 from mblr_ros import JobProgress, JobState
+from mblr_ros.cli.__main__ import main
 from mblr_ros.cli._running import progress_display
 
 FEEDBACK = [
@@ -37,3 +39,16 @@ def test_a_terminal_gets_a_bar_that_pulses_until_the_count_is_known(monkeypatch)
     assert all(text in screen.getvalue() for text in ("starting", "0/?", "executing", " 3/12", "holding [b]"))
     assert drawn[0].pulse
     assert (drawn[-1].pulse, drawn[-1].completed, drawn[-1].total) == (False, 3, 12)
+
+
+@pytest.mark.parametrize("is_terminal", [True, False])
+def test_the_check_shows_a_bar_on_a_terminal_and_ends_it_before_its_results(monkeypatch, is_terminal):
+    screen = Terminal() if is_terminal else io.StringIO()
+    for stream in ("stdout", "stderr"):
+        monkeypatch.setattr(sys, stream, screen)
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.delenv("FORCE_COLOR", raising=False)
+    assert main(["check", "triple_vacuum", "--shape", "1x2"]) == 0
+    before, after = screen.getvalue().split("Reach and clearance")
+    assert ("Trying moves" in before) == is_terminal
+    assert "\x1b" not in after

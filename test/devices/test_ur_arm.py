@@ -9,6 +9,7 @@ from support.ros import until
 from ur_dashboard_msgs.msg import SafetyMode
 
 from mblr_ros.devices.ur.driver import UrArmDriver
+from mblr_ros.execution.hardware import Cues
 from mblr_ros.files.cell_file import load_workcell
 from mblr_ros.motion.trajectory import Trajectory
 from mblr_ros.runtime.faults import Code, Fault
@@ -217,23 +218,31 @@ class TestArrival:
             arrivals.append((np.abs(ur.joints - END).max() <= 0.002, list(ur.events)))
             bench.set_after(0.1, ur, finishes=True)
 
-        arm.follow(move(), raising(lambda: arrivals), work)
+        arm.follow(move(), raising(lambda: arrivals), Cues(on_arrival=work))
         assert arrivals == [(True, [])]
         assert ur.events == ["succeeded 0"]
 
     def test_a_move_that_begins_near_its_end_waits_for_the_result(self, bench, arm, ur):
         ur.joints, arrivals = END - 0.001, []
         bench.run()
-        arm.follow(move(start=END - 0.001), unwatched, lambda: arrivals.append(list(ur.events)))
+        arm.follow(move(start=END - 0.001), unwatched, Cues(on_arrival=lambda: arrivals.append(list(ur.events))))
         assert arrivals == [["succeeded 0"]]
 
     def test_work_that_fails_leaves_no_goal_with_the_controller(self, arm, ur):
         ur.finishes = False
         with raises_fault(Code.CANCELLED, "the watch objects"):
-            arm.follow(move(), unwatched, raising(lambda: True))
+            arm.follow(move(), unwatched, Cues(on_arrival=raising(lambda: True)))
         assert not ur.active
 
     def test_no_work_follows_an_abort(self, bench, arm, ur):
         bench.after(0.1, lambda: ur.end(0, "aborted", error_code=-4))
         with raises_fault(Code.ARM_FAULT, "aborted the move"):
-            arm.follow(move(), unwatched, pytest.fail)
+            arm.follow(move(), unwatched, Cues(on_arrival=pytest.fail))
+
+    def test_the_way_is_told_only_of_an_arm_that_is_on_it(self, arm, ur):
+        told = []
+        with raises_fault(Code.ARM_FAULT, "has been moved"):
+            arm.follow(move(start=START + 0.01), unwatched, Cues(told.append))
+        assert told == []
+        arm.follow(move(), unwatched, Cues(told.append))
+        assert START[0] < told[len(told) // 2][0] < END[0]

@@ -8,6 +8,7 @@ from mblr_ros import Arrangement, Held, Operation
 from mblr_ros.execution.inventory import GraspEvent
 from mblr_ros.execution.plan_request import PlanRequest
 from mblr_ros.execution.slides import slide_fault
+from mblr_ros.geometry.poses import pose
 from mblr_ros.perception.view import View
 from mblr_ros.runtime.faults import Code
 
@@ -289,12 +290,14 @@ class TestOverlap:
         assert self.run(workcell).verified
         assert workcell.world.violations == []
 
-    def test_an_arm_that_stays_beside_the_hole_lowers_nothing(self, workcell):
-        joints = workcell.arm.last_joints
-        workcell.arm.last_joints = lambda: joints() - np.eye(6)[1] * 0.002
+    def test_an_arm_that_stays_beside_the_hole_lowers_nothing(self, workcell, monkeypatch):
+        """It is off along the column, and comes along the row."""
+        robot, head_pose = workcell.robot, workcell.robot.head_pose
+        aside = pose(np.diff(robot.workcell.positions()[[0, 3]], axis=0)[0] * 0.0003 / 0.009)
+        monkeypatch.setattr(robot, "head_pose", lambda *given: aside @ head_pose(*given))
         fault = self.run(workcell).fault
         assert fault.code == Code.ARM_FAULT
-        assert "mm beside A2, and the hole allows 0.25 mm" in str(fault)
+        assert "0.30 mm beside A2, and the hole allows 0.25 mm" in str(fault)
         assert (workcell.world.grasp_events, any(shares(workcell))) == (1, False)
 
 

@@ -126,3 +126,13 @@ def test_a_head_that_is_out_of_reach_is_not_changed_to():
     heads = CUPS.tool.heads[0], replace(CUPS.tool.heads[1], position=(0, 0.1, 0.95), rpy_degrees=(0, 0, 0))
     stops = stops_of(changed(CUPS.with_shape((1,)), tool={"heads": heads, "buffers": 1}, table=None))
     assert survey(stops).faults == ["A1 with head 'left': out of reach"]
+
+
+def test_the_check_tries_a_way_that_heads_share_once_with_all_their_objects_and_tells_its_progress(monkeypatch):
+    stops, tried, told = stops_of(tray_workcell("tube_picker", (1, 9))), [], []
+    moves = stops.moves
+    monkeypatch.setattr(stops, "moves", lambda trips: tried.extend(trips) or moves(trips))
+    assert survey(stops, lambda *counts: told.append(counts)).faults == []
+    assert (told[0], told[-1]) == ((0, 9 * 4 * 3), (9 * 4 * 3, 9 * 4 * 3))
+    assert len(tried) < 9 * 4 * 3 / 2
+    assert all(trip.occupied.all() and trip.loaded.all() for trip in tried if stops.rest in trip[:2])

@@ -1131,3 +1131,13 @@ def test_the_time_left_keeps_a_wait_for_cooling(bench):
     order = lab.orders._store.load(1)
     order.outline = replace(order.outline, stages=(Stage({}, seconds=60.0),))
     assert summary_of(order).seconds_left == 60
+
+
+@pytest.mark.parametrize("any_order", [True, False])
+def test_a_stage_lets_the_heads_choose_the_cells_only_where_any_will_do(bench, monkeypatch, any_order):
+    """The choice is made to be the reverse of the plan's, so that it shows."""
+    monkeypatch.setattr("mblr_ros.orders.gathering.under_the_heads", lambda *given: given[3][::-1])
+    lab = bench(Pull(list("abcd"), into="OUT", any_order=any_order))
+    lab.run_orders()
+    assert lab.racks()["OUT"] == tuple("dcba" if any_order else "abcd")
+    assert set(report_of(lab).counts) == {"moved"}

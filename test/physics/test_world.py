@@ -21,6 +21,7 @@ from mblr_ros.motion.braking import Brakes
 from mblr_ros.motion.robot import Robot
 from mblr_ros.motion.trajectory import Trajectory
 from mblr_ros.perception.images.deck_reader import tolerance
+from mblr_ros.runtime.faults import Code
 from mblr_ros.simulation.direct_devices import controller_goal
 from mblr_ros.simulation.physics.scene import own_geometry
 
@@ -93,6 +94,25 @@ def test_a_shipped_tool_sorts_by_contact_and_leaves_the_objects_centred(tmp_path
     workcell.assert_sorted(workcell.rearrange())
     world = workcell.world
     assert np.abs(world.engine.data.xpos[world.engine.scene.objects] - world.workcell.tops()[::-1]).max() < 0.00025
+
+
+@pytest.mark.parametrize(("mishap", "code"), [("cancel", Code.CANCELLED), ("slide_stuck", Code.SLIDE_FAULT)])
+@pytest.mark.parametrize("going_down", [True, False])
+def test_a_slide_that_moves_in_flight_touches_nothing_if_the_arm_stops_or_it_sticks(tmp_path, mishap, code, going_down):
+    workcell = in_physics(tmp_path, tray_workcell("tube_picker", (2, 2)), ["2", "1", "4", "3"])
+    world = workcell.world
+
+    def strike():
+        for slide in world.slides.values():
+            if world.grasp_events and world.arm_moves and slide.seconds_left and slide.down == going_down:
+                workcell.on_tick, slide.stuck = lambda: None, mishap == "slide_stuck"
+                return slide.stuck or workcell.control.request_cancel()
+
+    workcell.on_tick = strike
+    with mock.patch("mblr_ros.simulation.direct_workcell.TICK", 0.04):
+        assert workcell.rearrange().fault.code == code
+    workcell.faults.inject("clear")
+    workcell.assert_sorted(workcell.rearrange(resume=True))
 
 
 @pytest.mark.parametrize("model", ["ur5e", "calibrated", "ur10e"])

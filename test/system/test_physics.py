@@ -5,14 +5,17 @@ from dataclasses import replace
 from types import SimpleNamespace
 
 import PIL.Image
+import psutil
 import pytest
-from support.ros import cell_file, fresh_namespace, isolate, mblr, until
+from support.ros import InBackground, WarmSupervisor, cell_file, fresh_namespace, isolate, mblr, until
+from support.witness import Witness
 
 from mblr_ros import Arrangement, BadInput, JobResult, MblrError, Problem, Task
 from mblr_ros.api.fake_nodes import FakeNodes, Truth
-from mblr_ros.bringup.processes import Process, System, mock_processes
+from mblr_ros.bringup.processes import Process, System, mock_processes, physics_processes
 from mblr_ros.bringup.supervisor import Supervisor
 from mblr_ros.model.layout import Layout
+from mblr_ros.runtime.shared_clock import SharedClock
 from mblr_ros.simulation.physics.opengl import prepare_physics
 from mblr_ros.workcell.camera import CameraSettings
 
@@ -26,6 +29,30 @@ def test_the_demo_sorts_in_physics_and_records_a_gif(tmp_path):
     assert re.search(r"After\n.*\nA +tube a +\S\n", done.stdout), done.stdout
     assert "nothing touched what it should not" in done.stdout
     assert PIL.Image.open(tmp_path / "run.gif").n_frames > 20
+
+
+def test_a_machine_that_holds_up_the_images_or_the_simulation_only_makes_the_job_slower(tmp_path):
+    def impatient(workcell):
+        workcell["camera"] |= {"timeout": 1.0, "report_seconds": 1.0}
+        workcell["driver"] = {"timeout": 1.0}
+
+    isolate()
+    system = System(config=str(cell_file(tmp_path, "triple_vacuum", impatient)), namespace=fresh_namespace())
+    processes = physics_processes(system, Problem([None, "1"], shape=(1, 2)), tmp_path, speed=3.0)
+    clock = SharedClock(tmp_path / "clock")
+    with WarmSupervisor(processes, tmp_path, quiet=True) as nodes, Witness(system.namespace) as workcell:
+        workcell.await_nodes(nodes.check)
+        workcell.stock([None, "1"])
+        job = InBackground(workcell.rearrange)
+        workcell.await_truth(lambda truth: truth.moving)
+        for name in ("camera", "fake_hardware"):
+            node, enough = psutil.Process(nodes.children[name].pid), clock._lost_seconds() + 1.5
+            node.suspend()
+            try:
+                until(lambda enough=enough: clock._lost_seconds() > enough, "the clock to stand still")
+            finally:
+                node.resume()
+        workcell.assert_sorted(job.result())
 
 
 @pytest.mark.parametrize("limit", ["report_seconds", "timeout"])

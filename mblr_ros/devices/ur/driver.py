@@ -10,7 +10,7 @@ from mblr_ros.devices.ur.payload import PayloadSender
 from mblr_ros.devices.ur.running_move import RunningMove, Stopping
 from mblr_ros.devices.ur.status import UrStatus
 from mblr_ros.devices.ur.trajectory_controller import GOAL_TIME, TrajectoryController
-from mblr_ros.execution.hardware import ArmStop
+from mblr_ros.execution.hardware import NO_CUES, ArmStop, Cues
 from mblr_ros.geometry.poses import Array
 from mblr_ros.motion.braking import Brakes
 from mblr_ros.motion.payload import Payload
@@ -87,7 +87,7 @@ class UrArmDriver:
             )
         self.payload.advance()
 
-    def follow(self, trajectory: Trajectory, watch: Watch, on_arrival: Callable[[], None] | None = None) -> None:
+    def follow(self, trajectory: Trajectory, watch: Watch, cues: Cues = NO_CUES) -> None:
         if not abs(trajectory.duration) < _DURATION_LIMIT:
             raise Fault(
                 Code.MOTION_REFUSED, f"the move would take {trajectory.duration:g} s, which no trajectory message holds"
@@ -97,11 +97,16 @@ class UrArmDriver:
         # A point at time 0 is commanded at once. Without it, the controller blends in from where the arm is.
         on_start = np.abs((self.last_joints() if setpoint is None else setpoint) - start).max() < _SMALLEST_STEP
         move = self._send(trajectory, self.controller.goal(trajectory, 0 if on_start else 1), watch)
-        sent, end = move.goal, trajectory.positions[-1]
+        sent, end, on_arrival = move.goal, trajectory.positions[-1], cues.on_arrival
         # Only a move that begins well away from its end can be seen to have arrived.
         can_tell = on_arrival and np.abs(end - start).max() > _FAR * self._driver.goal_tolerance
+
+        def has_arrived() -> bool:
+            cues.under_way(joints := self.last_joints())
+            return bool(can_tell and np.abs(joints - end).max() <= self._driver.goal_tolerance)
+
         try:
-            self._await_end(sent, trajectory.duration, watch, lambda: can_tell and self._is_at(end))
+            self._await_end(sent, trajectory.duration, watch, has_arrived)
             if on_arrival and not sent.over:  # the result comes on a timer of 20 Hz
                 on_arrival()
                 on_arrival, watch = None, self.check
@@ -124,9 +129,6 @@ class UrArmDriver:
 
     def _silent_joints(self) -> list[str]:
         return self._context.joint_states.silent(self._joint_names, self._driver.timeout)
-
-    def _is_at(self, joints: Array) -> bool:
-        return bool(np.abs(self.last_joints() - joints).max() <= self._driver.goal_tolerance)
 
     def _await_arm_at(self, joints: Array, otherwise: str, watch: Watch) -> None:
         def error() -> float:
