@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 
-from mblr_ros.motion.heights import hop_height
 from mblr_ros.workcell.description import Workcell
 from mblr_ros.workcell.end_effector import Head
 
@@ -15,8 +14,6 @@ _CENTRING = 0.03
 _COMMAND = 0.025
 # The UR driver takes this long for each further output, or for a script that sets them all.
 _OUTPUT, _SCRIPT = 0.055, 0.04
-# A hop delays the arm by about this many times its descent alone, as it has a corner too, and may rise first.
-_HOP_SHARE = 1.5
 
 
 def stop_seconds(
@@ -55,11 +52,10 @@ def _together(workcell: Workcell, seconds: Sequence[float]) -> float:
 
 
 def usual_seconds(workcell: Workcell, heads: Sequence[Head], grips: bool, speed: float) -> float:
-    """The same for the planners, which assume that all that may overlap does. It has what a hop adds to a move."""
-    racks, acceleration = workcell.deck.racks, workcell.limits.tool_acceleration
+    """The same for the planners, which assume that all that may overlap does."""
     if all(head.slides_in_flight for head in heads):
-        hop = math.sqrt(2 * min(hop_height(workcell, rack) for rack in racks) / acceleration) / speed
-        return stop_seconds(workcell, heads, grips, math.inf if grips else 0.0, not grips) + _HOP_SHARE * hop
+        return stop_seconds(workcell, heads, grips, math.inf if grips else 0.0, not grips)
+    racks, acceleration = workcell.deck.racks, workcell.limits.tool_acceleration
     depth = min(head.gripper._open_depth_on(rack.objects) for head in heads for rack in racks)
     astride = 0.0 if heads[0].slide or not grips else math.sqrt(2 * max(depth, 0.0) / acceleration) / speed
     return stop_seconds(workcell, heads, grips, astride)

@@ -100,7 +100,9 @@ def time_moves(stops: Stops, starts: Indices, ends: Indices, first: Indices, sec
     empty, load = np.zeros(deck.size, bool), np.full(len(stops.workcell.tool.heads), int(loaded))
     # On a small lattice, a sample has the same few moves many times.
     places, which = np.unique(np.column_stack([starts, first, ends, second]), axis=0, return_inverse=True)
-    segments = [stops.segment(Stop(a, i), Stop(b, j), empty, load * deck.cell_sizes[a]) for a, i, b, j in places]
+    # Nearly every move beside a slide in flight ends in a hop.
+    hops = False, all(head.slides_in_flight for head in stops.workcell.tool.heads)
+    segments = [stops.segment(Stop(a, i), Stop(b, j), empty, load * deck.cell_sizes[a], hops) for a, i, b, j in places]
     paths, exists = segment_planner.paths(segments)
     if not exists.all():
         paths = segment_planner.paths(segments, rounding=TIGHT)[0]

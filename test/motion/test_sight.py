@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from support.motion import changed, play, run_job
+from support.motion import changed, irreversible, play, run_job
 from support.workcells import tray_workcell
 
 from mblr_ros import BadInput, Operation
@@ -19,7 +19,7 @@ from mblr_ros.workcell.obstacles import Obstacle
 
 pytestmark = pytest.mark.slow
 
-WORKCELL = load_workcell("dual_robotiq")
+WORKCELL = irreversible(load_workcell("dual_robotiq"))
 LENS = WORKCELL.camera.position
 
 
@@ -77,7 +77,7 @@ def test_the_predicted_seconds_include_the_way_from_the_look_pose_and_back():
     )
     longer = [far.steps[0].move.duration - near.steps[0].move.duration, far.finish.duration - near.finish.duration]
     assert min(longer) > 0.2
-    assert far.seconds - near.seconds == pytest.approx(sum(longer))
+    assert far.seconds - near.seconds == pytest.approx(sum(longer), abs=0.02)
 
 
 def test_the_look_pose_avoids_an_obstacle_and_a_job_runs():

@@ -14,6 +14,7 @@ from mblr_ros.motion.trajectory import Trajectory
 LOOK, HUB = Stop(0, 0, True, True), Stop(0, 0, True)
 LOOKING = {"look_degrees": (-90, -90, 90, -90, -90, 0)}
 CUPS = tray_workcell("triple_vacuum")
+NAMES = [repr(head.name) for head in CUPS.tool.heads[:2]]
 
 
 @pytest.fixture(scope="module")
@@ -110,7 +111,7 @@ def test_a_blocked_move_is_made_in_two_halves_where_that_can_help(steps, monkeyp
         (1, lambda start, end: start.hovering, ["'middle': coming from rest, no"]),
         (1, lambda start, end: end.hovering, ["'middle': leaving for rest, no"]),
         (1, lambda start, end: not (start.hovering or end.hovering), []),
-        (2, lambda start, end: (start, end) == (Stop(0, 1), Stop(0, 0)), ["'left': changing head, no"]),
+        (2, lambda start, end: {start, end} == {Stop(0, 1), Stop(0, 0)}, [f"{name}: changing head, no" for name in NAMES]),
     ],
 )
 def test_the_check_tries_the_way_there_the_way_back_and_a_change_of_head(monkeypatch, heads, is_blocked, faults):

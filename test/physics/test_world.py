@@ -8,7 +8,7 @@ from unittest import mock
 
 import numpy as np
 import pytest
-from support.motion import on_heads
+from support.motion import irreversible, on_heads
 from support.physics import PhysicsWorld, in_physics, judge, random_document
 from support.workcells import tray_document, tray_workcell, written
 
@@ -239,7 +239,7 @@ def test_an_obstacle_and_the_arm_itself_can_be_hit_but_a_box_that_is_the_rack_ho
     world = world_of(tmp_path, "triple_vacuum", obstacles=[seat | {"size": [0.2, 0.2, 0.06]}])
     carry_out(world, TAKE, Robot(replace(world.workcell, obstacles=())))
     assert world.violations[0].endswith("hit obstacle 'seat'")
-    world = world_of(tmp_path, "dual_robotiq")
+    world = PhysicsWorld(Robot(irreversible(tray_workcell("dual_robotiq", (1, 2)))), PAIR)
     ends = np.array([world.controller.joints] * 2)
     ends[:, 1], ends[1, 2] = (ends[0, 1], -2.5), 3.1
     follow(world, Trajectory(np.array([0, 3.0]), ends, 0 * ends))

@@ -46,20 +46,24 @@ class Page:
     def see(self, text, selector="body"):
         self.wait(lambda: text in self.text(selector))
 
-    def press(self, text):
-        """As a finger does, so the button must be in view and uncovered. It may be built anew meanwhile."""
+    def _use(self, find, act):
+        """The element may be built anew at any moment."""
         from selenium.common.exceptions import StaleElementReferenceException
 
-        def is_pressed():
+        def is_used():
             try:
-                return (found := self.script(_FIND, text)) and not found.click()
+                return (found := find()) and not act(found)
             except StaleElementReferenceException:
                 return False
 
-        self.wait(is_pressed)
+        self.wait(is_used)
+
+    def press(self, text):
+        """As a finger does, so the button must be in view and uncovered."""
+        self._use(lambda: self.script(_FIND, text), lambda found: found.click())
 
     def focus(self, text):
-        self.script("arguments[0].focus()", self.wait(lambda: self.script(_FIND, text)))
+        self._use(lambda: self.script(_FIND, text), lambda found: self.script("arguments[0].focus()", found))
 
     def type(self, keys):
         """Into whatever has the focus, as a keyboard or a hand-held scanner does."""
@@ -68,7 +72,10 @@ class Page:
         ActionChains(self._own()).send_keys(keys).perform()
 
     def choose(self, selector, *paths):
-        self._own().find_element("css selector", f"{selector} input[type=file]").send_keys("\n".join(map(str, paths)))
+        self._use(
+            lambda: self.script("return document.querySelector(arguments[0])", f"{selector} input[type=file]"),
+            lambda found: found.send_keys("\n".join(map(str, paths))),
+        )
 
     def drop(self, selector, name, text):
         drop = """const [selector, name, text] = arguments, dataTransfer = new DataTransfer();
