@@ -48,9 +48,8 @@ class Slides:
 
     def land(self) -> None:
         """At the end of a move, wait for the slides that have been coming up."""
-        for head in [head for head, down in self._in_flight.items() if not down]:
-            self._slides[head].finish()
-            del self._in_flight[head]
+        for slide in self._of(head for head, down in self._in_flight.items() if not down):
+            slide.finish()
 
     def lower(self, heads: Sequence[int]) -> None:
         """After a fault, `retract` sends them back."""

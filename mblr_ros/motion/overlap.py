@@ -51,10 +51,10 @@ def slides_free_from(stops: Stops, flights: Sequence[Flight]) -> list[float]:
 def fingers_astride_from(stops: Stops, move: Trajectory, stop: Stop) -> float:
     """The time from which the open fingertips are below the top of the object, so that they cannot land on it."""
     planner, times = stops.segment_planner, np.linspace(0, move.duration, _SAMPLES)
-    cells, heights = planner.clearance.shafts(planner.kinematics.flange(move.sample(times)[0]), stop.head)
+    _, heights = planner.clearance.shafts(planner.kinematics.flange(move.sample(times)[0]), stop.head)
     objects = stops.workcell.deck.rack_at(stop.cell).objects
     depth = stops.workcell.tool.heads[stop.head].gripper._open_depth_on(objects)
-    return _after_last((cells != stop.cell) | (heights > depth), times)
+    return _after_last(heights > depth, times)
 
 
 def _after_last(blocked: Flags, times: Array) -> float:

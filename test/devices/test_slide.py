@@ -146,3 +146,12 @@ def test_an_output_that_does_not_switch_and_pins_that_fall_silent_are_faults(ben
     bench.run(1.0)
     with fails("io_states is silent"):
         slide.doubt()
+
+
+def test_a_command_that_a_failed_job_has_left_is_never_sent(bench):
+    slide, io = connected(bench)
+    slide.start(True)
+    slide.connect(unwatched)
+    slide.advance()
+    bench.run(0.1)
+    assert io.requests == []

@@ -169,3 +169,15 @@ def test_a_command_that_a_failed_job_has_left_is_never_sent(bench):
     bench.each_tick.append(bench.context.shared(DigitalIo).advance)
     bench.run(0.2)
     assert io.requests == []
+
+
+@pytest.mark.parametrize("grips", [True, False])
+def test_while_one_valve_is_waited_for_the_others_of_its_stop_are_switched(bench, grips):
+    first, io = connected(bench, not grips, release_seconds=0.5)
+    io.outputs |= {0: not grips, 3: not grips}
+    others = [ValveDriver("other", replace(SETTINGS, output=pin, input=None), bench.context) for pin in (0, 3)]
+    sense_after(bench, 0.5, io, grips)
+    for valve in (first, *others):
+        valve.begin(grips)
+    first.grip() if grips else first.release()
+    assert io.outputs[0] == io.outputs[3] == grips

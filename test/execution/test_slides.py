@@ -108,6 +108,7 @@ def test_a_slide_that_sticks_on_its_way_up_keeps_the_arm_where_it_is(workcell):
     workcell.faults.inject("slide_stuck", after=1, seconds=float("inf"))
     result = run_together(workcell)
     assert (result.fault.code, sorted(filter(None, result.progress.held))) == (Code.SLIDE_FAULT, ["a", "b"])
+    assert workcell.world.payload == pytest.approx(workcell.robot.workcell.tool.mass + 2 * 0.002)
     workcell.assert_nothing_lost()
     assert_finishes(workcell)
 
@@ -285,6 +286,23 @@ class TestOverlap:
         assert self.run(workcell).fault.code == Code.SLIDE_FAULT
         assert (world.grasp_events, world.violations) == (grasp_events, [])
 
+    def test_no_object_is_lowered_before_the_slides_of_the_last_stop_are_up(self, tmp_path):
+        start = ["a", "b", None, None]
+        workcell = DirectWorkcell(tmp_path, start, robot_of("tube_picker", (2, 2)))
+        steps = [Operation(0, None, "a"), Operation(1, None, "b"), Operation(2, "a", None), Operation(3, "b", None)]
+        workcell.wait(1.0)
+        workcell.faults.inject("slide_stuck", after=3, seconds=99)
+        problem = Arrangement(workcell.robot.workcell.layout, start).problem([None, None, "a", "b"])
+        assert workcell.runner.run(PlanRequest(problem, steps)).fault.code == Code.SLIDE_FAULT
+        assert workcell.world.grasp_events == 3
+
+    def test_a_command_that_has_had_to_wait_is_sent_while_the_arm_moves(self, workcell):
+        world, advances = workcell.world, []
+        for slide in workcell.rig.slides.values():
+            slide.advance = lambda: advances.append(world.grasp_events == 2 and world.in_flight)
+        assert self.run(workcell).verified
+        assert sum(advances) > 3
+
     def test_an_object_is_lowered_only_once_the_lagging_arm_is_over_the_hole(self, workcell):
         workcell.world.controller.lag = 0.15
         assert self.run(workcell).verified
@@ -308,10 +326,26 @@ def test_fingers_narrow_in_the_descent_and_open_in_the_rise(tmp_path, monkeypatc
 
     def note():
         if world.arm_moves and world.grasp_events in openings:
-            openings[world.grasp_events].append(min(head.opening for head in world.heads))
+            openings[world.grasp_events].append(opening := min(head.opening for head in world.heads))
+            lowest = min(world.tip_pose(head)[2, 3] for head in range(2)) - world.positions[0, 2]
+            assert world.grasp_events or opening == 0.04 or lowest < 0.015
 
     workcell.wait(10.0)
     workcell.on_tick = note
     workcell.assert_sorted(workcell.rearrange())
     assert min(openings[0]) == pytest.approx(0.03, abs=0.002)
     assert openings[2][0] == pytest.approx(0.031, abs=0.002)
+
+
+def test_only_a_release_without_a_slide_waits_for_the_controllers_result(tmp_path):
+    early = {}
+    for seed, name in enumerate(("tube_picker", "triple_vacuum")):
+        workcell, early[name] = DirectWorkcell(tmp_path, [None, "1"], robot_of(name, (1, 2)), seed), []
+        workcell.wait(1.0)
+        follow, heard = workcell.arm.follow, early[name].append
+        workcell.arm.follow = lambda *given, follow=follow, heard=heard: (
+            heard(bool(given[2].on_arrival)),
+            follow(*given),
+        )
+        workcell.assert_sorted(workcell.rearrange())
+    assert early == {"tube_picker": [True, True, False], "triple_vacuum": [True, False, False]}

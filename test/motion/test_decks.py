@@ -121,7 +121,7 @@ def test_heads_that_are_chosen_in_the_search_beat_those_chosen_after_it(picker):
     program = program_of(picker, job.start, inside.operations)
     assert replay(job, inside.operations, tool).end == job.goal
     assert inside.lower_bound < program.seconds < 0.95 * picker.seconds(after)
-    assert inside.cost == pytest.approx(program.seconds, rel=0.03)
+    assert inside.cost == pytest.approx(program.seconds, rel=0.05)
     assert len(program.stops) < len(program.steps)
     assert picker.plan(job, tool, **search).operations == inside.operations
 

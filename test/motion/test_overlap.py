@@ -1,13 +1,17 @@
 """From when slides and fingers may move while the arm does."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from support.motion import changed, on_heads, random_job, without_overlap
 from support.workcells import deck_workcell, three_racks, tray_workcell
 
 from mblr_ros import Operation
+from mblr_ros.motion.overlap import Flight, slides_free_from
 from mblr_ros.motion.robot import Robot
 from mblr_ros.motion.stops import Stop, Trip
+from mblr_ros.motion.trajectory import Trajectory
 from mblr_ros.workcell.obstacles import Obstacle
 
 ROW = changed(tray_workcell("tube_picker", (2, 6)), camera={"position": None})
@@ -93,3 +97,22 @@ def test_a_holes_play_is_half_the_gap_between_two_objects_within_bounds(pitch, p
     workcell = changed(ROW, lattice={"pitch": (0.02, pitch)})
     assert workcell.deck.racks[0].play == pytest.approx(play)
     assert Robot(workcell)._stops.same_place[0] < play
+
+
+def test_a_slide_is_tested_half_way_down_too():
+    """The plate is thin, and at the height of the cup half-way down. The shaft above the cup is as slim as can be."""
+    heads = tuple(replace(head, radius=0.0005, tip_width=0.008) for head in ROW.tool.heads[:1])
+    workcell = changed(ROW, tool={"heads": heads, "buffers": 1})
+    x, y, z = workcell.positions()[0]
+    plate = Obstacle(name="plate", center=(x + 0.009, y, z + 0.035), size=(0.008, 0.02, 0.001))
+    stops = Robot(changed(workcell, obstacles=(plate,)))._stops
+    standing = Trajectory(np.array([0.0, 1.0]), np.array([stops.joints(Stop(0, 0))] * 2), np.zeros((2, 6)))
+    flight = Flight(standing, [0], np.zeros(12, bool), np.zeros(1, int))
+    assert slides_free_from(stops, [flight]) == [np.inf]
+
+
+def test_fingers_on_a_slide_do_not_narrow():
+    workcell = tray_workcell("dual_robotiq", (1, 2))
+    slide = replace(ROW.tool.heads[0].slide, stroke=0.002, overlap=False)
+    workcell = changed(workcell, tool={"heads": (replace(workcell.tool.heads[0], slide=slide),), "buffers": 1})
+    assert program_of(workcell, ["a", None], [Operation(0, None, "a")])[1].steps[0].narrows_from is None

@@ -7,7 +7,7 @@ import pytest
 from support.motion import changed, stops_of, with_stroke
 from support.workcells import ANGLED_RACKS, deck_workcell, tray_workcell
 
-from mblr_ros.motion.reach_check import survey
+from mblr_ros.motion.reach_check import _way, survey
 from mblr_ros.motion.stops import Stop, Trip
 from mblr_ros.motion.trajectory import Trajectory
 
@@ -111,7 +111,11 @@ def test_a_blocked_move_is_made_in_two_halves_where_that_can_help(steps, monkeyp
         (1, lambda start, end: start.hovering, ["'middle': coming from rest, no"]),
         (1, lambda start, end: end.hovering, ["'middle': leaving for rest, no"]),
         (1, lambda start, end: not (start.hovering or end.hovering), []),
-        (2, lambda start, end: {start, end} == {Stop(0, 1), Stop(0, 0)}, [f"{name}: changing head, no" for name in NAMES]),
+        (
+            2,
+            lambda start, end: {start, end} == {Stop(0, 1), Stop(0, 0)},
+            [f"{name}: changing head, no" for name in NAMES],
+        ),
     ],
 )
 def test_the_check_tries_the_way_there_the_way_back_and_a_change_of_head(monkeypatch, heads, is_blocked, faults):
@@ -137,3 +141,11 @@ def test_the_check_tries_a_way_that_heads_share_once_with_all_their_objects_and_
     assert (told[0], told[-1]) == ((0, 9 * 4 * 3), (9 * 4 * 3, 9 * 4 * 3))
     assert len(tried) < 9 * 4 * 3 / 2
     assert all(trip.occupied.all() and trip.loaded.all() for trip in tried if stops.rest in trip[:2])
+
+
+def test_objects_of_two_sizes_are_not_tried_as_one(tmp_path):
+    stops, trips = stops_of(deck_workcell(tmp_path)), []
+    stops.straight = lambda *_: 0.0
+    for size in (1, 2):
+        trips.append(Trip(Stop(0, 0), Stop(1, 0), np.ones(10, bool), np.full(4, size)))
+    assert _way(stops, trips[0]) != _way(stops, trips[1])

@@ -35,6 +35,7 @@ from mblr_ros.api.order_desk import Desk
 from mblr_ros.cli.__main__ import main
 from mblr_ros.execution.job import JobRequest
 from mblr_ros.goals.lists import Move, Position
+from mblr_ros.orders.gathering import _open_moves
 from mblr_ros.orders.store import Store
 from mblr_ros.orders.summary import summary_of
 from mblr_ros.simulation.bench import Chore
@@ -1141,3 +1142,11 @@ def test_a_stage_lets_the_heads_choose_the_cells_only_where_any_will_do(bench, m
     lab.run_orders()
     assert lab.racks()["OUT"] == tuple("dcba" if any_order else "abcd")
     assert set(report_of(lab).counts) == {"moved"}
+    assert set(lab.puts.values()) == {1}
+
+
+def test_a_tube_that_a_later_stage_moves_on_keeps_its_cell(bench):
+    order = bench(Pull(list("abcd"), into="OUT", any_order=True)).orders._store.load(1)
+    (stage,) = order.stages_left
+    order.outline = replace(order.outline, stages=(stage, replace(stage, moves=stage.moves[:1])))
+    assert _open_moves(order, stage) == [list(stage.moves[1:])]

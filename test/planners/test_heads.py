@@ -2,6 +2,7 @@
 
 import heapq
 import random
+from dataclasses import replace
 from functools import cache
 from itertools import product
 
@@ -94,3 +95,11 @@ def test_the_bound_is_within_a_third_of_the_plan_for_a_large_pick():
     robot = picker()
     problem = made_up_job(robot.workcell, 20)
     assert 0 < robot.plan(problem, robot.workcell.tool.capacity, iterations=1500, workers=1, time_limit=60).gap < 1 / 3
+
+
+def test_a_head_that_is_blocked_at_a_cell_shares_no_stop_there():
+    times = picker().stop_times()
+    penalties = times.penalties.copy()
+    penalties[386 * 4 : 387 * 4] = [0, 1000, 1000, 1000]
+    assert under_the_heads(times, 4, [0, 50], [384, 386], 2)
+    assert under_the_heads(replace(times, penalties=penalties), 4, [0, 50], [384, 386], 2) is None
