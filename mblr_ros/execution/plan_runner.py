@@ -12,13 +12,14 @@ from mblr_ros.execution.control import Control
 from mblr_ros.execution.events import Closed, Withdrawn
 from mblr_ros.execution.hardware import NO_CUES, ArmInterface, Cues, GripperInterface, SlideInterface
 from mblr_ros.execution.heads import Heads
-from mblr_ros.execution.inventory import GraspEvent, InventoryTracker
+from mblr_ros.execution.inventory import InventoryTracker
 from mblr_ros.execution.job import Job
 from mblr_ros.execution.job_tracker import JobTracker
 from mblr_ros.execution.ledger import ABANDONED
 from mblr_ros.execution.plan_request import Inventory, PlanRequest, PlanResult, Progress
 from mblr_ros.execution.rack_keeper import RackKeeper
 from mblr_ros.execution.slides import Slides
+from mblr_ros.execution.stop_work import StopWork
 from mblr_ros.geometry.poses import Array
 from mblr_ros.model.errors import quoted, some
 from mblr_ros.model.labels import Labels, label_text
@@ -72,6 +73,7 @@ class PlanRunner:
         self._predicted = 0.0
         self._place: int | None = None
         self._stale_frames = StaleFrameFilter(rig.tracker, self._workcell.layout.size, rig.clock)
+        self._stop_work = StopWork(rig.robot, rig.arm, rig.tracker, self.heads, self._slides, self._stale_frames)
         self.racks = RackKeeper(rig.tracker, rig.perception, rig.robot.workcell.formats)
         self._picture: Picture | None = None  # that by which the present plan moves
         self._shadows = ShadowLog(rig.robot)
@@ -114,6 +116,7 @@ class PlanRunner:
             self._completed, self._total = 0, len(request.operations)
         self._predicted, self._place, self._shadows = 0.0, None, ShadowLog(self._rig.robot)
         self._stop_before, self._picture = self.job.stop_before(request), None
+        self._slides.forget()
         fault, verified = None, False
         try:
             if request.problem is None:
@@ -266,12 +269,8 @@ class PlanRunner:
     def _prepare(self, dry_run: bool) -> None:
         if not dry_run:
             self.heads.prepare()
-        self._update_payload()
+        self._stop_work.update_payload()
         self._slides.prepare(self._watch(None, None))
-
-    def _update_payload(self) -> None:
-        loaded = [self._workcell.deck.size_of(held) for held in self._tracker.on_heads]
-        self._rig.arm.set_payload(self._rig.robot.payload(loaded))
 
     def _wait_until_allowed(self, completed: int, supervised: bool, announce: bool = True) -> None:
         """Block until the next operation may start: the job is not paused, and a heartbeat is heard if supervised."""
@@ -311,7 +310,7 @@ class PlanRunner:
             self._place = first.cell
             if not dry_run:
                 await_centring(self._rig.robot, self._rig.arm, self._rig.clock, stop, watch)
-                self._work(stop, monitor)
+                self._stop_work.do(stop, monitor)
 
         # An object that no slide lowers is let go only once the arm has had all its time to set it down.
         begins_early = first.move and (first.grips or all(step.head in self._rig.slides for step in stop))
@@ -329,46 +328,6 @@ class PlanRunner:
         self._tracker.flush()
         watch()
         self._rig.arm.follow(move, watch, cues)
-
-    def _work(self, stop: Sequence[Step], monitor: SceneMonitor) -> None:
-        """Lower the slides, grip or release, and raise them. A cancel waits for the end, but a safety stop does not.
-
-        After a fault that leaves a head's content in doubt its slide stays down, where the object cannot fall.
-        """
-        heads = [step.head for step in stop]
-        self._slides.lower(heads)
-        self._rig.arm.check()
-        try:
-            self._actuate([GraspEvent(step.head, step.cell, step.label, step.grips) for step in stop], monitor)
-        except Fault as fault:
-            if fault.code == Code.GRASP_FAILED:
-                self._lift(heads, trail=False)
-            raise
-        try:
-            self._lift(heads, stop[0].trails)
-        finally:
-            self._update_payload()  # only now, since the driver switches no output meanwhile
-
-    def _lift(self, heads: Sequence[int], trail: bool) -> None:
-        self._rig.arm.check()
-        if trail:
-            self._slides.send(heads, down=False)
-        else:
-            self._slides.lift(heads)
-
-    def _actuate(self, grasp_events: Sequence[GraspEvent], monitor: SceneMonitor) -> None:
-        cells = [grasp_event.cell for grasp_event in grasp_events]
-        try:
-            self._stale_frames.touch(cells)
-            self.heads.actuate(grasp_events)
-        except Fault:
-            for cell in cells:
-                monitor.doubt(cell)
-            raise
-        finally:
-            self._stale_frames.touch(cells)
-        for _, cell, label, grips in grasp_events:
-            monitor.expect(cell, None if grips else label)
 
     def _watch(self, target: int | None, monitor: SceneMonitor | None) -> Watch:
         def watch() -> None:

@@ -23,9 +23,12 @@ class Slides:
         self._slides = slides
         self._in_flight: dict[int, bool] = {}  # those that may move while the arm does, and whether they go down
 
+    def forget(self) -> None:
+        """Before a plan. One that a safety stop has ended may have left slides in flight."""
+        self._in_flight = {}
+
     def prepare(self, watch: Watch) -> None:
         """Raise each slide that is not known to be up, as after a crash. What its head holds must be known."""
-        self._in_flight = {}
         for slide in self._slides.values():
             slide.connect(watch)
         self.lift(head for head, slide in self._slides.items() if slide.doubt())

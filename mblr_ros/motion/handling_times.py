@@ -26,22 +26,17 @@ def stop_seconds(
     """
     slides, width = [head.slide for head in heads if head.slide], max(workcell.deck.widths)
     down, up = (_together(workcell, [slide.seconds(way) for slide in slides]) for way in (True, False))
-    together, in_turn = [], 0.0
+    together, in_turn, narrowing = [], 0.0, 0.0 if slides else head_start
     for gripper in (head.gripper for head in heads):
         saved = gripper._seconds_saved(grips, width)
-        seconds = (
-            gripper.grip_seconds - min(saved, 0.0 if slides else head_start)
-            if grips
-            else gripper.release_seconds - saved
-        )
+        seconds = gripper.grip_seconds - min(saved, narrowing) if grips else gripper.release_seconds - saved
         if gripper.works_in_parallel:
             together.append(seconds)
         else:
             in_turn += _COMMAND + seconds
     arriving = STEP_OVERHEAD if grips else STEP_OVERHEAD + _CENTRING
-    return (
-        arriving + max(down - head_start, 0.0) + max(_together(workcell, together), in_turn) + (0.0 if trails else up)
-    )
+    lowering, working = max(down - head_start, 0.0), max(_together(workcell, together), in_turn)
+    return arriving + lowering + working + (0.0 if trails else up)
 
 
 def _together(workcell: Workcell, seconds: Sequence[float]) -> float:

@@ -203,7 +203,7 @@ class World:
             self._harmless_strokes = np.zeros(len(self.heads))
         if not self._harmless and (what := self._harm(stretch, *scene)):
             self.violate(what)
-        if (loose := self._loose_strokes()) and (loose > self._harmless_strokes).any():
+        if (loose := self._loose_strokes()) and np.greater(loose, self._harmless_strokes).any():
             rest = np.vstack([stretch.actually, controller.preview(run, from_now=True).actually])
             if hit := self._collision(rest, *self._contents(), loose):
                 self.violate(f"if the slide were down, {hit}")

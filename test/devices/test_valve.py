@@ -171,6 +171,15 @@ def test_a_command_that_a_failed_job_has_left_is_never_sent(bench):
     assert io.requests == []
 
 
+def test_nor_is_one_for_another_device(bench):
+    valve, io = connected(bench)
+    left = bench.context.shared(DigitalIo).queue(3, True, 1.0)
+    valve.connect(unwatched)
+    valve.release()
+    assert [request.pin for request in io.requests] == [OUT]
+    assert bench.context.shared(DigitalIo).await_end(left) == "the command for output 3 was withdrawn"
+
+
 @pytest.mark.parametrize("grips", [True, False])
 def test_while_one_valve_is_waited_for_the_others_of_its_stop_are_switched(bench, grips):
     first, io = connected(bench, not grips, release_seconds=0.5)

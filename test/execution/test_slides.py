@@ -277,7 +277,11 @@ class TestOverlap:
         )
         assert self.run(workcell).fault.code == Code.ARM_STOPPED
         assert any(slide.down for slide in workcell.world.slides.values())
+        told = []
+        for slide in workcell.rig.slides.values():
+            slide.connect, slide.advance = told.append, lambda: told.append(None)
         self.assert_finishes(workcell)
+        assert told[0], "a command of the stopped job could have left before it was withdrawn"
 
     @pytest.mark.parametrize("grasp_events", [2, 4])
     def test_a_slide_that_sticks_after_a_release_harms_nothing_and_ends_the_job(self, workcell, grasp_events):

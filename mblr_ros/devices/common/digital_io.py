@@ -65,12 +65,15 @@ class DigitalIo:
 
     def queue(self, pin: int, level: bool, timeout: float) -> Switching:
         """Nothing is sent yet, so that commands that are queued one after the other can leave together."""
-        self.withdraw(pin)
+        self._queue = [switching for switching in self._queue if switching.pin != pin]
         self._queue.append(switching := Switching(pin, level, timeout))
         return switching
 
-    def withdraw(self, pin: int) -> None:
-        self._queue = [switching for switching in self._queue if switching.pin != pin]
+    def withdraw_all(self) -> None:
+        """Drop the commands that have not left. One of a job that has failed must not leave with a later job's."""
+        for switching in self._queue:
+            switching.trouble = f"the command for output {switching.pin} was withdrawn"
+        self._queue = []
 
     def await_end(self, switching: Switching) -> str:
         """Each command ends within its timeout of being sent, and so this does too."""

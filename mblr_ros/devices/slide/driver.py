@@ -28,7 +28,7 @@ class SlideDriver:
         return self.missing() or ((why := self._objection(False)) and f"it is not up: {why}")
 
     def connect(self, watch: Watch) -> None:
-        self._io.withdraw(self._settings.output)  # a job that has failed may have left a command
+        self._io.withdraw_all()
         if not self._clock.until(lambda: not self.missing(), self._settings.timeout, watch):
             raise slide_fault(self.head, self.missing() or "it answers only now and then")
 

@@ -18,7 +18,7 @@ class ValveDriver(GripperDriver[ValveSettings]):
 
     def connect(self, watch: Watch) -> None:
         self._begun = None  # a job that has failed may have left one
-        self._io.withdraw(self.settings.output)
+        self._io.withdraw_all()
         super().connect(watch)
 
     def begin(self, grips: bool) -> None:
