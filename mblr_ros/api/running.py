@@ -52,7 +52,7 @@ class RunningWorkcell(ABC):
         self.close()
 
     def close(self) -> None:
-        self._cancel_own_job()
+        self._wind_down()
 
     def submit(
         self,
@@ -236,9 +236,11 @@ class RunningWorkcell(ABC):
         self._job = Job(request, self._run, self)
         return self._job
 
-    def _cancel_own_job(self) -> None:
+    def _wind_down(self) -> bool:
+        """Cancel a job that it has started. Return whether `close` must wait for other threads that still use it."""
         if self._job:
             self._job.cancel()
+        return False
 
     def _cancel_what_is_to_come(self) -> bool:
         """An order may be between the person's word and its job. Say whether a job had begun after all."""

@@ -104,6 +104,10 @@ class _Simulated(RunningWorkcell):
         with self._resources:
             super().close()
 
+    def _wind_down(self) -> bool:
+        super()._wind_down()
+        return True  # closing removes the journal's folder
+
     @property
     def workcell(self) -> Workcell:
         return self._direct.robot.workcell

@@ -54,7 +54,7 @@ def run(options: argparse.Namespace) -> int:
     demo = ConsoleDemo(load_workcell(options.config or DECK_WORKCELL), speed) if options.demo else None
     with suppress(KeyboardInterrupt), ExitStack() as stack:
         robot = stack.enter_context(demo or connect(options.namespace))
-        served = stack.enter_context(serving(robot, settings, demo, robot._cancel_own_job))
+        served = stack.enter_context(serving(robot, settings, demo, robot._wind_down))
         # Output that is not a terminal may be a log, and the real arm's token is never printed.
         link = f"/#token={served.tokens.operator}" if demo and sys.stdout.isatty() else ""
         print(f"Open {served.url}{link}")

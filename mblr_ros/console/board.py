@@ -90,13 +90,15 @@ class Board:
                 self.orders.withdraw()
         self.robot.cancel()
 
-    def close(self, cancel_own_job: Callable[[], None] = lambda: None) -> None:
-        """Return once no step runs. One that works on an order may have had its word, and be about to start a job."""
+    def close(self, wind_down: Callable[[], bool] = lambda: True) -> None:
+        """`wind_down` cancels the console's own job, and says whether to wait for the steps that still run.
+
+        It is asked again and again, since a step that has had a person's word may be about to start a job.
+        """
         self.closing.set()
         self.beat()
         for thread in reversed(self._threads):
-            while thread.is_alive():
-                cancel_own_job()
+            while wind_down() and thread.is_alive():
                 thread.join(_WATCHED)
 
     def require_snapshot(self) -> mblr.Snapshot:

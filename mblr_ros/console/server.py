@@ -66,9 +66,9 @@ def serving(
     robot: mblr.RunningWorkcell,
     settings: Settings,
     demo: Demo | None = None,
-    cancel_own_job: Callable[[], None] = lambda: None,
+    wind_down: Callable[[], bool] = lambda: True,
 ) -> Iterator[Served]:
-    """Serve for the length of a `with` block. Its end stops the arm first, and then waits for all that uses it."""
+    """Serve for the length of a `with` block. At its end `wind_down` stops the arm, as for `Board.close`."""
     tokens, logbook, board = Tokens.kept_in(settings.state), Logbook(settings.state / "actions.jsonl"), Board(robot)
     with ExitStack() as stack:
         stack.callback((intake := Intake(board, settings.state / "formats")).close)
@@ -80,7 +80,7 @@ def serving(
         thread.start()
         stack.callback(thread.join, _PATIENCE)
         stack.callback(setattr, server, "should_exit", True)
-        stack.callback(board.close, cancel_own_job)
+        stack.callback(board.close, wind_down)
         board.start()
         board.repeat(OrderWork(board).run, _WORK_PERIOD)
         if folder:

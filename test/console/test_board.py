@@ -1,6 +1,7 @@
 """The board and the work on the orders, step by step and with no thread."""
 
 import asyncio
+import threading
 from dataclasses import replace
 from unittest.mock import Mock, PropertyMock, patch
 
@@ -147,3 +148,11 @@ def test_a_slow_start_does_not_pass_for_a_lost_robot(monkeypatch):
         with patch("mblr_ros.OrderQueue.status", slow_status):
             board._look()
         assert board.state.phase == "ready"
+
+
+def test_it_does_not_wait_for_a_step_that_hangs_on_nodes_that_have_ended():
+    board, answered = Board(Mock()), threading.Event()
+    board.repeat(lambda: answered.wait(60))
+    board.close(lambda: False)
+    assert board._threads[0].is_alive()
+    answered.set()

@@ -132,7 +132,7 @@ def console(folder, robot, in_process=True, demo=None, **settings):
         pool = (lambda *_: ThreadPoolExecutor(1)) if in_process else ProcessPoolExecutor
         stack.enter_context(patch.object(intake, "ProcessPoolExecutor", pool))
         settings = server.Settings(state=folder / "state", **settings)
-        served = stack.enter_context(server.serving(robot, settings, demo, robot._cancel_own_job))
+        served = stack.enter_context(server.serving(robot, settings, demo, robot._wind_down))
         client = Client(served.url, served.tokens.operator)
         client.watcher, client.robot, client.state_folder = (
             Client(served.url, served.tokens.watcher),
