@@ -236,7 +236,8 @@ def test_costs_predict_the_programs_seconds(name):
         for cell, put, _ in operations:
             goal[cell] = put
         cost = replay(Problem(arrangement, goal), operations, robot.workcell.tool.capacity, robot.costs(speed)).cost
-        assert cost == pytest.approx(made.seconds, rel=0.05)
+        # For slides these costs only start the search. They charge each move a hop, which one to a release lacks.
+        assert cost == pytest.approx(made.seconds, rel=0.1 if robot.workcell.tool.has_slides else 0.05)
 
 
 def test_payload_includes_what_is_held(robot):
