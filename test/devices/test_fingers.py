@@ -311,3 +311,10 @@ class TestFreeGap:
     def test_a_gap_that_the_encoder_cannot_tell_is_refused(self):
         with pytest.raises(BadInput, match="free_gap"):
             replace(SETTINGS, free_gap=0.001)
+
+    def test_a_gap_that_is_wider_than_the_opening_never_opens_the_fingers_further(self, bench):
+        fingers, hand = connected(bench, replace(SETTINGS, free_gap=0.02))
+        fingers._narrow()
+        bench.run(0.1)
+        assert hand.goals == []
+        assert not fingers.holding()

@@ -116,3 +116,8 @@ def test_fingers_on_a_slide_do_not_narrow():
     slide = replace(ROW.tool.heads[0].slide, stroke=0.002, overlap=False)
     workcell = changed(workcell, tool={"heads": (replace(workcell.tool.heads[0], slide=slide),), "buffers": 1})
     assert program_of(workcell, ["a", None], [Operation(0, None, "a")])[1].steps[0].narrows_from is None
+
+
+def test_a_dry_run_does_not_hop_even_where_it_hovers_low():
+    low = changed(ROW, lattice={"hover": 0.001})
+    assert program_of(low, dry_run=True)[1].seconds == program_of(without_overlap(low), dry_run=True)[1].seconds
